@@ -1,0 +1,77 @@
+"""Edge lists: which columns are the ends, and which is the weight."""
+
+import re
+
+from ..errors import InputError
+from . import vocabulary as words
+from .columns import Column, find_column
+from .options import Options, Report, ambiguous, excerpt, listing
+from .plan import Plan
+from .table import Table
+
+
+def named_ends(columns: list[Column]) -> list[Column] | None:
+    """The source and the target, if the header names them."""
+    # In a wide table "from" and "to" are words, and gene1 and gene2 are followed by gene3.
+    near = columns if len(columns) <= 12 else columns[:3]
+    source = next((c for c in near if c.name in words.SOURCES), None)
+    target = next((c for c in near if c.name in words.TARGETS), None)
+    if source is None or target is None:
+        return None
+    if any(c.name == source.name[:-1] + "3" for c in columns):
+        return None
+    return [source, target]
+
+
+def remarks_say_network(table: Table) -> bool:
+    """Whether the comments above the table are those of SNAP, KONECT or their like."""
+    pattern = r"^%\s*(sym|asym|bip)\b|\b(edges|edge ?list|(un)?directed)\b"
+    return any(re.search(pattern, remark, re.IGNORECASE) for remark in table.remarks)
+
+
+def plan_edges(table: Table, columns: list[Column], options: Options, report: Report) -> Plan:
+    """Plan to sum the edges at each node."""
+    if len(columns) < 2:
+        raise InputError("An edge list needs two columns, the source and the target.")
+    if options.by is not None:
+        raise InputError("--by does not apply to an edge list: use --degree.")
+    ends = named_ends(columns) or columns[:2]
+    others = [c for c in columns if c not in ends]
+    weight = _weight(table, others, options)
+    if ignored := [c.title for c in others if c.index != weight]:
+        report.notes.append(f"Columns not counted: {listing(ignored)}.")
+    if options.degree != "total" and any(
+        re.search(r"^%\s*sym\b|\bundirected\b", remark, re.IGNORECASE) for remark in table.remarks
+    ):
+        report.warnings.append(
+            "The file says that its network is undirected. If it lists each edge only once, "
+            "use --degree total to count both ends."
+        )
+    return Plan(
+        "edges",
+        [] if weight is None else [weight],
+        [c.index for c in ends],
+        numeric_labels=all(c.is_whole for c in ends),
+    )
+
+
+def _weight(table: Table, others: list[Column], options: Options) -> int | None:
+    if options.unweighted:
+        return None
+    if options.column is not None:
+        return find_column(table, options.column)
+    numeric = [c for c in others if c.is_numeric]
+    if named := [c for c in numeric if c.name in words.WEIGHTS]:
+        return named[0].index
+    unexplained = [
+        c for c in numeric if not (c.is_time or c.is_named_as_measure or c.is_named_as_label)
+    ]
+    if not unexplained:
+        return None
+    if len(unexplained) == 1 and not unexplained[0].name:
+        return unexplained[0].index
+    raise ambiguous(
+        "This edge list has further numbers, which may be weights.",
+        {c.flag: f"{excerpt(c.title)} says how often the edge counts" for c in unexplained[:5]}
+        | {"--column none": "each edge counts once"},
+    )

@@ -1,0 +1,103 @@
+"""Frequency lists: which column is the count, and what makes an item."""
+
+import numpy as np
+
+from . import vocabulary as words
+from .columns import Column, find_column
+from .options import Options, Report, ambiguous, argument, excerpt, listing
+from .plan import Plan
+from .table import Table
+
+# With more columns of numbers than this, a name such as "count" is itself an item.
+_WIDEST_LIST = 30
+
+
+def count_candidates(table: Table, columns: list[Column]) -> list[Column]:
+    """The columns that could be the count, narrowed to one where names or numbers allow."""
+    numeric = [c for c in columns if c.is_numeric]
+    free = [c for c in numeric if not _is_explained(c, table, numeric)]
+    whole = [c for c in free if c.is_whole]
+    ranks = {c: rank for c in numeric if (rank := words.count_rank(c.name)) is not None}
+    sure = {c: rank for c, rank in ranks.items() if rank < len(words.COUNTS)}
+    if sure and (len(free) <= _WIDEST_LIST or len(columns) - len(numeric) > 3):
+        # VDJtools calls its shares "freq", and other tools call their counts so.
+        best = min((not c.is_whole, rank) for c, rank in sure.items())
+        return [c for c, rank in sure.items() if (not c.is_whole, rank) == best]
+    # Among many columns of fractions, one of whole numbers is chance.
+    if whole and (len(free) - len(whole) < 3 or all(c in ranks for c in whole)):
+        return whole
+    return free
+
+
+def plan_list(
+    table: Table, columns: list[Column], count: int, options: Options, report: Report
+) -> Plan:
+    """Plan to read the column `count`, with one item a row unless the rows are records."""
+    others = [c for c in columns if c.index != count]
+    if options.column is None:
+        rivals = [c.title for c in others if c.is_whole and words.count_rank(c.name) is not None]
+        if rivals:
+            report.notes.append(f"Other counts, which --column can pick: {listing(rivals)}.")
+    if options.by is not None:
+        return Plan("counts", [count], [find_column(table, options.by, "--by")], merge=True)
+    labels = [c for c in others if not c.is_numeric or c.is_named_as_label] or others[:1]
+    if options.format is None and labels and not table.dialect.tallied:
+        if item := _item_of_records(labels):
+            return Plan("counts", [count], [item.index], merge=True)
+        _check_repeats(labels, others, report)
+    return Plan("counts", [count], [c.index for c in labels])
+
+
+def _is_explained(column: Column, table: Table, numeric: list[Column]) -> bool:
+    """Whether a column of numbers is an id, a rank or a measure."""
+    if column.name and not column.is_sparse:
+        if column.is_named_as_label or column.is_named_as_measure:
+            return True
+    elif table.header is not None and column.index == 0 and len(numeric) > 1:
+        return not column.name
+    if words.count_rank(column.name) is not None:
+        return False
+    if len(numeric) == 1:
+        return column.is_serial and column.numbers.size >= 8
+    if column.is_serial or (column.index == 0 and column.is_rising):
+        return True
+    return len(numeric) <= 4 and any(_ranks_or_sums(column, other) for other in numeric)
+
+
+def _ranks_or_sums(column: Column, other: Column) -> bool:
+    """Whether `column` is the running sum of `other`, or its rank with ties."""
+    values = column.values
+    if column is other or values.size < 4:
+        return False
+    if np.array_equal(values, np.cumsum(other.values)):
+        return True
+    return values[0] == 1 and np.array_equal(
+        np.sign(np.diff(values)), -np.sign(np.diff(other.values))
+    )
+
+
+def _item_of_records(labels: list[Column]) -> Column | None:
+    """The column of items in a long table, which has a row for each item in each sample."""
+    items = [c for c in labels if c.name in words.TAXA or c.name in words.WORDS]
+    if not items or not any(c.name in words.SAMPLES and len(c.distinct) > 1 for c in labels):
+        return None
+    return max(items, key=lambda column: len(column.distinct))
+
+
+def _check_repeats(labels: list[Column], others: list[Column], report: Report) -> None:
+    """Rows with the same label may be items that share a name, or parts of one item."""
+    item = max(labels, key=lambda column: len(column.distinct))
+    rows = zip(*(c.cells for c in labels), strict=True)
+    named = [row for row in rows if "".join(row).strip()]
+    repeated = len(named) - len(set(named))
+    if not repeated or any(c.is_rising for c in others):
+        return
+    by = f"--by {argument(item.title)}"
+    if repeated > max(2, len(named) / 5):
+        raise ambiguous(
+            f"Many rows have the same label in column {excerpt(item.title)}.",
+            {by: "the rows with one label are one item", "--format counts": "each row is an item"},
+        )
+    report.warnings.append(
+        f"Some labels come more than once. Each row was taken as an item; {by} adds them up."
+    )
