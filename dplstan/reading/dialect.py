@@ -84,7 +84,7 @@ class Dialect:
 
 def sample_of(lines: list[str], most: int = 400) -> list[str]:
     """Lines from all over the head, but not from its top, where titles and headers are."""
-    lines = [line for line in lines if line.strip(" \t,;")]
+    lines = [line for line in lines if line.strip(" \t,;") or line in (",", ";")]
     lines = [line for line in lines if not _COMMENT.match(line)] or lines
     body = lines[min(-(-len(lines) // 3), 50) :] or lines
     # Very wide rows are slow to split, and a few of them say enough.
@@ -129,9 +129,10 @@ def has_split_thousands(dialect: Dialect, lines: list[str]) -> bool:
         return False
     number = r"[1-9]\d{0,2}( \d{3})+"
     pattern = re.compile(rf"\S+\s+{number}" if dialect.spill == 0 else rf"{number}\s+\S+")
-    long = [line.strip() for line in lines[1:2000] if len(dialect.literal(line)) > dialect.width]
+    long = [line.strip() for line in lines[:2000] if len(dialect.literal(line)) > dialect.width]
     long = [line for line in long if re.search(r"\d", line) and not vocabulary.is_total(line)]
-    return bool(long) and all(map(pattern.fullmatch, long))
+    # The first may be a title.
+    return any(map(pattern.fullmatch, long)) and all(map(pattern.fullmatch, long[1:]))
 
 
 def _separators(sample: list[str]) -> str:
@@ -176,6 +177,7 @@ def _candidate(separator: str, sample: list[str]) -> tuple[Dialect, bool] | None
         if not vocabulary.is_remark(sample[len(rows) - 1]):
             break
         rows.pop()
+    rows = [row for row in rows if any(row)]
     split = [row for row in rows if len(row) > 1]
     if not split or len(rows) - len(split) > max(len(rows) > 1, (1 - _MOST) * len(rows)):
         return None
@@ -191,7 +193,7 @@ def _candidate(separator: str, sample: list[str]) -> tuple[Dialect, bool] | None
             return Dialect(separator, sum(ends) + 1, spill=ends[0]), True
     if agreeing < (0.5 if separator == "\t" else _MOST) * len(split) and len(split) - agreeing > 1:
         return None
-    if len(split) < len(rows) and len(split) < 2 and not any(ends):
+    if len(split) == 1 < len(rows) and (all(numeric) or not any(numeric)):
         return None
     dialect = Dialect(separator, width)
     if not any(numeric):
@@ -224,12 +226,16 @@ def _holds_names(dialect: Dialect, sample: list[str], lines: list[str]) -> bool:
     """Whether a table without numbers is a table, and not prose with regular punctuation."""
     if dialect.separator == "\t":
         return sum(bool(line.split("\t")[0].strip()) for line in sample) > len(sample) / 2
+    if not any("".join(dialect.cells(line)[1:]).strip() for line in sample):
+        return False
     top = dialect.cells(next(line for line in lines if line.strip()))
     if dialect.separator == " ":
         binomials = sum(bool(vocabulary.BINOMIAL.match(line)) for line in sample)
-        pairs = dialect.width == 2 and len(lines) > 2 and binomials < len(sample) / 2
+        pairs = dialect.width == 2 and len(sample) > 1 and binomials < len(sample) / 2
         return pairs or (len(top) == dialect.width and all(map(vocabulary.is_known, top)))
     if len(top) == dialect.width and any(map(vocabulary.is_known, top)):
         return True
     words = sum(line.count(" ") - line.count(dialect.separator + " ") for line in sample)
-    return len(sample) > 1 and words < dialect.width * len(sample) and dialect.separator != "|"
+    sentences = sum(line.rstrip().endswith((".", "!", "?")) for line in sample)
+    short = words < dialect.width * len(sample) and sentences <= len(sample) / 2
+    return len(sample) > 1 and short and dialect.separator != "|"

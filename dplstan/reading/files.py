@@ -59,7 +59,7 @@ def _content(text: Text, options: Options, report: Report) -> Content:
     if format == "text" or (format is None and _is_one_long_text(text)):
         return _count_text(text, options, report)
     if format in (None, "edges") and _are_networkx_edges(text.head[:10_000].split("\n")[:-1]):
-        text = Text(map(_without_attributes, text.blocks()))
+        return _table_of_networkx_edges(text, options, report)
     lines = text.head.split("\n")
     if max(map(len, lines)) > LONGEST_LINE:
         raise line_too_long()
@@ -79,6 +79,16 @@ def _is_one_long_text(text: Text) -> bool:
 
 def _are_networkx_edges(lines: list[str]) -> bool:
     return bool(lines) and all(re.fullmatch(r"[^{]+[ ,\t]\{('.*)?\}\s*", line) for line in lines)
+
+
+def _table_of_networkx_edges(text: Text, options: Options, report: Report) -> Table:
+    text = Text(map(_without_attributes, text.blocks()))
+    dialect = find_dialect(text.head.split("\n"))
+    if dialect.width != 3:
+        raise InputError("The names of the nodes hold the separator. Write with delimiter='\\t'.")
+    table = table_of_text(text, dialect, options, report)
+    table.header = ["source", "target", "weight"]
+    return table
 
 
 def _without_attributes(block: str) -> str:

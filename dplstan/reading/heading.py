@@ -42,7 +42,7 @@ def find_heading(
     shape = _Shape(sample, width)
     filled = [index for index, row in enumerate(rows) if any(row)]
     start = next((index for index in filled if shape.is_data(rows[index])), len(rows))
-    if _is_title_of_tokens(rows[start : start + 2], shape):
+    if _is_title(rows[start : start + 2], shape):
         start = next((index for index in filled if index > start), start)
     if any(shape.numeric):
         at = _header_above_numbers(rows, filled, start, shape)
@@ -50,7 +50,10 @@ def find_heading(
         at = _header_above_words(rows, filled, start, shape, wanted)
     if at is not None and at >= start:
         start = at + 1
-    elif at is None and start - 1 in filled and _lacks_only_its_count(rows[start - 1], shape):
+    elif at is not None:
+        # A first row whose count is damaged must be reported, not passed over.
+        start = next((i for i in filled if at < i < start and shape.is_item(rows[i])), start)
+    elif start - 1 in filled and _lacks_only_its_count(rows[start - 1], shape):
         start -= 1
     skipped = [" ".join(filter(None, rows[i])) for i in filled if i < start and i != at]
     return Heading(start, None if at is None else shape.names(rows[at]), skipped)
@@ -87,6 +90,12 @@ class _Shape:
             return False
         return 2 * sum(is_number(cell) or is_missing(cell) for cell in cells) >= len(cells)
 
+    def is_item(self, row: list[str]) -> bool:
+        """Whether a row just below the header is more than a rule, a comment or a row of units."""
+        labels = [cell for cell, numeric in zip(row, self.numeric, strict=False) if not numeric]
+        label = next(iter(labels), "") if labels else "".join(filter(is_number, row))
+        return any(map(str.isalnum, label)) and not label.startswith((*_MARKERS, "(", "["))
+
     def names(self, row: list[str]) -> list[str] | None:
         """`row` as a name for each column, or None if it cannot be the header."""
         if row[0] in _MARKERS and len(row) == self.width + 1:
@@ -99,7 +108,8 @@ class _Shape:
             row = row + [""] * (self.width - len(row))
         if len(row) < self.width:
             return None
-        named = [cell for cell in self.numbers(row) or row if any(map(str.isalnum, cell))]
+        expected = self.numbers(row) if any(self.numeric[0 if row[0] else 1 :]) else row
+        named = [cell for cell in expected if any(map(str.isalnum, cell))]
         if not named or (len(named) == 1 and sum(self.numeric) > 2):
             return None
         return [row[0].lstrip("#% ") or row[0], *row[1:]]
@@ -120,16 +130,13 @@ class _Shape:
 def _header_above_numbers(
     rows: list[list[str]], filled: list[int], start: int, shape: _Shape
 ) -> int | None:
-    # Details of an export ("tokens,1234") can pass for data, but a header with known names cannot.
     for index in filled[:_LATEST_HEADER]:
         if (
             index > start
-            and not shape.is_data(rows[index])
-            and _is_known_header(rows[index], shape)
+            and _is_late_header(rows[index], shape)
+            and rows[index] not in rows[:start]
         ):
-            if rows[index] not in rows[:start]:
-                return index
-            break
+            return index
     above = [index for index in filled if index < start][-3:]
     headers = [index for index in reversed(above) if _can_head(rows[index], shape)]
     known = [index for index in headers if _is_known_header(rows[index], shape)]
@@ -145,9 +152,23 @@ def _can_head(row: list[str], shape: _Shape) -> bool:
     if names is None or any(row[shape.width + 1 :]) or row[0].startswith("```"):
         return False
     if sum(map(bool, row)) == 1 and sum(shape.used) > 1 and row[0]:  # more likely a title
-        return words.is_known(row[0])
+        return len(row) < shape.width and " " not in row[0] and words.is_known(row[0])
+    if row[0] not in _MARKERS or _is_known_header(row, shape):
+        return True
     # A comment may have as many words as the table has columns.
-    return row[0] not in _MARKERS or len(row) == shape.width or _is_known_header(row, shape)
+    return len(row) == shape.width and not any(re.fullmatch(r"[a-z]+|\d+", cell) for cell in row)
+
+
+def _is_late_header(row: list[str], shape: _Shape) -> bool:
+    """Whether a row is so plainly a header that all above it, such as ``year,2024``, is not data."""
+    names = shape.names(row)
+    if names is None or shape.is_data(row) or not _can_head(row, shape):
+        return False
+    above_numbers = shape.numbers(names)
+    if any(words.count_rank(name) is not None for name in above_numbers):
+        return shape.width > 1 or names[0] in words.COUNTS[1]
+    worded = all(any(map(str.isalpha, name)) and not is_missing(name) for name in above_numbers)
+    return worded and len(above_numbers) > 1 and not words.is_remark(row[0])
 
 
 def _is_known_header(row: list[str], shape: _Shape) -> bool:
@@ -164,6 +185,8 @@ def _is_header_of_numbers(row: list[str], shape: _Shape) -> bool:
     corner, names = row[0], [cell for cell in row[1:] if is_number(cell)]
     if len(row) == shape.width - 1 and shape.used[-1] and shape.numeric[-1]:
         return len(set(row)) == len(row) > 1 and is_number(corner)
+    if row == ["", "0"]:  # a pandas Series without a name
+        return True
     if len(names) < 2 or len(set(names)) < len(names):
         return False
     values = [rough(name) for name in names]
@@ -201,16 +224,20 @@ def _header_above_words(
             known = names[0] in words.TAXA or names[0] in words.WORDS
         else:
             known = sum(words.is_known(name) for name in names) >= (1 if index <= start else 2)
-        if known and below:
+        if known and (below or shape.width > 1):
             return index
     return None
 
 
-def _is_title_of_tokens(top: list[list[str]], shape: _Shape) -> bool:
-    """Whether a list of single words begins with a phrase that is set apart or is long."""
-    if shape.width > 1 or len(top) < 2 or any(" " in row[0].strip() for row in shape.sample):
+def _is_title(top: list[list[str]], shape: _Shape) -> bool:
+    """Whether a list of single words begins with a phrase, such as ``Word counts 2024``."""
+    if len(top) < 2 or shape.numeric[0] or " " not in top[0][0]:
         return False
-    return " " in top[0][0] and (not top[1][0] or words.is_remark(top[0][0]))
+    if any(" " in row[0].strip() for row in shape.sample):
+        return False
+    if not any(top[1]) or shape.width == 1:
+        return not any(top[1]) or words.is_remark(top[0][0])
+    return shape.width == 2 and re.fullmatch(r"(19|20)\d\d", top[0][-1]) is not None
 
 
 def _lacks_only_its_count(row: list[str], shape: _Shape) -> bool:

@@ -200,7 +200,8 @@ class _Judge:
         zeros = any((c.values == 0).any() for c in columns[2:])
         if self._are_edges() and (remarks_say_network(self.table) or not (small or zeros)):
             return self._edges()
-        if len(columns) > 3 and looks_like_samples(self.table, self.all_columns):
+        wide = len(columns) > 3
+        if wide and (len(self.table.head) == 1 or looks_like_samples(self.table, self.all_columns)):
             return self._samples()
         spectrum = {"--format spectrum": "the first two columns are sizes and numbers of items"}
         raise ambiguous(

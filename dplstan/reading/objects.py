@@ -60,6 +60,8 @@ def _ndim(data: Any) -> int:
 
 
 def _sequence(data: Any, options: Options, report: Report) -> Table | Counter[int]:
+    if type(data).__name__.endswith("DegreeView"):
+        data = dict(data)
     if isinstance(data, np.ndarray) and data.ndim == 2:
         data = np.asarray(data).ravel()
     top = list(islice(data.values() if isinstance(data, Mapping) else data, _PEEK))
@@ -176,14 +178,10 @@ def _sparse_sums(data: Any, options: Options, report: Report) -> Counter[int]:
 
 
 def _table_of_frame(frame: Any) -> Table:
-    if type(frame.index).__name__ == "RangeIndex" and frame.index.name is None:
-        names, columns = [], []
-    else:
-        levels = [frame.index.get_level_values(i) for i in range(frame.index.nlevels)]
-        names, columns = (
-            [cell_text(level.name) for level in levels],
-            [np.asarray(x) for x in levels],
-        )
+    levels = [frame.index.get_level_values(i) for i in range(frame.index.nlevels)]
+    # Row numbers say nothing, in whatever order sorting or filtering has left them.
+    levels = [level for level in levels if level.name is not None or level.dtype.kind != "i"]
+    names, columns = [cell_text(level.name) for level in levels], list(map(np.asarray, levels))
     unnamed = not names and list(frame.columns) == list(range(frame.shape[1]))
     names += [" ".join(map(str, n)) if isinstance(n, tuple) else str(n) for n in frame.columns]
     columns += [column.to_numpy() for _, column in frame.items()]

@@ -57,6 +57,9 @@ def _are_counts(ids: Vector, counts: Vector) -> bool:
         return False
     if (np.diff(counts) <= 0).all():  # a spectrum would have gaps before so long a run of ones
         return bool((np.diff(ids) == 1).all())
+    start = ids.size // 10
+    if np.mean(counts[:start] == 1) >= 0.25 and counts[start:-1].max() >= 8:
+        return True  # a spectrum has its large numbers first
     tested, jumps = _jumps(counts)
     return tested >= 4 and jumps > 0.4 * tested
 

@@ -1,0 +1,46 @@
+"""Files as their tools wrote them, with answers worked out apart from this package."""
+
+import csv
+
+import numpy as np
+import pytest
+from support import SHARED, needs_shared
+
+from dplstan import InputError, Spectrum
+
+pytestmark = needs_shared
+FILES = SHARED / "data" / "files"
+
+
+def expected():
+    if not FILES.is_dir():
+        return []
+    with (FILES / "expected.csv").open(encoding="utf-8") as file:
+        return [(row["file"], row["n"], row["K"]) for row in csv.DictReader(file)]
+
+
+@pytest.mark.parametrize(("name", "n", "k"), expected())
+def test_files(name, n, k, load):
+    if n:
+        data = load(FILES / name)
+        assert (data.n, data.k) == (int(n), int(k))
+        assert any("tau" in text for text in data.source.warnings) == (name == "reads.histo")
+    else:
+        with pytest.raises(InputError, match="fraction"):
+            load(FILES / name)
+
+
+@pytest.mark.parametrize(
+    ("name", "column", "n", "k"),
+    [("Fish abundance data.csv", "yr1981", 2457, 34), ("hp.abund.txt", "FT", 232, 30)],
+)
+def test_one_sample(name, column, n, k, load):
+    data = load(FILES / name, column=column)
+    assert (data.n, data.k) == (n, k)
+
+
+@pytest.mark.parametrize("path", sorted(SHARED.glob("data/spectra/*.csv")), ids=lambda p: p.stem)
+def test_spectra_with_and_without_their_header(path, load):
+    truth = Spectrum(*np.loadtxt(path, delimiter=",", skiprows=1).T)
+    assert load(path) == load(path.read_text().partition("\n")[2]) == truth
+    assert not any("tau" in text for text in load(path).source.warnings)
