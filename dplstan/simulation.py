@@ -1,12 +1,15 @@
 """Simulated data: spectra and multigraphs."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from .errors import InputError, whole_number
 from .processes import Process
 from .seeds import Seed, generator
-from .spectrum import Spectrum
+from .spectrum import Spectrum, as_spectrum
+from .thinning import subsample
 
 MAX_OBSERVATIONS = 10**14
 MAX_EDGES = 10**8
@@ -32,6 +35,22 @@ def simulate(process: Process, n: int, *, seed: Seed = None) -> Spectrum:
     if n > MAX_OBSERVATIONS:
         raise InputError(f"n must be at most {MAX_OBSERVATIONS:.0e}, not {n:.3g}.")
     return Spectrum(*process._sample(n, generator(seed)))
+
+
+def thin(data: Any, n: int, *, seed: Seed = None) -> Spectrum:
+    """n of the data's observations, drawn without replacement.
+
+    Examples
+    --------
+    >>> thin([50, 30, 20], 10, seed=1).n
+    10
+    """
+    spectrum, n = as_spectrum(data), whole_number("n", n)
+    if spectrum.min_count > 1:
+        raise InputError("A cut list cannot be thinned: its rare items are unknown.")
+    if n > spectrum.n:
+        raise InputError(f"n must be at most the {spectrum.n:,} observations, not {n:,}.")
+    return Spectrum(*subsample((spectrum.sizes, spectrum.clusters), n, generator(seed)))
 
 
 def simulate_multigraph(process: Process, n: int, *, seed: Seed = None) -> NDArray[np.int64]:

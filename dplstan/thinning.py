@@ -10,7 +10,9 @@ _ONE_BY_ONE = 30_000  # removing up to this many observations singly is quick
 
 def tally(*parts: Counts) -> Counts:
     """Merge equal sizes, in increasing order, and drop what is empty."""
-    sizes, clusters = (np.concatenate(column).astype(np.int64) for column in zip(*parts, strict=True))
+    sizes, clusters = (
+        np.concatenate(column).astype(np.int64) for column in zip(*parts, strict=True)
+    )
     distinct, index = np.unique(sizes, return_inverse=True)
     totals = np.zeros(distinct.size, np.int64)
     np.add.at(totals, index, clusters)

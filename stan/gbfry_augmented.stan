@@ -24,9 +24,10 @@ transformed data {
   vector[K] m = item_counts(spectrum);
 }
 parameters {
-  real logit_sigma;
-  real log_delta;
-  real log_u;
+  // Offsets and multipliers only bring Stan's random starting values within reason.
+  real<offset=-0.5, multiplier=0.3> logit_sigma;
+  real<multiplier=0.3> log_delta;
+  real<offset=log(min_count * max(sizes)) / 2, multiplier=0.3> log_u;
   real<offset=log(K), multiplier=inv_sqrt(K)> log_psi; // stands in for log eta; the Jacobian is 1
   vector[K] v; // near a standard logistic; latent_tilts.stanfunctions maps it to y
 }

@@ -14,7 +14,6 @@ from . import sampling
 from .numerics import Array, Real, log_size_factor
 
 
-
 def require(name: str, value: Any, valid: str, low: Real = -np.inf, high: Real = np.inf) -> None:
     """Refuse a parameter unless low < value < high, naming the valid range."""
     try:

@@ -12,7 +12,6 @@ from ..thinning import Counts, tally
 from . import sampling
 from .base import Process, counts, require
 from .numerics import Array, Real, log_gamma_ratio, log_size_factor
-
 from .tilted import GGP
 
 

@@ -140,7 +140,9 @@ def sample_of_size(process: "CRM", n: int, rng: np.random.Generator) -> Counts:
             return subsample((sizes, clusters), n, rng)
 
 
-def sample_at_time(process: "CRM", log_u: float, min_count: int, rng: np.random.Generator) -> Counts:
+def sample_at_time(
+    process: "CRM", log_u: float, min_count: int, rng: np.random.Generator
+) -> Counts:
     """The items seen `min_count` times or more by time u. Their total is random."""
     atoms = Atoms(process, rng)
     harmless = min_count - 11 * np.sqrt(min_count)  # a mean count that never reaches the cut

@@ -1,0 +1,101 @@
+"""Numbers and tables as people read them: in a terminal, a notebook or a spreadsheet."""
+
+import csv
+import io
+import math
+import numbers
+import re
+from collections.abc import Iterable, Mapping
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Rows = Mapping[Any, Mapping[str, Any]]
+
+
+def number(value: Any, digits: int = 4) -> str:
+    """A value to about `digits` figures, with thousands separated and no needless exponent."""
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return "-"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if not isinstance(value, numbers.Real):
+        return str(value)
+    size = abs(float(value))
+    if isinstance(value, numbers.Integral) or 10 ** (digits - 1) <= size < 1e13:
+        return f"{round(value):,}"
+    return f"{float(value):#,.{digits}g}".rstrip(".") if size else "0"
+
+
+def digits_for(stats: Mapping[str, float], least: int = 3) -> int:
+    """Enough figures to tell the ends of an interval apart."""
+    width, size = stats["q97.5"] - stats["q2.5"], abs(stats["q50"])
+    if not (0 < width < math.inf and 0 < size < math.inf):
+        return least
+    return min(max(least, math.ceil(math.log10(size / width)) + 1), 9)
+
+
+def interval(stats: Mapping[str, float]) -> str:
+    """A median and its 95% interval."""
+    median, low, high = (number(stats[q], digits_for(stats)) for q in ("q50", "q2.5", "q97.5"))
+    return median if low == high else f"{median} ({low} to {high})"
+
+
+def percent(share: float) -> str:
+    """A signed relative difference."""
+    size = abs(100 * share)
+    return f"{100 * share:+,.{0 if size >= 10 else 1 if size >= 0.1 else 3}f}%"
+
+
+def _cells(row: Mapping[str, Any]) -> list[str]:
+    digits = digits_for(row, 4) if {"q2.5", "q50", "q97.5"} <= row.keys() else 4
+    fixed = {"ess_bulk": "{:.0f}", "ess_tail": "{:.0f}", "r_hat": "{:.3f}", "sd": "{:.3g}"}
+    return [fixed[k].format(v) if k in fixed else number(v, digits) for k, v in row.items()]
+
+
+def text_table(rows: Rows, corner: str = "") -> str:
+    """Labelled rows as aligned text. It needs no pandas, which a plain fit does not load."""
+    lines = [[corner, *next(iter(rows.values()))]]
+    lines += [[str(label), *_cells(row)] for label, row in rows.items()]
+    first, *widths = (max(map(len, column)) for column in zip(*lines, strict=True))
+    return "\n".join(
+        "  ".join([label.ljust(first), *map(str.rjust, cells, widths)]) for label, *cells in lines
+    )
+
+
+def frame(rows: Rows, index: str) -> "pd.DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame.from_dict(dict(rows), orient="index").rename_axis(index)
+
+
+def html(paragraphs: Iterable[str], table: "pd.DataFrame") -> str:
+    """A result as a notebook shows it."""
+    text = "".join(f"<p>{escape(paragraph)}</p>" for paragraph in paragraphs)
+    return f"<div>{text}{table.to_html(float_format=lambda v: number(v, 5), na_rep='')}</div>"
+
+
+# What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
+_NOT_TEXT = re.compile(
+    r"[\s=+\-@#]|[\d.$(][\d\s.,:/%$)e+\-]*$|(true|false)$"
+    r"|\d*[ \-/]?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[ \-/]?\d+$"
+    r"|\d+[ \-/](jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*$",
+    re.IGNORECASE,
+)
+
+
+def to_csv(table: "pd.DataFrame") -> str:
+    """A table as CSV. A leading apostrophe marks each label that would not stay text."""
+
+    def cell(value: Any) -> Any:
+        if isinstance(value, str):
+            return f"'{value}" if _NOT_TEXT.match(value) else value
+        return "" if value is None or str(value) in ("nan", "<NA>") else value
+
+    table = table.reset_index(drop=table.index.names == [None])
+    text = io.StringIO()
+    rows = [table.columns, *table.itertuples(index=False)]
+    csv.writer(text, lineterminator="\r\n").writerows(map(cell, row) for row in rows)
+    return text.getvalue()

@@ -1,0 +1,217 @@
+"""From data to a `Fit`: running a Stan program, and running it again more carefully."""
+
+import os
+import platform
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from . import engines, seeds
+from ._version import __version__
+from .diagnostics import MIN_ESS
+from .engines import Columns, Run, SamplingError
+from .errors import EngineError, InputError, warn, whole_number
+from .models import Model, get_model
+from .priors import Priors, as_priors
+from .programs import program_name, program_source, stan_data
+from .progress import Progress, stage
+from .result import Fit
+from .spectrum import Spectrum, as_spectrum
+
+MAX_LATENT_BYTES = 8e9
+_SECONDS_PER_ITEM_STEP = 4e-7  # of an augmented program's gradient, on one core
+
+
+def fit(
+    data: Any,
+    model: str = "gbfry",
+    *,
+    seed: seeds.Seed = None,
+    priors: str | Priors = "default",
+    min_count: int | None = None,
+    engine: str = "auto",
+    likelihood: str = "marginal",
+    psi: str = "integrate_1d",
+    chains: int = 4,
+    draws: int = 500,
+    warmup: int | None = None,
+    adapt_delta: float = 0.85,
+    cores: int | None = None,
+    progress: Progress = None,
+) -> Fit:
+    """Fit one model with Stan's NUTS.
+
+    A run that is not `ok` is repeated more carefully, at most twice. If the last is still not
+    `ok`, it is returned with a warning.
+
+    Parameters
+    ----------
+    data
+        A `Spectrum`, or a list, array, Series, Counter or dict of counts.
+    model
+        "gbfry", "beta_prime", "ggp", "pitman_yor", "stable", "ggp_pareto",
+        "ggp_generalized_pareto" or "ggp_inverse_gamma".
+    seed
+        The same seed, engine and versions give the same draws. The fit records the one used.
+    priors
+        "default", "paper", or a `Priors`.
+    min_count
+        Use only the items seen this often or more, with the likelihood of a cut list.
+    engine
+        "cmdstan", "embedded", or "auto", which takes CmdStan if it is usable.
+    likelihood
+        "augmented" keeps the paper's latent variable for each item, which is far slower.
+    psi
+        "grid" is a faster way to the same psi, for GBFRY and beta prime.
+    chains, draws, warmup, adapt_delta
+        The sampler's settings. `draws` and `warmup` are for each chain.
+    cores
+        How many chains run at once; by default, one a processor. It never changes the draws.
+    progress
+        Whether to report on standard error; by default, only in a terminal or notebook.
+
+    Examples
+    --------
+    >>> from dplstan import datasets
+    >>> result = fit(datasets.load("moby_dick"), "ggp", seed=1, engine="embedded")
+    >>> result.ok, round(float(result.draws["sigma"].mean()), 2)
+    (True, 0.51)
+    """
+    spectrum, spec = as_spectrum(data, min_count=min_count), get_model(model)
+    source = program_source(program_name(spec, likelihood))
+    block = stan_data(spectrum, model, priors=priors, psi=psi)
+    augmented = likelihood == "augmented"
+    if isinstance(adapt_delta, str) or not 0 < adapt_delta < 1:
+        raise InputError(f"adapt_delta must be between 0 and 1, not {adapt_delta!r}.")
+    chains = whole_number("chains", chains)
+    first = Run(
+        seed=seeds.as_integer(seed),
+        chains=chains,
+        cores=min(chains, _processors() if cores is None else whole_number("cores", cores)),
+        warmup=(500 if augmented else 100) if warmup is None else whole_number("warmup", warmup),
+        draws=whole_number("draws", draws, least=10),
+        adapt_delta=float(adapt_delta),
+        # The marginal programs whiten themselves, which a short warm-up could only make worse.
+        max_depth=10 if augmented else spec.max_depth,
+        metric="diag_e" if augmented else "unit_e",
+    )
+    runner = engines.choose(engine)
+    if augmented:
+        _check_augmented_cost(spectrum, first)
+    record = {
+        "model": model,
+        "data": spectrum,
+        "priors": as_priors(priors),
+        "seed": first.seed,
+        "engine": runner.NAME,
+        "versions": own_versions() | runner.versions(),
+    }
+
+    result, failure = None, None
+    for attempt, run in enumerate(_attempts(first), start=1):
+        if attempt > 1:  # the grid gives the same psi, quickly enough to pay for a longer run
+            psi = "grid"
+            block = stan_data(spectrum, model, priors=priors, psi=psi)
+        title = f"Fitting {spec.label}" + (" again, more carefully" if attempt > 1 else "")
+        try:
+            with stage(title, run.chains * (run.warmup + run.draws), progress) as advance:
+                columns = runner.sample(source, block, run, advance)
+            thin = run.draws // first.draws
+            settings = {"likelihood": likelihood, "psi": psi, "attempts": attempt, "thin": thin}
+            settings |= vars(replace(run, draws=first.draws))
+            del settings["seed"], settings["cores"]
+            result = Fit(
+                **record, **split_columns(columns, spec, spectrum, thin), settings=settings
+            )
+        except (SamplingError, _BadDraws) as error:
+            failure = error
+            continue
+        if result.ok or not _worth_repeating(result, attempt):
+            break
+    if result is None:
+        raise EngineError(
+            f"{spec.label} could not be fitted to these data, which may be far from any power "
+            f"law. Try a simpler model, such as ggp. {failure}"
+        ) from failure
+    return announce(result)
+
+
+def _processors() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def own_versions() -> dict[str, str]:
+    return {"dplstan": __version__, "python": platform.python_version(), "numpy": np.__version__}
+
+
+def _attempts(first: Run) -> Iterator[Run]:
+    """Ever more careful runs. Each is thinned back to the number of draws that was asked for."""
+    yield first
+    for level, (adapt_delta, thin) in enumerate([(0.97, 2), (0.995, 4)], start=1):
+        yield replace(
+            first,
+            seed=seeds.derive(first.seed, "attempt", level),
+            warmup=max(first.warmup, 200 + 150 * level),
+            draws=first.draws * thin,
+            adapt_delta=max(first.adapt_delta, adapt_delta),
+            max_depth=min(first.max_depth + level, 10),
+            metric="diag_e",
+        )
+
+
+def _worth_repeating(result: Fit, attempt: int) -> bool:
+    """Whether more care can help, at a bounded cost. Work is counted, so that seeds reproduce."""
+    if result.draws["sigma"].size <= MIN_ESS:
+        return False
+    if result.settings["likelihood"] == "augmented" and result.data.k > 2000:
+        return False
+    worst = max(stats["r_hat"] for stats in result._summary.values())
+    steps = result.sample_stats["n_leapfrog"].mean() / 2 ** result.settings["max_depth"]
+    return attempt == 1 or (worst < 1.1 and steps < 0.8)
+
+
+def _check_augmented_cost(data: Spectrum, run: Run) -> None:
+    if 16 * data.k * run.chains * run.draws > MAX_LATENT_BYTES:
+        raise InputError(
+            f"The augmented likelihood has a latent variable for each of the {data.k:,} items, "
+            f"and this run would take days and over {MAX_LATENT_BYTES / 1e9:.0f} GB. The marginal "
+            "likelihood gives the same posterior in seconds."
+        )
+    # Trees deepen as the number of latent variables grows.
+    steps = (run.warmup + run.draws) * min(2 * np.sqrt(data.k), 1000) * run.chains / run.cores
+    minutes = steps * data.k * _SECONDS_PER_ITEM_STEP / 60
+    if minutes > 5:
+        length = f"{minutes / 60:.0f} hours" if minutes > 90 else f"{minutes:.0f} minutes"
+        warn(
+            f"The augmented likelihood has a latent variable for each of the {data.k:,} items, "
+            f"and may take {length} or more. The marginal one gives the same posterior in seconds."
+        )
+
+
+class _BadDraws(InputError):
+    pass
+
+
+def split_columns(columns: Columns, spec: Model, data: Spectrum, thin: int = 1) -> dict[str, Any]:
+    """Divide Stan's columns into a `Fit`'s fields."""
+    for name in (*spec.parameters, *spec.latent(data)):
+        if name not in columns:
+            raise _BadDraws(f"The draws have no column {name}, so they are not of {spec.name}.")
+        if not np.isfinite(columns[name]).all():
+            raise _BadDraws(f"Some draws of {name} are not finite numbers.")
+    kept = {name: values[:, thin - 1 :: thin] for name, values in columns.items()}
+    extra = (*spec.latent(data), "grid_load")
+    stats = {k.rstrip("_"): v for k, v in kept.items() if k.endswith("__") or k in extra}
+    return {
+        "draws": {name: kept[name] for name in spec.parameters},
+        "sample_stats": stats,
+        "divergences": int(columns["divergent__"].sum()),  # those thinned away count too
+    }
+
+
+def announce(result: Fit) -> Fit:
+    for message in result.warnings:
+        warn(message)
+    return result
