@@ -3,6 +3,7 @@
 import csv
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain
 from typing import Any
 
@@ -13,6 +14,7 @@ from ..errors import InputError
 from .dialect import Dialect
 from .numbers import is_number
 from .options import Report, excerpt, listing
+from .streams import PIECE
 from .vocabulary import is_remark
 
 CHUNK_CELLS = 2**18
@@ -21,26 +23,51 @@ _LONGEST_CELL_IN_LINES = 50
 
 @dataclass(frozen=True)
 class Chunk:
-    """Some rows: a matrix of strings, and the place of each row in the file."""
+    """Some rows of a table.
 
-    cells: NDArray[Any]
+    Attributes
+    ----------
+    flat : list of str
+        The cells, row after row. A list is what splitting gives, and one column is cheap to take.
+    width : int
+    lines : ndarray
+        The place of each row in the file.
+    """
+
+    flat: list[str]
+    width: int
     lines: NDArray[np.int64]
+
+    @cached_property
+    def cells(self) -> NDArray[Any]:
+        """The cells as a matrix."""
+        return np.fromiter(self.flat, object, len(self.flat)).reshape(-1, self.width)
+
+    def column(self, index: int) -> list[str]:
+        return self.flat[index :: self.width]
+
+    def columns(self, indices: list[int]) -> NDArray[Any]:
+        """Some columns as a matrix."""
+        if len(indices) > 1:
+            return self.cells[:, indices]
+        return (
+            np.array([self.column(j) for j in indices], object).reshape(len(indices), len(self)).T
+        )
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def __getitem__(self, rows: Any) -> "Chunk":
-        return Chunk(self.cells[rows], self.lines[rows])
+        return Chunk(self.cells[rows].ravel().tolist(), self.width, self.lines[rows])
 
     def __add__(self, other: "Chunk") -> "Chunk":
-        return Chunk(np.vstack([self.cells, other.cells]), np.r_[self.lines, other.lines])
+        return Chunk(self.flat + other.flat, self.width, np.r_[self.lines, other.lines])
 
 
 def make_chunk(rows: list[list[str]], lines: list[int], width: int) -> Chunk:
     """A chunk of these rows, the short ones filled up with empty cells."""
     flat = chain.from_iterable(row + [""] * (width - len(row)) for row in rows)
-    cells = np.fromiter(flat, object, len(rows) * width).reshape(-1, width)
-    return Chunk(cells, np.asarray(lines, np.int64))
+    return Chunk(list(flat), width, np.array(lines, np.int64))
 
 
 def split_text(
@@ -48,6 +75,26 @@ def split_text(
 ) -> Iterator[Chunk]:
     """Yield the rows that follow the first `skip` lines, without blank rows and comments."""
     return _Splitter(dialect, report).chunks(blocks, skip)
+
+
+def records(lines: list[str], dialect: Dialect) -> Iterator[tuple[int, str]]:
+    """Lines with their indices, joined where a quoted cell holds a line break."""
+    resume = 0
+    for index, line in enumerate(lines):
+        if index >= resume:
+            resume = _record_end(lines, index, dialect) if line.count('"') % 2 else index + 1
+            yield index, line if resume == index + 1 else " ".join(lines[index:resume])
+
+
+def _record_end(lines: list[str], start: int, dialect: Dialect) -> int:
+    for end in range(start + 1, min(start + _LONGEST_CELL_IN_LINES, len(lines))):
+        if lines[end].count('"') % 2:
+            record = lines[start : end + 1]
+            # Two rows that each list the word " are not one row.
+            apart = all(len(dialect.cells(line)) >= dialect.width for line in record if line)
+            joined = dialect.quoted(" ".join(record))
+            return end + 1 if not apart and len(joined or ()) == dialect.width else start + 1
+    return start + 1
 
 
 class _Splitter:
@@ -79,53 +126,53 @@ class _Splitter:
         separator, width = self.dialect.separator, self.dialect.width
         if not block or self.misfits or (separator and ("\n#" in block or block[0] == "#")):
             return None
+        if block.endswith("\n```\n"):  # the fence around a pasted list
+            return self._regular(block.removesuffix("```\n"), line)
         if separator == " ":
             block = _single_spaced(block)
         if separator and f"\n{separator * (width - 1)}\n" in f"\n{block}":
             return None
-        cells = self._quoted(block) if '"' in block else self._unquoted(block)
-        if cells is None:
+        flat = self._quoted(block) if '"' in block else self._unquoted(block)
+        if flat is None:
             return None
-        chunk = Chunk(cells, np.arange(line, line + len(cells)))
-        if not separator and "\n\n" in f"\n{block}":
-            return chunk[cells[:, 0] != ""]
-        return chunk
+        chunk = Chunk(flat, width, np.arange(line, line + len(flat) // width))
+        return chunk if separator or all(flat) else chunk[chunk.cells[:, 0] != ""]
 
-    def _unquoted(self, block: str) -> NDArray[Any] | None:
+    def _unquoted(self, block: str) -> list[str] | None:
         separator, width = self.dialect.separator, self.dialect.width
         if not separator:
-            return np.array(block.split("\n")[:-1], object).reshape(-1, 1)
+            return block.split("\n")[:-1]
         # Each line end becomes a cell, so that one split also shows whether all rows are as wide.
-        flat = block.replace("\n", f"{separator}\n{separator}").split(separator)[:-1]
+        flat = block.replace("\n", f"{separator}\n{separator}").split(separator)
         rows = block.count("\n")
-        if len(flat) != rows * (width + 1) or flat[width :: width + 1].count("\n") != rows:
+        if len(flat) != rows * (width + 1) + 1 or flat[width :: width + 1].count("\n") != rows:
             return None
-        return np.fromiter(flat, object, len(flat)).reshape(rows, width + 1)[:, :width]
+        del flat[-1], flat[width :: width + 1]
+        return flat
 
-    def _quoted(self, block: str) -> NDArray[Any] | None:
-        lines, width = block.split("\n")[:-1], self.dialect.width
-        if not self.dialect.separator:
+    def _quoted(self, block: str) -> list[str] | None:
+        separator, width = self.dialect.separator, self.dialect.width
+        simple = separator and _has_simple_quotes(block, separator)
+        if simple and (plain := self._unquoted(block.replace('"', ""))):
+            return plain
+        lines = block.split("\n")[:-1]
+        if not separator:
             # Quotes around words make no two of them alike, and may be part of them.
-            cells = {
-                line: line.strip('"') if is_number(line.strip('"')) else line for line in set(lines)
-            }
-            return np.array(list(map(cells.get, lines)), object).reshape(-1, 1)
+            bare = {line: line.strip('"') for line in set(lines) if is_number(line.strip('"'))}
+            return list(map(bare.get, lines, lines))
         flat: list[str] = []
         try:
-            delimiter = self.dialect.separator
-            for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True):
+            for row in csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True):
                 if len(row) != width or not any(row):
                     return None
                 flat += row
         except csv.Error:
             return None
-        if len(flat) != width * len(lines):
-            return None
-        return np.fromiter(flat, object, len(flat)).reshape(-1, width)
+        return flat if len(flat) == width * len(lines) else None
 
     def _irregular(self, block: str, first: int) -> Chunk:
         rows, numbers, width = [], [], self.dialect.width
-        for index, line in self._records(block.split("\n")[:-1]):
+        for index, line in records(block.split("\n")[:-1], self.dialect):
             cells = self.dialect.cells(line)
             if not "".join(cells).strip():
                 continue
@@ -142,25 +189,6 @@ class _Splitter:
                 numbers.append(first + index)
         return make_chunk(rows, numbers, width)
 
-    def _records(self, lines: list[str]) -> Iterator[tuple[int, str]]:
-        """Lines with their indices, joined where a quoted cell holds a line break."""
-        resume = 0
-        for index, line in enumerate(lines):
-            if index >= resume:
-                resume = self._record_end(lines, index) if line.count('"') % 2 else index + 1
-                yield index, line if resume == index + 1 else " ".join(lines[index:resume])
-
-    def _record_end(self, lines: list[str], start: int) -> int:
-        dialect = self.dialect
-        for end in range(start + 1, min(start + _LONGEST_CELL_IN_LINES, len(lines))):
-            if lines[end].count('"') % 2:
-                record = lines[start : end + 1]
-                # Two rows that each list the word " are not one row.
-                apart = all(len(dialect.cells(line)) >= dialect.width for line in record if line)
-                joined = dialect.quoted(" ".join(record))
-                return end + 1 if not apart and len(joined or ()) == dialect.width else start + 1
-        return start + 1
-
     def _misfit(self) -> InputError:
         number, line = self.misfits[0]
         return InputError(
@@ -168,6 +196,19 @@ class _Splitter:
             f"{self.dialect.width}: {excerpt(line)}. Put quotes around a cell that holds the "
             "separator, or use --format text for running text."
         )
+
+
+def _has_simple_quotes(block: str, separator: str) -> bool:
+    """Whether the quotes come in pairs around plain cells, so that they can just be removed."""
+    codes = np.frombuffer(f"\n{block}".encode(errors="replace"), np.uint8)
+    quotes = np.flatnonzero(codes == ord('"'))
+    if quotes.size % 2:
+        return False
+    opening, closing = quotes[0::2], quotes[1::2]
+    is_edge = (codes == ord(separator)) | (codes == ord("\n"))
+    edges = np.flatnonzero(is_edge)
+    next_edge = edges[np.searchsorted(edges, opening)]
+    return bool((is_edge[opening - 1] & (next_edge == closing + 1) & (closing > opening + 1)).all())
 
 
 def _single_spaced(block: str) -> str:
@@ -179,7 +220,7 @@ def _single_spaced(block: str) -> str:
 
 def _hold_open_quote(block: str) -> tuple[str, str]:
     """Keep back the last lines of a long block if a quoted cell may go on in the next."""
-    if len(block) < CHUNK_CELLS or block.count('"') % 2 == 0:
+    if len(block) < PIECE // 2 or block.count('"') % 2 == 0:
         return block, ""
     parts = block.rsplit("\n", _LONGEST_CELL_IN_LINES)
     for index in range(len(parts) - 1, 0, -1):

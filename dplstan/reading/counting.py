@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from .chunks import Chunk
-from .numbers import BAD, BLANK, Numbers
+from .numbers import BAD, BLANK, Numbers, is_missing
 from .options import Options, Report, argument, excerpt, listing
 from .plan import Plan
 from .table import Table
@@ -108,7 +108,7 @@ class Counting:
     def _merged_rows(self) -> Counter[int]:
         tally, (label,) = Tally(), self.plan.labels
         for chunk, counts in self._rows():
-            tally.add(chunk.cells[:, label], counts[:, 0])
+            tally.add(chunk.column(label), counts[:, 0])
         self.report.notes.append(f"Added up the rows by column {excerpt(self.table.name(label))}.")
         return self._labelled(tally)
 
@@ -173,9 +173,9 @@ class Counting:
         return ((self.table.name(column), result) for column, result in results.items())
 
     def _tokens(self) -> Counter[int]:
-        tally = Tally(self.plan.numeric_labels)
+        tally = Tally(numeric=self.plan.numeric_labels)
         for chunk in self.table.chunks():
-            tally.add(chunk.cells[:, self.plan.labels[0]])
+            tally.add(chunk.column(self.plan.labels[0]))
         return self._labelled(tally)
 
     def _labelled(self, tally: Tally) -> Counter[int]:
@@ -186,16 +186,22 @@ class Counting:
 
     def _edges(self) -> Counter[int]:
         plan, degree = self.plan, self.options.degree
-        tally = Tally(plan.numeric_labels)
+        tally = Tally(numeric=plan.numeric_labels)
+        edges = 0
         for chunk, counts in self._rows():
-            ends = chunk.cells[:, plan.labels]
-            if not ends.all():
-                row, end = np.argwhere(ends == "")[0]
-                raise InputError(
-                    f"The node {self.table.place(chunk.lines[row], plan.labels[end])} is missing."
-                )
-            for end in _ENDS[degree]:
-                tally.add(ends[:, end], counts[:, 0] if plan.values else None)
+            edges += len(chunk)
+            for end, column in enumerate(plan.labels):
+                nodes = chunk.column(column)
+                if (row := _missing_node(nodes, plan.numeric_labels)) is not None:
+                    place = self.table.place(chunk.lines[row], column)
+                    raise InputError(f"The node {place} is missing.")
+                if end in _ENDS[degree]:
+                    tally.add(nodes, counts[:, 0] if plan.values else None)
+        if edges > 50 and self.table.head.flat[plan.labels[1]].strip() == str(edges - 1):
+            self.report.warnings.append(
+                "The first row was counted as an edge, but seems to give the numbers of nodes and "
+                "edges. If so, put a # before it."
+            )
         self.report.notes.append(degree_note(degree, weighted=bool(plan.values)))
         return tally.histogram()
 
@@ -226,6 +232,14 @@ def degree_note(degree: str, *, weighted: bool) -> str:
     where = {"out": "its source", "in": "its target", "total": "both its ends"}[degree]
     weight = ", as often as its weight says" if weighted else ""
     return f"Counted each edge at {where} (--degree {degree}){weight}."
+
+
+def _missing_node(nodes: list[str], numeric: bool) -> int | None:
+    """The first row without a node. NA is a name among names, but a gap among numbers."""
+    if numeric and not "".join(nodes).encode(errors="replace").isdigit():
+        gaps = {node for node in set(nodes) if is_missing(node)}
+        return min(map(nodes.index, gaps), default=None)
+    return None if all(nodes) else nodes.index("")
 
 
 def _ends_in_a_pile(spectrum: Counter[int]) -> bool:

@@ -84,6 +84,8 @@ class Dialect:
 
 def sample_of(lines: list[str], most: int = 400) -> list[str]:
     """Lines from all over the head, but not from its top, where titles and headers are."""
+    if len(lines) > 20 * most:  # thin out first: the head may have a million lines
+        lines = lines[: 5 * most] + lines[5 * most :: len(lines) // (10 * most)]
     lines = [line for line in lines if line.strip(" \t,;") or line in (",", ";")]
     lines = [line for line in lines if not _COMMENT.match(line)] or lines
     body = lines[min(-(-len(lines) // 3), 50) :] or lines
@@ -138,6 +140,8 @@ def has_split_thousands(dialect: Dialect, lines: list[str]) -> bool:
 def _separators(sample: list[str]) -> str:
     """The separators to try, those least likely to occur inside a label first."""
     order = "\t;|,:= " if all(" | " in line for line in sample) else "\t;,:= |"
+    if rare := re.fullmatch(r"\S+([~/^@$#&*!\x01\x1f])\d+", sample[0] if sample else ""):
+        order += rare[1]
     inside_number = re.compile(rf"(?:^|(?<=[\s|:=]))(?:{_THOUSANDS}|0,\d+)(?=$|[\s|])")
     if all(re.search(r"[\s|:=]", line.strip()) for line in sample) and not any(
         "," in inside_number.sub("", line) for line in sample
@@ -183,11 +187,11 @@ def _candidate(separator: str, sample: list[str]) -> tuple[Dialect, bool] | None
         return None
     width, agreeing = Counter(map(len, split)).most_common(1)[0]
     ends = _numeric_ends(split)
-    if separator in ":=":
-        return (Dialect(separator, 2, spill=0), True) if ends[1] and split == rows else None
+    if separator not in "\t;,| ":
+        return _pairs(separator, split, ends) if split == rows else None
     numeric = numeric_columns([row for row in split if len(row) == width], width)
     ragged = agreeing < (len(split) if separator == " " else _MOST * len(split))
-    if ragged and separator in " ," and any(ends) and not all(numeric):
+    if ragged and separator in " ,\t" and any(ends) and not all(numeric):
         shortest = min(map(len, split))
         if sum(ends) < shortest and sum(numeric) <= sum(ends):
             return Dialect(separator, sum(ends) + 1, spill=ends[0]), True
@@ -201,6 +205,20 @@ def _candidate(separator: str, sample: list[str]) -> tuple[Dialect, bool] | None
     if separator in " ," and _is_sentences(split, numeric):
         return None
     return replace(dialect, spill=_label_column(numeric)), True
+
+
+def _pairs(
+    separator: str, rows: list[list[str]], ends: tuple[int, int]
+) -> tuple[Dialect, bool] | None:
+    """A label and a count around a rare separator. In tokens such as chr1:500, labels repeat."""
+    spill = 0 if ends[1] else 1
+    labels = {tuple(row[1:] if spill else row[:-1]) for row in rows}
+    # Numbered sentences, as in "1:1 In the beginning", are not a list.
+    if (ends[1] or (ends[0] and " " not in rows[0][-1].strip())) and len(labels) >= 0.95 * len(
+        rows
+    ):
+        return Dialect(separator, 2, spill=spill), True
+    return None
 
 
 def _numeric_ends(rows: list[list[str]]) -> tuple[int, int]:
@@ -232,7 +250,8 @@ def _holds_names(dialect: Dialect, sample: list[str], lines: list[str]) -> bool:
     if dialect.separator == " ":
         binomials = sum(bool(vocabulary.BINOMIAL.match(line)) for line in sample)
         pairs = dialect.width == 2 and len(sample) > 1 and binomials < len(sample) / 2
-        return pairs or (len(top) == dialect.width and all(map(vocabulary.is_known, top)))
+        arrows = dialect.width == 3 and all(re.search(r" (-+>|--) ", line) for line in sample)
+        return pairs or arrows or (len(top) == dialect.width and all(map(vocabulary.is_known, top)))
     if len(top) == dialect.width and any(map(vocabulary.is_known, top)):
         return True
     words = sum(line.count(" ") - line.count(dialect.separator + " ") for line in sample)

@@ -1,6 +1,10 @@
 """Edge lists: which columns are the ends, and which is the weight."""
 
 import re
+from collections import Counter
+from itertools import chain
+
+import numpy as np
 
 from ..errors import InputError
 from . import vocabulary as words
@@ -23,6 +27,27 @@ def named_ends(columns: list[Column]) -> list[Column] | None:
     return [source, target]
 
 
+def likely_ends(columns: list[Column]) -> list[Column]:
+    """The first two columns, but for a constant word such as the arrow in ``a -> b``."""
+    varying = [c for c in columns[:3] if c.is_numeric or len(c.distinct) > 1]
+    if len(varying) == 2 and varying[0].is_numeric == varying[1].is_numeric:
+        return varying
+    return columns[:2]
+
+
+def _drop_unknown_header(table: Table, ends: list[Column], report: Report) -> None:
+    """Take the first row as the header if it alone has two names that never come again."""
+    seen = Counter(chain(ends[0].cells, ends[1].cells))
+    rows = zip(ends[0].cells, ends[1].cells, strict=True)
+    apart = [seen[source] == seen[target] == 1 for source, target in rows]
+    if apart[0] and len(apart) >= 20 and sum(apart[1:]) <= len(apart) / 200:
+        report.warnings.append(
+            f"Took the first row, {listing(list(table.head.cells[0]))}, as a header. "
+            "If it is an edge, add a header such as source,target."
+        )
+        table.head = table.head[1:]
+
+
 def remarks_say_network(table: Table) -> bool:
     """Whether the comments above the table are those of SNAP, KONECT or their like."""
     pattern = r"^%\s*(sym|asym|bip)\b|\b(edges|edge ?list|(un)?directed)\b"
@@ -35,8 +60,10 @@ def plan_edges(table: Table, columns: list[Column], options: Options, report: Re
         raise InputError("An edge list needs two columns, the source and the target.")
     if options.by is not None:
         raise InputError("--by does not apply to an edge list: use --degree.")
-    ends = named_ends(columns) or columns[:2]
+    ends = named_ends(columns) or likely_ends(columns)
     others = [c for c in columns if c not in ends]
+    if table.header is None and not any(c.is_numeric for c in columns):
+        _drop_unknown_header(table, ends, report)
     weight = _weight(table, others, options)
     if ignored := [c.title for c in others if c.index != weight]:
         report.notes.append(f"Columns not counted: {listing(ignored)}.")
@@ -68,7 +95,12 @@ def _weight(table: Table, others: list[Column], options: Options) -> int | None:
     ]
     if not unexplained:
         return None
-    if len(unexplained) == 1 and not unexplained[0].name:
+    # Most edges are light; large numbers throughout are more likely years, times or ids.
+    if (
+        len(unexplained) == 1
+        and not unexplained[0].name
+        and np.median(unexplained[0].numbers) < 1000
+    ):
         return unexplained[0].index
     raise ambiguous(
         "This edge list has further numbers, which may be weights.",

@@ -10,10 +10,10 @@ from typing import Any
 
 from ..errors import InputError
 from .dialect import Dialect, find_dialect, numeric_columns, sample_of
-from .matrix_market import BANNER, count_matrix
+from .matrix_market import count_matrix
 from .options import Options, Report, excerpt, listing
 from .prose import count_words, is_prose, refuse_other_formats
-from .streams import LONGEST_LINE, PIECE, ZIP, Text, decoded, line_too_long, unpacked
+from .streams import HEAD, LONGEST_LINE, PIECE, ZIP, Text, decoded, line_too_long, unpacked
 from .table import Table, table_of_text
 
 Content = Table | Counter[int]
@@ -52,7 +52,9 @@ def _content(text: Text, options: Options, report: Report) -> Content:
     format = options.format
     if text.complete and not text.head.strip():
         raise InputError("There are no data: it is empty.")
-    if format == "matrix-market" or (format in (None, "edges") and BANNER.match(text.head)):
+    if format == "matrix-market" or (
+        format in (None, "edges") and "matrixmarket" in text.head[:40].casefold()
+    ):
         return count_matrix(text, options, report)
     if format is None:
         refuse_other_formats(text.head)
@@ -73,7 +75,7 @@ def _content(text: Text, options: Options, report: Report) -> Content:
 
 def _is_one_long_text(text: Text) -> bool:
     """Whether this is a corpus on a single line, which no limit on lines should stop."""
-    start = text.head[:PIECE]
+    start = text.head[:HEAD]
     return not text.complete and "\n" not in text.head and start.count(" ") > len(start) / 30
 
 
@@ -138,7 +140,7 @@ def _texts(paths: list[Path], options: Options, report: Report) -> Iterator[Text
 
 
 def _refuse_table(text: Text) -> None:
-    lines = text.head[:PIECE].split("\n")
+    lines = text.head[:HEAD].split("\n")
     dialect, sample = find_dialect(lines), sample_of(lines)
     if len(sample) > 1 and any(numeric_columns(list(map(dialect.cells, sample)), dialect.width)):
         raise InputError(

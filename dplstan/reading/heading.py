@@ -10,6 +10,10 @@ from .numbers import is_missing, is_number, rough
 
 _MARKERS = ("#", "%")
 _LATEST_HEADER = 30
+# What stands in place of a count, and would otherwise pass for the name of its column.
+_DAMAGED_NUMBER = re.compile(
+    r"#(N/A|[A-Z/0]+[!?])|-?[Ii]nf(inity)?|(about|approx\.?|ca?\.|[~<>]) ?[\d.,]+|\d[\d.,]*[+?*]"
+)
 
 
 @dataclass(frozen=True)
@@ -81,6 +85,8 @@ class _Shape:
         if not any(self.numeric):
             return sum(map(bool, row)) >= min(2, sum(self.used))
         cells = [cell for cell in self.numbers(row) if cell]
+        if len(cells) <= 2 and any(map(_DAMAGED_NUMBER.fullmatch, cells)):
+            return True
         if not any(map(is_number, cells)):
             # A missing count is an error to report, but a row of dashes is only decoration.
             return (
@@ -100,9 +106,16 @@ class _Shape:
         """`row` as a name for each column, or None if it cannot be the header."""
         if row[0] in _MARKERS and len(row) == self.width + 1:
             row = row[1:]
-        if len(row) == self.width - 1 and self.used[-1]:
+        if self._is_shifted(row):
+            row = ["", *row[:-1]]
+        if len(row) == self.width - 1 and (self.used[-1] or not row[-1]):
             # R writes no name above the row names.
-            unnamed_last = not self.numeric[-1] and not self.numeric[0] and words.is_known(row[0])
+            unnamed_last = (
+                self.used[-1]
+                and not self.numeric[-1]
+                and not self.numeric[0]
+                and words.is_known(row[0])
+            )
             row = [*row, ""] if unnamed_last else ["", *row]
         if len(row) < self.width and not any(self.numeric[len(row) :]):
             row = row + [""] * (self.width - len(row))
@@ -114,6 +127,12 @@ class _Shape:
             return None
         return [row[0].lstrip("#% ") or row[0], *row[1:]]
 
+    def _is_shifted(self, row: list[str]) -> bool:
+        """Whether a header of R's was filled up at its end, where the gap was at its start."""
+        if len(row) != self.width or sum(self.numeric) < 3 or row[-1] or not all(row[:-1]):
+            return False
+        return self.numeric[-1] and not words.is_known(row[0])
+
     def _is_comment(self, row: list[str]) -> bool:
         first = next(filter(None, row), "")
         if first.startswith("```"):
@@ -121,7 +140,7 @@ class _Shape:
         if not first.startswith(_MARKERS):
             return False
         if self.numeric[0] and sum(self.numeric) > 1:
-            return True
+            return not _DAMAGED_NUMBER.fullmatch(first)
         if any(self.numeric):  # "#", "#hashtag" and "# of" are items
             return " " in first and (":" in first or len(first.split()) > 2)
         return re.match(r"[#%]+ +\S", first) is not None
@@ -160,7 +179,7 @@ def _can_head(row: list[str], shape: _Shape) -> bool:
 
 
 def _is_late_header(row: list[str], shape: _Shape) -> bool:
-    """Whether a row is so plainly a header that all above it, such as ``year,2024``, is not data."""
+    """Whether a row is so plainly a header that even ``year,2024`` above it is not data."""
     names = shape.names(row)
     if names is None or shape.is_data(row) or not _can_head(row, shape):
         return False
@@ -243,6 +262,7 @@ def _is_title(top: list[list[str]], shape: _Shape) -> bool:
 def _lacks_only_its_count(row: list[str], shape: _Shape) -> bool:
     """Whether the row just above a list without a header is one of its items, not a title."""
     cells = [cell for cell in row if cell]
-    if shape.width < 2 or len(cells) != 1 or not any(shape.numeric):
+    labels = sum(shape.used) - sum(shape.numeric)
+    if not any(shape.numeric) or len(cells) != labels or row[0].startswith(_MARKERS):
         return False
-    return cells[0].isalpha() and cells[0].islower()
+    return labels > 1 or (cells[0].isalpha() and cells[0].islower())

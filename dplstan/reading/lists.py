@@ -23,6 +23,8 @@ def count_candidates(table: Table, columns: list[Column]) -> list[Column]:
         # VDJtools calls its shares "freq", and other tools call their counts so.
         best = min((not c.is_whole, rank) for c, rank in sure.items())
         return [c for c, rank in sure.items() if (not c.is_whole, rank) == best]
+    if table.header is None and len(whole) > 1 and _is_ranked_by(whole, columns[0]):
+        return whole[:1]
     # Among many columns of fractions, one of whole numbers is chance.
     if whole and (len(free) - len(whole) < 3 or all(c in ranks for c in whole)):
         return whole
@@ -48,8 +50,20 @@ def plan_list(
     return Plan("counts", [count], [c.index for c in labels])
 
 
+def _is_ranked_by(whole: list[Column], rank: Column) -> bool:
+    """Whether the rows are ranked by the first of `whole`, which bounds the others.
+
+    A frequency bounds the number of texts that have the word; one sample does not bound another.
+    """
+    counts = whole[0].values
+    bounds = all(((c.values > 0) & (c.values <= counts)).all() for c in whole[1:])
+    return rank.is_serial and bounds and bool((np.diff(counts) <= 0).all())
+
+
 def _is_explained(column: Column, table: Table, numeric: list[Column]) -> bool:
     """Whether a column of numbers is an id, a rank or a measure."""
+    if words.key(column.name) in ("no", "nr") and not column.is_rising:
+        return False  # "number of", not the number of the row
     if column.name and not column.is_sparse:
         if column.is_named_as_label or column.is_named_as_measure:
             return True
@@ -61,6 +75,8 @@ def _is_explained(column: Column, table: Table, numeric: list[Column]) -> bool:
         return column.is_serial and column.numbers.size >= 8
     if column.is_serial or (column.index == 0 and column.is_rising):
         return True
+    if len(numeric) == 2 and column.numbers.size >= 30 and not column.repeats:
+        return any(np.mean(other.values == 1) >= 0.2 for other in numeric)  # ids, unsorted
     return len(numeric) <= 4 and any(_ranks_or_sums(column, other) for other in numeric)
 
 
@@ -78,6 +94,10 @@ def _ranks_or_sums(column: Column, other: Column) -> bool:
 
 def _item_of_records(labels: list[Column]) -> Column | None:
     """The column of items in a long table, which has a row for each item in each sample."""
+    item = max(labels, key=lambda column: len(column.distinct))
+    # A word may be two items, a noun and a verb, but a species is always one.
+    if item.name in words.TAXA and item.repeats > 0.2 and len(labels) > 1:
+        return item
     items = [c for c in labels if c.name in words.TAXA or c.name in words.WORDS]
     if not items or not any(c.name in words.SAMPLES and len(c.distinct) > 1 for c in labels):
         return None
@@ -90,10 +110,11 @@ def _check_repeats(labels: list[Column], others: list[Column], report: Report) -
     rows = zip(*(c.cells for c in labels), strict=True)
     named = [row for row in rows if "".join(row).strip()]
     repeated = len(named) - len(set(named))
-    if not repeated or any(c.is_rising for c in others):
+    crossed = item.repeats > 0.4 and len(named) >= 10 and len(labels) == 2
+    if not (repeated or crossed) or any(c.is_rising for c in others):
         return
     by = f"--by {argument(item.title)}"
-    if repeated > max(2, len(named) / 5):
+    if crossed or repeated > max(2, len(named) / 5):
         raise ambiguous(
             f"Many rows have the same label in column {excerpt(item.title)}.",
             {by: "the rows with one label are one item", "--format counts": "each row is an item"},

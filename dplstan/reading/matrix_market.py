@@ -1,5 +1,6 @@
 """Matrix Market files, read as the edges of a network."""
 
+import operator
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -17,7 +18,7 @@ from .streams import Text
 from .table import Table
 
 # The Network Repository writes the banner with a single %.
-BANNER = re.compile(r"\s*%+ ?MatrixMarket\s+matrix\s+(\S+)\s+(\S+)[ \t]*(\S*)", re.IGNORECASE)
+BANNER = re.compile(r"\s*%+ ?MatrixMarket\s+matrix\s+(\S+)\s+(\S+)[^\S\n]*(\S*)", re.IGNORECASE)
 
 
 def count_matrix(text: Text, options: Options, report: Report) -> Counter[int]:
@@ -87,6 +88,8 @@ def _checked(chunks: Iterator[Chunk], entries: int) -> Iterator[Chunk]:
 
 def _mirrored(chunk: Chunk) -> Chunk:
     """Add the triangle that a symmetric file leaves out."""
-    mirror = chunk[chunk.cells[:, 0] != chunk.cells[:, 1]]
-    order = np.r_[1, 0, 2 : chunk.cells.shape[1]]
-    return chunk + Chunk(mirror.cells[:, order], mirror.lines)
+    rows, columns, flat = chunk.column(0), chunk.column(1), chunk.flat.copy()
+    flat[0 :: chunk.width], flat[1 :: chunk.width] = columns, rows
+    mirror = Chunk(flat, chunk.width, chunk.lines)
+    off_diagonal = list(map(operator.ne, rows, columns))
+    return chunk + (mirror if all(off_diagonal) else mirror[np.array(off_diagonal)])

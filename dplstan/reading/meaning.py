@@ -5,13 +5,19 @@ import numpy as np
 from ..errors import InputError
 from . import vocabulary as words
 from .columns import Column, find_column, profile
-from .edges import named_ends, plan_edges, remarks_say_network
+from .edges import likely_ends, named_ends, plan_edges, remarks_say_network
 from .lists import count_candidates, plan_list
 from .numbers import is_number
 from .options import TABLES, Options, Report, ambiguous, excerpt, listing
 from .pairs import is_spectrum, judge_pair, share_names
 from .plan import Plan
-from .samples import column_is_item, looks_like_samples, plan_samples, rows_are_samples
+from .samples import (
+    column_is_item,
+    looks_like_samples,
+    names_say_table,
+    plan_samples,
+    rows_are_samples,
+)
 from .table import Table
 
 _EDGES = {"--format edges": "each row is an edge: source, target and perhaps a weight"}
@@ -56,6 +62,7 @@ class _Judge:
         if format == "counts" or self.options.by is not None:
             return self._declared_list()
         self._refuse_numbers_above()
+        self._refuse_empty_column()
         if not any(c.is_numeric for c in self.columns):
             return self._only_words()
         if all(c.is_numeric for c in self.columns):
@@ -158,21 +165,44 @@ class _Judge:
                     f"{self.table.width} columns. If it is not data, name the --format to skip it."
                 )
 
+    def _refuse_empty_column(self) -> None:
+        """What is left of a table of two or three columns would pass for another format."""
+        filled = {c.index for c in self.all_columns}
+        for index, name in enumerate(self.table.header or ()):
+            vital = any(name in names for names in (words.SIZES, words.SOURCES, words.TARGETS))
+            vital = vital or name in words.CLUSTERS or words.count_rank(name) is not None
+            if vital and index not in filled and self.table.width <= 3:
+                raise InputError(f"The column {excerpt(name)} is empty.")
+
     def _are_edges(self) -> bool:
         if not 2 <= len(self.columns) <= 5:
             return False
-        first, second = self.columns[:2]
-        if first.is_numeric != second.is_numeric:
-            return False
-        if not first.is_numeric:
+        first, second = likely_ends(self.columns)
+        if not (first.is_numeric or second.is_numeric):
             return share_names(first, second)
-        if self.table.header is not None and looks_like_samples(self.table, self.all_columns):
-            return False
         if not (first.is_whole and second.is_whole):
             return False
-        return judge_pair(first, second) == "edges" or (
-            remarks_say_network(self.table) and judge_pair(first, second) is None
+        format = judge_pair(first, second)
+        if remarks_say_network(self.table):
+            return format in ("edges", None)
+        if self.table.header is not None and names_say_table(self.table, self.all_columns):
+            return False
+        # Two samples side by side repeat their values too, but most of those are small.
+        small = (
+            all(np.mean(c.values <= 2) > 0.4 for c in (first, second)) and first.values.size > 20
         )
+        bare = self.table.header is None and len(self.columns) == 2
+        return format == "edges" and (bare or not small)
+
+    def _pooled(self) -> Plan:
+        """Pool a table, unless nothing labels its rows and its few columns could be edges."""
+        numeric = [c for c in self.all_columns if c.is_numeric]
+        labelled = any(c.repeats < 0.5 and not c.is_time for c in self.all_columns[:2])
+        plain = labelled or len(numeric) > 5 or all(c.is_sparse for c in numeric)
+        doubtful = not plain and judge_pair(*numeric[:2]) == "edges"
+        if doubtful and not names_say_table(self.table, self.all_columns):
+            raise ambiguous("These columns of numbers can be edges or samples.", _EDGES | _POOLED)
+        return self._samples()
 
     def _only_words(self) -> Plan:
         columns = self.columns
@@ -180,6 +210,11 @@ class _Judge:
             return self._tokens()
         if self._are_edges():
             return self._edges()
+        items = [c for c in columns if c.name in words.TAXA or c.name in words.WORDS]
+        if len(items) == 1 and items[0].repeats > 0.2:  # records, each of one observation
+            return Plan("tokens", labels=[items[0].index])
+        if len(self.table.head) == 1:
+            raise InputError("There is only one row, and it holds no counts.")
         raise ambiguous(
             f"None of the {len(columns)} columns holds counts.",
             _token_choices(columns) | _EDGES | {"--format text": "this is running text"},
@@ -196,13 +231,14 @@ class _Judge:
             return self._two_numbers(*columns)
         if self.table.header is not None:
             return self._labelled()
-        small = all(np.mean(c.values <= 2) > 0.4 for c in columns[:2]) and len(self.table.head) > 20
-        zeros = any((c.values == 0).any() for c in columns[2:])
-        if self._are_edges() and (remarks_say_network(self.table) or not (small or zeros)):
+        if self._are_edges() and not any(c.is_sparse for c in columns[2:]):
             return self._edges()
+        if all(c.is_whole for c in columns[:2]) and judge_pair(*columns[:2]) == "spectrum":
+            self.report.notes.append("Only the first two columns were read.")
+            return self._spectrum()
         wide = len(columns) > 3
         if wide and (len(self.table.head) == 1 or looks_like_samples(self.table, self.all_columns)):
-            return self._samples()
+            return self._pooled()
         spectrum = {"--format spectrum": "the first two columns are sizes and numbers of items"}
         raise ambiguous(
             f"There are {len(columns)} columns of numbers and no header.",
@@ -210,6 +246,8 @@ class _Judge:
         )
 
     def _one_number(self, column: Column) -> Plan:
+        if column.name in words.SOURCES or column.name in words.TARGETS:
+            return self._tokens()
         if column.is_named_as_label and column.repeats:
             return self._tokens()
         if words.count_rank(column.name) is None and self.table.width == 1:
@@ -236,15 +274,20 @@ class _Judge:
             named = words.count_rank(counts.name)
             # k is a row number to zipfR, beside f, and a degree to everyone else.
             degree = words.key(ids.name) == "k" and words.key(counts.name) != "f"
-            if ids.is_named_as_label and not degree and named is not None:
+            # "species" may hold ids, or say how many species there are.
+            tallies = ids.repeats > 0 and judge_pair(counts, ids) == "spectrum"
+            if ids.is_named_as_label and not (degree or tallies) and named is not None:
                 return self._list(counts.index)
         if first.is_whole and not second.is_whole:
             return self._list(second.index)  # counting will say what is wrong with it
         if self._are_edges() and self.columns[:2] == [first, second]:
             return self._edges()
-        if self.table.header is not None and looks_like_samples(self.table, self.all_columns):
-            return self._samples()
+        headed = self.table.header is not None
+        if headed and first.repeats and looks_like_samples(self.table, self.all_columns):
+            return self._pooled()
         format = judge_pair(first, second)
+        if format is None and first.repeats and judge_pair(second, first) == "spectrum":
+            return Plan("spectrum", [first.index], [second.index], numeric_labels=True)
         vague = first.name in words.VAGUE_SIZES and second.name in words.VAGUE_CLUSTERS
         if format == "spectrum" or (format is None and vague and first.is_rising):
             return Plan("spectrum", [second.index], [first.index], numeric_labels=True)
@@ -265,7 +308,7 @@ class _Judge:
         named = bool(found) and words.count_rank(found[0].name) is not None
         if len(found) == 1 and table.dialect.tallied:
             return self._list(found[0].index)
-        if self._are_edges() and all(c.index > self.columns[1].index for c in found):
+        if self._are_edges() and not any(c.is_sparse for c in found[2:]):
             return self._edges_or_pairs(found, named)
         if len(found) == 1:
             self._refuse_numbered_lines(found[0])
@@ -274,9 +317,9 @@ class _Judge:
             return self._no_count()
         if not any(c.is_whole for c in found) and (named or len(found) < 3):
             return self._list(found[0].index)  # counting will say what is wrong with it
-        rivals = named and words.count_rank(found[0].name) != len(words.COUNTS)
+        rivals = all(words.count_rank(c.name) in range(len(words.COUNTS)) for c in found)
         if not rivals and looks_like_samples(table, self.all_columns):
-            return self._samples()
+            return self._pooled()
         raise ambiguous(
             f"Several columns could be the count: {listing([c.title for c in found])}.",
             _count_choices(found) | _POOLED,
@@ -285,9 +328,9 @@ class _Judge:
     def _edges_or_pairs(self, found: list[Column], named: bool) -> Plan:
         """Two names and a number are a weighted edge, or a pair of words and its count."""
         weights = [c for c in found if not c.is_time]
-        if not weights or remarks_say_network(self.table) or self.options.degree != "out":
+        if not weights or likely_ends(self.columns)[0].is_numeric or self.options.degree != "out":
             return self._edges()
-        if words.key(weights[0].name).startswith("weight"):
+        if remarks_say_network(self.table) or words.key(weights[0].name).startswith("weight"):
             return self._edges()
         if named and any(c.name in words.WORDS for c in self.columns[:2]):
             return self._list(weights[0].index)

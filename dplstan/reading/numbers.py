@@ -83,7 +83,12 @@ class Numbers:
         """The message for a cell that holds no count."""
         value = None if is_missing(cell) else parse(cell, self.decimal or ".")
         reason = fault(value if value is not None or is_missing(cell) else cell)
-        return f"The {what} {excerpt(cell.strip())} {place} {reason}."
+        other = "." if self.decimal == "," else ","
+        regrouped = parse(cell, other)
+        hint = ""
+        if regrouped is not None and not fault(regrouped):
+            hint = f" If it means {int(regrouped)}, use --decimal {other}"
+        return f"The {what} {excerpt(cell.strip())} {place} {reason}.{hint}"
 
     def _count(self, cell: str) -> int:
         value = parse(cell, self.decimal or ".")

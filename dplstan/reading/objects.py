@@ -197,7 +197,7 @@ def _table_of_columns(header: list[str] | None, columns: list[Any]) -> Table:
 
     def chunk(start: int) -> Chunk:
         cells = np.array([_texts(column[start : start + step]) for column in columns], object)
-        return Chunk(cells.T, np.arange(len(cells.T)) + start + 1)
+        return Chunk(cells.T.ravel().tolist(), len(columns), np.arange(len(cells.T)) + start + 1)
 
     return Table(header, chunk(0), map(chunk, range(step, rows, step)), unit="row", decimal=".")
 

@@ -19,7 +19,7 @@ def judge_pair(first: Column, second: Column) -> str | None:
         return "edges" if _are_edges(left, right) else None
     order = np.argsort(left)
     left, right = left[order], right[order]
-    if is_spectrum(left, right):
+    if is_spectrum(left[right > 0], right[right > 0]):
         return "spectrum"
     return "counts" if _are_counts(left, right) else None
 

@@ -10,9 +10,10 @@ from .dialect import sample_of
 from .numbers import is_number
 from .options import Report, ambiguous
 from .streams import Text
+from .tally import Tally
 
-_MOST_HELD = 2**21
-_UNSPACED = re.compile(r"[\u0e00-\u0eff\u1780-\u17ff\u3040-\u30ff\u4e00-\u9fff]")
+_ASCII_LETTERS = "".join(chr(c).lower() if chr(c).isalpha() else " " for c in range(128))
+_UNSPACED = re.compile(r"[\u0e00-\u0eff\u1780-\u17ff\u3040-\u30ff\u4e00-\u9fff]{5}")
 _OTHER_FORMATS = {
     r'\s*(\{\s*"[^"\n]*"\s*:|\[\s*[\[{]|\[\s*("[^"\n]*"|\d+)\s*,)': (
         "JSON. Load it in Python and pass the counts to dpl.read; for BIOM, run "
@@ -66,41 +67,37 @@ def is_prose(lines: list[str]) -> bool:
     )
 
 
-class _Letters(dict[int, int]):
-    """A table for `str.translate` that blanks all but letters and the marks that go on them."""
-
-    def __missing__(self, code: int) -> int:
-        # Vowel signs are marks to Unicode, so letters alone would cut Hindi words apart.
-        self[code] = code if unicodedata.category(chr(code))[0] in "LM" else ord(" ")
-        return self[code]
+def tokenize(text: str) -> list[str]:
+    """The runs of Unicode letters in `text`, with the marks that go on them, in lower case."""
+    if text.isascii():
+        return text.translate(_ASCII_LETTERS).split()
+    text = unicodedata.normalize("NFC", text)
+    # Vowel signs are marks to Unicode, so letters alone would cut Hindi words apart.
+    marks = ""
+    for character in set(text):
+        if unicodedata.category(character).startswith("M"):
+            marks += character
+        elif not character.isalpha():
+            text = text.replace(character, " ")
+    if marks:
+        text = re.sub(rf"(?<!\S)[{marks}]+", "", text)
+    return text.lower().split()
 
 
 def count_words(texts: Iterable[Text], report: Report) -> Counter[int]:
-    """The spectrum of the words in `texts`: runs of Unicode letters, in lower case."""
-    words: Counter[str] = Counter()
-    runs: Counter[str] = Counter()
+    """The spectrum of the words in `texts`."""
+    tally, seen, phrases = Tally(), 0, 0
     for text in texts:
         for block in text.blocks("\n "):
-            # Splitting at spaces is fast, and leaves far fewer distinct runs to look into.
-            runs.update(block.split())
-            if len(runs) > _MOST_HELD:
-                _move_words(runs, words)
-    _move_words(runs, words)
+            words = tokenize(block)
+            tally.add(words)
+            seen += len(words[:100])
+            phrases += sum(bool(_UNSPACED.match(word)) for word in words[:100])
     report.format = "text"
     report.notes.append("A word is a run of letters, in lower case.")
-    if sum(len(word) > 4 and bool(_UNSPACED.match(word)) for word in words) > len(words) / 5:
+    if phrases > seen / 5:
         report.warnings.append(
             "This script puts no spaces between words, so whole phrases were counted as words. "
             "Divide the text with a word segmenter first."
         )
-    return Counter(words.values())
-
-
-def _move_words(runs: Counter[str], words: Counter[str]) -> None:
-    letters = _Letters()
-    for run, count in runs.items():
-        plain = run if run.isascii() else unicodedata.normalize("NFC", run)
-        for word in [plain] if plain.isalpha() else plain.translate(letters).split():
-            if word.isalpha() or any(map(str.isalpha, word)):
-                words[word.lower()] += count
-    runs.clear()
+    return tally.histogram()

@@ -49,13 +49,18 @@ def looks_like_samples(table: Table, columns: list[Column]) -> bool:
     if table.header is None and len(counts) < 3:
         return False
     stems = {re.sub(r"\d+", "", c.name) for c in counts}
-    return (
-        len(counts) > 8
-        or (table.header is not None and len(stems) == 1)
-        or sum(not (c.values > 0).all() for c in counts) >= 2
-        or any(c.name in words.TAXA for c in others)
-        or abs(_votes_of_names(counts, others)) > any(c.name in words.WORDS for c in others)
-    )
+    gaps = sum(not (c.values > 0).all() for c in counts)
+    if len(counts) > 8 or gaps >= 2 or (table.header is not None and len(stems) == 1):
+        return True
+    # A species may as well have a count and a mass.
+    if len(counts) == 2 and not gaps:
+        return _itemness(c.name for c in counts) != 0
+    return abs(_votes_of_names(counts, others)) > any(c.name in words.WORDS for c in others)
+
+
+def names_say_table(table: Table, columns: list[Column]) -> bool:
+    """Whether the header or the labels speak of items or samples."""
+    return _votes_of_names(*_divide(table, columns)) != 0
 
 
 def rows_are_samples(table: Table, columns: list[Column], name: str) -> bool:
@@ -97,6 +102,8 @@ def _describes(column: Column, table: Table, first: bool) -> bool:
     if column.is_sparse:
         return False
     rows = column.numbers.size
+    if first and rows >= 6 and column.is_serial:
+        return True
     if first and column.repeats == 0 and (rows >= 30 or (rows >= 6 and column.is_rising)):
         return column.name not in words.ITEM_LABELS and column.name not in words.SAMPLE_LABELS
     return column.is_named_as_label or column.is_named_as_measure
@@ -187,7 +194,8 @@ def _vote_of_margins(counts: list[Column]) -> int:
             continue
         spread, other = np.log(items).std(), np.log(samples).std()
         # Items also tend to outnumber samples, so that less is asked of the longer side.
-        needed = 1.0 if items.size >= 5 * samples.size else 1.5 if items.size > samples.size else 2
+        excess = items.size / samples.size
+        needed = 1.0 if excess >= 5 else 1.5 if excess >= 2 else 2.0
         if spread > max(0.6, needed * other):
             return vote
     return 0

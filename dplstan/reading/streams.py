@@ -8,13 +8,15 @@ import lzma
 import re
 import zlib
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, islice
 from typing import Any
 
 from ..errors import InputError
 from .options import Report
 
-PIECE = 2**20
+# Small pieces keep the strings that are split from them in the processor's cache.
+PIECE = 2**16
+HEAD = 2**20
 LONGEST_LINE = 2**25
 LARGEST_UNPACKED = 2**38
 # Real data shrink about 3 to 100 times. Small files are exempt, since they do no harm.
@@ -66,7 +68,7 @@ class Text:
         for piece in self._pieces:
             taken.append(piece)
             size, lines = size + len(piece), lines + piece.count("\n")
-            if size > LONGEST_LINE or (size > PIECE and lines >= _HEAD_LINES):
+            if size > LONGEST_LINE or (size > HEAD and lines >= _HEAD_LINES):
                 self.complete = False
                 break
         self._taken = "".join(taken).lstrip("\ufeff")
@@ -75,17 +77,19 @@ class Text:
 
     def blocks(self, boundaries: str = "\n") -> Iterator[str]:
         """Yield all the text, once, in blocks that each end with one of `boundaries`."""
-        rest = ""
+        held: list[str] = []
+        size = 0
         for piece in chain([self._taken], self._pieces):
             end = max(map(piece.rfind, boundaries)) + 1
             if end:
-                yield rest + piece[:end]
-                rest = ""
-            rest += piece[end:]
-            if len(rest) > LONGEST_LINE:
+                yield "".join([*held, piece[:end]])
+                held, size = [], 0
+            held.append(piece[end:])
+            size += len(piece) - end
+            if size > LONGEST_LINE:
                 raise line_too_long()
-        if rest:
-            yield rest + "\n"
+        if size:
+            yield "".join([*held, "\n"])
 
 
 def line_too_long() -> InputError:
@@ -121,13 +125,13 @@ class _Rewound(io.RawIOBase):
 
 
 def unpacked(stream: Any) -> tuple[bytes, Iterator[bytes]]:
-    """Return the first piece of a binary stream and the later ones, unpacked if need be."""
+    """Return the start of a binary stream and its further pieces, unpacked if need be."""
     start = stream.read(16)
     raw = _Rewound(start, stream)
     opener = next((how for magic, how in _PACKINGS.items() if re.match(magic, start)), None)
     buffered = io.BufferedReader(raw)
     pieces = _inflate(opener(buffered), raw) if opener else iter(lambda: buffered.read(PIECE), b"")
-    return next(pieces, b""), pieces
+    return b"".join(islice(pieces, HEAD // PIECE)), pieces
 
 
 def _inflate(stream: Any, raw: _Rewound) -> Iterator[bytes]:
@@ -148,7 +152,7 @@ def decoded(first: bytes, rest: Iterator[bytes], encoding: str | None, report: R
             raise InputError(f"This is {what}.")
     if any(re.match(magic, first) for magic in _PACKINGS):
         raise InputError("The file is packed twice. Unpack it once first.")
-    pieces = chain([first], rest)
+    pieces = chain([first] if first else [], rest)
     encoding = encoding or _detect(first, report)
     return Text(_decode(pieces, encoding) if encoding else _decode_leniently(pieces, report))
 

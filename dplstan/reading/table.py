@@ -8,7 +8,7 @@ from typing import Any
 
 from ..counts import is_missing
 from ..errors import InputError
-from .chunks import CHUNK_CELLS, Chunk, make_chunk, split_text
+from .chunks import CHUNK_CELLS, Chunk, make_chunk, records, split_text
 from .dialect import Dialect, has_split_thousands, sample_of
 from .heading import Heading, find_heading
 from .options import Options, Report, excerpt, listing
@@ -31,7 +31,7 @@ class Table:
 
     @property
     def width(self) -> int:
-        return self.head.cells.shape[1]
+        return self.head.width
 
     def chunks(self) -> Iterator[Chunk]:
         """Yield every row of data."""
@@ -56,15 +56,17 @@ def table_of_text(text: Text, dialect: Dialect, options: Options, report: Report
             "Spaces seem to separate both the columns and the thousands. "
             "Save the table with tabs or semicolons between its columns."
         )
+    joined = dict(records(lines[: min(_TOP_ROWS, _rows_in_budget(dialect.width))], dialect))
+    top = [joined.get(index, "") for index in range(max(joined) + 1)]
     # Excel's hint at the separator would otherwise pass for a header.
-    top = ["" if re.fullmatch(r'"?sep=."?', line) else line for line in lines[:_TOP_ROWS]]
-    top = top[: _rows_in_budget(dialect.width)]
+    top = ["" if re.fullmatch(r'"?sep=."?', line) else line for line in top]
     sample = [dialect.cells(line) for line in sample_of(lines)]
     heading = find_heading(list(map(dialect.cells, top)), sample, dialect.width, options.column)
     width = max(dialect.width, len(heading.header or ()))
     if width > dialect.width:
         dialect = Dialect(dialect.separator, width)
-    table = _assemble(heading, split_text(blocks, dialect, heading.start, report), report)
+    start = min((index for index in joined if index >= heading.start), default=len(top))
+    table = _assemble(heading, split_text(blocks, dialect, start, report), report)
     table.dialect = dialect
     return table
 

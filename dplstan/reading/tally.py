@@ -12,6 +12,7 @@ from .numbers import parse
 
 Counts = NDArray[np.int64]
 _FEWEST_TO_MERGE = 2**20
+_BLANK = hash("")
 
 
 def histogram(counts: Iterable[int] | Counts) -> Counter[int]:
@@ -23,61 +24,74 @@ def histogram(counts: Iterable[int] | Counts) -> Counter[int]:
 
 
 class Tally:
-    """Adds up weights by label. Numeric labels go into arrays, which are smaller and faster."""
+    """Adds up weights by label.
 
-    def __init__(self, numeric: bool = False) -> None:
+    A label is kept only as its 64-bit hash, since sorting those is several times faster than a
+    dict of a million strings. Among K labels, two share a hash with probability K² / 2^65.
+
+    Parameters
+    ----------
+    numeric : bool
+        The labels are ids, so that ``12``, ``12.0`` and ``1.2e1`` are the same.
+    """
+
+    def __init__(self, *, numeric: bool = False) -> None:
         self._numeric = numeric
-        self._words: Counter[str] = Counter()
-        self._ids = [np.empty(0, np.int64)]
-        self._weights = [np.empty(0, np.int64)]
+        self._keys = self._totals = np.empty(0, np.int64)
+        self._single: list[Counts] = []
+        self._weighted: list[tuple[Counts, Counts]] = []
+        self._waiting = 0
         self.blank = 0
 
-    def add(self, labels: NDArray[Any], weights: Counts | None = None) -> None:
-        """Count each label once, or by its weight."""
-        if self._numeric:
-            try:
-                return self._add_ids(labels.astype(np.int64), weights)
-            except (ValueError, OverflowError):
-                pass
+    def add(self, labels: list[str], weights: Counts | None = None) -> None:
+        """Count each label once, or by its weight. Spaces around a label do not matter."""
+        joined = "".join(labels)
+        if not unicodedata.is_normalized("NFC", joined):
+            labels = [unicodedata.normalize("NFC", label) for label in labels]
+        if self._numeric and not (joined.isascii() and joined.encode().isdigit()):
+            labels = list(
+                map({label: _plain_id(label) for label in set(labels)}.__getitem__, labels)
+            )
+        keys = np.fromiter(map(hash, map(str.strip, labels)), np.int64, len(labels))
         if weights is None:
-            return self._words.update(labels.tolist())
-        words, get = self._words, self._words.get
-        for label, weight in zip(labels.tolist(), weights.tolist(), strict=True):
-            words[label] = get(label, 0) + weight
+            self._single.append(keys)
+        else:
+            self._weighted.append((keys, weights))
+        self._waiting += len(keys)
+        # Merging only when the new outnumber the old keeps the whole work near n log n.
+        if self._waiting > max(len(self._keys), _FEWEST_TO_MERGE):
+            self._merge()
 
     def histogram(self) -> Counter[int]:
         """The number of labels with each total. Blank labels are summed in `blank` instead."""
-        words = self._words
-        for label in [w for w in words if w != w.strip() or not w.isascii()]:
-            weight = words.pop(label)
-            words[unicodedata.normalize("NFC", label.strip())] += weight
-        self.blank = words.pop("", 0)
-        if self._numeric:
-            self._move_numbers()
-        return histogram(words.values()) + histogram(self._weights[0])
-
-    def _add_ids(self, ids: Counts, weights: Counts | None) -> None:
-        ids, weights = np.unique(ids, return_counts=True) if weights is None else (ids, weights)
-        self._ids.append(ids)
-        self._weights.append(weights)
-        # Merging only when the new outnumber the old keeps the whole work near n log n.
-        if sum(map(len, self._ids[1:])) > max(len(self._ids[0]), _FEWEST_TO_MERGE):
-            self._merge()
+        self._merge()
+        self.blank = int(self._totals[self._keys == _BLANK].sum())
+        return histogram(self._totals[self._keys != _BLANK])
 
     def _merge(self) -> None:
-        ids, weights = np.concatenate(self._ids), np.concatenate(self._weights)
-        order = np.argsort(ids, kind="stable")
-        ids = ids[order]
-        starts = np.flatnonzero(np.r_[True, ids[1:] != ids[:-1]][: ids.size])
-        self._ids, self._weights = [ids[starts]], [np.add.reduceat(weights[order], starts)]
+        if not self._waiting:
+            return
+        parts: list[Any] = [(self._keys, self._totals)]
+        if self._single:
+            parts.append(np.unique(np.concatenate(self._single), return_counts=True))
+        if self._weighted:
+            parts.append(_sums_by_key(self._weighted, "quicksort"))
+        # A stable sort finds the sorted runs, and only has to interleave them.
+        self._keys, self._totals = _sums_by_key(parts, "stable")
+        self._single, self._weighted, self._waiting = [], [], 0
 
-    def _move_numbers(self) -> None:
-        """Join ``12.0`` and ``1,234`` to the ids that were written plainly."""
-        ids = {}
-        for label in self._words:
-            value = parse(label, ".")
-            if value is not None and abs(value) < 2**63 and value == int(value):
-                ids[label] = int(value)
-        weights = [self._words.pop(label) for label in ids]
-        self._add_ids(np.array(list(ids.values()), np.int64), np.array(weights, np.int64))
-        self._merge()
+
+def _sums_by_key(parts: list[tuple[Counts, Counts]], sort: Any) -> tuple[Counts, Counts]:
+    keys, weights = map(np.concatenate, zip(*parts, strict=True))
+    order = np.argsort(keys, kind=sort)
+    keys = keys[order]
+    starts = np.flatnonzero(np.r_[True, keys[1:] != keys[:-1]][: keys.size])
+    return keys[starts], np.add.reduceat(weights[order], starts)
+
+
+def _plain_id(label: str) -> str:
+    text = label.strip().removesuffix(".0")
+    if text.isascii() and text.isdecimal():
+        return text
+    value = parse(text, ".")
+    return str(int(value)) if value is not None and value == int(value) else label

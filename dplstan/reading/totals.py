@@ -36,23 +36,36 @@ class DataRows:
         top = None
         for index, (chunk, last) in enumerate(_marking_last(self.table.chunks())):
             chunk, counts = self._counted(chunk)
-            if index == 0 and len(chunk) > 3 and self.plan.values and self._says_total(chunk, 0):
-                top, chunk, counts = (chunk[:1], counts[:1]), chunk[1:], counts[1:]
+            if index == 0 and (held := self._summaries_on_top(chunk)):
+                top, chunk, counts = (chunk[:held], counts[:held]), chunk[held:], counts[held:]
             if last:
-                end = self._end(chunk, counts, top[1].clip(0)[0] if top else 0)
+                end = self._end(chunk, counts, top[1].clip(0).sum(axis=0) if top else 0)
                 chunk, counts = chunk[:end], counts[:end]
             self._sums += counts.clip(0).sum(axis=0, dtype=float)
             self._rows += len(chunk)
             if self._sums.sum() > LARGEST_TOTAL:
                 raise InputError(f"The counts add up to more than the limit of {LARGEST_TOTAL:,}.")
             yield chunk, counts
-        if top and self._agrees(top[1][0], self._sums):
-            self.report.notes.append(f"Skipped the total above the data: {self._quote(top[0])}.")
-        elif top:
-            yield top
+        if top:
+            yield self._without_summaries(*top)
+
+    def _summaries_on_top(self, chunk: Chunk) -> int:
+        """How many of the first rows must wait until the sums are known."""
+        most = min(3, len(chunk) - 3) if self.plan.values else 0
+        return next(
+            (row for row in range(most) if not self._says_summary(chunk, row)), max(most, 0)
+        )
+
+    def _without_summaries(self, chunk: Chunk, counts: Counts) -> tuple[Chunk, Counts]:
+        for end in range(len(chunk), 0, -1):
+            below = self._sums + counts[end:].clip(0).sum(axis=0)
+            if any(self._agrees(row, below) for row in counts[:end]):
+                self.report.notes.append(f"Skipped above the data: {self._quote(chunk[:end])}.")
+                return chunk[end:], counts[end:]
+        return chunk, counts
 
     def _counted(self, chunk: Chunk) -> tuple[Chunk, Counts]:
-        counts = self.numbers.counts(chunk.cells[:, self.plan.values])
+        counts = self.numbers.counts(chunk.columns(self.plan.values))
         gaps = np.flatnonzero((counts == BLANK).all(axis=1)) if self.plan.values else ()
         if empty := [row for row in gaps if not "".join(chunk.cells[row]).strip()]:
             keep = np.delete(np.arange(len(chunk)), empty)
@@ -68,8 +81,10 @@ class DataRows:
                 end == row + 1 and self._is_remark(chunk.cells[row], counts[row])
             ):
                 end = row
-            elif not (self._says_total(chunk, row) or _STATISTIC.match(self._label(chunk, row))):
+            elif not self._says_summary(chunk, row):
                 break
+            elif self._rows + row > 2 and any(self._agrees(later, above) for later in counts[row:]):
+                end = row  # "Types", and then "Tokens"
         if end < len(chunk):
             self.report.notes.append(f"Skipped below the data: {self._quote(chunk[end:])}.")
         elif self.plan.values and self.plan.format != "spectrum" and self._rows + end > 5:
@@ -122,6 +137,9 @@ class DataRows:
 
     def _label(self, chunk: Chunk, row: int) -> str:
         return " ".join(chunk.cells[row, self.plan.labels]).strip()
+
+    def _says_summary(self, chunk: Chunk, row: int) -> bool:
+        return self._says_total(chunk, row) or bool(_STATISTIC.match(self._label(chunk, row)))
 
     def _says_total(self, chunk: Chunk, row: int) -> bool:
         cells = chunk.cells[row]

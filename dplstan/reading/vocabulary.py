@@ -23,13 +23,13 @@ class Names:
 
 # The columns of counts, best first. Tools give several, and the first family holds the main one.
 COUNTS = (
-    Names("duplicatecount clonecount readcount clones counttemplates.* templates freqcount"),
+    Names("dup(licate)?count clonecount readcount clones counttemplates.* templates freqcount"),
     Names(
         "counts? (abs(olute)?|raw|total|token|word|term)(freq|frequency|counts?) abundances? "
         "(num|n|numberof|noof)?(reads|occurr?ences|individuals) newestreads seqreads"
     ),
     Names("fre?q freqs frequency frequencies frequence frequenz frecuencia haufigkeit anzahl"),
-    Names("(umi|uniquemolecule|uniqueumi|consensus)count umis? copies copy hits tokens tf"),
+    Names("(umi|uniquemolecule|uniqueumi|cons|consensus)count umis? copies copy hits tokens tf"),
 )
 # Names that mean a count only when nothing else does.
 VAGUE_COUNTS = Names("f n num number size total sum value weight degree cnt .+(count|counts|freq)")
@@ -37,7 +37,7 @@ VAGUE_COUNTS = Names("f n num number size total sum value weight degree cnt .+(c
 SIZES = Names("m sizes? clustersize clonesize degree multiplicity coverage depth kmerfreq(uency)?")
 VAGUE_SIZES = Names("r j i x k counts? freq frequency abundance occurr?ences times.* individuals")
 CLUSTERS = Names(
-    "vm clusters km nr nj fj fk freq(uency)?offreq.* countofcounts? "
+    "vm clusters (unique|distinct)kmers km nr nj fj fk freq(uency)?offreq.* countofcounts? "
     "(n|num|no|number)(of)?(distinct)?(species|types|words|items|clusters|nodes|kmers|otus|clones)"
 )
 VAGUE_CLUSTERS = Names("n f counts? freq frequency number types words items nodes kmers")
@@ -74,7 +74,7 @@ MEASURES = Names(
     "[vdjc]?(sequence|germline|alignment)?(start|end) .*(score|support|identity) cumulative "
     "range docf docfreq df arf dispersion len pct ipm numotus confidence time day week season "
     "lat latitude lon long longitude x y elevation altitude depth ph temp temperature area "
-    "block rep replicate treatment age dbh height (vj|vd|dj)ins"
+    "block rep replicate treatment sign share age dbh height (vj|vd|dj)ins"
 )
 
 # Labels, as keys, that belong to a sample or to an item.
@@ -84,7 +84,7 @@ SAMPLE_LABELS = Names(
     r"x?(19|20)\d\d"
 )
 ITEM_LABELS = Names(
-    r"(z?otu|asv|sv|spp?|species|taxon|gene|clone|denovo|word|term|item|ens[a-z]*[gt])\d+ "
+    r"(z?otu|asv|sv|spp?|spec?|species|taxon|gene|clone|denovo|word|term|item|ens[a-z]*[gt])\d+ "
     r"[0-9a-f]{32} [acgt]{20,}"
 )
 BINOMIAL = re.compile(r"[A-Z][a-z]{2,}[ ._][a-z]{2,}")

@@ -15,7 +15,7 @@ LISTS = {
     "colon": "the: 1200\n7:30: 30\nof: 4\na: 1\n",
     "equals": "the=1200\nto=30\nof=4\na=1\n",
     "pipe": "the|1200\nNew York|30\nof|4\na|1\n",
-    "markdown": "| word | count |\n|---|---|\n| the | 1200 |\n| a b | 30 |\n| of | 4 |\n| a | 1 |\n",
+    "markdown": "| word | n |\n|---|---|\n| the | 1200 |\n| a b | 30 |\n| of | 4 |\n| a | 1 |\n",
     "fenced": "```csv\nword,count\nthe,1200\nto,30\nof,4\na,1\n```\n",
     "phrases first": "New York City 1200\nApollo 11 30\nParis 4\nSan Jose 1\n",
     "phrases last": "1200 New York City\n30 Paris\n4 route 66\n1 San Jose\n",
@@ -59,6 +59,13 @@ LISTS = {
     "1200\t0.97\tCASS\t11\n30\t0.02\tCAT\t-1\n4\t0.003\tCAS\t9\n1\t8E-4\tCA\t7\n",
     "10x": "clonotype_id,frequency,proportion,cdr3s_aa\n"
     "c1,1200,0.97,TRA:A;TRB:B\nc2,30,0.02,TRB:C\nc3,4,0.003,TRB:D\nc4,1,0.001,TRB:E\n",
+    "long table by habitat": "taxon,habitat,n\noak,wet,1000\nelm,wet,30\noak,dry,200\nash,dry,4\n"
+    "yew,dry,1\nelm,dry,0\n",
+    "tilde": "the~1200\nto~30\nof~4\na~1\n",
+    "AntConc n-grams": "#Types: 4\n1\t1200\t9\tof the\n2\t30\t5\tin a\n3\t4\t4\tto a\n4\t1\t1\ta b\n",
+    "summary below": "the,1200\nto,30\nof,4\na,1\nTypes,4\nTokens,1235\n",
+    "summary above": "Total tokens:,1235\nTotal types:,4\nthe,1200\nto,30\nof,4\na,1\n",
+    "line break in the first row": '7,"a\nb",1200\n8,c,30\n9,d,4\n10,e,1\n11,f,0\n',
     "long table": "site,species,count\nA,oak,1000\nA,elm,30\nB,oak,200\nB,ash,4\nB,yew,1\n",
 }
 NEEDS = {"Kilgarriff": {"column": 1}}
@@ -82,6 +89,8 @@ def test_layouts(name, counts):
         ("a,\nb,2\nc,1\n", "line 1, column 2, is missing"),
         ("a 3\nb many\nc 1\nd 1\n", "'many' in line 2"),
         ("3\n2\nx\n1\n", "'x' in line 3 is not a number"),
+        ("#REF!\n3\n2\n1\n", "'#REF!' in line 1 is not a number"),
+        ("size,clusters\n1,\n2,\n3,\n", "'clusters' is empty"),
         ("3\n2\nNaN\n", "'NaN' in line 3 is missing"),
         ("3\n99999999999999999999\n", "above the limit"),
         ("a;0,5\nb;0,25\nc;0,25\n", "fraction"),

@@ -36,6 +36,8 @@ EDGES = [
     "% asym unweighted\n% 4 4 4\n1 2 1 1200000000\n1 3 1 1200000001\n"
     "1 4 1 1200000002\n2 3 1 1200000009\n",
     "1 2 1200000000\n1 3 1200000001\n1 4 1200000002\n2 3 1200000009\n",
+    "ann -> bo\nann -> cy\nann -> di\nbo -> cy\n",
+    "caller,callee\n1,2\n1,3\n1,4\n2,3\n",
     "0 1 {}\n0 2 {}\n0 3 {}\n1 2 {}\n",
     '"","from","to"\n"1",1,2\n"2",1,3\n"3",1,4\n"4",2,3\n',
     "from,to\n1,2\n1,3\n1,4\n2,3\nTotal,12\n",
@@ -85,6 +87,8 @@ def test_weights(text, counts):
         ("source,target,rating\n1,2,5\n1,3,4\n", "(?s)--column rating.*--column none"),
         ("source,target,weight\n1,2,0.5\n1,3,4\n", "(?s)fraction.*--column none"),
         ("source,target\n1,2\n1,\n2,3\n", "node in line 3, column 'target', is missing"),
+        ("source,target\n1,2\nNA,3\n2,3\n", "node in line 3, column 'source', is missing"),
+        ("1 2 1999\n1 3 2004\n2 3 2010\n", "--column none"),
         ("size,clusters\n1,9\n2.5,3\n3,1\n", "size '2.5' in line 3"),
         ("3\n9\n4\n1 1 2\n1 2 1\n2 1 5\n2 2 1\n", "does not fit"),
         ("1 2 3 4\n2 1\n3 1 4\n4 1 3 5 6\n5 4\n6\n7 1 2 3\n", "different numbers"),
@@ -93,6 +97,22 @@ def test_weights(text, counts):
 def test_refusals(text, message, load):
     with pytest.raises(InputError, match=message):
         load(text)
+
+
+def test_first_row_of_edges_that_is_not_an_edge(load):
+    pairs = [(i % 7, i % 11) for i in range(77)]
+    headed = load("fan,idol\n" + "".join(f"u{a},u{b}\n" for a, b in pairs), min_count=11)
+    assert headed.n == 77
+    assert "as a header" in headed.source.warnings[0]
+    sized = load("11 77\n" + "".join(f"{a} {b}\n" for a, b in pairs))
+    assert "numbers of nodes and edges" in sized.source.warnings[0]
+
+
+def test_histogram_with_empty_bins_or_reversed(load):
+    truth = Spectrum([1, 2, 3, 4, 5, 7, 12, 30, 90], [300, 70, 30, 9, 9, 2, 1, 1, 1])
+    bins = dict(zip(truth.sizes.tolist(), truth.clusters.tolist(), strict=True))
+    assert load("".join(f"{m}\t{bins.get(m, 0)}\n" for m in range(1, 256))) == truth
+    assert load("".join(f"{k},{m}\n" for m, k in bins.items())) == truth
 
 
 def test_format_settles_two_columns(counts):

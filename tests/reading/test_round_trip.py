@@ -95,7 +95,8 @@ TEXTS = {
     ),
     "edges": lambda pairs: "".join(f"{a}\t{b}\n" for a, b in edges(pairs)),
     "matrix market": lambda pairs: (
-        f"%%MatrixMarket matrix coordinate integer general\n{len(pairs)} {len(pairs)} {len(pairs)}\n"
+        "%%MatrixMarket matrix coordinate integer general\n"
+        f"{len(pairs)} {len(pairs)} {len(pairs)}\n"
         + "".join(f"{i} 1 {c}\n" for i, (_, c) in enumerate(pairs, 1))
     ),
 }

@@ -20,7 +20,8 @@ TABLES = {
     "otus across": (",Otu1,Otu2,Otu3,Otu4\n" + COLUMNS, "a"),
     "numbered sites": ("Plot,w,b,c,d\n7,30,0,2,0\n8,15,3,0,0\n11,5,4,0,1\n", "7"),
     "biom": (
-        "# Constructed from biom file\n#OTU ID\tA\tB\tC\ttaxonomy\n91\t30.0\t15.0\t5.0\tk__B; p__F\n"
+        "# Constructed from biom file\n#OTU ID\tA\tB\tC\ttaxonomy\n"
+        "91\t30.0\t15.0\t5.0\tk__B; p__F\n"
         "7\t0.0\t3.0\t4.0\tk__B\n340\t2.0\t0.0\t0.0\tk__A\n12\t0.0\t0.0\t1.0\t\n",
         "A",
     ),

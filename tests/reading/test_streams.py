@@ -11,7 +11,7 @@ import tracemalloc
 import pytest
 
 from dplstan import DplstanWarning, InputError, datasets, read
-from dplstan.reading import streams
+from dplstan.reading import streams, tally
 
 
 @pytest.mark.parametrize(
@@ -32,7 +32,7 @@ def test_encodings(words, encoding, counts):
 
 
 def test_stray_byte_late_in_the_file(counts):
-    filler = streams.PIECE // 4
+    filler = streams.HEAD // 4
     assert counts("café\n".encode() * filler + "café\n".encode("cp1252")) == [filler + 1]
 
 
@@ -106,7 +106,8 @@ def test_limits(monkeypatch, load):
 
 
 def test_rows_that_straddle_pieces(monkeypatch, load):
-    monkeypatch.setattr(streams, "PIECE", 1000)
+    monkeypatch.setattr(streams, "PIECE", 100)
+    monkeypatch.setattr(streams, "HEAD", 1000)
     rows = "".join(f"é{i};{i % 7 + 1}\r\n" for i in range(3000))
     n = sum(i % 7 + 1 for i in range(3000))
     data = load(f"word;count\r\n{rows}Total;{n}\r\n")
@@ -116,7 +117,9 @@ def test_rows_that_straddle_pieces(monkeypatch, load):
 
 
 def test_memory_does_not_grow_with_the_file(monkeypatch, tmp_path):
-    monkeypatch.setattr(streams, "PIECE", 2**14)
+    monkeypatch.setattr(streams, "PIECE", 2**12)
+    monkeypatch.setattr(streams, "HEAD", 2**14)
+    monkeypatch.setattr(tally, "_FEWEST_TO_MERGE", 1000)
     peaks = []
     for repeats in (5_000, 50_000):
         (tmp_path / "tokens").write_text("once\n" + "the\nwhale\nthe\nsea\n" * repeats)

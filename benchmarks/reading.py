@@ -1,0 +1,64 @@
+"""Time `dpl.read` on large files, each in a fresh process, and give its peak memory.
+
+Usage: python benchmarks/reading.py [ROWS] [KIND ...]
+
+Items follow Zipf's law with exponent 1 over a million distinct labels. Needs Linux or macOS.
+"""
+
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+LABELS = 10**6
+BATCH = 10**5
+
+# For each kind: a header, and a line made from two labels and the number of the row.
+KINDS: dict[str, tuple[str, Callable[[int, int, int], str]]] = {
+    "tokens": ("", lambda a, b, row: f"w{a}\n"),
+    "text": ("", lambda a, b, row: spelled(a) + (" " if row % 12 else ".\n")),
+    "edges": ("", lambda a, b, row: f"{a}\t{b}\n"),
+    "named-edges": ("source,target\n", lambda a, b, row: f"u{a},u{b}\n"),
+    "weighted-edges": ("source,target,weight\n", lambda a, b, row: f"{a},{b},{row % 3 + 1}\n"),
+    "quoted-edges": ('"from","to","weight"\n', lambda a, b, row: f'"u{a}","u{b}",{row % 3 + 1}\n'),
+    "frequency-list": ("word,count\n", lambda a, b, row: f"w{row},{LABELS // a}\n"),
+}
+MEASURE = """
+import resource, sys, time, dplstan
+data = dplstan.read(sys.argv[1])
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+peak *= 1 if sys.platform == "darwin" else 1024
+print(f"{data.source.format:8} K = {data.k:>11,} {time.process_time():6.1f} s {peak / 1e6:5.0f} MB")
+"""
+_LETTERS = str.maketrans("0123456789", "etaoinshrd")
+
+
+def spelled(label: int) -> str:
+    return str(label).translate(_LETTERS)
+
+
+def write(path: Path, kind: str, rows: int) -> None:
+    header, line = KINDS[kind]
+    rng = np.random.default_rng(1)
+    with path.open("w") as file:
+        file.write(header)
+        for start in range(0, rows, BATCH):
+            numbers = range(start, min(start + BATCH, rows))
+            first, second = (LABELS ** rng.random((2, len(numbers)))).astype(int).tolist()
+            file.write("".join(map(line, first, second, numbers)))
+
+
+def main(rows: str = "1e7", *kinds: str) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "data"
+        for kind in kinds or KINDS:
+            write(path, kind, int(float(rows)))
+            print(f"{kind:15} {path.stat().st_size / 1e6:5.0f} MB on disk, ", end="", flush=True)
+            subprocess.run([sys.executable, "-W", "ignore", "-c", MEASURE, path], check=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
