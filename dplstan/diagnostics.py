@@ -3,6 +3,7 @@
 import numpy as np
 
 from .engines.embedded import convergence
+from .priors import Priors
 from .processes.numerics import Array
 from .spectrum import Spectrum, cut_warning
 
@@ -60,6 +61,29 @@ def range_problems(draws: dict[str, Array], grid_load: Array | None) -> list[str
     return [f"the quadrature is at the edge of its accurate range ({edge})" for edge in edges]
 
 
+def prior_notes(draws: dict[str, Array], priors: Priors, tau_prior: str | None) -> list[str]:
+    """Where the prior, more than the data, sets an exponent."""
+    notes, sigma = [], draws["sigma"]
+    logit = np.log(sigma / (1 - sigma))
+    mean, sd = priors.logit_sigma
+    # The likelihood is about normal in sigma, so the prior moved it by variance times slope.
+    slope = (2 * sigma - 1 - (logit - mean) / sd**2) / (sigma * (1 - sigma))
+    unpulled = sigma.mean() - sigma.var() * slope.mean()
+    if unpulled < 2 * sigma.std() and np.median(logit) < mean - sd:
+        notes.append(
+            "the prior holds σ above zero: the data would allow σ = 0, with no power law among "
+            "the rare items"
+        )
+    elif logit.var() > 0.3 * sd**2:
+        notes.append("the prior, as much as the data, decides σ")
+    if tau_prior:
+        # The ratio of variances is how far the estimate follows a shift in the prior's mean.
+        value = np.log(draws["tau"] - (sigma if tau_prior == "log_delta" else 0))
+        if value.var() > 0.15 * getattr(priors, tau_prior)[1] ** 2:
+            notes.append("the prior decides τ: the data say little about the common items' law")
+    return notes
+
+
 def _hump(data: Spectrum) -> str | None:
     """With sigma >= 0, m mu_m never rises; so neither may the items in each octave of counts."""
     octave = np.floor(np.log2(data.sizes / data.min_count)).astype(int)
@@ -76,9 +100,9 @@ def _hump(data: Spectrum) -> str | None:
         return "1" if first == 1 else f"{first:,} to {2 * first - 1:,}"
 
     return (
-        f"These counts do not follow a power law throughout: {items[high]:,.0f} items have a count of "
-        f"{counts(high)}, but only {items[low]:,.0f} a count of {counts(low)}. A power law has no "
-        "such hump, so the exponents do not describe that range."
+        f"These counts do not follow a power law throughout: {items[high]:,.0f} items have a "
+        f"count of {counts(high)}, but only {items[low]:,.0f} a count of {counts(low)}. A power "
+        "law has no such hump, so the exponents do not describe that range."
     )
 
 

@@ -5,6 +5,8 @@ import io
 import math
 import numbers
 import re
+import shutil
+import textwrap
 from collections.abc import Iterable, Mapping
 from html import escape
 from typing import TYPE_CHECKING, Any
@@ -29,6 +31,10 @@ def number(value: Any, digits: int = 4) -> str:
     return f"{float(value):#,.{digits}g}".rstrip(".") if size else "0"
 
 
+def whole(value: float) -> str:
+    return number(round(value) if math.isfinite(value) else value)
+
+
 def digits_for(stats: Mapping[str, float], least: int = 3) -> int:
     """Enough figures to tell the ends of an interval apart."""
     width, size = stats["q97.5"] - stats["q2.5"], abs(stats["q50"])
@@ -46,6 +52,8 @@ def interval(stats: Mapping[str, float]) -> str:
 def percent(share: float) -> str:
     """A signed relative difference."""
     size = abs(100 * share)
+    if math.isnan(size):
+        return "-"
     return f"{100 * share:+,.{0 if size >= 10 else 1 if size >= 0.1 else 3}f}%"
 
 
@@ -99,3 +107,27 @@ def to_csv(table: "pd.DataFrame") -> str:
     rows = [table.columns, *table.itertuples(index=False)]
     csv.writer(text, lineterminator="\r\n").writerows(map(cell, row) for row in rows)
     return text.getvalue()
+
+
+def listing(parts: Iterable[str]) -> str:
+    """a; a and b; a, b and c."""
+    *rest, last = parts
+    return f"{', '.join(rest)} and {last}" if rest else last
+
+
+def with_error(value: float, se: float, layout: str) -> str:
+    if math.isnan(value):
+        return "-"
+    return f"{value:{layout}}" + ("" if math.isnan(se) else f" ± {se:{layout}}")
+
+
+def wrap(text: str) -> str:
+    return textwrap.fill(text, min(shutil.get_terminal_size().columns, 100), break_on_hyphens=False)
+
+
+def band_in(row: Mapping[str, Any], name: str) -> str:
+    """The median and interval of one quantity in a row of forecasts."""
+    stats = {q: float(row[f"{name}_{q}"]) for q in ("q2.5", "q50", "q97.5")}
+    if name in ("k", "n") and stats["q97.5"] < 1e13:
+        stats = {q: round(value) for q, value in stats.items()}
+    return interval(stats)

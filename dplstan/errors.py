@@ -3,7 +3,9 @@
 import inspect
 import os
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 
@@ -19,8 +21,23 @@ class DplstanWarning(UserWarning):
     """A result stands, but there is a reason to doubt it."""
 
 
+_muted = ContextVar("muted", default=False)
+
+
+@contextmanager
+def muted() -> Iterator[None]:
+    """Hold back `warn`, for a caller that reports doubts in its own way. Safe in threads."""
+    token = _muted.set(True)
+    try:
+        yield
+    finally:
+        _muted.reset(token)
+
+
 def warn(message: str) -> None:
     """Issue a `DplstanWarning`, attributed to the user's own line."""
+    if _muted.get():
+        return
     package = os.path.dirname(__file__) + os.sep
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_code.co_filename.startswith(package):
@@ -42,3 +59,9 @@ def whole_number(name: str, value: Any, least: int = 1) -> int:
     except (TypeError, ValueError, OverflowError):
         pass
     raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}.")
+
+
+def explain(error: Exception) -> str:
+    """The message of one of our errors, or the name and message of any other."""
+    ours = isinstance(error, InputError | EngineError)
+    return str(error) if ours else f"{type(error).__name__}: {error}"

@@ -1,12 +1,13 @@
 """The models that can be fitted. Each is described here once: a Stan program and a process."""
 
+import inspect
 from dataclasses import dataclass
 
 import numpy as np
 import scipy
 
 from . import processes
-from .errors import check_choice
+from .errors import InputError, check_choice
 from .likelihood import Draws, compress, log_constant
 from .processes.numerics import Array, log1p_exp, log_gamma_ratio, log_size_factor
 from .spectrum import Spectrum
@@ -41,6 +42,15 @@ class Model:
 
     def build(self, draws: Draws) -> processes.Process:
         return self.process(**{name: draws[name] for name in self.process_parameters})
+
+    def process_from(self, values: dict[str, float]) -> processes.Process:
+        """The process with a user's values, which must be the ones that it takes."""
+        takes = inspect.signature(self.process).parameters
+        needs = [name for name in self.process_parameters if name not in values and name != "scale"]
+        if wrong := [*needs, *(values.keys() - takes.keys())]:
+            problem = "needs" if needs else "has no"
+            raise InputError(f"{self.name} {problem} --{wrong[0]}. It takes: {', '.join(takes)}.")
+        return self.process(**values)
 
     def complete(self, draws: Draws, data: Spectrum, rng: np.random.Generator) -> Draws:
         """Add whatever `measure` needs and the Stan program integrated out."""

@@ -7,7 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from .diagnostics import Stats, data_doubts, range_problems, sampling_problems, summarize
+from .diagnostics import (
+    Stats,
+    data_doubts,
+    prior_notes,
+    range_problems,
+    sampling_problems,
+    summarize,
+)
 from .engines import Columns
 from .likelihood import Draws, take
 from .models import MODELS, Model
@@ -60,6 +67,13 @@ class Posterior:
                 "Try more --draws and --warmup, a higher --adapt-delta, or a simpler model."
             )
         return tuple(doubts)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Where the prior, more than the data, sets an exponent."""
+        tau_prior = self._spec.priors[1] if "tau" in self.draws else None
+        notes = prior_notes(self.draws, self.priors, tau_prior)
+        return tuple(f"Under {self._spec.label}, {note}." for note in notes)
 
     def _columns(self) -> Draws:
         """Every draw, as the columns that a `Model` takes."""

@@ -1,6 +1,5 @@
 """`Fit`: a posterior, with every question that can be put to it as a method."""
 
-from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from . import display, seeds, storage
 from .diagnostics import band
 from .files import PathLike
+from .forecasts import Forecasts
 from .posterior import Posterior
 from .progress import Progress
 
@@ -18,89 +18,6 @@ if TYPE_CHECKING:
     from .checks import Check
     from .evidence import Evidence
     from .predictive import PosteriorPredictive
-
-
-class Forecasts:
-    """What more data will bring, from one posterior or from a weighted average of several."""
-
-    data: Any
-    seed: int
-
-    def _weighted(self) -> list[tuple[Posterior, float]]:
-        raise NotImplementedError
-
-    def _rng(self, seed: seeds.Seed, purpose: str) -> np.random.Generator:
-        """Without a seed of its own, an answer follows from the fit's."""
-        return seeds.generator(seeds.derive(self.seed, purpose) if seed is None else seed)
-
-    def predict(
-        self, n: float | Iterable[float], *, total: int | None = None, seed: seeds.Seed = None
-    ) -> "pd.DataFrame":
-        """Distinct items and sample coverage at each total sample size, with 95% bands.
-
-        Up to the observed size, this describes random subsamples of the data and uses no model.
-        Above it, the bands hold parameter and sampling uncertainty, but assume the model:
-        `backtest` measures the real error.
-
-        Parameters
-        ----------
-        n
-            Total sample sizes, the observed part included.
-        total
-            For a cut list, which needs it: the true number of observations, cut items included.
-
-        Returns
-        -------
-        pandas.DataFrame
-            A row a sample size: ``n``, then ``k_`` and ``coverage_`` with each of ``mean``,
-            ``q2.5``, ``q50`` and ``q97.5``.
-        """
-        from .prediction import predict
-
-        return predict(self._weighted(), n, total, self._rng(seed, "predict"))
-
-    def sample_size_for(
-        self,
-        coverage: float | Iterable[float],
-        *,
-        total: int | None = None,
-        seed: seeds.Seed = None,
-    ) -> "pd.DataFrame":
-        """The total sample size at which the expected coverage reaches each value, with a band."""
-        from .prediction import sample_size_for
-
-        return sample_size_for(self._weighted(), coverage, total, self._rng(seed, "size"))
-
-    def item_probability(
-        self, m: int | Iterable[int], *, total: int | None = None, seed: seeds.Seed = None
-    ) -> "pd.DataFrame":
-        """The chance that the next observation is one given item that was seen m times."""
-        from .prediction import item_probability
-
-        return item_probability(self._weighted(), m, total, self._rng(seed, "probability"))
-
-    def backtest(
-        self,
-        factors: float | Iterable[float] = (10, 100),
-        *,
-        repeats: int = 1,
-        seed: seeds.Seed = None,
-        progress: Progress = None,
-    ) -> "pd.DataFrame":
-        """Thin the data by each factor, refit, predict back up to n, and compare with the truth.
-
-        Returns
-        -------
-        pandas.DataFrame
-            A row a thinning. ``error`` is the relative error in the number of new items, and
-            ``covered`` says whether the 95% band held the truth.
-        """
-        from .backtesting import backtest
-
-        return backtest(self._to_refit(), factors, repeats, self._rng(seed, "backtest"), progress)
-
-    def _to_refit(self) -> list[Posterior]:
-        return [posterior for posterior, _ in self._weighted()]
 
 
 class Fit(Posterior, Forecasts):
@@ -177,6 +94,7 @@ class Fit(Posterior, Forecasts):
             "parameters": {name: dict(stats) for name, stats in self._summary.items()},
             "settings": dict(self.settings),
             "warnings": list(self.warnings),
+            "notes": list(self.notes),
         }
 
     def to_arviz(self) -> Any:
@@ -213,7 +131,7 @@ class Fit(Posterior, Forecasts):
         return f"{self._heading()}\n{display.text_table(self._summary)}"
 
     def _repr_html_(self) -> str:
-        return display.html([self._heading(), *self.warnings], self.summary())
+        return display.html([self._heading(), *self.warnings, *self.notes], self.summary())
 
 
 _ARVIZ_NAMES = {

@@ -97,7 +97,7 @@ def versions() -> dict[str, str]:
 
 
 def _compile(source: str, target: Path) -> None:
-    """Compile in a scratch folder, so that a compile stopped half way leaves nothing in the cache."""
+    """Compile in a scratch folder, so that stopping half way leaves nothing in the cache."""
     say(
         "Compiling the Stan program with CmdStan. This takes about a minute, once for each model. "
         'To skip it, use --engine embedded (in Python, engine="embedded").'

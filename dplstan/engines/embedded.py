@@ -93,7 +93,7 @@ def sample(source: str, data: dict[str, Any], run: Run, advance: Advance | None)
 
 
 def convergence(draws: np.ndarray) -> dict[str, float]:
-    """Stan's own bulk ESS, tail ESS and R-hat of draws with shape (chain, draw), from any engine."""
+    """Stan's own bulk ESS, tail ESS and R-hat of any draws with shape (chain, draw)."""
     stanli = _stanli()
     unused = np.zeros((*draws.shape, len(stanli.SAMPLER_COLUMNS)))
     row = stanli.Fit(["x"], draws[:, :, None], unused, max_depth=0, seed=0).summary()["x"]

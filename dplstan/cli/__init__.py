@@ -1,0 +1,57 @@
+"""The command line. It parses and prints; all that it does is a public Python call."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+import click
+
+from ..errors import DplstanWarning, EngineError, InputError
+from .commands import cli
+
+
+def _fail(message: str, status: int) -> int:
+    click.echo(f"Error: {message}", err=True)
+    return status
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run a command, and return its exit status: 0 done, 2 bad input or usage, 1 anything else."""
+    said: set[str] = set()
+
+    def show(message: Warning | str, *_: object, **__: object) -> None:
+        if str(message) not in said:
+            said.add(str(message))
+            click.echo(f"Warning: {message}", err=True)
+
+    try:
+        with warnings.catch_warnings(action="always", category=DplstanWarning):
+            warnings.showwarning = show
+            context = {"obj": list(arguments), "standalone_mode": False}
+            return cli.main(list(arguments), prog_name="dplstan", **context) or 0  # type: ignore[call-overload]
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except (click.Abort, KeyboardInterrupt):
+        click.echo("Stopped.", err=True)
+        return 1
+    except InputError as error:
+        return _fail(str(error), 2)
+    except (EngineError, OSError) as error:
+        return _fail(str(error), 1)
+    except MemoryError:
+        return _fail("Out of memory. Ask for fewer draws or replicates, or a smaller sample.", 1)
+    except Exception as error:
+        if os.environ.get("DPLSTAN_DEBUG"):
+            raise
+        return _fail(f"{error!r}. This is a bug in dplstan; set DPLSTAN_DEBUG=1 for details.", 1)
+
+
+def main() -> None:
+    # The matrices here are tiny: BLAS threads only take time to start, and compete with the chains.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="replace")  # not every terminal has Greek
+    sys.exit(run(sys.argv[1:]))

@@ -1,0 +1,377 @@
+"""The commands. They reach the library through the lazy `dpl`, so --help loads none of it."""
+
+import os
+import shlex
+from typing import Any
+
+import click
+
+import dplstan as dpl
+
+from .. import display, files
+from ..errors import InputError, check_choice
+from . import options, output
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(dpl.__version__, prog_name="dplstan")
+def cli() -> None:
+    """Fit double power laws to counts.
+
+    DATA is a file, a folder of texts, - for standard input, or moby_dick or weblinks. Start with:
+    dplstan report moby_dick -o report.html
+    """
+
+
+def _check_outputs(*paths: str | None, inputs: tuple[str, ...]) -> None:
+    for path in filter(None, paths):
+        files.check_writable(path)
+        if os.path.isfile(path) and any(
+            os.path.exists(i) and os.path.samefile(i, path) for i in inputs
+        ):
+            raise InputError(f"{path} is also the input, which would be lost. Choose another path.")
+
+
+def _read(data: str, reading: dict[str, Any], quiet: bool = False) -> Any:
+    from ..storage import is_saved_fit
+
+    if is_saved_fit(data):
+        raise InputError(f"{data} is a saved fit. Only predict and report take one; give the data.")
+    spectrum = dpl.read(data, **reading)
+    if not quiet:
+        click.echo(output.understood(spectrum), err=True)
+    return spectrum
+
+
+def _saved_fit(data: str, models: tuple[str, ...], given: dict[str, Any]) -> Any:
+    """The fit that DATA holds, or None if it holds data."""
+    from ..storage import is_saved_fit
+
+    if not is_saved_fit(data):
+        return None
+    fit = dpl.load(data)
+    unused = [name for name in given if name not in ("seed", "engine", "cores")]
+    unused += ["model"] if set(models) - {fit.model} else []
+    if unused:
+        raise InputError(
+            f"{data} is a saved {fit.model} fit, which --{unused[0].replace('_', '-')} cannot "
+            "change. Leave the option out, or give the data."
+        )
+    return fit
+
+
+def _run_many(
+    run: Any,
+    data: tuple[str, ...],
+    each_column: bool,
+    reading: dict[str, Any],
+    csv: str | None,
+    as_json: bool,
+    **rest: Any,
+) -> int:
+    sources: Any = list(data)
+    if each_column:
+        if refused := {"column", "by", "degree"} & reading.keys():
+            raise InputError(f"--each-column cannot be used with --{refused.pop()}.")
+        sources = {}
+        for path in data:
+            try:
+                samples = dpl.read_columns(path, **reading)
+                sources |= {f"{path}: {k}" if len(data) > 1 else k: v for k, v in samples.items()}
+            except InputError as error:
+                sources[path] = error
+    table = run(sources, read_options=reading, **rest)
+    output.emit(as_json, {"results": table.to_dict("records")}, output.tidy(table))
+    if csv:
+        files.write(csv, display.to_csv(table))
+    return 2 if table["error"].any() else 0
+
+
+@cli.command()
+@click.argument("data")
+@options.reading
+@options.as_json
+def describe(data: str, as_json: bool, **given: Any) -> None:
+    """Say what DATA was understood to be."""
+    spectrum = _read(data, options.divide(given)[0], quiet=True)
+    output.emit(as_json, output.facts(spectrum), output.understood(spectrum))
+
+
+@cli.command()
+@click.argument("data", nargs=-1, required=True)
+@click.option("--model", default="gbfry", show_default=True, help=options.MODEL_HELP)
+@click.option(
+    "--output",
+    "-o",
+    "path",
+    metavar="FILE",
+    help="Save the fit; for many data sets, the table as CSV.",
+)
+@options.many
+@options.reading
+@options.sampling
+def fit(
+    data: tuple[str, ...],
+    model: str,
+    path: str | None,
+    each_column: bool,
+    jobs: int,
+    csv: str | None,
+    quiet: bool,
+    as_json: bool,
+    **given: Any,
+) -> int:
+    """Fit one model to DATA, or to each of many."""
+    reading, rest = options.divide(given)
+    rest |= {"model": model, "progress": not quiet}
+    _check_outputs(path, csv, inputs=data)
+    if each_column or len(data) > 1:
+        return _run_many(
+            dpl.fit_many, data, each_column, reading, _one_of(csv, path), as_json, jobs=jobs, **rest
+        )
+    result = dpl.fit(_read(data[0], reading, quiet), **rest)
+    output.emit(as_json, result.to_dict(), repr(result), *map(display.wrap, result.notes))
+    if path:
+        result.save(path)
+    if csv:
+        files.write(csv, display.to_csv(result.summary()))
+    return 0
+
+
+def _one_of(csv: str | None, path: str | None) -> str | None:
+    if csv and path:
+        raise InputError("For many data sets, -o and --csv both name the table. Give one of them.")
+    return csv or path
+
+
+@cli.command()
+@click.argument("data", nargs=-1, required=True)
+@options.models
+@options.replicates
+@options.many
+@options.reading
+@options.sampling
+def compare(
+    data: tuple[str, ...],
+    each_column: bool,
+    jobs: int,
+    csv: str | None,
+    quiet: bool,
+    as_json: bool,
+    **given: Any,
+) -> int:
+    """Which model has the most evidence, and does it fit?"""
+    reading, rest = options.divide(given)
+    rest["progress"] = not quiet
+    _check_outputs(csv, inputs=data)
+    if each_column or len(data) > 1:
+        return _run_many(
+            dpl.compare_many, data, each_column, reading, csv, as_json, jobs=jobs, **rest
+        )
+    result = dpl.compare(_read(data[0], reading, quiet), **rest)
+    output.emit(as_json, result.to_dict(), *output.comparison(result))
+    if csv:
+        files.write(csv, display.to_csv(result.table))
+    return 0
+
+
+@cli.command()
+@click.argument("data")
+@click.option(
+    "--n",
+    "sizes",
+    multiple=True,
+    type=options.COUNT,
+    help="A total sample size; repeat for several. [default: 2, 10 and 100 times the data's]",
+)
+@click.option(
+    "--coverage",
+    multiple=True,
+    type=click.FloatRange(0, 1, min_open=True, max_open=True),
+    help="Find the sample size for this coverage, such as 0.99.",
+)
+@click.option(
+    "--seen",
+    multiple=True,
+    type=options.COUNT,
+    help="Give the probability of an item seen this often.",
+)
+@click.option("--plot", metavar="FILE", help="Save the growth curve, as .pdf, .svg or .png.")
+@options.models
+@options.forecasting
+@options.csv
+@options.reading
+@options.sampling
+def predict(
+    data: str,
+    sizes: tuple[int, ...],
+    coverage: tuple[float, ...],
+    seen: tuple[int, ...],
+    plot: str | None,
+    models: tuple[str, ...],
+    total: int | None,
+    backtest: bool,
+    csv: str | None,
+    quiet: bool,
+    as_json: bool,
+    **given: Any,
+) -> None:
+    """What will more data bring? DATA may be a saved fit."""
+    from ..prediction import RICHNESS, true_total
+
+    reading, rest = options.divide(given)
+    _check_outputs(plot, csv, inputs=(data,))
+    if plot:
+        check_choice("ending for --plot", os.path.splitext(plot)[1], [".pdf", ".svg", ".png"])
+    source = _saved_fit(data, models, reading | rest)
+    spectrum = source.data if source else _read(data, reading, quiet)
+    n = true_total(spectrum, total)
+    if source is None:
+        chosen = {"models": models} if models else {}
+        source = dpl.compare(spectrum, replicates=0, progress=not quiet, **chosen, **rest)
+    shared = {"total": total, "seed": rest.get("seed")}
+    asked = sizes or ([n] if coverage or seen else [2 * n, 10 * n, 100 * n])
+    table = source.predict(asked, backtest=backtest, progress=not quiet, **shared)
+    bound = dpl.chao1(spectrum) if spectrum.min_count == 1 else None
+    weights = {fit.model: weight for fit, weight in source._weighted()}
+    ok = all(fit.ok for fit, weight in source._weighted() if weight)
+    document = {"n": n, "k": spectrum.k, "seed": source.seed, "ok": ok, "weights": weights}
+    document |= {"predictions": output.nested(table), "chao1": bound, "warnings": source.warnings}
+    text = [output.bands(table, "sample size", {"k": "distinct items", "coverage": "coverage"})]
+    if coverage:
+        needed = source.sample_size_for(coverage, **shared)
+        document["sample_sizes"] = output.nested(needed)
+        text.append(output.bands(needed, "coverage", {"n": "sample size needed"}))
+    if seen:
+        chances = source.item_probability(seen, **shared)
+        document["probabilities"] = output.nested(chances)
+        text.append(
+            output.bands(chances, "times seen", {"probability": "probability of one such item"})
+        )
+    output.emit(as_json, document, *text, output.forecast_notes(weights, RICHNESS, bound))
+    if csv:
+        files.write(csv, display.to_csv(table))
+    if plot:
+        from ..reporting.figures import render, single
+
+        figure = single(dpl.plots.growth, source, (7, 4.4), total=total, up_to=max(*asked, 2 * n))
+        files.write(plot, render(figure, os.path.splitext(plot)[1][1:]))
+
+
+@cli.command()
+@click.argument("data")
+@click.option("--output", "-o", "path", default="report.html", show_default=True, metavar="FILE")
+@click.option("--figures", metavar="DIR", help="Also save each figure here.")
+@click.option(
+    "--figure-format", type=click.Choice(["pdf", "svg", "png"]), default="pdf", show_default=True
+)
+@click.option("--tables", metavar="DIR", help="Also save each table here, as CSV.")
+@options.models
+@options.replicates
+@options.forecasting
+@options.reading
+@options.sampling
+@click.pass_obj
+def report(
+    arguments: list[str], data: str, path: str, quiet: bool, as_json: bool, **given: Any
+) -> None:
+    """Write one HTML page: verdict, checks and forecast. DATA may be a saved fit."""
+    from ..seeds import as_integer
+
+    page = {
+        name: given.pop(name)
+        for name in ("figures", "figure_format", "tables", "replicates", "total", "backtest")
+    }
+    reading, rest = options.divide(given)
+    _check_outputs(path, inputs=(data,))
+    models = rest.pop("models", ())
+    if source := _saved_fit(data, models, reading | rest):
+        rest = {"seed": rest.get("seed")}
+    else:
+        source = _read(data, reading, quiet)
+        if "seed" not in rest:
+            rest["seed"] = as_integer(None)
+            arguments = [*arguments, "--seed", str(rest["seed"])]
+        rest |= {"models": models} if models else {}
+    command = shlex.join(["dplstan", *arguments])
+    result = dpl.report(source, path, command=command, progress=not quiet, **page, **rest)
+    document = {"report": path} | result.to_dict()
+    output.emit(as_json, document, *output.comparison(result), f"Wrote {path}")
+
+
+@cli.command()
+@click.argument("model")
+@click.option(
+    "--n", required=True, type=options.COUNT, help="The number of observations, or of edges."
+)
+@click.option("--sigma", type=float, help="The exponent of rare items.")
+@click.option("--tau", type=float, help="The exponent of common items.")
+@click.option("--eta", type=float, help="The total mass.")
+@click.option("--theta", type=float, help="Pitman-Yor's concentration.")
+@click.option("--beta", type=float, help="A mixture's mean number of heavy atoms.")
+@click.option("--scale", type=float, help="The scale of a mixture's heavy atoms.")
+@click.option("--c", type=float, help="The paper's c, for gbfry and beta_prime. [default: 1]")
+@click.option("--zeta", type=float, help="The tilt, for ggp. [default: 1]")
+@click.option("--edges", is_flag=True, help="Print the edges of a multigraph, as source,target.")
+@click.option("--output", "-o", "path", metavar="FILE", help="Write here instead of printing.")
+@options.seed
+@options.as_json
+def simulate(
+    model: str, n: int, edges: bool, path: str | None, seed: int | None, as_json: bool, **given: Any
+) -> None:
+    """Print the spectrum of n observations from MODEL, as CSV."""
+    from ..models import get_model
+
+    process = get_model(model).process_from(options.divide(given)[1])
+    _check_outputs(path, inputs=())
+    if edges:
+        pairs = dpl.simulate_multigraph(process, n, seed=seed).tolist()
+        document = {"n": n, "edges": pairs}
+        text = "source,target\n" + "".join(f"{source},{target}\n" for source, target in pairs)
+    else:
+        data = dpl.simulate(process, n, seed=seed)
+        document = {
+            "n": n,
+            "k": data.k,
+            "sizes": data.sizes.tolist(),
+            "clusters": data.clusters.tolist(),
+        }
+        text = data.to_csv()
+    if path:
+        files.write(path, text)
+    if as_json or not path:
+        output.emit(as_json, document, text.rstrip("\n"))
+
+
+@cli.command()
+@click.argument("data")
+@click.option("--model", default="gbfry", show_default=True, help=options.MODEL_HELP)
+@click.option("--output", "-o", "folder", required=True, metavar="DIR")
+@options.reading
+@options.program
+@options.as_json
+def export(data: str, model: str, folder: str, as_json: bool, **given: Any) -> None:
+    """Write a self-contained model.stan and its data.json, for CmdStan or R."""
+    reading, rest = options.divide(given)
+    program, block = dpl.export(_read(data, reading), model, folder, **rest)
+    output.emit(
+        as_json,
+        {"model": str(program), "data": str(block)},
+        output.how_to_run(program, block, model),
+    )
+
+
+@cli.command()
+@options.as_json
+def doctor(as_json: bool) -> None:
+    """Say which engines can run, and how to install CmdStan."""
+    found = dpl.doctor()
+    lines = [
+        f"{name}: {state['version'] if state['available'] else 'unavailable. ' + state['reason']}"
+        for name, state in found["engines"].items()
+    ]
+    lines += [
+        f"--engine auto takes: {found['auto']}",
+        f"Compiled programs are kept in {found['cache']}",
+    ]
+    output.emit(as_json, found, "\n".join(lines))

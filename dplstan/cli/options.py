@@ -1,0 +1,136 @@
+"""Groups of options that several commands share. Nothing here may import numpy."""
+
+from collections.abc import Callable
+from dataclasses import fields, replace
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+import click
+
+from ..priors import PRESETS, Priors
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+MODEL_HELP = (
+    "gbfry, beta_prime, ggp, pitman_yor, stable, ggp_pareto, ggp_generalized_pareto or "
+    "ggp_inverse_gamma."
+)
+
+
+class _Count(click.ParamType):  # type: ignore[type-arg, unused-ignore]
+    """A positive whole number, which may be written 1e6 or 1_000_000."""
+
+    name = "count"
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> int:
+        try:
+            number = Decimal(value)
+            if 1 <= number < 10**30 and number == int(number):
+                return int(number)
+        except InvalidOperation:
+            pass
+        self.fail(f"{value!r} is not a whole number of 1 or more, such as 5000 or 1e6.", param, ctx)
+
+
+COUNT = _Count()
+
+
+def _group(*options: Decorator) -> Decorator:
+    def apply(command: Callable[..., Any]) -> Callable[..., Any]:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return apply
+
+
+def _option(flag: str, help: str, **settings: Any) -> Decorator:
+    return click.option(flag, help=help, **settings)
+
+
+READING = ("format", "column", "by", "sheet", "degree", "min_count", "encoding", "decimal")
+reading = _group(
+    _option(
+        "--format",
+        "counts, spectrum, tokens, text, edges, matrix-market, items-by-samples or "
+        "samples-by-items. Detected by default.",
+    ),
+    _option("--column", "The column of counts, or the one sample: a name, or a number from 1."),
+    _option("--by", "Add up the rows that agree in this column."),
+    _option("--sheet", "The sheet of a workbook: a name, or a number from 1."),
+    _option("--degree", "Of a network. [default: out]", type=click.Choice(["out", "in", "total"])),
+    _option("--min-count", "Treat the list as cut: drop the items seen less often.", type=COUNT),
+    _option("--encoding", "Of a text file. Detected by default."),
+    _option("--decimal", "The decimal mark, . or , where 1.234 could be read either way."),
+)
+program = _group(
+    _option("--priors", "A set of priors. [default: default]", type=click.Choice(list(PRESETS))),
+    _option(
+        "--prior", "Change one prior, as in log_eta=0,1.", multiple=True, metavar="NAME=MEAN,SD"
+    ),
+    _option("--likelihood", "[default: marginal]", type=click.Choice(["marginal", "augmented"])),
+    _option(
+        "--psi",
+        "grid is faster. [default: integrate_1d]",
+        type=click.Choice(["integrate_1d", "grid"]),
+    ),
+)
+seed = _option("--seed", "Makes the result reproducible.", type=click.IntRange(min=0))
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+sampling = _group(
+    program,
+    _option(
+        "--engine",
+        "auto takes CmdStan if it is usable; embedded needs no compiler. [default: auto]",
+        type=click.Choice(["auto", "cmdstan", "embedded"]),
+    ),
+    _option("--chains", "[default: 4]", type=COUNT),
+    _option("--draws", "For each chain. [default: 500]", type=COUNT),
+    _option("--warmup", "For each chain. [default: 100]", type=COUNT),
+    _option("--adapt-delta", "[default: 0.85]", type=float),
+    _option("--cores", "Chains at once. [default: one a processor]", type=COUNT),
+    seed,
+    click.option("--quiet", "-q", is_flag=True, help="Show no progress."),
+    as_json,
+)
+models = click.option(
+    "--model",
+    "models",
+    multiple=True,
+    help=f"Repeat for several. [default: the first four] {MODEL_HELP}",
+)
+replicates = _option(
+    "--replicates",
+    "For each model's KS; 0 leaves it out.",
+    type=click.IntRange(min=0),
+    default=100,
+    show_default=True,
+)
+csv = _option("--csv", "Also write the table here.", metavar="FILE")
+many = _group(
+    _option("--each-column", "Treat every sample of a table as a data set.", is_flag=True),
+    _option(
+        "--jobs", "Workers for many data sets. [default: one a processor]", type=int, default=-1
+    ),
+    csv,
+)
+forecasting = _group(
+    _option("--total", "For a cut list: the true number of observations.", type=COUNT),
+    _option(
+        "--backtest/--no-backtest", "Test the forecast on thinned data. [default: on]", default=True
+    ),
+)
+
+
+def divide(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The options that were set, as keywords: those for `read`, and the rest."""
+    rest = {name: value for name, value in given.items() if value not in (None, ())}
+    for text in rest.pop("prior", ()):
+        name, _, value = text.partition("=")
+        names = [field.name for field in fields(Priors)]
+        if name not in names or value.count(",") != 1:
+            raise click.UsageError(
+                f"--prior takes NAME=MEAN,SD, not {text!r}. The names are {', '.join(names)}."
+            )
+        base = rest.get("priors", "default")
+        rest["priors"] = replace(PRESETS.get(base, base), **{name: value.split(",")})
+    return {name: rest.pop(name) for name in READING if name in rest}, rest
