@@ -132,7 +132,8 @@ class _Splitter:
             block = _single_spaced(block)
         if separator and f"\n{separator * (width - 1)}\n" in f"\n{block}":
             return None
-        flat = self._quoted(block) if '"' in block else self._unquoted(block)
+        quoted = '"' in block and not self.dialect.tallied
+        flat = self._quoted(block) if quoted else self._unquoted(block)
         if flat is None:
             return None
         chunk = Chunk(flat, width, np.arange(line, line + len(flat) // width))

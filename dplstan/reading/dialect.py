@@ -39,7 +39,7 @@ class Dialect:
     def cells(self, line: str) -> list[str]:
         """Split a line. A quote that does not enclose a cell is an ordinary character."""
         cells = self.quoted(line) if '"' in line and not self.tallied else None
-        if cells is None or len(cells) < self.width:
+        if cells is None or len(cells) < self.width or cells == [""]:
             literal = self.literal(line)
             if cells is None or len(literal) == self.width:
                 cells = literal
@@ -101,9 +101,13 @@ def find_dialect(lines: list[str], *, expect_table: bool = False) -> Dialect:
         return Dialect(" ", 2, spill=1, tallied=True)
     if _is_one_grouped_column(sample):
         return Dialect()
-    candidates = [
-        found for separator in _separators(sample) if (found := _candidate(separator, sample))
-    ]
+    separators = _separators(sample)
+    if len(sample) < 3:  # too few to outvote one label that holds a separator
+        filled = [line.replace("\t", "\t ") for line in lines if line.strip() and line[0] != "#"]
+        separators = "".join(
+            s for s in separators if 2 * sum(s in x for x in filled) >= len(filled)
+        )
+    candidates = [found for separator in separators if (found := _candidate(separator, sample))]
     for dialect, numeric in candidates:
         if numeric:
             return dialect

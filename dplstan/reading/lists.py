@@ -19,7 +19,7 @@ def count_candidates(table: Table, columns: list[Column]) -> list[Column]:
     whole = [c for c in free if c.is_whole]
     ranks = {c: rank for c in numeric if (rank := words.count_rank(c.name)) is not None}
     sure = {c: rank for c, rank in ranks.items() if rank < len(words.COUNTS)}
-    if sure and (len(free) <= _WIDEST_LIST or len(columns) - len(numeric) > 3):
+    if sure and not _is_among_items(next(iter(sure)), free, len(columns) - len(numeric)):
         # VDJtools calls its shares "freq", and other tools call their counts so.
         best = min((not c.is_whole, rank) for c, rank in sure.items())
         return [c for c, rank in sure.items() if (not c.is_whole, rank) == best]
@@ -48,6 +48,14 @@ def plan_list(
             return Plan("counts", [count], [item.index], merge=True)
         _check_repeats(labels, others, report)
     return Plan("counts", [count], [c.index for c in labels])
+
+
+def _is_among_items(named: Column, free: list[Column], labels: int) -> bool:
+    """Whether a column called "count" is just one word of a table of documents by words."""
+    if labels > 3:
+        return False
+    larger = [c for c in free if c.is_sparse and (c.values > named.values).any()]
+    return len(free) > _WIDEST_LIST or (labels <= 1 and len(larger) >= 3)
 
 
 def _is_ranked_by(whole: list[Column], rank: Column) -> bool:
@@ -83,7 +91,7 @@ def _is_explained(column: Column, table: Table, numeric: list[Column]) -> bool:
 def _ranks_or_sums(column: Column, other: Column) -> bool:
     """Whether `column` is the running sum of `other`, or its rank with ties."""
     values = column.values
-    if column is other or values.size < 4:
+    if column is other or values.size < 4 or column.is_sparse:
         return False
     if np.array_equal(values, np.cumsum(other.values)):
         return True

@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import InputError
 from . import vocabulary as words
 from .columns import Column, find_column, named_column
-from .options import TABLES, Options, Report, ambiguous, listing
+from .options import TABLES, Options, Report, ambiguous, excerpt, listing
 from .plan import Plan
 from .table import Table
 
@@ -26,6 +26,7 @@ def plan_samples(table: Table, columns: list[Column], options: Options, report: 
         raise InputError("--by needs one column of counts: pick it with --column.")
     if skipped := [c.title for c in others if c not in labels[:1]]:
         report.notes.append(f"Columns not counted: {listing(skipped)}.")
+    _check_total(counts, others, report)
     format = options.format if options.format in TABLES else None
     format = format or _orientation(counts, labels, options)
     values, sample = [c.index for c in counts], None
@@ -121,6 +122,17 @@ def _total_column(counts: list[Column]) -> Column | None:
         if words.is_total(column.name) and np.mean(2 * column.values >= sums) >= 0.9:
             return column
     return None
+
+
+def _check_total(counts: list[Column], others: list[Column], report: Report) -> None:
+    for column in others:
+        if column.is_numeric and words.is_total(column.name):
+            sums = np.nansum([c.values for c in counts], axis=0)
+            if np.mean(column.values == sums) < 0.9:
+                report.warnings.append(
+                    f"Skipped the column {excerpt(column.name)} as a total, though it is more "
+                    "than the sum of the others. If it is an item or a sample, rename it."
+                )
 
 
 def _unusable_samples(

@@ -60,7 +60,11 @@ def table_of_text(text: Text, dialect: Dialect, options: Options, report: Report
     top = [joined.get(index, "") for index in range(max(joined) + 1)]
     # Excel's hint at the separator would otherwise pass for a header.
     top = ["" if re.fullmatch(r'"?sep=."?', line) else line for line in top]
-    sample = [dialect.cells(line) for line in sample_of(lines)]
+    # A few tokens must all be seen, or one numeral among them makes the others a title.
+    few = dialect.width == 1 and 2 < sum(map(bool, lines[:100])) < 8
+    sample = [
+        dialect.cells(line) for line in (filter(None, lines[1:]) if few else sample_of(lines))
+    ]
     heading = find_heading(list(map(dialect.cells, top)), sample, dialect.width, options.column)
     width = max(dialect.width, len(heading.header or ()))
     if width > dialect.width:
@@ -117,4 +121,7 @@ def _assemble(heading: Heading, chunks: Iterator[Chunk], report: Report) -> Tabl
         raise InputError("There are no data" + (" below the header." if heading.header else "."))
     if heading.skipped:
         report.notes.append(f"Skipped above the data: {listing(heading.skipped, 4)}.")
+    if heading.header and head.width == 1:
+        report.column = heading.header[0]
+        report.notes.append(f"Took {excerpt(heading.header[0])} as the header.")
     return Table(heading.header, head, chunks, remarks=heading.skipped)

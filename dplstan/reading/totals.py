@@ -148,8 +148,8 @@ class DataRows:
     @staticmethod
     def _agrees(counts: Counts, sums: NDArray[np.float64]) -> bool:
         # Most columns are enough: one bad cell spoils the sum of its own.
-        used = sums > 0
-        return bool(used.any() and np.mean(counts[used] == sums[used]) > 0.5 - 1e-9)
+        used = (sums > 0) | (counts > 0)
+        return bool(used.any() and np.mean(counts[used] == sums[used]) > 0.6)
 
     @staticmethod
     def _quote(chunk: Chunk) -> str:

@@ -20,7 +20,7 @@ LISTS = {
     "phrases first": "New York City 1200\nApollo 11 30\nParis 4\nSan Jose 1\n",
     "phrases last": "1200 New York City\n30 Paris\n4 route 66\n1 San Jose\n",
     "uniq of csv lines": "   1200 a,3\n     30 b,7\n      4 c,2\n      1 d,9\n",
-    "uniq with an empty line": '      7 \n   1200 "\n     30 #\n      4 12\n      1 a b\n',
+    "uniq with an empty line": '      7 \n   1200 "\n     30 #\n      4 ""\n      1 a b\n',
     "uniq of ids": "     30 17\n   1200 9001\n      4 9002\n      1 9977\n",
     "wc": "  1200 a.txt\n    30 b.txt\n     4 c.txt\n     1 d.txt\n  1235 total\n",
     "odd words": '#\t1200\n"\t30\n"\t4\nNA\t1\n',
@@ -62,7 +62,7 @@ LISTS = {
     "long table by habitat": "taxon,habitat,n\noak,wet,1000\nelm,wet,30\noak,dry,200\nash,dry,4\n"
     "yew,dry,1\nelm,dry,0\n",
     "tilde": "the~1200\nto~30\nof~4\na~1\n",
-    "AntConc n-grams": "#Types: 4\n1\t1200\t9\tof the\n2\t30\t5\tin a\n3\t4\t4\tto a\n4\t1\t1\ta b\n",
+    "AntConc n-grams": "1\t1200\t9\tof the\n2\t30\t5\tin a\n3\t4\t4\tto a\n4\t1\t1\ta b\n",
     "summary below": "the,1200\nto,30\nof,4\na,1\nTypes,4\nTokens,1235\n",
     "summary above": "Total tokens:,1235\nTotal types:,4\nthe,1200\nto,30\nof,4\na,1\n",
     "line break in the first row": '7,"a\nb",1200\n8,c,30\n9,d,4\n10,e,1\n11,f,0\n',

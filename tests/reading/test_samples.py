@@ -64,6 +64,17 @@ def test_pooled_or_one_sample(name, counts):
     assert next(iter(samples)).casefold() == first.casefold()
 
 
+def test_items_may_be_called_count_or_total(counts):
+    text = "doc,the,count,from,to,total\nA,9,0,2,0,1\nB,7,1,0,3,0\nC,8,0,1,1,1\n"
+    assert counts(text) == [24, 4, 3, 2, 1]
+
+
+def test_total_that_does_not_add_up_gets_a_warning(load):
+    data = load("species,A,B,Total\noak,3,0,9\nelm,0,1,4\nash,2,2,7\n")
+    assert data.n == 8
+    assert "'Total'" in data.source.warnings[0]
+
+
 def test_asks_which_way_round(counts):
     text = ",p,q,r\nu,3,0,2\nv,0,4,1\nw,2,2,0\n"
     with pytest.raises(InputError, match=r"(?s)items-by-samples.*samples-by-items"):
