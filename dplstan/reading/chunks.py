@@ -160,6 +160,7 @@ class _Splitter:
         if not separator:
             # Quotes around words make no two of them alike, and may be part of them.
             bare = {line: line.strip('"') for line in set(lines) if is_number(line.strip('"'))}
+            bare['""'] = ""  # how CSV writes an empty row of one column
             return list(map(bare.get, lines, lines))
         flat: list[str] = []
         try:

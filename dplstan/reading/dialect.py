@@ -39,7 +39,7 @@ class Dialect:
     def cells(self, line: str) -> list[str]:
         """Split a line. A quote that does not enclose a cell is an ordinary character."""
         cells = self.quoted(line) if '"' in line and not self.tallied else None
-        if cells is None or len(cells) < self.width or cells == [""]:
+        if cells is None or len(cells) < self.width:
             literal = self.literal(line)
             if cells is None or len(literal) == self.width:
                 cells = literal
@@ -195,10 +195,9 @@ def _candidate(separator: str, sample: list[str]) -> tuple[Dialect, bool] | None
         return _pairs(separator, split, ends) if split == rows else None
     numeric = numeric_columns([row for row in split if len(row) == width], width)
     ragged = agreeing < (len(split) if separator == " " else _MOST * len(split))
-    if ragged and separator in " ,\t" and any(ends) and not all(numeric):
-        shortest = min(map(len, split))
-        if sum(ends) < shortest and sum(numeric) <= sum(ends):
-            return Dialect(separator, sum(ends) + 1, spill=ends[0]), True
+    one_label = 0 < sum(ends) < min(map(len, split)) and sum(numeric) <= sum(ends)
+    if ragged and separator in " ,\t" and one_label and not all(numeric):
+        return Dialect(separator, sum(ends) + 1, spill=ends[0]), True
     if agreeing < (0.5 if separator == "\t" else _MOST) * len(split) and len(split) - agreeing > 1:
         return None
     if len(split) == 1 < len(rows) and (all(numeric) or not any(numeric)):
@@ -247,7 +246,7 @@ def _label_column(numeric: list[bool]) -> int | None:
 def _holds_names(dialect: Dialect, sample: list[str], lines: list[str]) -> bool:
     """Whether a table without numbers is a table, and not prose with regular punctuation."""
     if dialect.separator == "\t":
-        return sum(bool(line.split("\t")[0].strip()) for line in sample) > len(sample) / 2
+        return sum("\t" in line.strip() for line in sample) > len(sample) / 2
     if not any("".join(dialect.cells(line)[1:]).strip() for line in sample):
         return False
     top = dialect.cells(next(line for line in lines if line.strip()))

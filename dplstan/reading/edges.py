@@ -22,6 +22,8 @@ def named_ends(columns: list[Column]) -> list[Column] | None:
     target = next((c for c in near if c.name in words.TARGETS), None)
     if source is None or target is None:
         return None
+    if columns[0].name in words.SAMPLES and source.is_sparse and target.is_sparse:
+        return None
     if any(c.name == source.name[:-1] + "3" for c in columns):
         return None
     return [source, target]

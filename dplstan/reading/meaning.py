@@ -351,12 +351,13 @@ class _Judge:
         )
 
     def _refuse_numbered_lines(self, count: Column) -> None:
-        if self.table.header is not None or count.index > 0:
-            return
         label = self.columns[-1]
-        if np.mean([cell.count(" ") for cell in label.cells]) > 6:
+        spilled = self.table.dialect.spill == label.index
+        if self.table.header is not None or not (count.index == 0 or spilled):
+            return
+        if np.median([len(cell.split()) for cell in label.cells]) > 7:
             raise ambiguous(
-                "Each line is a number and a sentence.",
+                "Each line has a number and then many words.",
                 {"--format text": "the lines are numbered", "--format counts": "it is a count"},
             )
 

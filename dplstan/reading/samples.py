@@ -47,7 +47,9 @@ def looks_like_samples(table: Table, columns: list[Column]) -> bool:
     counts, others = _divide(table, columns)
     if len(counts) < 2:
         return False
-    if table.header is None and len(counts) < 3:
+    words_between = sum(counts[0].index < c.index < counts[-1].index for c in others)
+    measures = sum(c.is_named_as_measure for c in counts[:100]) > len(counts[:100]) / 2
+    if words_between > 2 or measures or (table.header is None and len(counts) < 3):
         return False
     stems = {re.sub(r"\d+", "", c.name) for c in counts}
     gaps = sum(not (c.values > 0).all() for c in counts)

@@ -20,7 +20,7 @@ HEAD = 2**20
 LONGEST_LINE = 2**25
 LARGEST_UNPACKED = 2**38
 # Real data shrink about 3 to 100 times. Small files are exempt, since they do no harm.
-LARGEST_RATIO, RATIO_APPLIES_FROM = 500, 2**28
+LARGEST_RATIO, RATIO_APPLIES_FROM = 500, 2**27
 _HEAD_LINES = 64
 
 ZIP = b"PK\x03\x04"
@@ -135,12 +135,17 @@ def unpacked(stream: Any) -> tuple[bytes, Iterator[bytes]]:
 
 
 def _inflate(stream: Any, raw: _Rewound) -> Iterator[bytes]:
-    size = 0
+    size, held = 0, []
     try:
         while piece := stream.read(PIECE):
             size += len(piece)
             check_unpacked(size, raw.consumed, LARGEST_UNPACKED)
-            yield piece
+            held.append(piece)
+            # Unpacking is far faster than counting, so a file that may be refused is not passed on.
+            if size <= LARGEST_RATIO * raw.consumed:
+                yield from held
+                held = []
+        yield from held
     except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
         raise InputError(f"The packed file is damaged or cut short: {error}.") from None
 

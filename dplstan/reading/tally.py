@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from .numbers import parse
 
 Counts = NDArray[np.int64]
 _FEWEST_TO_MERGE = 2**20
+_LIGHT = 8
 _BLANK = hash("")
 
 
@@ -75,10 +76,19 @@ class Tally:
         if self._single:
             parts.append(np.unique(np.concatenate(self._single), return_counts=True))
         if self._weighted:
-            parts.append(_sums_by_key(self._weighted, "quicksort"))
+            parts += _sorted_runs(*map(np.concatenate, zip(*self._weighted, strict=True)))
         # A stable sort finds the sorted runs, and only has to interleave them.
         self._keys, self._totals = _sums_by_key(parts, "stable")
         self._single, self._weighted, self._waiting = [], [], 0
+
+
+def _sorted_runs(keys: Counts, weights: Counts) -> Iterator[tuple[Counts, Counts]]:
+    """Sums by key, in a few sorted parts. Keys of one weight sort faster, with nothing to carry."""
+    light = (weights > 0) & (weights <= _LIGHT)
+    for weight in np.flatnonzero(np.bincount(weights[light])):
+        distinct, times = np.unique(keys[weights == weight], return_counts=True)
+        yield distinct, times * weight
+    yield _sums_by_key([(keys[~light], weights[~light])], "quicksort")
 
 
 def _sums_by_key(parts: list[tuple[Counts, Counts]], sort: Any) -> tuple[Counts, Counts]:
