@@ -18,13 +18,17 @@ from .spectrum import Spectrum
 
 LEAST_SAMPLE = 20
 _LADDER = np.array([2, 10, 100, 1000])
-_COLUMNS = "factor n_thinned k_thinned k_true k_mean k_q2.5 k_q97.5 error covered ok".split()  # noqa: SIM905
+_COLUMNS = "factor n_thinned k_thinned k_true k_mean k_q2.5 k_q97.5 error covered converged".split()  # noqa: SIM905
 
 
 def _refit(fits: list[Posterior], sample: Spectrum, rng: np.random.Generator) -> list[Posterior]:
     refits: list[Posterior] = []
     for old in fits:
-        options: dict[str, Any] = {"priors": old.priors, "seed": seeds.as_integer(rng)}
+        options: dict[str, Any] = {
+            "priors": old.priors,
+            "seed": seeds.as_integer(rng),
+            "retries": 0,
+        }
         try:
             # The same posterior by the quickest way, which never needs a compiler.
             refits.append(
@@ -41,12 +45,14 @@ def _once(fits: list[Posterior], factor: float, rng: np.random.Generator) -> lis
     sample = thin(data, round(data.n / factor), seed=rng)
     with muted():
         refits = _refit(fits, sample, rng)
-        evidence = [bridge_sample(f, rng).log_evidence for f in refits] if len(refits) > 1 else [0]
+        evidence = (
+            [bridge_sample(f, rng).log_evidence for f in refits] if len(refits) > 1 else [0.0]
+        )
         weighted = list(zip(refits, model_weights(refits, evidence), strict=True))
         forecast = predict(weighted, data.n, None, rng).iloc[0]
     mean, low, high = forecast[["k_mean", "k_q2.5", "k_q97.5"]]
     error = (mean - data.k) / (data.k - sample.k) if data.k > sample.k else np.nan
-    ok = any(refit.ok for refit in refits)
+    ok = all(refit._usable for refit in refits)
     return [factor, sample.n, sample.k, data.k, mean, low, high, error, low <= data.k <= high, ok]
 
 
@@ -71,7 +77,7 @@ def backtest(
             if advance:
                 advance(1)
     if not all(row[-1] for row in rows):
-        warn("Some fits to the thinned data failed their diagnostics, so the backtest is rough.")
+        warn("Some fits to the thinned data did not converge, so the backtest is rough.")
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 

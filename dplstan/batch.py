@@ -115,7 +115,8 @@ def _spread(
                 warn(f"{part[0]['data']}: {doubt.removeprefix(part[0]['data'] + ': ')}")
             if advance:
                 advance(1)
-    table = pd.DataFrame(rows, columns=list(max(rows, key=len)))
+    fullest = max(rows, key=len)
+    table = pd.DataFrame(rows, columns=list(fullest))
     return table.astype({name: "Int64" for name in ("n", "k", "seed") if name in table})
 
 

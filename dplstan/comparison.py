@@ -80,7 +80,7 @@ class Comparison(Forecasts):
 
     @cached_property
     def weights(self) -> dict[str, float]:
-        """Each model's share of the evidence. A fit that is not ok gets none, unless none is."""
+        """Each model's share of the evidence. A fit with R-hat above 1.1 gets none."""
         log_evidence = [self.evidence[name].log_evidence for name in self.fits]
         shares = model_weights(list(self.fits.values()), log_evidence)
         return dict(zip(self.fits, shares, strict=True))
@@ -89,12 +89,12 @@ class Comparison(Forecasts):
     def _ranked(self) -> list[Fit]:
         """The fits that may compete, best first."""
         scored = [f for f in self.fits.values() if np.isfinite(self.evidence[f.model].log_evidence)]
-        usable = [f for f in scored if f.ok] or scored or list(self.fits.values())[:1]
+        usable = [f for f in scored if f._usable] or scored or list(self.fits.values())[:1]
         return sorted(usable, key=lambda f: -self.evidence[f.model].log_evidence)
 
     @property
     def best(self) -> Fit:
-        """The fit with the most evidence, among those that are ok if any is."""
+        """The fit with the most evidence, leaving out any with R-hat above 1.1."""
         return self._ranked[0]
 
     def _weighted(self) -> list[tuple[Posterior, float]]:

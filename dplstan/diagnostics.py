@@ -49,15 +49,15 @@ def sampling_problems(summary: dict[str, Stats], divergences: int) -> list[str]:
 def range_problems(draws: dict[str, Array], grid_load: Array | None) -> list[str]:
     """Whether draws reached the edge of the range in which the quadrature is accurate."""
     edges = []
-    if grid_load is not None and not grid_load.max() <= 1:
-        edges.append("some draws needed a finer grid")
-    if "tau" in draws:
-        if draws["tau"].max() > (100 if grid_load is not None else 30):
-            edges.append(f"tau reached {draws['tau'].max():.3g}")
-        if np.abs(draws["tau"] - draws["sigma"]).min() < 1e-5 and grid_load is not None:
-            edges.append("tau came within 1e-5 of sigma")
-    if "u" in draws and np.abs(np.log(draws["u"])).max() > 600:
+    if grid_load is not None:  # the program's own account, which covers tau too
+        if not grid_load.max() <= 1:
+            edges.append("some draws are beyond its grid")
+    elif "tau" in draws and not 1e-3 < draws["tau"].min() <= draws["tau"].max() < 40:
+        edges.append("tau went outside 0.001 to 40")
+    if "u" in draws and np.abs(np.log(draws["u"])).max() > 590:
         edges.append("u reached the limit of floating point")
+    if not 2e-11 < draws["sigma"].min() <= draws["sigma"].max() < 1 - 2e-11:
+        edges.append("sigma reached 0 or 1")
     return [f"the quadrature is at the edge of its accurate range ({edge})" for edge in edges]
 
 

@@ -69,7 +69,8 @@ class _NormalMixture:
     @staticmethod
     def _factor(q: Array) -> Array:
         covariance = np.atleast_2d(np.cov(q.T))
-        return np.linalg.cholesky(covariance + np.diag(1e-10 * covariance.diagonal() + 1e-24))
+        ridge = np.diag(1e-10 * covariance.diagonal() + 1e-24)
+        return np.linalg.cholesky(covariance + ridge).astype(float)
 
     def draw(self, count: int, rng: np.random.Generator) -> Array:
         parts = zip(rng.multinomial(count, self.weights), self.means, self.factors, strict=True)

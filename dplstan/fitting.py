@@ -2,15 +2,12 @@
 
 import os
 import platform
-from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from . import engines, seeds
 from ._version import __version__
-from .diagnostics import MIN_ESS
 from .engines import Columns, Run, SamplingError
 from .errors import EngineError, InputError, warn, whole_number
 from .models import Model, get_model
@@ -18,6 +15,7 @@ from .priors import Priors, as_priors
 from .programs import program_name, program_source, stan_data
 from .progress import Progress, stage
 from .result import Fit
+from .retrying import Budget
 from .spectrum import Spectrum, as_spectrum
 
 MAX_LATENT_BYTES = 8e9
@@ -39,12 +37,13 @@ def fit(
     warmup: int | None = None,
     adapt_delta: float = 0.85,
     cores: int | None = None,
+    retries: int = 3,
     progress: Progress = None,
 ) -> Fit:
     """Fit one model with Stan's NUTS.
 
-    A run that is not `ok` is repeated more carefully, at most twice. If the last is still not
-    `ok`, it is returned with a warning.
+    A run that is not `ok` is repeated more carefully. If the last is still not `ok`, it is
+    returned with a warning.
 
     Parameters
     ----------
@@ -69,6 +68,8 @@ def fit(
         The sampler's settings. `draws` and `warmup` are for each chain.
     cores
         How many chains run at once; by default, one a processor. It never changes the draws.
+    retries
+        The most times that a run is repeated.
     progress
         Whether to report on standard error; by default, only in a terminal or notebook.
 
@@ -100,7 +101,7 @@ def fit(
     runner = engines.choose(engine)
     if augmented:
         _check_augmented_cost(spectrum, first)
-    record = {
+    record: dict[str, Any] = {
         "model": model,
         "data": spectrum,
         "priors": as_priors(priors),
@@ -109,27 +110,24 @@ def fit(
         "versions": own_versions() | runner.versions(),
     }
 
-    result, failure = None, None
-    for attempt, run in enumerate(_attempts(first), start=1):
-        if attempt > 1:  # the grid gives the same psi, quickly enough to pay for a longer run
-            psi = "grid"
-            block = stan_data(spectrum, model, priors=priors, psi=psi)
+    result, failure, run, budget = None, None, first, Budget(first)
+    for attempt in range(1, whole_number("retries", retries, least=0) + 2):
         title = f"Fitting {spec.label}" + (" again, more carefully" if attempt > 1 else "")
+        thin = run.draws // first.draws
+        settings = {"likelihood": likelihood, "psi": psi, "attempts": attempt, "thin": thin}
+        settings |= {k: v for k, v in vars(run).items() if k not in ("seed", "cores")}
         try:
             with stage(title, run.chains * (run.warmup + run.draws), progress) as advance:
                 columns = runner.sample(source, block, run, advance)
-            thin = run.draws // first.draws
-            settings = {"likelihood": likelihood, "psi": psi, "attempts": attempt, "thin": thin}
-            settings |= vars(replace(run, draws=first.draws))
-            del settings["seed"], settings["cores"]
-            result = Fit(
-                **record, **split_columns(columns, spec, spectrum, thin), settings=settings
-            )
+            fields = split_columns(columns, spec, spectrum, thin)
+            result = Fit(**record, **fields, settings=settings | {"draws": first.draws})
         except (SamplingError, _BadDraws) as error:
             failure = error
-            continue
-        if result.ok or not _worth_repeating(result, attempt):
+        if (following := budget.next_run(run, result)) is None:
             break
+        # The grid gives the same psi, quickly enough to pay for the longer run.
+        run, psi = following, "grid"
+        block = stan_data(spectrum, model, priors=priors, psi=psi)
     if result is None:
         raise EngineError(
             f"{spec.label} could not be fitted to these data, which may be far from any power "
@@ -144,32 +142,6 @@ def _processors() -> int:
 
 def own_versions() -> dict[str, str]:
     return {"dplstan": __version__, "python": platform.python_version(), "numpy": np.__version__}
-
-
-def _attempts(first: Run) -> Iterator[Run]:
-    """Ever more careful runs. Each is thinned back to the number of draws that was asked for."""
-    yield first
-    for level, (adapt_delta, thin) in enumerate([(0.97, 2), (0.995, 4)], start=1):
-        yield replace(
-            first,
-            seed=seeds.derive(first.seed, "attempt", level),
-            warmup=max(first.warmup, 200 + 150 * level),
-            draws=first.draws * thin,
-            adapt_delta=max(first.adapt_delta, adapt_delta),
-            max_depth=min(first.max_depth + level, 10),
-            metric="diag_e",
-        )
-
-
-def _worth_repeating(result: Fit, attempt: int) -> bool:
-    """Whether more care can help, at a bounded cost. Work is counted, so that seeds reproduce."""
-    if result.draws["sigma"].size <= MIN_ESS:
-        return False
-    if result.settings["likelihood"] == "augmented" and result.data.k > 2000:
-        return False
-    worst = max(stats["r_hat"] for stats in result._summary.values())
-    steps = result.sample_stats["n_leapfrog"].mean() / 2 ** result.settings["max_depth"]
-    return attempt == 1 or (worst < 1.1 and steps < 0.8)
 
 
 def _check_augmented_cost(data: Spectrum, run: Run) -> None:

@@ -54,7 +54,7 @@ def from_csv(
     elif Path(files).is_dir():
         paths = sorted(Path(files).glob("*.csv"))
     else:
-        paths = [Path(file) for file in sorted(glob.glob(os.fspath(files))) or [files]]
+        paths = [Path(file) for file in sorted(glob.glob(os.fspath(files))) or [str(files)]]
     result = Fit(
         model=model,
         data=spectrum,

@@ -36,11 +36,11 @@ def _axes(ax: Axes | None) -> Axes:
     return ax
 
 
-def _finish(ax: Axes, title: str | None, **settings: Any) -> Axes:
+def _finish(ax: Axes, title: str | None, legend: str = "best", **settings: Any) -> Axes:
     ax.set(**settings)
     if title:
         ax.set_title(title, parse_math=False)  # a file's name may hold dollar signs
-    ax.legend(frameon=False, fontsize="small")
+    ax.legend(loc=legend, frameon=False, fontsize="small")
     return ax
 
 
@@ -131,14 +131,13 @@ def ranks(source: Any, *, ax: Axes | None = None, title: str | None = None) -> A
         at = _medians(fit)
         # The lines have the fitted slopes, and pass through the data at either end.
         ends = np.array([1.0, 2.0 * data.k])
-        rare = np.exp(np.minimum(np.log(data.k / ends) / at["sigma"], 600))
-        if at["sigma"] > 0.03:
-            ax.plot(
-                ends,
-                data.sizes[0] * rare,
-                label=f"rare items: slope −1/σ = −{1 / at['sigma']:.2f}",
-                **_RARE,
-            )
+        rise = np.array([np.sqrt(3 * top / data.sizes[0]), 0.5])
+        ax.plot(
+            data.k * rise ** -at["sigma"],
+            data.sizes[0] * rise,
+            label=f"rare items: slope −1/σ = −{1 / at['sigma']:.2f}",
+            **_RARE,
+        )
         if "tau" in at:
             head = rank <= max(items_from(data, np.array([3 * at.get("crossover", 1)]))[0], 3)
             level = np.median(np.log(y[head]) + np.log(rank[head]) / at["tau"])
@@ -149,9 +148,10 @@ def ranks(source: Any, *, ax: Axes | None = None, title: str | None = None) -> A
                 **_COMMON,
             )
         _mark_crossover(ax.axhline, at)
+    legend = "upper right" if fit or replicates else "lower left"
     labels = {"xlabel": "rank", "ylabel": "count"}
     ax.set(xscale="log", yscale="log")
-    return _finish(ax, title, xlim=(0.7, 2.0 * data.k), ylim=(floor, top * 3), **labels)
+    return _finish(ax, title, legend, xlim=(0.7, 2.0 * data.k), ylim=(floor, top * 3), **labels)
 
 
 def misses(check: Check, *, ax: Axes | None = None, title: str | None = None) -> Axes:
@@ -162,11 +162,18 @@ def misses(check: Check, *, ax: Axes | None = None, title: str | None = None) ->
     ax.fill_between(x, low, high, label="95% of replicates", **_BAND)
     ax.axhline(0, color="0.6", lw=0.8)
     excess = np.minimum(100 * bins["excess"], 1000)
-    ax.plot(x, excess, **_DATA)
+    ax.plot(x, excess, "o", color="black", ms=3)
     if (alarm := bins["alarm"]).any():
         label = "beyond chance" + (" (capped at 1000%)" if excess.max() == 1000 else "")
         ax.plot(x[alarm], excess[alarm], "D", color=_VERMILION, ms=6, label=label)
-    return _finish(ax, title, xscale="log", xlabel="count", ylabel="items above the model's, %")
+    ax.set_yscale("symlog", linthresh=10, linscale=0.6)
+    ax.set_yticks(
+        [tick for tick in (-100, -10, 0, 10, 100, 1000) if tick <= max(excess.max(), 100)]
+    )
+    ax.yaxis.set_major_formatter("{x:.0f}")
+    ax.set_ylim(bottom=-3000)  # room for the legend: no difference is below -100%
+    labels = {"xlabel": "count", "ylabel": "data above the model, %"}
+    return _finish(ax, title, "lower left", xscale="log", **labels)
 
 
 def growth(
@@ -201,11 +208,11 @@ def growth(
     ax.plot(below["n"], below["k_mean"], color=_BLUE, label="smaller samples")
     ax.plot(above["n"], above["k_mean"], color=_BLUE, ls="--", label="forecast")
     if data.min_count == 1:
-        ax.plot(n, data.k, **_DATA | {"ms": 6})
+        ax.plot(n, data.k, "o", color="black", label="data")
     if backtest is not None and len(backtest):
         x = backtest[["n_thinned"]].assign(end=n, gap=np.nan).to_numpy(float).ravel()
         y = backtest[["k_thinned", "k_mean"]].assign(gap=np.nan).to_numpy(float).ravel()
-        style = {"marker": "s", "mfc": "none", "ls": ":", "lw": 1}
+        style: dict[str, Any] = {"marker": "s", "mfc": "none", "ls": ":", "lw": 1}
         ax.plot(x, y, color=_VERMILION, label="backtests: start and forecast", **style)
     labels = {"xlabel": "sample size", "ylabel": "distinct items"}
     return _finish(ax, title, xscale="log", yscale="log", **labels)

@@ -58,6 +58,11 @@ class Posterior:
         return not self._problems
 
     @property
+    def _usable(self) -> bool:
+        """Whether the chains agree well enough for the evidence, which is forgiving, to count."""
+        return all(stats["r_hat"] <= 1.1 for stats in self._summary.values())
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         """Every reason to doubt this fit, in plain words."""
         doubts = data_doubts(self.data)

@@ -1,6 +1,5 @@
 """What more data will bring: tables with bands, from one model or a weighted average."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -75,7 +74,7 @@ def _futures(weighted: Weighted, total: int | None, rng: np.random.Generator) ->
 
 
 def _each(values: Any) -> list[Any]:
-    values = list(values) if isinstance(values, Iterable) and np.ndim(values) else [values]
+    values = list(values) if np.iterable(values) and not isinstance(values, str) else [values]
     if not values:
         raise InputError("Give at least one value to predict at.")
     return values

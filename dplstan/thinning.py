@@ -23,7 +23,7 @@ def tally(*parts: Counts) -> Counts:
 def _thin(counts: Counts, p: float, rng: np.random.Generator) -> Counts:
     """Keep each observation with probability p."""
     sizes, clusters = counts
-    crowded = clusters > 200 + 20 * np.sqrt(sizes)
+    crowded = clusters > 500 + 20 * np.sqrt(sizes)
     kept = rng.binomial(np.repeat(sizes[~crowded], clusters[~crowded]), p)
     parts = [(kept, np.ones_like(kept))]
     for m, items in zip(sizes[crowded], clusters[crowded], strict=True):

@@ -37,6 +37,8 @@ def which_model(ranked: list[Fit], evidence: Mapping[str, Evidence]) -> str:
             f"{names} has the most evidence, {gap(runner_up):,.1f} log units ahead of "
             f"{runner_up._spec.label}"
         )
+    if not best.ok:
+        winner += f", but the {best._spec.label} fit failed its diagnostics"
     single = [fit for fit in ranked if not _has_two_laws(fit)]
     if not single or len(single) == len(ranked):
         return f"Among these models, {winner}."

@@ -6,19 +6,25 @@ functions {
   #include functions/tilt.stanfunctions
   #include functions/gbfry.stanfunctions
 
-  // The log posterior of q = (logit sigma, log(tau - sigma), log psi, log u).
+  // u grows with the typical tilt, (1 + delta) / (2 + delta), as the process nears the GGP.
+  real log_u_at(vector q) {
+    return q[4] + log1m(1 / (2 + delta_in_range(q[2])));
+  }
+
+  // The log posterior of q = (logit sigma, log delta, log psi, log u over the typical tilt).
   // psi stands in for eta, which is psi over its value at eta = 1; the Jacobian is 1.
   real log_joint(vector q, matrix spectrum, array[] vector priors, real min_count, int points,
                  int on_grid) {
     real sigma = inv_logit(q[1]);
-    real tau = sigma + exp(q[2]);
+    real tau = sigma + delta_in_range(q[2]);
+    real log_u = log_u_at(q);
     real log_eta = q[3];
     if (on_grid || min_count > 1) {
-      log_eta -= gbfry_log_psi_grid(sigma, tau, q[4], min_count, points);
+      log_eta -= gbfry_log_psi_grid(sigma, tau, log_u, min_count, points);
     } else {
-      log_eta -= gbfry_log_psi(sigma, tau, q[4]);
+      log_eta -= gbfry_log_psi(sigma, tau, log_u);
     }
-    vector[rows(spectrum)] log_mu = gbfry_log_mu(spectrum[ : , 1], sigma, tau, q[4], points);
+    vector[rows(spectrum)] log_mu = gbfry_log_mu(spectrum[ : , 1], sigma, tau, log_u, points);
     return log_prior(q[1], priors[1]) + log_prior(q[2], priors[2]) + log_prior(log_eta, priors[3])
            + spectrum_log_lik(spectrum[ : , 2], log_eta + log_mu, exp(q[3]));
   }
@@ -42,7 +48,7 @@ transformed data {
   matrix[J, 2] full = pack_spectrum(sizes, clusters, min_count);
   matrix[compressed_rows(full, 4), 2] spectrum = compress_spectrum(full, 4);
   array[2] matrix[5, 7] found = double_power_law_frames(spectrum, priors, min_count);
-  array[count_frames(found)] matrix[5, 7] frames = head(found, count_frames(found));
+  array[count_frames(found)] matrix[5, 47] frames = bend_frames(found, spectrum, priors, min_count);
   int points = choose_grid_points(frames, spectrum, min_count);
 }
 parameters {
@@ -59,8 +65,8 @@ generated quantities {
     vector[4] q = coordinates_rng(z, frames, spectrum, priors, min_count, points);
     sigma = inv_logit(q[1]);
     tau = sigma + exp(q[2]);
-    eta = exp(q[3] - gbfry_log_psi_grid(sigma, tau, q[4], min_count, points));
-    u = exp(q[4]);
-    grid_load = grid_points_needed(q, spectrum, min_count, 4) / points;
+    u = exp(log_u_at(q));
+    eta = exp(q[3] - gbfry_log_psi_grid(sigma, tau, log_u_at(q), min_count, points));
+    grid_load = load_on_grid(q, spectrum, min_count, points);
   }
 }

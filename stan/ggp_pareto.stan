@@ -13,7 +13,7 @@ functions {
   real log_joint(vector q, matrix spectrum, array[] vector priors, real min_count, int points,
                  int on_grid) {
     real sigma = inv_logit(q[1]);
-    real tau = exp(q[2]);
+    real tau = exp(fmin(fmax(q[2], -8), 4)); // the range that the quadrature can take
     real log_eta = q[3] + log1m_inv_logit(q[4]) - ggp_log_psi(sigma, q[5], min_count);
     real log_beta = q[3] + log_inv_logit(q[4]) - pareto_log_psi(tau, q[6], min_count);
     vector[rows(spectrum)] log_mu

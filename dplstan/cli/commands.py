@@ -227,8 +227,8 @@ def predict(
     spectrum = source.data if source else _read(data, reading, quiet)
     n = true_total(spectrum, total)
     if source is None:
-        chosen = {"models": models} if models else {}
-        source = dpl.compare(spectrum, replicates=0, progress=not quiet, **chosen, **rest)
+        rest |= {"models": models} if models else {}
+        source = dpl.compare(spectrum, replicates=0, progress=not quiet, **rest)
     shared = {"total": total, "seed": rest.get("seed")}
     asked = sizes or ([n] if coverage or seen else [2 * n, 10 * n, 100 * n])
     table = source.predict(asked, backtest=backtest, progress=not quiet, **shared)

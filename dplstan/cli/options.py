@@ -87,6 +87,7 @@ sampling = _group(
     _option("--draws", "For each chain. [default: 500]", type=COUNT),
     _option("--warmup", "For each chain. [default: 100]", type=COUNT),
     _option("--adapt-delta", "[default: 0.85]", type=float),
+    _option("--retries", "Of a run that is not ok. [default: 3]", type=click.IntRange(min=0)),
     _option("--cores", "Chains at once. [default: one a processor]", type=COUNT),
     seed,
     click.option("--quiet", "-q", is_flag=True, help="Show no progress."),

@@ -8,7 +8,6 @@ time t is a Poisson count, whose mean is an integral. Nothing is truncated.
 from typing import TYPE_CHECKING
 
 import numpy as np
-import scipy
 
 from ..errors import InputError
 from ..thinning import Counts, subsample, tally
@@ -31,6 +30,11 @@ def highest_atom(process: "CRM") -> float:
     if last == len(_PROBES) - 1:
         raise InputError(f"The tail of {process!r} is too heavy to simulate. Raise its exponent.")
     return float(_PROBES[last + 1])
+
+
+def _log_total(terms: Array) -> float:
+    peak = max(terms.max(), -1e300)
+    return float(peak + np.log(np.exp(terms - peak).sum() + 1e-300))
 
 
 class Atoms:
@@ -73,12 +77,13 @@ class Atoms:
     def log_moments(self) -> tuple[float, float]:
         """log mean and log variance of the total weight, given the atoms above the floor."""
         log_w, log_atoms = self._light_rule(-self.floor)
-        mean = scipy.special.logsumexp(np.append(self.log_weights, log_atoms + log_w))
-        return mean, scipy.special.logsumexp(log_atoms + 2 * log_w)
+        return _log_total(np.append(self.log_weights, log_atoms + log_w)), _log_total(
+            log_atoms + 2 * log_w
+        )
 
     def suffice(self, log_t: float) -> bool:
         """Whether the light atoms are cheaper to count at time t than to go on drawing."""
-        return self.floor + log_t <= np.log(4096 if self.log_weights.size > 20_000 else 64)
+        return self.floor + log_t <= np.log(np.clip(self.log_weights.size / 8, 64, 4096))
 
     def heavy_counts(self, log_t: float) -> Counts:
         sizes = self.rng.poisson(np.exp(np.minimum(self.log_weights + log_t, np.log(MAX_MEAN))))

@@ -21,7 +21,7 @@ def single(
     figure = Figure(figsize=size)
     # Fixed margins, in inches: working them out would double the time to draw.
     width, height = size
-    figure.subplots_adjust(0.75 / width, 0.55 / height, 1 - 0.12 / width, 1 - 0.32 / height)
+    figure.subplots_adjust(0.8 / width, 0.55 / height, 1 - 0.12 / width, 1 - 0.32 / height)
     ax = plot(source, ax=figure.subplots(), **options)
     for axis, (low, high) in [(ax.xaxis, ax.get_xlim()), (ax.yaxis, ax.get_ylim())]:
         if axis.get_scale() == "log" and high > 100 * low:
