@@ -1,0 +1,26 @@
+# Needs only make and Python 3.11 or later. Everything is installed in .venv.
+PYTHON ?= python3
+VENV ?= .venv
+DATA ?= moby_dick
+
+.PHONY: report test lint
+
+report: $(VENV)/installed
+	$(VENV)/bin/dplstan report "$(DATA)" -o report.html
+
+test: $(VENV)/installed-test
+	$(VENV)/bin/pytest -n auto
+
+lint: $(VENV)/installed-lint
+	$(VENV)/bin/ruff check .
+	$(VENV)/bin/ruff format --check .
+	$(VENV)/bin/mypy
+
+$(VENV)/installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/installed-%: $(VENV)/installed
+	$(VENV)/bin/pip install --quiet --editable ".[$*]"
+	touch $@

@@ -1,0 +1,36 @@
+import os
+
+# Tests run side by side, and must not depend on whether this machine has CmdStan.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["DPLSTAN_ENGINE"] = "embedded"
+os.environ["MPLBACKEND"] = "Agg"
+
+import pytest
+
+import dplstan as dpl
+
+
+@pytest.fixture(scope="session")
+def moby():
+    return dpl.datasets.load("moby_dick")
+
+
+@pytest.fixture(scope="session")
+def moby_fit(moby):
+    return dpl.fit(moby, "gbfry", seed=1, psi="grid")
+
+
+@pytest.fixture(scope="session")
+def moby_comparison(moby):
+    return dpl.compare(moby, seed=1, psi="grid", replicates=30)
+
+
+@pytest.fixture(scope="session")
+def small():
+    """A few hundred items, on which both exponents can be seen."""
+    return dpl.simulate(dpl.GBFRY(sigma=0.3, tau=2, eta=80), 3000, seed=3)
+
+
+@pytest.fixture(scope="session")
+def small_fit(small):
+    return dpl.fit(small, "ggp", seed=1)

@@ -1,0 +1,72 @@
+"""The examples at a small size, and the code in the README, the docs and the docstrings."""
+
+import doctest
+import importlib
+import os
+import pkgutil
+import re
+import subprocess
+import sys
+
+import pytest
+from support import ROOT
+
+import dplstan as dpl
+
+MODULES = [m.name for m in pkgutil.walk_packages(dpl.__path__, "dplstan.")]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def python(*arguments, cwd):
+    result = subprocess.run([sys.executable, *arguments], cwd=cwd, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    return result.stdout
+
+
+@pytest.mark.parametrize(
+    ("script", "arguments", "figure"),
+    [
+        ("opening_figure", [], "opening"),
+        ("asymptotics", ["--n", "1e5"], "asymptotics"),
+        ("recovery", ["--n", "1e5"], "recovery"),
+        ("real_data", ["data", "--replicates", "5"], "predictive_moby"),
+    ],
+)
+def test_each_experiment_draws_its_figure(script, arguments, figure, moby, tmp_path):
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data" / "moby.csv").write_text(moby.to_csv())
+    python(ROOT / "examples" / f"{script}.py", *arguments, cwd=tmp_path)
+    assert (tmp_path / "output" / f"{figure}.png").stat().st_size > 10_000
+
+
+def test_the_pooled_model_recovers_each_tau(tmp_path):
+    lines = python(ROOT / "examples" / "pooled_tau.py", cwd=tmp_path).splitlines()
+    rows = [line.split() for line in lines if line.startswith("tau[")]
+    for row, truth in zip(rows, (1.2, 1.5, 1.9), strict=True):
+        assert float(row[1]) == pytest.approx(truth, abs=3 * float(row[3]))
+        assert float(row[-1]) < 1.05
+
+
+def test_the_docstrings_examples_hold():
+    results = [doctest.testmod(importlib.import_module(name)) for name in MODULES]
+    assert sum(result.failed for result in results) == 0
+    assert sum(result.attempted for result in results) > 20
+
+
+def test_every_public_name_loads():
+    assert [name for name in dpl.__all__ if not hasattr(dpl, name)] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_each_page_runs_and_its_links_lead_somewhere(page, tmp_path):
+    """Blocks marked `python` or `sh` are run, in order; those marked `console` are not."""
+    text = page.read_text(encoding="utf-8")
+    links = re.findall(r"\]\((?!https?:|#)([^)#]+)", text)
+    assert [link for link in links if not (page.parent / link).exists()] == []
+    path = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
+    for block in re.findall(r"```sh\n(.*?)```", text, re.S):
+        subprocess.run(
+            ["sh", "-ec", block], cwd=tmp_path, env=os.environ | {"PATH": path}, check=True
+        )
+    if blocks := re.findall(r"```python\n(.*?)```", text, re.S):
+        python("-c", "\n".join(blocks), cwd=tmp_path)

@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import dplstan as dpl
+
+
+@pytest.fixture
+def ax():
+    return Figure().subplots()
+
+
+def test_the_rank_plot_shows_the_data_and_both_slopes(moby, moby_fit, ax):
+    assert dpl.plots.ranks(moby_fit, ax=ax) is ax
+    data, rare, common, crossover = ax.lines
+    counts = np.repeat(moby.sizes, moby.clusters)[::-1]
+    np.testing.assert_array_equal(data.get_ydata(), counts[data.get_xdata() - 1])
+    for line, name in [(rare, "sigma"), (common, "tau")]:
+        ((run, rise),) = np.diff(np.log(line.get_xydata()), axis=0)
+        assert rise / run == pytest.approx(-1 / np.median(moby_fit.draws[name]))
+    assert crossover.get_ydata()[0] == moby_fit.exponents().loc["crossover", "q50"]
+
+
+def test_the_count_plot_shows_shares_over_a_band(moby, moby_comparison, ax):
+    dpl.plots.counts(moby_comparison.predictive["ggp"], ax=ax)
+    expected = np.array([moby.clusters[0], moby.clusters[1:3].mean()]) / moby.k
+    np.testing.assert_allclose(ax.lines[0].get_ydata()[:2], expected)
+    assert (len(ax.collections), ax.get_xscale(), ax.get_yscale()) == (1, "log", "log")
+
+
+def test_traces_take_one_axes_or_several(moby_fit, ax):
+    dpl.plots.trace(moby_fit, "tau", truth={"tau": 1}, ax=ax)
+    np.testing.assert_array_equal(
+        [line.get_ydata() for line in ax.lines[:4]], moby_fit.draws["tau"]
+    )
+    assert [panel.get_ylabel() for panel in dpl.plots.trace(moby_fit)] == list(moby_fit.draws)
+
+
+def test_the_growth_curve_passes_through_the_data(moby, moby_fit, ax):
+    dpl.plots.growth(moby_fit, ax=ax)
+    assert ax.lines[0].get_xydata()[-1].tolist() == [moby.n, moby.k]
+    assert ax.lines[1].get_xdata()[-1] == 100 * moby.n
+
+
+def test_a_title_is_text_not_maths(ax):
+    dpl.plots.ranks([5, 1, 1], ax=ax, title=r"$\nosuch$.csv").figure.draw_without_rendering()
+    assert ax.get_title() == r"$\nosuch$.csv"
