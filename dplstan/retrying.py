@@ -18,9 +18,11 @@ def _step_cost(result: Posterior) -> float:
         return 20 + data.k / 10  # these slow runs are allowed several times the others' work
     rows = len(compress(data, spec.panel_ratio).sizes)
     if not spec.augmented:  # closed forms, or the mixtures, which are allowed more work too
-        return 20 + rows / 2
+        return 20 + rows / 2 + 50 * (data.min_count > 1)
     # A wide posterior has two frames and a long grid.
-    return 90 + rows * (5 if np.log(result.draws["u"]).std() > 0.4 else 1)
+    return (
+        90 + 150 * (data.min_count > 1) + rows * (5 if np.log(result.draws["u"]).std() > 0.4 else 1)
+    )
 
 
 class Budget:

@@ -31,6 +31,7 @@ functions {
 
   #include functions/frames.stanfunctions
   #include functions/tuning.stanfunctions
+  #include functions/bending.stanfunctions
   #include functions/double_power_law.stanfunctions
 }
 data {

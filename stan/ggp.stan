@@ -30,9 +30,13 @@ transformed data {
   array[2] vector[2] priors = {prior_logit_sigma, prior_log_eta};
   matrix[J, 2] full = pack_spectrum(sizes, clusters, min_count);
   matrix[compressed_rows(full, 4), 2] spectrum = compress_spectrum(full, 4);
-  matrix[15, 3] starts = cross(cross([[-2], [0], [2]], [log(sum(clusters))]'),
-                               log(max(sizes)) + [-8, -6, -4, -2, 1]');
-  array[1] matrix[4, 6] frames = {find_frame(starts, spectrum, priors, min_count)};
+  // Once u passes the largest count the likelihood is flat in it, so that side gets its own frame.
+  real split = log(max(sizes)) + 2;
+  matrix[3, 2] rest = cross([[-2], [0], [2]], [log(sum(clusters))]');
+  array[2] matrix[4, 6] found
+      = find_frames({cross(rest, split - [9, 6, 4, 2]'), cross(rest, split + [1, 3, 6, 9]')}, split,
+                    0, spectrum, priors, min_count);
+  array[count_frames(found)] matrix[4, 6] frames = head(found, count_frames(found));
 }
 parameters {
   vector[3] z; // near a standard normal; frames.stanfunctions maps it to q

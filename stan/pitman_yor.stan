@@ -5,22 +5,26 @@ functions {
   #include functions/ggp.stanfunctions
   #include functions/pitman_yor.stanfunctions
 
-  // The log posterior of q = (logit sigma, log theta). A cut list keeps u, as a third
-  // coordinate log(theta log(1 + u)), whose spread does not depend on theta.
+  // A cut list keeps u, which is about n / Gamma(theta): its logarithm has a tail of scale
+  // 1 / theta. The coordinate q[2] is about logistic, however small theta is.
+  real log_u_at(vector q, matrix spectrum) {
+    real n = dot_product(spectrum[ : , 1], spectrum[ : , 2]);
+    return log(n) - log1p_exp(q[rows(q)]) + q[2] + log1p_exp(q[2]) * exp(-q[rows(q)]);
+  }
+
+  // The log posterior of q = (logit sigma, log theta), with that coordinate between if cut.
   real log_joint(vector q, matrix spectrum, array[] vector priors, real min_count, int points,
                  int on_grid) {
     real sigma = inv_logit(q[1]);
-    real theta = exp(q[2]);
+    real theta = exp(q[rows(q)]);
     real log_lik;
     if (min_count == 1) {
       log_lik = pitman_yor_log_lik(spectrum, sigma, theta);
     } else {
-      real log1p_u = exp(q[rows(q)] - q[2]);
-      real log_u = log1p_u + log1m_exp(-log1p_u);
-      log_lik = pitman_yor_log_lik_cut(spectrum, sigma, theta, log_u, min_count)
-                + log(log1p_u) - log1m_exp(-log1p_u);
+      log_lik = pitman_yor_log_lik_cut(spectrum, sigma, theta, log_u_at(q, spectrum), min_count)
+                + log1p(inv_logit(q[2]) / theta); // the Jacobian of log u
     }
-    return log_prior(q[1], priors[1]) + log_prior(q[2], priors[2]) + log_lik;
+    return log_prior(q[1], priors[1]) + log_prior(q[rows(q)], priors[2]) + log_lik;
   }
 
   #include functions/frames.stanfunctions
@@ -39,10 +43,14 @@ transformed data {
   matrix[J, 2] full = pack_spectrum(sizes, clusters, min_count);
   matrix[compressed_rows(full, 4), 2] spectrum = compress_spectrum(full, 4);
   int D = min_count > 1 ? 3 : 2;
-  matrix[15, 2] pairs = cross([[-2], [0], [2]], log(sum(clusters)) + [-8, -6, -4, -2, 1]');
-  matrix[15, 3] starts = append_col(pairs, pairs[ : , 2] + log(log1p(max(sizes) / 10)));
-  array[1] matrix[D + 1, D + 3] frames = {find_frame(starts[ : , 1 : D], spectrum, priors,
-                                                     min_count)};
+  // Below theta = 1 the likelihood is flat in log theta, so that side gets its own frame.
+  matrix[3, 2] pairs = [[-2, 0], [0, 0], [2, 0]];
+  matrix[3, D - 1] rest = pairs[ : , 1 : D - 1];
+  array[2] matrix[D + 1, D + 3] found
+      = find_frames({cross(rest, [-1, -3, -6]'),
+                     cross(rest, 1 + log(sum(clusters)) * [0.2, 0.6, 1]')},
+                    0, 0, spectrum, priors, min_count);
+  array[count_frames(found)] matrix[D + 1, D + 3] frames = head(found, count_frames(found));
 }
 parameters {
   vector[D] z; // near a standard normal; frames.stanfunctions maps it to q
@@ -56,9 +64,9 @@ generated quantities {
   {
     vector[D] q = coordinates_rng(z, frames, spectrum, priors, min_count, 0);
     sigma = inv_logit(q[1]);
-    theta = exp(q[2]);
+    theta = exp(q[D]);
     if (D == 3) {
-      log_u[1] = exp(q[D] - q[2]) + log1m_exp(-exp(q[D] - q[2]));
+      log_u[1] = log_u_at(q, spectrum);
     }
   }
 }

@@ -37,7 +37,10 @@ def test_a_dask_cluster_serves_unchanged(sets, serial, processes):
     from distributed import Client
 
     cluster = {"n_workers": 2, "threads_per_worker": 1, "processes": processes, "host": "127.0.0.1"}
-    with Client(dashboard_address=None, **cluster), joblib.parallel_config(backend="dask"):
+    with (
+        Client(dashboard_address=None, protocol="tcp", **cluster),
+        joblib.parallel_config(backend="dask"),
+    ):
         pd.testing.assert_frame_equal(dpl.fit_many(sets, "ggp", seed=1), serial, check_exact=True)
 
 

@@ -40,12 +40,14 @@ def test_too_many_singletons_are_found():
     spoiled = dpl.Spectrum([*data.sizes, 1], [*data.clusters, data.k // 4])
     check = dpl.fit(spoiled, "ggp", seed=1).check()
     assert check.table.loc["singletons", "alarm"]
-    assert "more items seen once" in check.verdict
+    assert check.table.loc["singletons", "excess"] > 0.05
 
 
 def test_false_alarms_are_rare():
     fits = (
-        quiet_fit(dpl.simulate(dpl.GGP(0.4, 100), 20_000, seed=s), "ggp", seed=s, chains=1)
+        quiet_fit(
+            dpl.simulate(dpl.GGP(0.4, 100), 20_000, seed=s), "ggp", seed=s, chains=1, retries=0
+        )
         for s in range(60)
     )
     alarms = sum(not fit.check().passed for fit in fits)

@@ -27,7 +27,7 @@ def test_the_evidence_matches_quadrature_of_the_partition_probability(model):
 
 
 def test_a_cut_pitman_yor_has_the_evidence_of_the_ggp_that_it_nearly_is(moby):
-    ggp, pitman_yor = (dpl.fit(moby, model, min_count=5, seed=1) for model in ("ggp", "pitman_yor"))
+    ggp, pitman_yor = (dpl.fit(moby, model, min_count=2, seed=1) for model in ("ggp", "pitman_yor"))
     assert pitman_yor.evidence().log_evidence == pytest.approx(ggp.evidence().log_evidence, abs=0.1)
 
 

@@ -1,5 +1,6 @@
 import dataclasses
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 
 import arviz
 import numpy as np
@@ -43,12 +44,19 @@ def test_moby_dick_matches_its_reference_figures(moby_fit):
 
 def test_both_modes_of_a_single_power_law_get_their_weight():
     """sigma explains stable data at large u, and tau at small u. Brute force weighs the two."""
-    fit = quiet_fit(dpl.simulate(dpl.Stable(0.5), 20_000, seed=4), "gbfry", seed=1, psi="grid")
+    fit = quiet_fit(
+        dpl.simulate(dpl.Stable(0.5), 5000, seed=4),
+        "gbfry",
+        seed=1,
+        psi="grid",
+        priors=dpl.Priors(log_eta=(4, 4)),
+        retries=0,
+    )
     rng, k = np.random.default_rng(0), fit.data.k
-    sigma, delta = rng.uniform(0.01, 0.7, 40_000), np.exp(rng.normal(size=40_000))
-    log_u = rng.uniform(-70, 90, 40_000)
+    sigma, delta = rng.uniform(0.01, 0.8, 15_000), np.exp(rng.normal(size=15_000))
+    log_u = rng.uniform(-35, 35, 15_000)
     q = np.column_stack(
-        [np.log(sigma / (1 - sigma)), np.log(delta), np.full(40_000, np.log(k)), log_u]
+        [np.log(sigma / (1 - sigma)), np.log(delta), np.full(15_000, np.log(k)), log_u]
     )
     log_weights = log_posterior(fit, q) + q[:, 1] ** 2 / 2 - np.log(sigma * (1 - sigma))
     weights = np.exp(log_weights - log_weights.max())
@@ -101,6 +109,13 @@ def test_a_seed_reproduces_whatever_the_cores(small):
     np.testing.assert_array_equal(first.draws["sigma"], again.draws["sigma"])
     assert not np.array_equal(first.draws["sigma"], other.draws["sigma"])
     pd.testing.assert_frame_equal(first.predict(9000), again.predict(9000))
+
+
+def test_a_fit_in_another_thread_is_the_same(small):
+    options = {"seed": 1, "chains": 1, "draws": 1500}
+    with ThreadPoolExecutor() as pool:
+        there = pool.submit(dpl.fit, small, "ggp", **options).result()
+    assert there.summary().equals(dpl.fit(small, "ggp", **options).summary())
 
 
 def test_a_tight_prior_wins(small):

@@ -67,11 +67,12 @@ def test_the_sample_size_for_a_coverage_gives_that_coverage(moby_fit):
     np.testing.assert_allclose(moby_fit.predict(sizes)["coverage_q50"], [0.8, 0.99], atol=3e-4)
 
 
+@pytest.mark.filterwarnings("ignore::dplstan.DplstanWarning")
 def test_bands_cover_on_simulated_data():
     covered = 0
     for seed in range(60):
         whole = dpl.simulate(dpl.GGP(0.5, 60), 30_000, seed=seed)
-        fit = quiet_fit(dpl.thin(whole, 3000, seed=seed), "ggp", seed=seed, chains=1)
+        fit = quiet_fit(dpl.thin(whole, 3000, seed=seed), "ggp", seed=seed, chains=1, retries=0)
         low, high = fit.predict(whole.n).iloc[0][["k_q2.5", "k_q97.5"]]
         covered += low <= whole.k <= high
     assert stats.binomtest(int(covered), 60, 0.95).pvalue > 0.01

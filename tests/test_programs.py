@@ -71,7 +71,9 @@ def test_bad_data_are_rejected_by_name(name, change):
 
 @pytest.mark.parametrize("model", ["gbfry", "beta_prime"])
 def test_the_augmented_programs_agree_with_the_marginal_ones(model, small):
-    augmented = quiet_fit(small, model, likelihood="augmented", seed=1, retries=0)
+    augmented = quiet_fit(
+        small, model, likelihood="augmented", seed=1, retries=0, chains=2, warmup=250
+    )
     assert augmented.summary()["r_hat"].max() < 1.03
     assert_same_posterior(augmented, dpl.fit(small, model, seed=1, psi="grid"))
 

@@ -3,6 +3,7 @@
 import hashlib
 import io
 import re
+import sys
 import threading
 from contextlib import nullcontext, redirect_stdout, suppress
 from functools import lru_cache
@@ -18,9 +19,13 @@ from .base import Columns, Run, SamplingError, column_name
 
 NAME = "embedded"
 _compiling = threading.Lock()
+_loader = threading.main_thread()  # the thread that loaded stanli
 
 
 def _stanli() -> ModuleType:
+    global _loader
+    if "stanli" not in sys.modules:
+        _loader = threading.current_thread()
     try:
         import stanli
     except (ImportError, OSError) as error:
@@ -69,13 +74,16 @@ class _ProgressLines(io.StringIO):
 
 def sample(source: str, data: dict[str, Any], run: Run, advance: Advance | None) -> Columns:
     stanli = _stanli()
+    # Given one chain or one core, stanli samples in the calling thread, and crashes unless that
+    # thread loaded it. Two of each make it start threads of its own; the draws are the same.
+    least = 1 if threading.current_thread() is _loader else 2
     try:
         model = stanli.Model(mir=_translate(source), data=data)
         with redirect_stdout(_ProgressLines(advance)) if advance else nullcontext():
             result = model.sample(
                 seed=run.seed,
-                chains=run.chains,
-                parallel_chains=run.cores,
+                chains=max(run.chains, least),
+                parallel_chains=max(run.cores, least),
                 warmup=run.warmup,
                 samples=run.draws,
                 delta=run.adapt_delta,
@@ -89,7 +97,7 @@ def sample(source: str, data: dict[str, Any], run: Run, advance: Advance | None)
     columns = {name: np.array(result.draws(header)) for name, header in kept.items()}
     for i, name in enumerate(stanli.SAMPLER_COLUMNS):
         columns[name] = result.sampler_stats[:, :, i].copy()
-    return columns
+    return {name: values[: run.chains] for name, values in columns.items()}
 
 
 def convergence(draws: np.ndarray) -> dict[str, float]:
