@@ -81,14 +81,14 @@ def others(folder: Path, repeats: int) -> None:
 
 
 def augmented(draws: int) -> None:
-    """A full augmented run takes hours, so this one is short, and its rate is rough."""
+    """One chain each, by processor time. The augmented one is short, so its rate is rough."""
     warnings.simplefilter("ignore", dpl.DplstanWarning)
     moby, rates = dpl.datasets.load("moby_dick"), {}
     for likelihood, size in [("marginal", 500), ("augmented", draws)]:
-        start = time.perf_counter()
-        options = {"chains": 2, "draws": size, "warmup": 100, "retries": 0, "seed": 1}
+        start = time.process_time()
+        options = {"chains": 1, "draws": size, "warmup": 100, "retries": 0, "seed": 1}
         fit = dpl.fit(moby, "gbfry", likelihood=likelihood, engine="embedded", **options)
-        seconds, ess = time.perf_counter() - start, fit.summary()["ess_bulk"].min()
+        seconds, ess = time.process_time() - start, fit.summary()["ess_bulk"].min()
         rates[likelihood] = ess / seconds
         r_hat = fit.summary()["r_hat"].max()
         print(f"{likelihood}: ESS {ess:.0f} in {seconds:.1f} s, R-hat {r_hat:.2f}")

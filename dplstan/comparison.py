@@ -97,6 +97,11 @@ class Comparison(Forecasts):
         """The fit with the most evidence, leaving out any with R-hat above 1.1."""
         return self._ranked[0]
 
+    @property
+    def ok(self) -> bool:
+        """Whether every fit that has a part in the forecasts is ok."""
+        return all(self.fits[name].ok for name, weight in self.weights.items() if weight > 1e-3)
+
     def _weighted(self) -> list[tuple[Posterior, float]]:
         return [(self.fits[name], weight) for name, weight in self.weights.items()]
 

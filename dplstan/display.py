@@ -15,6 +15,13 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Rows = Mapping[Any, Mapping[str, Any]]
+EXPONENTS = {
+    "heaps": "Heaps' exponent, σ",
+    "zipf_rare": "Zipf's exponent for rare items, 1/σ",
+    "zipf_common": "Zipf's exponent for common items, 1/τ",
+    "degree": "Degree exponent, 1 + τ",
+    "crossover": "Crossover count",
+}
 
 
 def number(value: Any, digits: int = 4) -> str:

@@ -10,7 +10,7 @@ import dplstan as dpl
 
 from .. import display, files
 from ..errors import InputError, check_choice
-from . import options, output
+from . import inputs, options, output
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -21,43 +21,6 @@ def cli() -> None:
     DATA is a file, a folder of texts, - for standard input, or moby_dick or weblinks. Start with:
     dplstan report moby_dick -o report.html
     """
-
-
-def _check_outputs(*paths: str | None, inputs: tuple[str, ...]) -> None:
-    for path in filter(None, paths):
-        files.check_writable(path)
-        if os.path.isfile(path) and any(
-            os.path.exists(i) and os.path.samefile(i, path) for i in inputs
-        ):
-            raise InputError(f"{path} is also the input, which would be lost. Choose another path.")
-
-
-def _read(data: str, reading: dict[str, Any], quiet: bool = False) -> Any:
-    from ..storage import is_saved_fit
-
-    if is_saved_fit(data):
-        raise InputError(f"{data} is a saved fit. Only predict and report take one; give the data.")
-    spectrum = dpl.read(data, **reading)
-    if not quiet:
-        click.echo(output.understood(spectrum), err=True)
-    return spectrum
-
-
-def _saved_fit(data: str, models: tuple[str, ...], given: dict[str, Any]) -> Any:
-    """The fit that DATA holds, or None if it holds data."""
-    from ..storage import is_saved_fit
-
-    if not is_saved_fit(data):
-        return None
-    fit = dpl.load(data)
-    unused = [name for name in given if name not in ("seed", "engine", "cores")]
-    unused += ["model"] if set(models) - {fit.model} else []
-    if unused:
-        raise InputError(
-            f"{data} is a saved {fit.model} fit, which --{unused[0].replace('_', '-')} cannot "
-            "change. Leave the option out, or give the data."
-        )
-    return fit
 
 
 def _run_many(
@@ -93,7 +56,7 @@ def _run_many(
 @options.as_json
 def describe(data: str, as_json: bool, **given: Any) -> None:
     """Say what DATA was understood to be."""
-    spectrum = _read(data, options.divide(given)[0], quiet=True)
+    spectrum = inputs.read(data, options.divide(given)[0], quiet=True)
     output.emit(as_json, output.facts(spectrum), output.understood(spectrum))
 
 
@@ -124,12 +87,12 @@ def fit(
     """Fit one model to DATA, or to each of many."""
     reading, rest = options.divide(given)
     rest |= {"model": model, "progress": not quiet}
-    _check_outputs(path, csv, inputs=data)
+    inputs.check_outputs(path, csv, inputs=data)
     if each_column or len(data) > 1:
         return _run_many(
             dpl.fit_many, data, each_column, reading, _one_of(csv, path), as_json, jobs=jobs, **rest
         )
-    result = dpl.fit(_read(data[0], reading, quiet), **rest)
+    result = dpl.fit(inputs.read(data[0], reading, quiet), **rest)
     output.emit(as_json, result.to_dict(), repr(result), *map(display.wrap, result.notes))
     if path:
         result.save(path)
@@ -163,12 +126,12 @@ def compare(
     """Which model has the most evidence, and does it fit?"""
     reading, rest = options.divide(given)
     rest["progress"] = not quiet
-    _check_outputs(csv, inputs=data)
+    inputs.check_outputs(csv, inputs=data)
     if each_column or len(data) > 1:
         return _run_many(
             dpl.compare_many, data, each_column, reading, csv, as_json, jobs=jobs, **rest
         )
-    result = dpl.compare(_read(data[0], reading, quiet), **rest)
+    result = dpl.compare(inputs.read(data[0], reading, quiet), **rest)
     output.emit(as_json, result.to_dict(), *output.comparison(result))
     if csv:
         files.write(csv, display.to_csv(result.table))
@@ -220,11 +183,11 @@ def predict(
     from ..prediction import RICHNESS, true_total
 
     reading, rest = options.divide(given)
-    _check_outputs(plot, csv, inputs=(data,))
+    inputs.check_outputs(plot, csv, inputs=(data,))
     if plot:
         check_choice("ending for --plot", os.path.splitext(plot)[1], [".pdf", ".svg", ".png"])
-    source = _saved_fit(data, models, reading | rest)
-    spectrum = source.data if source else _read(data, reading, quiet)
+    source = inputs.saved_fit(data, models, reading | rest)
+    spectrum = source.data if source else inputs.read(data, reading, quiet)
     n = true_total(spectrum, total)
     if source is None:
         rest |= {"models": models} if models else {}
@@ -233,9 +196,8 @@ def predict(
     asked = sizes or ([n] if coverage or seen else [2 * n, 10 * n, 100 * n])
     table = source.predict(asked, backtest=backtest, progress=not quiet, **shared)
     bound = dpl.chao1(spectrum) if spectrum.min_count == 1 else None
-    weights = {fit.model: weight for fit, weight in source._weighted()}
-    ok = all(fit.ok for fit, weight in source._weighted() if weight)
-    document = {"n": n, "k": spectrum.k, "seed": source.seed, "ok": ok, "weights": weights}
+    weights = source.weights if isinstance(source, dpl.Comparison) else {source.model: 1.0}
+    document = {"n": n, "k": spectrum.k, "seed": source.seed, "ok": source.ok, "weights": weights}
     document |= {"predictions": output.nested(table), "chao1": bound, "warnings": source.warnings}
     text = [output.bands(table, "sample size", {"k": "distinct items", "coverage": "coverage"})]
     if coverage:
@@ -283,12 +245,12 @@ def report(
         for name in ("figures", "figure_format", "tables", "replicates", "total", "backtest")
     }
     reading, rest = options.divide(given)
-    _check_outputs(path, inputs=(data,))
+    inputs.check_outputs(path, inputs=(data,))
     models = rest.pop("models", ())
-    if source := _saved_fit(data, models, reading | rest):
+    if source := inputs.saved_fit(data, models, reading | rest):
         rest = {"seed": rest.get("seed")}
     else:
-        source = _read(data, reading, quiet)
+        source = inputs.read(data, reading, quiet)
         if "seed" not in rest:
             rest["seed"] = as_integer(None)
             arguments = [*arguments, "--seed", str(rest["seed"])]
@@ -323,7 +285,7 @@ def simulate(
     from ..models import get_model
 
     process = get_model(model).process_from(options.divide(given)[1])
-    _check_outputs(path, inputs=())
+    inputs.check_outputs(path, inputs=())
     if edges:
         pairs = dpl.simulate_multigraph(process, n, seed=seed).tolist()
         document = {"n": n, "edges": pairs}
@@ -353,7 +315,7 @@ def simulate(
 def export(data: str, model: str, folder: str, as_json: bool, **given: Any) -> None:
     """Write a self-contained model.stan and its data.json, for CmdStan or R."""
     reading, rest = options.divide(given)
-    program, block = dpl.export(_read(data, reading), model, folder, **rest)
+    program, block = dpl.export(inputs.read(data, reading), model, folder, **rest)
     output.emit(
         as_json,
         {"model": str(program), "data": str(block)},

@@ -17,14 +17,6 @@ if TYPE_CHECKING:
     from ..result import Fit
     from ..spectrum import Spectrum
 
-_EXPONENTS = {
-    "heaps": "Heaps' exponent, sigma",
-    "zipf_rare": "Zipf's exponent for rare items, 1/sigma",
-    "zipf_common": "Zipf's exponent for common items, 1/tau",
-    "degree": "degree exponent, 1 + tau",
-    "crossover": "crossover count",
-}
-
 
 def _plain(value: Any) -> Any:
     """Strict JSON: numpy's numbers become Python's, and what is not finite becomes null."""
@@ -58,7 +50,9 @@ def understood(data: "Spectrum") -> str:
 
 def exponents(fit: "Fit") -> str:
     heading = "median (95% interval)"
-    rows = {_EXPONENTS[k]: {heading: display.interval(s)} for k, s in fit._exponents().items()}
+    rows = {
+        display.EXPONENTS[k]: {heading: display.interval(s)} for k, s in fit._exponents().items()
+    }
     return display.text_table(rows, f"Under {fit._spec.label}")
 
 

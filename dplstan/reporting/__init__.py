@@ -84,6 +84,7 @@ def report(
         data=data,
         labels={name: model.label for name, model in MODELS.items()},
         priors={p: getattr(f.priors, p) for f in comparison.fits.values() for p in f._spec.priors},
+        meanings=display.EXPONENTS,
         tables=found,
         missing=missing,
         images=images,
