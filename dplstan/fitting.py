@@ -130,8 +130,8 @@ def fit(
         block = stan_data(spectrum, model, priors=priors, psi=psi)
     if result is None:
         raise EngineError(
-            f"{spec.label} could not be fitted to these data, which may be far from any power "
-            f"law. Try a simpler model, such as ggp. {failure}"
+            f"{spec.label} could not be fitted. {failure}\nIf the data are far from any power "
+            "law, a simpler model such as ggp may still run."
         ) from failure
     return announce(result)
 
