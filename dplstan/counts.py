@@ -22,7 +22,8 @@ def fault(value: Any) -> str | None:
     """Say why `value` is not a count, as the end of a sentence, or return None if it is one."""
     if is_missing(value):
         return "is missing. Give 0 for an item that was not seen"
-    if isinstance(value, bool | np.bool_) or not isinstance(value, Real | Decimal):
+    is_number = isinstance(value, Real | Decimal) and not isinstance(value, bool)
+    if not is_number:
         return "is not a number"
     if value < 0:
         return "is negative. A count is 0 or more"
@@ -167,7 +168,7 @@ def _vector(values: Any, what: str) -> NDArray[Any]:
             "dpl.read takes tables, sparse matrices and graphs."
         )
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(object).filled(np.nan)
+        values = np.ma.filled(values.astype(object), np.nan)
     if hasattr(values, "__array__"):
         array = np.asarray(values)
     else:

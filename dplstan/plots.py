@@ -36,7 +36,7 @@ def _axes(ax: Axes | None) -> Axes:
     return ax
 
 
-def _finish(ax: Axes, title: str | None, legend: str = "best", **settings: Any) -> Axes:
+def _finish(ax: Axes, title: str | None, legend: Any = "best", **settings: Any) -> Axes:
     ax.set(**settings)
     if title:
         ax.set_title(title, parse_math=False)  # a file's name may hold dollar signs
