@@ -44,8 +44,8 @@ class ScaledGGP(TiltMixture):
     Examples
     --------
     >>> from scipy import stats
-    >>> float(ScaledGGP(GGP(sigma=0.1, eta=2000), stats.beta(2, 1)).psi(250).round())
-    16577.0
+    >>> int(ScaledGGP(GGP(sigma=0.1, eta=2000), stats.beta(2, 1)).psi(250))
+    16577
     """
 
     base: GGP

@@ -241,8 +241,8 @@ class GBFRY(DoublePowerLaw):
 
     Examples
     --------
-    >>> float(GBFRY(sigma=0.1, tau=2, eta=4000).psi(250).round())
-    16577.0
+    >>> int(GBFRY(sigma=0.1, tau=2, eta=4000).psi(250))
+    16577
     """
 
     @property
