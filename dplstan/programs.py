@@ -85,13 +85,13 @@ def from_stan_data(block: Any) -> tuple[Spectrum, Priors]:
     """Invert `stan_data`, given its dict or the path of its JSON file."""
     try:
         if not isinstance(block, dict):
-            block = json.loads(Path(block).read_text(encoding="utf-8-sig"))
+            block = json.loads(Path(block).read_bytes())
         priors = {key[6:]: value for key, value in block.items() if key.startswith("prior_")}
         spectrum = Spectrum(block["sizes"], block["clusters"], min_count=block["min_count"])
         return spectrum, Priors(**priors)
     except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(
-            f"Cannot use this as Stan data ({error!r}). Give the JSON file that Stan ran on, with "
+            f"Cannot use this as Stan data ({error}). Give the JSON file that Stan ran on, with "
             "sizes, clusters and min_count, or a Spectrum."
         ) from error
 
