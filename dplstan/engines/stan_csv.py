@@ -17,7 +17,7 @@ def _read_chain(path: Path) -> dict[str, np.ndarray]:
         for number, line in enumerate(file, start=1):
             if line.startswith("# Adaptation terminated"):
                 rows.clear()  # what came before was saved warm-up
-            if line.startswith("#") or not line.strip():
+            if line.startswith("# ") or line.strip() in ("", "#"):
                 continue
             fields = line.strip().split(",")
             if not width:
