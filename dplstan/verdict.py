@@ -30,7 +30,7 @@ def which_model(ranked: list[Fit], evidence: Mapping[str, Evidence]) -> str:
     tied = [best, *filter(ties, ranked[1:])]
     names = display.listing(fit._spec.label for fit in tied)
     if len(tied) > 1:
-        winner = f"{names} tie, within {gap(tied[-1]):.1f} in log evidence"
+        winner = f"{names} tie, within {max(gap(tied[-1]), 0.1):.1f} in log evidence"
     else:
         runner_up = ranked[1]
         winner = (
