@@ -78,7 +78,7 @@ def _check_toolchain(cmdstan: Path) -> None:
     missing = names[0]
     if make:
         asked = subprocess.run(
-            [make, "-s", "print-CXX"], cwd=cmdstan, capture_output=True, text=True
+            [make, "--dry-run", "print-CXX"], cwd=cmdstan, capture_output=True, text=True
         )
         words = asked.stdout.rpartition("CXX =")[2].split()
         if "CXX =" not in asked.stdout or not words or shutil.which(words[0]):
