@@ -75,6 +75,8 @@ def test_warnings_are_issued_and_kept():
         (b">read1\nACGTACGTACGTACGTACGT\n", "sequences"),
         (b"*Vertices 3\n1 a\n", "Pajek"),
     ],
+    # A gzip header holds the time, and parallel workers must agree on the names.
+    ids=lambda value: value if isinstance(value, str) else "bytes",
 )
 def test_other_content_is_named(content, message, load):
     with pytest.raises(InputError, match=message):
