@@ -31,7 +31,8 @@ functions {
 
   #include functions/frames.stanfunctions
   #include functions/tuning.stanfunctions
-  #include functions/bending.stanfunctions
+  #include functions/surveys.stanfunctions
+  #include functions/spines.stanfunctions
   #include functions/double_power_law.stanfunctions
 }
 data {
@@ -49,7 +50,8 @@ transformed data {
   matrix[J, 2] full = pack_spectrum(sizes, clusters, min_count);
   matrix[compressed_rows(full, 4), 2] spectrum = compress_spectrum(full, 4);
   array[2] matrix[5, 7] found = double_power_law_frames(spectrum, priors, min_count);
-  array[count_frames(found)] matrix[5, 47] frames = bend_frames(found, spectrum, priors, min_count);
+  array[count_frames(found)] matrix[5, frame_columns(found)] frames
+      = add_spines(found, spectrum, priors, min_count);
   int points = choose_grid_points(frames, spectrum, min_count);
 }
 parameters {

@@ -1,4 +1,4 @@
-// The normalized generalized BFRY process as the paper writes it, with a latent tilt y for each item.
+// The normalized generalized BFRY process as the paper writes it, with a latent tilt y an item.
 // It has the posterior of gbfry.stan, at a cost that grows with the number of items.
 functions {
   #include functions/spectrum.stanfunctions
