@@ -37,7 +37,7 @@ def uniformity(model, simulations):
 
 
 @pytest.mark.parametrize(
-    ("model", "simulations"), [("gbfry", 20), ("beta_prime", 20), ("ggp", 150), ("pitman_yor", 250)]
+    ("model", "simulations"), [("gbfry", 20), ("beta_prime", 20), ("ggp", 150), ("pitman_yor", 400)]
 )
 def test_ranks_are_uniform(model, simulations):
     assert uniformity(model, simulations) > 0.001
@@ -48,4 +48,4 @@ def test_the_calibration_fails_without_a_jacobian(monkeypatch):
     broken = source.replace("q[D + 1] + log_jacobian", "q[D + 1]")
     assert broken != source
     monkeypatch.setattr(fitting, "program_source", lambda name: broken)
-    assert uniformity("pitman_yor", 250) < 0.001
+    assert uniformity("pitman_yor", 400) < 0.001

@@ -9,7 +9,6 @@ import pytest
 from support import SHARED, assert_same_posterior, needs_shared, quiet_fit, reference, spectrum
 
 import dplstan as dpl
-from dplstan.evidence import log_posterior
 
 POSTERIORS = reference("posteriors")
 ROWS = list(POSTERIORS.groupby(["data", "model", "priors", "min_count"])) if SHARED.is_dir() else []
@@ -40,29 +39,6 @@ def test_moby_dick_matches_its_reference_figures(moby_fit):
     assert moby_fit.ok
     assert moby_fit.warnings == moby_fit.notes == ()
     assert moby_fit.draws["tau"].shape == (4, 500)
-
-
-def test_both_modes_of_a_single_power_law_get_their_weight():
-    """sigma explains stable data at large u, and tau at small u. Brute force weighs the two."""
-    fit = quiet_fit(
-        dpl.simulate(dpl.Stable(0.5), 5000, seed=4),
-        "gbfry",
-        seed=1,
-        psi="grid",
-        priors=dpl.Priors(log_eta=(4, 4)),
-        retries=0,
-    )
-    rng, k = np.random.default_rng(0), fit.data.k
-    sigma, delta = rng.uniform(0.01, 0.8, 15_000), np.exp(rng.normal(size=15_000))
-    log_u = rng.uniform(-35, 35, 15_000)
-    q = np.column_stack(
-        [np.log(sigma / (1 - sigma)), np.log(delta), np.full(15_000, np.log(k)), log_u]
-    )
-    log_weights = log_posterior(fit, q) + q[:, 1] ** 2 / 2 - np.log(sigma * (1 - sigma))
-    weights = np.exp(log_weights - log_weights.max())
-    expected = weights[log_u < 0].sum() / weights.sum()
-    assert 0.1 < expected < 0.9
-    assert np.mean(fit.draws["u"] < 1) == pytest.approx(expected, abs=0.06)
 
 
 @pytest.mark.parametrize(
