@@ -8,7 +8,7 @@ Each step has its own modules. `files`, `streams` and `objects` open the input; 
 import os
 import sys
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -158,7 +158,9 @@ def read_columns(
     return results
 
 
-def _samples(data: Any, options: Options, report: Report) -> Any:
+def _samples(
+    data: Any, options: Options, report: Report
+) -> Sequence[tuple[str, Counter[int] | InputError]]:
     if is_sparse(data):
         return sparse_samples(data, options, report)
     if not (_is_dataset(data) or isinstance(data, Spectrum)):

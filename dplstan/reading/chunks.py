@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from .dialect import Dialect
 from .numbers import is_number
-from .options import Report, excerpt, listing
+from .options import Report, excerpt, excerpts
 from .streams import PIECE
 from .vocabulary import is_remark
 
@@ -120,7 +120,7 @@ class _Splitter:
         if not all(is_remark(text) for _, text in self.misfits):
             raise self._misfit()
         if remarks := self.comments + [text for _, text in self.misfits]:
-            self.report.notes.append(f"Skipped remarks: {listing(remarks, 4)}.")
+            self.report.notes.append(f"Skipped remarks: {excerpts(remarks, 4)}.")
 
     def _regular(self, block: str, line: int) -> Chunk | None:
         separator, width = self.dialect.separator, self.dialect.width

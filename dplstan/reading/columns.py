@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from . import vocabulary as words
 from .chunks import CHUNK_CELLS
-from .numbers import is_missing, rough
-from .options import argument, listing
+from .numbers import rough, says_missing
+from .options import argument, excerpts
 from .table import Table
 
 # Unix times from 1980 on, in seconds or in finer units.
@@ -114,7 +114,7 @@ def find_column(table: Table, name: str, flag: str = "--column") -> int:
     if name.isdecimal() and 1 <= int(name) <= table.width:
         return int(name) - 1
     names = [table.name(index) for index in range(table.width)]
-    raise InputError(f"{flag} {argument(name)}: no such column. There are {listing(names, 30)}.")
+    raise InputError(f"{flag} {argument(name)}: no such column. There are {excerpts(names, 30)}.")
 
 
 def named_column(table: Table, name: str) -> int | None:
@@ -135,7 +135,7 @@ def _value(cell: str, decimal: str | None) -> float:
     """The number in a cell, NaN if it has no value, and infinity for a word."""
     value = rough(cell)
     if value != value:
-        return value if is_missing(cell) else np.inf
+        return value if says_missing(cell) else np.inf
     if decimal == "." and "." in cell and cell.replace(".", "", 1).isdecimal():
         return float(cell)
     return value

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..errors import InputError
 from .chunks import Chunk
-from .numbers import BAD, BLANK, Numbers, is_missing
-from .options import Options, Report, argument, excerpt, listing
+from .numbers import BAD, BLANK, Numbers, says_missing
+from .options import Options, Report, argument, excerpt, excerpts
 from .plan import Plan
 from .table import Table
 from .tally import Counts, Tally, histogram
@@ -142,7 +142,7 @@ class Counting:
         rows = exact or alike
         if not rows:
             raise InputError(
-                f"--column {argument(sample)}: no such sample. There are {listing(names, 30)}."
+                f"--column {argument(sample)}: no such sample. There are {excerpts(names, 30)}."
             )
         for chunk, counts in rows:
             if error := self._error(chunk, counts, self.plan.values):
@@ -237,7 +237,7 @@ def degree_note(degree: str, *, weighted: bool) -> str:
 def _missing_node(nodes: list[str], numeric: bool) -> int | None:
     """The first row without a node. NA is a name among names, but a gap among numbers."""
     if numeric and not "".join(nodes).encode(errors="replace").isdigit():
-        gaps = {node for node in set(nodes) if is_missing(node)}
+        gaps = {node for node in set(nodes) if says_missing(node)}
         return min(map(nodes.index, gaps), default=None)
     return None if all(nodes) else nodes.index("")
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import takewhile
 
 from . import vocabulary
-from .numbers import is_missing, is_number
+from .numbers import is_number, says_missing
 
 _COMMENT = re.compile(r"\s*[#%]+ +\D|\s*##|\s*```")
 _UNIQ = re.compile(r" *(\d+)(?: (?=\S)|\t| *$)")
@@ -124,7 +124,7 @@ def numeric_columns(rows: list[list[str]], width: int) -> list[bool]:
         for index, cell in enumerate(row[:width]):
             if is_number(cell):
                 numbers[index] += 1
-            elif not is_missing(cell):
+            elif not says_missing(cell):
                 words[index] += 1
     return [count > 0 and count >= other for count, other in zip(numbers, words, strict=True)]
 

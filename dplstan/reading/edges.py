@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import InputError
 from . import vocabulary as words
 from .columns import Column, find_column
-from .options import Options, Report, ambiguous, excerpt, listing
+from .options import Options, Report, ambiguous, excerpt, excerpts
 from .plan import Plan
 from .table import Table
 
@@ -44,7 +44,7 @@ def _drop_unknown_header(table: Table, ends: list[Column], report: Report) -> No
     apart = [seen[source] == seen[target] == 1 for source, target in rows]
     if apart[0] and len(apart) >= 20 and sum(apart[1:]) <= len(apart) / 200:
         report.warnings.append(
-            f"Took the first row, {listing(list(table.head.cells[0]))}, as a header. "
+            f"Took the first row, {excerpts(list(table.head.cells[0]))}, as a header. "
             "If it is an edge, add a header such as source,target."
         )
         table.head = table.head[1:]
@@ -68,7 +68,7 @@ def plan_edges(table: Table, columns: list[Column], options: Options, report: Re
         _drop_unknown_header(table, ends, report)
     weight = _weight(table, others, options)
     if ignored := [c.title for c in others if c.index != weight]:
-        report.notes.append(f"Columns not counted: {listing(ignored)}.")
+        report.notes.append(f"Columns not counted: {excerpts(ignored)}.")
     if options.degree != "total" and any(
         re.search(r"^%\s*sym\b|\bundirected\b", remark, re.IGNORECASE) for remark in table.remarks
     ):

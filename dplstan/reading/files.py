@@ -11,7 +11,7 @@ from typing import Any
 from ..errors import InputError
 from .dialect import Dialect, find_dialect, numeric_columns, sample_of
 from .matrix_market import count_matrix
-from .options import Options, Report, excerpt, listing
+from .options import Options, Report, excerpt, excerpts
 from .prose import count_words, is_prose, refuse_other_formats
 from .streams import HEAD, LONGEST_LINE, PIECE, ZIP, Text, decoded, line_too_long, unpacked
 from .table import Table, table_of_text
@@ -120,7 +120,7 @@ def _count_folder(folder: Path, options: Options, report: Report) -> Counter[int
     result = count_words(_texts(texts, options, report), report)
     report.notes.append(f"Pooled {len(texts):,} file{'s' if len(texts) > 1 else ''}.")
     if skipped := sorted(set(paths).difference(texts)):
-        names = listing([str(path.relative_to(folder)) for path in skipped])
+        names = excerpts([str(path.relative_to(folder)) for path in skipped])
         report.notes.append(f"Skipped what is not named .txt: {names}.")
     return result
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from . import vocabulary as words
 from .dialect import numeric_columns
-from .numbers import is_missing, is_number, rough
+from .numbers import is_number, rough, says_missing
 
 _MARKERS = ("#", "%")
 _LATEST_HEADER = 30
@@ -90,11 +90,13 @@ class _Shape:
         if not any(map(is_number, cells)):
             # A missing count is an error to report, but a row of dashes is only decoration.
             return (
-                bool(cells) and all(map(is_missing, cells)) and any(map(str.isalnum, "".join(row)))
+                bool(cells)
+                and all(map(says_missing, cells))
+                and any(map(str.isalnum, "".join(row)))
             )
         if len(row) < self.width and any(self.numeric[len(row) :]) and len(cells) < 2:
             return False
-        return 2 * sum(is_number(cell) or is_missing(cell) for cell in cells) >= len(cells)
+        return 2 * sum(is_number(cell) or says_missing(cell) for cell in cells) >= len(cells)
 
     def is_item(self, row: list[str]) -> bool:
         """Whether a row just below the header is more than a rule, a comment or a row of units."""
@@ -186,7 +188,7 @@ def _is_late_header(row: list[str], shape: _Shape) -> bool:
     above_numbers = shape.numbers(names)
     if any(words.count_rank(name) is not None for name in above_numbers):
         return shape.width > 1 or names[0] in words.COUNTS[1]
-    worded = all(any(map(str.isalpha, name)) and not is_missing(name) for name in above_numbers)
+    worded = all(any(map(str.isalpha, name)) and not says_missing(name) for name in above_numbers)
     return worded and len(above_numbers) > 1 and not words.is_remark(row[0])
 
 
@@ -196,7 +198,7 @@ def _is_known_header(row: list[str], shape: _Shape) -> bool:
         return False
     if len(names) > shape.width + 1:  # the rows leave out their empty last cells
         return sum(map(words.is_known, names)) > len(names) / 2
-    return any(words.is_known(name) and not is_missing(name) for name in shape.numbers(names))
+    return any(words.is_known(name) and not says_missing(name) for name in shape.numbers(names))
 
 
 def _is_header_of_numbers(row: list[str], shape: _Shape) -> bool:

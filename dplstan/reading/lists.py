@@ -4,7 +4,7 @@ import numpy as np
 
 from . import vocabulary as words
 from .columns import Column, find_column
-from .options import Options, Report, ambiguous, argument, excerpt, listing
+from .options import Options, Report, ambiguous, argument, excerpt, excerpts
 from .plan import Plan
 from .table import Table
 
@@ -19,7 +19,7 @@ def count_candidates(table: Table, columns: list[Column]) -> list[Column]:
     whole = [c for c in free if c.is_whole]
     ranks = {c: rank for c in numeric if (rank := words.count_rank(c.name)) is not None}
     sure = {c: rank for c, rank in ranks.items() if rank < len(words.COUNTS)}
-    if sure and not _is_among_items(next(iter(sure)), free, len(columns) - len(numeric)):
+    if sure and not _is_among_items(next(iter(sure)), free, columns):
         # VDJtools calls its shares "freq", and other tools call their counts so.
         best = min((not c.is_whole, rank) for c, rank in sure.items())
         return [c for c, rank in sure.items() if (not c.is_whole, rank) == best]
@@ -37,9 +37,7 @@ def plan_list(
     """Plan to read the column `count`, with one item a row unless the rows are records."""
     others = [c for c in columns if c.index != count]
     if options.column is None:
-        rivals = [c.title for c in others if c.is_whole and words.count_rank(c.name) is not None]
-        if rivals:
-            report.notes.append(f"Other counts, which --column can pick: {listing(rivals)}.")
+        _note_rivals(next(c for c in columns if c.index == count), others, report)
     if options.by is not None:
         return Plan("counts", [count], [find_column(table, options.by, "--by")], merge=True)
     labels = [c for c in others if not c.is_numeric or c.is_named_as_label] or others[:1]
@@ -50,12 +48,32 @@ def plan_list(
     return Plan("counts", [count], [c.index for c in labels])
 
 
-def _is_among_items(named: Column, free: list[Column], labels: int) -> bool:
+def _note_rivals(count: Column, others: list[Column], report: Report) -> None:
+    """Name the columns that might have been meant, beside or in place of the one that was read."""
+    if named := [c.title for c in others if c.is_whole and words.count_rank(c.name) is not None]:
+        report.notes.append(f"Other counts, which --column can pick: {excerpts(named)}.")
+    unknown = [c.title for c in _larger_than(count, others) if not words.is_known(c.name)]
+    if len(unknown) >= 2 and sum(not c.is_numeric for c in others) <= 1:
+        report.warnings.append(
+            f"Only the column {excerpt(count.title)} was counted, though {excerpts(unknown)} hold "
+            "larger numbers. If each column is an item, use --format samples-by-items; if not, "
+            f"{count.flag} confirms this reading."
+        )
+
+
+def _is_among_items(named: Column, free: list[Column], columns: list[Column]) -> bool:
     """Whether a column called "count" is just one word of a table of documents by words."""
-    if labels > 3:
-        return False
-    larger = [c for c in free if c.is_sparse and (c.values > named.values).any()]
-    return len(free) > _WIDEST_LIST or (labels <= 1 and len(larger) >= 3)
+    labels = [c for c in columns if not c.is_numeric]
+    if len(labels) > 1:
+        return len(labels) <= 3 and len(free) > _WIDEST_LIST
+    larger = _larger_than(named, free)
+    rows_are_documents = any(c.name in words.SAMPLES for c in labels) and len(larger) >= 2
+    return len(free) > _WIDEST_LIST or rows_are_documents or sum(c.is_sparse for c in larger) >= 3
+
+
+def _larger_than(count: Column, columns: list[Column]) -> list[Column]:
+    """The columns of whole numbers that `count` does not bound, as it would bound its parts."""
+    return [c for c in columns if c.is_whole and (c.values > count.values).any()]
 
 
 def _is_ranked_by(whole: list[Column], rank: Column) -> bool:

@@ -8,7 +8,7 @@ from .columns import Column, find_column, profile
 from .edges import likely_ends, named_ends, plan_edges, remarks_say_network
 from .lists import count_candidates, plan_list
 from .numbers import is_number
-from .options import TABLES, Options, Report, ambiguous, excerpt, listing
+from .options import TABLES, Options, Report, ambiguous, excerpt, excerpts
 from .pairs import is_spectrum, judge_pair, share_names
 from .plan import Plan
 from .samples import (
@@ -321,7 +321,7 @@ class _Judge:
         if not rivals and looks_like_samples(table, self.all_columns):
             return self._pooled()
         raise ambiguous(
-            f"Several columns could be the count: {listing([c.title for c in found])}.",
+            f"Several columns could be the count: {excerpts([c.title for c in found])}.",
             _count_choices(found) | _POOLED,
         )
 

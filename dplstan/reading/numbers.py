@@ -25,7 +25,7 @@ _GROUPED = {
 _LONGEST_NUMBER = 64
 
 
-def is_missing(cell: str) -> bool:
+def says_missing(cell: str) -> bool:
     """Whether a cell says that there is no value. Only numbers can be missing, never words."""
     return cell.strip().casefold() in _MISSING
 
@@ -81,8 +81,8 @@ class Numbers:
 
     def complaint(self, cell: str, place: str, what: str = "count") -> str:
         """The message for a cell that holds no count."""
-        value = None if is_missing(cell) else parse(cell, self.decimal or ".")
-        reason = fault(value if value is not None or is_missing(cell) else cell)
+        value = None if says_missing(cell) else parse(cell, self.decimal or ".")
+        reason = fault(value if value is not None or says_missing(cell) else cell)
         other = "." if self.decimal == "," else ","
         regrouped = parse(cell, other)
         hint = ""

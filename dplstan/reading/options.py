@@ -64,8 +64,8 @@ def ambiguous(doubt: str, choices: dict[str, str]) -> InputError:
     return InputError(f"{doubt} Say which it is:{lines}")
 
 
-def listing(names: list[str], most: int = 8) -> str:
-    """The first few names, for a message."""
+def excerpts(names: list[str], most: int = 8) -> str:
+    """The first few names, each as an `excerpt`."""
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(map(excerpt, names[:most])) + more
 

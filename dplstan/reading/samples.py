@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import InputError
 from . import vocabulary as words
 from .columns import Column, find_column, named_column
-from .options import TABLES, Options, Report, ambiguous, excerpt, listing
+from .options import TABLES, Options, Report, ambiguous, excerpt, excerpts
 from .plan import Plan
 from .table import Table
 
@@ -25,7 +25,7 @@ def plan_samples(table: Table, columns: list[Column], options: Options, report: 
     if options.by is not None:
         raise InputError("--by needs one column of counts: pick it with --column.")
     if skipped := [c.title for c in others if c not in labels[:1]]:
-        report.notes.append(f"Columns not counted: {listing(skipped)}.")
+        report.notes.append(f"Columns not counted: {excerpts(skipped)}.")
     _check_total(counts, others, report)
     format = options.format if options.format in TABLES else None
     format = format or _orientation(counts, labels, options)

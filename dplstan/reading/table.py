@@ -11,7 +11,7 @@ from ..errors import InputError
 from .chunks import CHUNK_CELLS, Chunk, make_chunk, records, split_text
 from .dialect import Dialect, has_split_thousands, sample_of
 from .heading import Heading, find_heading
-from .options import Options, Report, excerpt, listing
+from .options import Options, Report, excerpt, excerpts
 from .streams import Text
 
 _TOP_ROWS = 1000
@@ -120,7 +120,7 @@ def _assemble(heading: Heading, chunks: Iterator[Chunk], report: Report) -> Tabl
     if head is None:
         raise InputError("There are no data" + (" below the header." if heading.header else "."))
     if heading.skipped:
-        report.notes.append(f"Skipped above the data: {listing(heading.skipped, 4)}.")
+        report.notes.append(f"Skipped above the data: {excerpts(heading.skipped, 4)}.")
     if heading.header and head.width == 1:
         report.column = heading.header[0]
         report.notes.append(f"Took {excerpt(heading.header[0])} as the header.")

@@ -9,13 +9,12 @@ from numpy.typing import NDArray
 from ..counts import LARGEST_TOTAL
 from ..errors import InputError
 from .chunks import Chunk
-from .numbers import BLANK, Numbers, is_missing, is_number
-from .options import Report, excerpt, listing
+from .numbers import BLANK, Numbers, is_number, says_missing
+from .options import Report, excerpt, excerpts
 from .plan import Plan
 from .table import Table
+from .tally import Counts
 from .vocabulary import is_remark, is_total
-
-Counts = NDArray[np.int64]
 
 _LONGEST_FOOTER = 6
 _STATISTIC = re.compile(r"\W*(mean|average|median|min|max|sd|richness|types|tokens)\b", re.I)
@@ -105,12 +104,12 @@ class DataRows:
         if (counts >= 0).any() or not is_remark(" ".join(filled)):
             return False
         if len(filled) == 1:
-            return not (is_missing(filled[0]) or is_number(filled[0]))
+            return not (says_missing(filled[0]) or is_number(filled[0]))
         if not self.plan.values:
             return self.plan.numeric_labels and not any(map(is_number, cells[self.plan.labels][:1]))
         # Spaces divide a sentence into cells, but a bad count is still a bad count.
         values = cells[self.plan.values]
-        wordy = not any(is_number(cell) or is_missing(cell) for cell in values)
+        wordy = not any(is_number(cell) or says_missing(cell) for cell in values)
         return wordy and (self.table.dialect.separator == " " or is_total(filled[0]))
 
     def _is_odd_total(self, chunk: Chunk, counts: Counts) -> bool:
@@ -154,7 +153,7 @@ class DataRows:
     @staticmethod
     def _quote(chunk: Chunk) -> str:
         rows = [" ".join(filter(None, map(str.strip, row))) for row in chunk.cells]
-        return listing(rows, 4) if len(rows) > 1 else excerpt(rows[0])
+        return excerpts(rows, 4) if len(rows) > 1 else excerpt(rows[0])
 
 
 def _marking_last(chunks: Iterator[Chunk]) -> Iterator[tuple[Chunk, bool]]:

@@ -13,7 +13,7 @@ from ..errors import InputError
 from .columns import Column, profile
 from .counting import Counting
 from .meaning import decide
-from .options import TABLES, Options, Report, ambiguous, argument, excerpt, listing
+from .options import TABLES, Options, Report, ambiguous, argument, excerpt, excerpts
 from .streams import check_unpacked
 from .table import Table, cell_text, table_of_rows
 
@@ -37,7 +37,7 @@ def table_of_workbook(pieces: Iterable[bytes], options: Options, report: Report)
         else:
             sheet = _choose([s for s in sheets if s.sheet_state == "visible"] or sheets, options)
         if len(sheets) > 1:
-            others = listing([other.title for other in sheets if other is not sheet])
+            others = excerpts([other.title for other in sheets if other is not sheet])
             report.notes.append(f"Read the sheet {excerpt(sheet.title)}, and not {others}.")
         yield table_of_rows(_rows(sheet), options, report)
 
@@ -84,7 +84,7 @@ def _named(sheets: list[Any], name: str) -> Any:
                 return sheet
     if name.isdecimal() and 1 <= int(name) <= len(sheets):
         return sheets[int(name) - 1]
-    titles = listing([sheet.title for sheet in sheets], 30)
+    titles = excerpts([sheet.title for sheet in sheets], 30)
     raise InputError(f"--sheet {argument(name)}: no such sheet. There are {titles}.")
 
 

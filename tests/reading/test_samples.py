@@ -64,9 +64,13 @@ def test_pooled_or_one_sample(name, counts):
     assert next(iter(samples)).casefold() == first.casefold()
 
 
-def test_items_may_be_called_count_or_total(counts):
+def test_items_may_be_called_count_or_total(counts, load):
     text = "doc,the,count,from,to,total\nA,9,0,2,0,1\nB,7,1,0,3,0\nC,8,0,1,1,1\n"
     assert counts(text) == [24, 4, 3, 2, 1]
+    dense = "the,whale,count,sea\nA,10,3,1,2\nB,8,2,1,4\nC,12,5,2,1\n"
+    assert counts(f"doc,{dense}") == [30, 10, 7, 4]
+    assert "--format samples-by-items" in load(f"title,{dense}").source.warnings[0]
+    assert not load(f"title,{dense}", column="count").source.warnings
 
 
 def test_total_that_does_not_add_up_gets_a_warning(load):
