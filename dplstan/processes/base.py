@@ -24,6 +24,19 @@ def require(name: str, value: Any, valid: str, low: Real = -np.inf, high: Real =
     raise InputError(f"{name} must be {valid}, not {value!r}.")
 
 
+def require_positive_law(name: str, law: Any) -> None:
+    """Refuse anything but a frozen, continuous scipy distribution on the positive numbers."""
+    try:
+        usable = law.support()[0] >= 0 and np.isfinite(law.logpdf(law.ppf(0.5)))
+    except (AttributeError, TypeError):
+        usable = False
+    if not usable:
+        raise InputError(
+            f"{name} must be a frozen, continuous scipy.stats distribution on the positive "
+            f"numbers, such as scipy.stats.gamma(2), not {law!r}."
+        )
+
+
 def positive(name: str, values: ArrayLike) -> Array:
     """An argument as an array of positive floats."""
     array = np.asarray(values, dtype=float)

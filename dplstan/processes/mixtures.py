@@ -10,8 +10,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
-from .base import CRM, positive, require
+from .base import CRM, positive, require, require_positive_law
 from .numerics import (
     NATS,
     Array,
@@ -22,8 +21,7 @@ from .numerics import (
     log_poisson,
     panel_rule,
 )
-from .scaled import check_positive_law
-from .tilted import GGP
+from .tilted import GGP, require_tilted
 
 
 def _exp(log_w: Real) -> Array:
@@ -146,10 +144,9 @@ class GGPMixture(Mixture):
     heavy: Any
 
     def __post_init__(self) -> None:
-        if not isinstance(self.base, GGP) or self.base.zeta == 0:
-            raise InputError(f"base must be a GGP with a positive zeta, not {self.base!r}.")
+        require_tilted(self.base)
         require("beta", self.beta, "positive", 0)
-        check_positive_law("heavy", self.heavy)
+        require_positive_law("heavy", self.heavy)
         object.__setattr__(self, "sigma", self.base.sigma)
 
     @property

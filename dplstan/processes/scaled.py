@@ -9,22 +9,9 @@ import scipy
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from .base import positive
+from .base import positive, require_positive_law
 from .numerics import Array, Real, log1p_exp, log_sum
-from .tilted import GGP, TiltMixture
-
-
-def check_positive_law(name: str, law: Any) -> None:
-    """Refuse anything but a frozen, continuous scipy distribution on the positive numbers."""
-    try:
-        usable = law.support()[0] >= 0 and np.isfinite(law.logpdf(law.ppf(0.5)))
-    except (AttributeError, TypeError):
-        usable = False
-    if not usable:
-        raise InputError(
-            f"{name} must be a frozen, continuous scipy.stats distribution on the positive "
-            f"numbers, such as scipy.stats.gamma(2), not {law!r}."
-        )
+from .tilted import GGP, TiltMixture, require_tilted
 
 
 @dataclass(frozen=True)
@@ -52,9 +39,8 @@ class ScaledGGP(TiltMixture):
     z: Any
 
     def __post_init__(self) -> None:
-        if not isinstance(self.base, GGP) or self.base.zeta == 0:
-            raise InputError(f"base must be a GGP with a positive zeta, not {self.base!r}.")
-        check_positive_law("z", self.z)
+        require_tilted(self.base)
+        require_positive_law("z", self.z)
         object.__setattr__(self, "sigma", self.base.sigma)
         object.__setattr__(self, "eta", self.base.eta)
         if self.tau <= self.sigma:

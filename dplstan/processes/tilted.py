@@ -189,6 +189,12 @@ class GGP(TiltMixture):
         return self.tail(x) if self._is_stable else self.levy_density(x) / self.zeta
 
 
+def require_tilted(base: object) -> None:
+    """Refuse a base for the paper's constructions unless it is a GGP with an exponential tail."""
+    if not isinstance(base, GGP) or base.zeta == 0:
+        raise InputError(f"base must be a GGP with a positive zeta, not {base!r}.")
+
+
 @dataclass(frozen=True)
 class Stable(GGP):
     """The stable process: the GGP with no tilt, and one power law throughout."""
