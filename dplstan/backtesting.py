@@ -1,12 +1,11 @@
 """The real error of a forecast: thin the data, refit, and predict what was left out."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from . import seeds
-from .averaging import model_weights
+from .averaging import chains_agree, model_weights
 from .errors import EngineError, InputError, muted, warn, whole_number
 from .evidence import bridge_sample
 from .fitting import fit
@@ -18,42 +17,58 @@ from .spectrum import Spectrum
 
 LEAST_SAMPLE = 20
 _LADDER = np.array([2, 10, 100, 1000])
-_COLUMNS = "factor n_thinned k_thinned k_true k_mean k_q2.5 k_q97.5 error covered converged".split()  # noqa: SIM905
+# The same posterior by the quickest way, which never needs a compiler.
+_QUICK: dict[str, Any] = {"engine": "embedded", "psi": "grid", "retries": 0, "progress": False}
+
+
+class _Trial(NamedTuple):
+    """One thinning: a row of the backtest."""
+
+    factor: float
+    n_thinned: int
+    k_thinned: int
+    k_true: int
+    k_mean: float
+    k_low: float
+    k_high: float
+    error: float
+    covered: bool
+    converged: bool  # every model could be refitted, and its chains agree
 
 
 def _refit(fits: list[Posterior], sample: Spectrum, rng: np.random.Generator) -> list[Posterior]:
+    """Fit each model to the sample. Those that fail are left out, unless all do."""
     refits: list[Posterior] = []
     for old in fits:
-        options: dict[str, Any] = {
-            "priors": old.priors,
-            "seed": seeds.as_integer(rng),
-            "retries": 0,
-        }
         try:
-            # The same posterior by the quickest way, which never needs a compiler.
-            refits.append(
-                fit(sample, old.model, engine="embedded", psi="grid", progress=False, **options)
-            )
+            refits.append(fit(sample, old.model, priors=old.priors, seed=rng, **_QUICK))
         except EngineError:
             if old is fits[-1] and not refits:
                 raise
     return refits
 
 
-def _once(fits: list[Posterior], factor: float, rng: np.random.Generator) -> list[Any]:
+def _once(fits: list[Posterior], factor: float, rng: np.random.Generator) -> _Trial:
     data = fits[0].data
     sample = thin(data, round(data.n / factor), seed=rng)
     with muted():
         refits = _refit(fits, sample, rng)
-        evidence = (
-            [bridge_sample(f, rng).log_evidence for f in refits] if len(refits) > 1 else [0.0]
-        )
-        weighted = list(zip(refits, model_weights(refits, evidence), strict=True))
-        forecast = predict(weighted, data.n, None, rng).iloc[0]
+        several = len(refits) > 1
+        evidence = {one: bridge_sample(one, rng).log_evidence if several else 0 for one in refits}
+        forecast = predict(list(model_weights(evidence).items()), data.n, None, rng).iloc[0]
     mean, low, high = forecast[["k_mean", "k_q2.5", "k_q97.5"]]
-    error = (mean - data.k) / (data.k - sample.k) if data.k > sample.k else np.nan
-    ok = all(refit._usable for refit in refits)
-    return [factor, sample.n, sample.k, data.k, mean, low, high, error, low <= data.k <= high, ok]
+    return _Trial(
+        factor=factor,
+        n_thinned=sample.n,
+        k_thinned=sample.k,
+        k_true=data.k,
+        k_mean=mean,
+        k_low=low,
+        k_high=high,
+        error=(mean - data.k) / (data.k - sample.k) if data.k > sample.k else np.nan,
+        covered=low <= data.k <= high,
+        converged=len(refits) == len(fits) and all(map(chains_agree, refits)),
+    )
 
 
 def backtest(
@@ -76,9 +91,10 @@ def backtest(
             rows.append(_once(fits, factor, rng))
             if advance:
                 advance(1)
-    if not all(row[-1] for row in rows):
-        warn("Some fits to the thinned data did not converge, so the backtest is rough.")
-    return pd.DataFrame(rows, columns=_COLUMNS)
+    if not all(row.converged for row in rows):
+        warn("Some fits to the thinned data failed or did not converge, so the backtest is rough.")
+    table = pd.DataFrame(rows, columns=_Trial._fields)
+    return table.rename(columns={"k_low": "k_q2.5", "k_high": "k_q97.5"})
 
 
 def beside(

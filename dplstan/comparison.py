@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from . import display, seeds, verdict
-from .averaging import model_weights
+from .averaging import model_weights, rank
 from .checks import Check
 from .errors import EngineError, InputError, explain, muted, warn, whole_number
 from .evidence import Evidence
@@ -78,19 +78,18 @@ class Comparison(Forecasts):
             except Exception as error:  # whatever it is, the other models' results must survive
                 self.errors[name] = f"its checks failed. {explain(error)}"
 
+    @property
+    def _log_evidence(self) -> dict[Fit, float]:
+        return {one: self.evidence[name].log_evidence for name, one in self.fits.items()}
+
     @cached_property
     def weights(self) -> dict[str, float]:
         """Each model's share of the evidence. A fit with R-hat above 1.1 gets none."""
-        log_evidence = [self.evidence[name].log_evidence for name in self.fits]
-        shares = model_weights(list(self.fits.values()), log_evidence)
-        return dict(zip(self.fits, shares, strict=True))
+        return {one.model: share for one, share in model_weights(self._log_evidence).items()}
 
     @cached_property
     def _ranked(self) -> list[Fit]:
-        """The fits that may compete, best first."""
-        scored = [f for f in self.fits.values() if np.isfinite(self.evidence[f.model].log_evidence)]
-        usable = [f for f in scored if f._usable] or scored or list(self.fits.values())[:1]
-        return sorted(usable, key=lambda f: -self.evidence[f.model].log_evidence)
+        return rank(self._log_evidence)
 
     @property
     def best(self) -> Fit:
@@ -245,21 +244,13 @@ def compare(
         get_model(name) for name in dict.fromkeys([models] if isinstance(models, str) else models)
     ]
     whole_number("replicates", replicates, least=0)
+    options |= {"seed": seed, "progress": progress}
     fits, errors = [], {}
     for spec in specs:
-        form = "marginal" if likelihood == "augmented" and not spec.augmented else likelihood
+        form = "marginal" if likelihood == "augmented" and not spec.has_tilts else likelihood
         try:
             with muted() if form == "marginal" else nullcontext():  # a long run must say so first
-                fits.append(
-                    fit(
-                        spectrum,
-                        spec.name,
-                        seed=seed,
-                        likelihood=form,
-                        progress=progress,
-                        **options,
-                    )
-                )
+                fits.append(fit(spectrum, spec.name, likelihood=form, **options))
         except (InputError, TypeError):
             raise  # a bad option is bad for every model
         except Exception as error:

@@ -24,7 +24,7 @@ class Model:
     label: str
     process: type
     priors: tuple[str, ...]  # the Stan program's prior fields, one for each parameter but u
-    augmented: bool = False  # whether it has an augmented program, and the psi option with it
+    has_tilts: bool = False  # then y is integrated out on a grid, or kept by an augmented program
     panel_ratio: float | None = 4  # how its spectrum may be compressed
     max_depth: int = 5  # of the sampler's trees on the first attempt
 
@@ -189,8 +189,8 @@ _MIXTURE = ("logit_sigma", "log_tau", "log_eta", "log_beta", "log_scale")
 MODELS = {
     model.name: model
     for model in (
-        Model("gbfry", "GBFRY", processes.GBFRY, _DOUBLE, augmented=True),
-        Model("beta_prime", "beta prime", processes.BetaPrime, _DOUBLE, augmented=True),
+        Model("gbfry", "GBFRY", processes.GBFRY, _DOUBLE, has_tilts=True),
+        Model("beta_prime", "beta prime", processes.BetaPrime, _DOUBLE, has_tilts=True),
         Model("ggp", "GGP", processes.GGP, ("logit_sigma", "log_eta")),
         _PitmanYor("pitman_yor", "Pitman-Yor", processes.PitmanYor, ("logit_sigma", "log_theta")),
         _Stable("stable", "stable", processes.Stable, ("logit_sigma",)),

@@ -24,6 +24,8 @@ from .spectrum import Spectrum
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Posterior:
+    """The fields of a `Fit`, and its diagnostics."""
+
     model: str
     data: Spectrum
     priors: Priors
@@ -44,9 +46,13 @@ class Posterior:
         return {name: summarize(values) for name, values in self.draws.items()}
 
     @cached_property
+    def _sampling_problems(self) -> list[str]:
+        return sampling_problems(self._summary, self.divergences)
+
+    @cached_property
     def _problems(self) -> list[str]:
         edges = range_problems(self.draws, self.sample_stats.get("grid_load"))
-        return sampling_problems(self._summary, self.divergences) + edges
+        return self._sampling_problems + edges
 
     @property
     def ok(self) -> bool:
@@ -56,11 +62,6 @@ class Posterior:
         quadrature. It does not say that the model suits the data: `check` does.
         """
         return not self._problems
-
-    @property
-    def _usable(self) -> bool:
-        """Whether the chains agree well enough for the evidence, which is forgiving, to count."""
-        return all(stats["r_hat"] <= 1.1 for stats in self._summary.values())
 
     @property
     def warnings(self) -> tuple[str, ...]:

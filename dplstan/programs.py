@@ -33,7 +33,7 @@ def program_name(model: Model, likelihood: str) -> str:
     check_choice("likelihood", likelihood, LIKELIHOODS)
     if likelihood == "marginal":
         return model.name
-    if not model.augmented:
+    if not model.has_tilts:
         raise InputError(
             f"{model.name} has no latent tilts, and so no augmented program. "
             "Use the marginal likelihood."
@@ -75,7 +75,7 @@ def stan_data(
         "clusters": spectrum.clusters.astype(float).tolist(),
         "min_count": float(spectrum.min_count),
     }
-    if spec.augmented:
+    if spec.has_tilts:
         block["psi_on_grid"] = int(psi == "grid")
     chosen = as_priors(priors)
     return block | {f"prior_{name}": list(getattr(chosen, name)) for name in spec.priors}

@@ -5,6 +5,7 @@ import pytest
 from support import needs_shared, spectrum
 
 import dplstan as dpl
+from dplstan import backtesting
 from dplstan import comparison as module
 
 
@@ -67,6 +68,19 @@ def test_chains_that_disagree_cannot_win(moby_comparison):
     result = dpl.Comparison([broken, moby_comparison.fits["ggp"]], replicates=0)
     assert result.weights == {"gbfry": 0, "ggp": 1}
     assert "GBFRY takes no part" in result.warnings[-1]
+
+
+def test_a_backtest_says_when_a_model_could_not_be_refitted(small, monkeypatch):
+    def fit(data, model, **options):
+        if model == "stable":
+            raise dpl.EngineError("out of luck")
+        return dpl.fit(data, model, **options)
+
+    result = dpl.compare(small, ["stable", "ggp"], seed=1, replicates=0)
+    assert result.backtest(2)["converged"].all()
+    monkeypatch.setattr(backtesting, "fit", fit)
+    with pytest.warns(dpl.DplstanWarning, match="failed or did not converge"):
+        assert not result.backtest(2)["converged"].any()
 
 
 def test_fits_of_different_data_are_not_compared(moby_fit, small_fit):
