@@ -27,11 +27,13 @@ MISFITS = {
 }
 
 
-def attempt(data: dpl.Spectrum, model: str, seed: int) -> tuple[dict[str, Any], dpl.Fit | None]:
+def attempt(
+    data: dpl.Spectrum, model: str, seed: int, cores: int | None
+) -> tuple[dict[str, Any], dpl.Fit | None]:
     start, fit = time.perf_counter(), None
     try:
         with warnings.catch_warnings(action="ignore", category=dpl.DplstanWarning):
-            fit = dpl.fit(data, model, seed=seed, engine="embedded", cores=1)
+            fit = dpl.fit(data, model, seed=seed, engine="embedded", cores=cores)
         outcome = {
             "ok": fit.ok,
             "attempts": fit.settings["attempts"],
@@ -44,7 +46,7 @@ def attempt(data: dpl.Spectrum, model: str, seed: int) -> tuple[dict[str, Any], 
     return {"model": model, "n": data.n, "k": data.k, "seconds": seconds, **outcome}, fit
 
 
-def simulated(case: int) -> dict[str, Any]:
+def simulated(case: int, cores: int | None = 1) -> dict[str, Any]:
     """sigma is uniform; tau - sigma, eta and n are uniform in their logarithms."""
     rng, model = np.random.default_rng(case), MODELS[case % 4]
     sigma = rng.uniform(0.01, 0.95)
@@ -55,7 +57,7 @@ def simulated(case: int) -> dict[str, Any]:
         "ggp": dpl.GGP(sigma, eta),
         "pitman_yor": dpl.PitmanYor(sigma, eta),
     }[model]
-    row, fit = attempt(dpl.simulate(process, round(n), seed=rng), model, case)
+    row, fit = attempt(dpl.simulate(process, round(n), seed=rng), model, case, cores)
     row = {"case": case, "sigma": sigma, "tau": sigma + delta, "eta": eta, **row}
     for name in {"sigma", "tau"} & set(fit.draws if fit else ()):
         row[f"rank_{name}"] = float((fit.draws[name] < row[name]).mean())
@@ -63,7 +65,7 @@ def simulated(case: int) -> dict[str, Any]:
 
 
 def misfit(name: str, model: str) -> dict[str, Any]:
-    return {"case": name, **attempt(MISFITS[name], model, 1)[0]}
+    return {"case": name, **attempt(MISFITS[name], model, 1, None)[0]}
 
 
 def main() -> None:
@@ -74,24 +76,27 @@ def main() -> None:
     parser.add_argument("--csv", help="write every simulated case here")
     options = parser.parse_args()
     pd.set_option("display.width", 200, "display.max_colwidth", 90, "display.precision", 3)
-    run = Parallel(n_jobs=-1)
 
     cases = range(options.first, options.first + options.cases)
-    table = pd.DataFrame(run(delayed(simulated)(case) for case in cases))
+    table = pd.DataFrame(Parallel(n_jobs=-1)(delayed(simulated)(case) for case in cases))
     if options.csv:
         table.to_csv(options.csv, index=False)
     for title, part in [("ten items or more", table.k >= 10), ("fewer", table.k < 10)]:
         print(f"\nSimulated, {title}")
         summary = {"cases": ("ok", "size"), "ok": ("ok", "sum"), "finite": ("finite", "sum")}
+        summary |= {"first_try": ("attempts", lambda attempts: (attempts == 1).sum())}
         summary |= {"median_s": ("seconds", "median"), "longest_s": ("seconds", "max")}
         print(table[part].groupby("model").agg(**summary))
-    print("\nNot ok\n", table[~table.ok].drop(columns="finite").to_string())
     ranks = table[table.ok & (table.k >= 10)].filter(like="rank_")
     print("\nShare of ok fits whose 95% interval holds the truth")
     print(((ranks - 0.5).abs() < 0.475).sum() / ranks.count())
 
+    # From here on, a fit has the machine to itself, as a user's would.
+    again = sorted({*table.case[~table.ok], *table.nlargest(3, "seconds").case})
+    alone = pd.DataFrame(simulated(case, None) for case in again)
+    print("\nThe slowest, and those not ok, on every core\n", alone.to_string())
     if not options.no_misfits:
-        rows = run(delayed(misfit)(name, model) for name in MISFITS for model in MODELS)
+        rows = [misfit(name, model) for name in MISFITS for model in MODELS]
         print("\nMisfits\n", pd.DataFrame(rows).to_string(max_colwidth=70))
 
 
