@@ -13,6 +13,13 @@ import dplstan as dpl
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
+PROGRAMS = sorted(path.stem for path in dpl.stan_path().glob("*.stan"))
+# Data for any program, as a person would type them.
+TYPED = {"J": 4, "sizes": [1, 2, 3, 70], "clusters": [120, 31, 9, 1], "min_count": 1,
+         "psi_on_grid": 0,
+         "prior_logit_sigma": [0, 1], "prior_log_delta": [0, 1], "prior_log_eta": [0, 10],
+         "prior_log_theta": [0, 10], "prior_log_tau": [0, 1], "prior_log_beta": [0, 10],
+         "prior_log_scale": [0, 10]}  # fmt: skip
 
 needs_shared = pytest.mark.skipif(
     not SHARED.is_dir(), reason="the real data and reference values in ../shared are absent"

@@ -1,4 +1,4 @@
-"""The CmdStan engine, against a real CmdStan. Each program takes a minute to compile, once."""
+"""The CmdStan engine, against a real CmdStan. Each program takes minutes to compile, once."""
 
 import json
 import os
@@ -8,30 +8,24 @@ import subprocess
 import sys
 import time
 
+import numpy as np
 import pytest
-from support import ROOT, assert_same_posterior, quiet_fit
+from support import PROGRAMS, ROOT, TYPED, assert_same_posterior, quiet_fit
 
 import dplstan as dpl
 from dplstan import engines
+from dplstan.cli import run
+from dplstan.engines import cmdstan
+from dplstan.engines.stan_csv import read_chains
 from dplstan.models import MAIN_MODELS, MODELS
+from dplstan.programs import program_source
 
 STATE = dpl.doctor()["engines"]["cmdstan"]
 needs_cmdstan = pytest.mark.skipif(not STATE["available"], reason=STATE.get("reason", ""))
 
 
 def start(cache, **environment):
-    command = [
-        sys.executable,
-        "-m",
-        "dplstan",
-        "fit",
-        "moby_dick",
-        "--model",
-        "stable",
-        "--seed",
-        "1",
-        "--json",
-    ]
+    command = [sys.executable, *"-m dplstan fit moby_dick --model stable --seed 1 --json".split()]  # noqa: SIM905
     environment = os.environ | {"DPLSTAN_CACHE": str(cache), "DPLSTAN_ENGINE": ""} | environment
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     return subprocess.Popen(command, env=environment, text=True, start_new_session=True, **pipes)
@@ -76,6 +70,39 @@ def test_the_engines_agree_on_the_further_models(model):
 def test_the_compiled_augmented_programs_agree_with_the_marginal_ones(model, small):
     augmented = quiet_fit(small, model, likelihood="augmented", engine="cmdstan", seed=1, retries=0)
     assert_same_posterior(augmented, quiet_fit(small, model, seed=2))
+
+
+@needs_cmdstan
+@pytest.mark.parametrize("name", PROGRAMS)
+def test_typed_data_run_with_default_settings_and_bad_data_are_named(name, tmp_path):
+    def sample(data):
+        (tmp_path / "data.json").write_text(json.dumps(data))
+        program = cmdstan.executable(program_source(name))
+        command = [program, "sample", "data", "file=data.json", "random", "seed=1"]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+
+    assert sample(TYPED).returncode == 0
+    columns = read_chains([tmp_path / "output.csv"])
+    for parameter in MODELS[name.removesuffix("_augmented")].parameters:
+        assert np.isfinite(columns[parameter]).all()
+        assert np.unique(columns[parameter]).size > 200
+    refused = sample(TYPED | {"clusters": [120, -1, 9, 1]})
+    assert refused.returncode != 0
+    assert "clusters[2] is -1" in refused.stderr
+
+
+@needs_cmdstan
+def test_the_commands_that_export_prints_lead_back_to_a_fit(moby, tmp_path, capsys, monkeypatch):
+    assert run(["export", "moby_dick", "--model", "beta_prime", "-o", str(tmp_path)]) == 0
+    _, shell, _, python = (
+        text.partition("\n")[2] for text in capsys.readouterr().out.split("\n\n")
+    )
+    environment = os.environ | {"CMDSTAN": str(cmdstan._installation()[0])}
+    summary = subprocess.check_output(["sh", "-ec", shell], env=environment, text=True)
+    assert "\ntau " in summary
+    monkeypatch.chdir(tmp_path)
+    fit = eval(python.strip(), {"dplstan": dpl})
+    assert_same_posterior(fit, dpl.fit(moby, "beta_prime", seed=1, psi="grid"))
 
 
 @needs_cmdstan

@@ -8,20 +8,14 @@ import subprocess
 import numpy as np
 import pytest
 import stanli
-from support import ROOT, assert_same_posterior, quiet_fit
+from support import PROGRAMS, ROOT, TYPED, assert_same_posterior, quiet_fit
 
 import dplstan as dpl
 from dplstan.engines.embedded import _translate
 from dplstan.models import MODELS
 from dplstan.programs import program_source
 
-PROGRAMS = sorted(path.stem for path in dpl.stan_path().glob("*.stan"))
 STANC = [path for path in os.environ.get("DPLSTAN_TEST_STANC", "").split(os.pathsep) if path]
-TYPED = {"J": 4, "sizes": [1, 2, 3, 70], "clusters": [120, 31, 9, 1], "min_count": 1,
-         "psi_on_grid": 0,
-         "prior_logit_sigma": [0, 1], "prior_log_delta": [0, 1], "prior_log_eta": [0, 10],
-         "prior_log_theta": [0, 10], "prior_log_tau": [0, 1], "prior_log_beta": [0, 10],
-         "prior_log_scale": [0, 10]}  # fmt: skip
 
 
 def load(name, data):
