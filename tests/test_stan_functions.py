@@ -64,6 +64,19 @@ def test_integrate_1d_and_the_grid_agree_with_numpy_everywhere(model):
         assert found == pytest.approx(np.log(process.psi(np.exp(log_u), min_count=cut)), abs=1e-6)
 
 
+@pytest.mark.parametrize("model", DOUBLE)
+def test_integrate_1d_never_fails_where_a_long_step_of_warm_up_can_land(model):
+    """On CmdStan, some of its failures end the run."""
+    rng, program = np.random.default_rng(1), psi_program(model)
+    for i in range(2000):
+        sigma, log_u = rng.uniform(0.001, 0.999), np.sinh(rng.uniform(-6.5, 6))
+        tau = sigma + np.exp(rng.uniform(-3, 4.9))
+        value, gradient = program.log_prob_grad([sigma, tau, log_u])
+        assert np.isfinite(gradient).all()
+        if i < 200:
+            assert value == pytest.approx(DOUBLE[model](sigma, tau)._log_psi(log_u), abs=1e-6)
+
+
 def test_psi_rejects_what_would_end_the_run():
     with pytest.raises(RuntimeError, match="domain error"):
         psi_program("beta_prime").log_prob_grad([0.5, 400, 0])
