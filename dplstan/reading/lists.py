@@ -53,7 +53,7 @@ def _note_rivals(count: Column, others: list[Column], report: Report) -> None:
     if named := [c.title for c in others if c.is_whole and words.count_rank(c.name) is not None]:
         report.notes.append(f"Other counts, which --column can pick: {excerpts(named)}.")
     unknown = [c.title for c in _larger_than(count, others) if not words.is_known(c.name)]
-    if len(unknown) >= 2 and sum(not c.is_numeric for c in others) <= 1:
+    if len(unknown) >= 2 and _may_label_samples([c for c in others if not c.is_numeric]):
         report.warnings.append(
             f"Only the column {excerpt(count.title)} was counted, though {excerpts(unknown)} hold "
             "larger numbers. If each column is an item, use --format samples-by-items; if not, "
@@ -63,12 +63,19 @@ def _note_rivals(count: Column, others: list[Column], report: Report) -> None:
 
 def _is_among_items(named: Column, free: list[Column], columns: list[Column]) -> bool:
     """Whether a column called "count" is just one word of a table of documents by words."""
-    labels = [c for c in columns if not c.is_numeric]
-    if len(labels) > 1:
-        return len(labels) <= 3 and len(free) > _WIDEST_LIST
-    larger = _larger_than(named, free)
-    rows_are_documents = any(c.name in words.SAMPLES for c in labels) and len(larger) >= 2
-    return len(free) > _WIDEST_LIST or rows_are_documents or sum(c.is_sparse for c in larger) >= 3
+    labels, larger = [c for c in columns if not c.is_numeric], _larger_than(named, free)
+    if len(labels) > 3:
+        return False
+    documents = _may_label_samples(labels) and any(c.name in words.SAMPLES for c in labels)
+    sparse = len(labels) <= 1 and sum(c.is_sparse for c in larger) >= 3
+    return len(free) > _WIDEST_LIST or sparse or (documents and len(larger) >= 2)
+
+
+def _may_label_samples(labels: list[Column]) -> bool:
+    """Whether the columns of words are few, and none is named as the items."""
+    return len(labels) <= 3 and not any(
+        c.name in words.TAXA or c.name in words.WORDS for c in labels
+    )
 
 
 def _larger_than(count: Column, columns: list[Column]) -> list[Column]:

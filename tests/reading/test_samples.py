@@ -69,6 +69,8 @@ def test_items_may_be_called_count_or_total(counts, load):
     assert counts(text) == [24, 4, 3, 2, 1]
     dense = "the,whale,count,sea\nA,10,3,1,2\nB,8,2,1,4\nC,12,5,2,1\n"
     assert counts(f"doc,{dense}") == [30, 10, 7, 4]
+    remarked = "".join(f"{line},remark\n" for line in f"doc,{dense}".splitlines())
+    assert counts(remarked) == [30, 10, 7, 4]
     assert "--format samples-by-items" in load(f"title,{dense}").source.warnings[0]
     assert not load(f"title,{dense}", column="count").source.warnings
 
