@@ -99,7 +99,7 @@ def versions() -> dict[str, str]:
 def _compile(source: str, target: Path) -> None:
     """Compile in a scratch folder, so that stopping half way leaves nothing in the cache."""
     say(
-        "Compiling the Stan program with CmdStan. This takes a minute or more, once a model. "
+        "Compiling the Stan program with CmdStan. This takes a few minutes, once a model. "
         'To skip it, use --engine embedded (in Python, engine="embedded").'
     )
     with tempfile.TemporaryDirectory(prefix="dplstan-") as scratch, _cmdstanpy() as cmdstanpy:
