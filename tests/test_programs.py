@@ -104,8 +104,9 @@ def test_every_program_passes_a_real_pedantic_stanc(stanc, path, tmp_path):
     ]
     result = subprocess.run(command, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
-    explained = (
-        "has no priors|has 2 priors|may not have been assigned"  # docs/stan.md gives the reasons
+    explained = (  # docs/stan.md gives the reasons
+        "has no priors|has 2 priors|may not have been assigned"
+        "|control flow statement inside function (gbfry|beta_prime)_log_psi depends"
     )
     warnings = [" ".join(text.split()) for text in result.stderr.split("Warning")[1:]]
     assert [text for text in warnings if not re.search(explained, text)] == []
