@@ -15,6 +15,8 @@ lint: $(VENV)/installed-lint
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy
+	$(VENV)/bin/lint-imports
+	$(VENV)/bin/pre-commit validate-config .pre-commit-config.yaml
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import special, stats
 from scipy.optimize import elementwise
 
-from .processes.base import require
-from .processes.numerics import Array, log_lower_gamma
+from .base.numerics import Array, log_lower_gamma
+from .models.processes.base import require
 
 
 def _log_excess(log_w: Array, kappa: Array, alpha: Array) -> Array:

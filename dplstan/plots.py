@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from . import display
-from .checks import Check
-from .errors import check_choice
-from .forecasts import Forecasts
-from .prediction import true_total
-from .predictive import PosteriorPredictive, count_at_rank, items_from
-from .result import Fit
-from .spectrum import Spectrum, as_spectrum
+from .answers.checks import Check
+from .answers.exponents import exponents
+from .answers.forecasts import true_total
+from .answers.replicates import PosteriorPredictive, count_at_rank, items_from
+from .api.forecaster import Forecaster
+from .api.result import Fit
+from .base import display
+from .base.errors import check_choice
+from .data.spectrum import Spectrum, as_spectrum
 
 __all__ = ["counts", "growth", "misses", "ranks", "trace"]
 
@@ -59,8 +60,8 @@ def _draw_band(ax: Axes, x: np.ndarray, replicates: list[np.ndarray], floor: flo
 
 
 def _medians(fit: Fit) -> dict[str, float]:
-    found = {name: stats["q50"] for name, stats in fit._summary.items()}
-    return found | {name: stats["q50"] for name, stats in fit._exponents().items()}
+    found = {name: stats["q50"] for name, stats in fit._posterior.summary.items()}
+    return found | {name: stats["q50"] for name, stats in exponents(fit._posterior).items()}
 
 
 def _mark_crossover(draw: Any, at: Mapping[str, float]) -> None:
@@ -177,7 +178,7 @@ def misses(check: Check, *, ax: Axes | None = None, title: str | None = None) ->
 
 
 def growth(
-    source: Forecasts,
+    source: Forecaster,
     *,
     up_to: float | None = None,
     total: int | None = None,

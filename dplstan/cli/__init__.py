@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import click
 
-from ..errors import DplstanWarning, EngineError, InputError
+from ..base.errors import DplstanWarning, EngineError, InputError
 from .commands import cli
 
 

@@ -8,8 +8,8 @@ import click
 
 import dplstan as dpl
 
-from .. import display, files
-from ..errors import InputError, check_choice
+from ..base import display, files
+from ..base.errors import InputError, check_choice
 from . import inputs, options, output
 
 
@@ -180,7 +180,7 @@ def predict(
     **given: Any,
 ) -> None:
     """What will more data bring? DATA may be a saved fit."""
-    from ..prediction import RICHNESS, true_total
+    from ..answers.forecasts import RICHNESS, true_total
 
     reading, rest = options.divide(given)
     inputs.check_outputs(plot, csv, inputs=(data,))
@@ -238,7 +238,7 @@ def report(
     arguments: list[str], data: str, path: str, quiet: bool, as_json: bool, **given: Any
 ) -> None:
     """Write one HTML page: verdict, checks and forecast. DATA may be a saved fit."""
-    from ..seeds import as_integer
+    from ..base.seeds import as_integer
 
     page = {
         name: given.pop(name)
@@ -282,7 +282,7 @@ def simulate(
     model: str, n: int, edges: bool, path: str | None, seed: int | None, as_json: bool, **given: Any
 ) -> None:
     """Print the spectrum of n observations from MODEL, as CSV."""
-    from ..models import get_model
+    from ..models.catalogue import get_model
 
     process = get_model(model).process_from(options.divide(given)[1])
     inputs.check_outputs(path, inputs=())

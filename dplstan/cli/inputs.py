@@ -7,8 +7,8 @@ import click
 
 import dplstan as dpl
 
-from .. import files
-from ..errors import InputError
+from ..base import files
+from ..base.errors import InputError
 from . import output
 
 
@@ -22,7 +22,7 @@ def check_outputs(*paths: str | None, inputs: tuple[str, ...]) -> None:
 
 
 def read(data: str, reading: dict[str, Any], quiet: bool = False) -> Any:
-    from ..storage import is_saved_fit
+    from ..sampling.storage import is_saved_fit
 
     if is_saved_fit(data):
         raise InputError(f"{data} is a saved fit. Only predict and report take one; give the data.")
@@ -34,7 +34,7 @@ def read(data: str, reading: dict[str, Any], quiet: bool = False) -> Any:
 
 def saved_fit(data: str, models: tuple[str, ...], given: dict[str, Any]) -> Any:
     """The fit that DATA holds, or None if it holds data."""
-    from ..storage import is_saved_fit
+    from ..sampling.storage import is_saved_fit
 
     if not is_saved_fit(data):
         return None

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from ..priors import PRESETS, Priors
+from ..models.priors import PRESETS, Priors
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 MODEL_HELP = (

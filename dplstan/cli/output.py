@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .. import display
+from ..base import display
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ..comparison import Comparison
-    from ..result import Fit
-    from ..spectrum import Spectrum
+    from ..api.comparison import Comparison
+    from ..api.result import Fit
+    from ..data.spectrum import Spectrum
 
 
 def _plain(value: Any) -> Any:
@@ -51,9 +51,10 @@ def understood(data: "Spectrum") -> str:
 def exponents(fit: "Fit") -> str:
     heading = "median (95% interval)"
     rows = {
-        display.EXPONENTS[k]: {heading: display.interval(s)} for k, s in fit._exponents().items()
+        display.EXPONENTS[k]: {heading: display.interval(s)}
+        for k, s in fit.exponents().to_dict("index").items()
     }
-    return display.text_table(rows, f"Under {fit._spec.label}")
+    return display.text_table(rows, f"Under {fit._posterior.spec.label}")
 
 
 def comparison(result: "Comparison") -> list[str]:

@@ -14,8 +14,8 @@ from importlib.resources import files
 
 import numpy as np
 
-from ..errors import check_choice
-from ..spectrum import Source, Spectrum
+from ..base.errors import check_choice
+from ..data.spectrum import Source, Spectrum
 
 __all__ = ["load", "names"]
 

@@ -7,15 +7,15 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from .. import display, files
 from .._version import __version__
-from ..comparison import Comparison, compare
-from ..errors import InputError, check_choice, explain, muted, warn
-from ..models import MODELS
-from ..prediction import RICHNESS, chao1, true_total
-from ..progress import Progress, stage
-from ..result import Fit
-from ..spectrum import as_spectrum
+from ..answers.forecasts import RICHNESS, chao1, true_total
+from ..api.comparison import Comparison, compare
+from ..api.result import Fit
+from ..base import display, files
+from ..base.errors import InputError, check_choice, explain, muted, warn
+from ..base.progress import Progress, stage
+from ..data.spectrum import as_spectrum
+from ..models.catalogue import MODELS
 from . import figures as drawing
 
 FIGURE_FORMATS = ("pdf", "svg", "png")
@@ -83,7 +83,11 @@ def report(
         best=comparison.best,
         data=data,
         labels={name: model.label for name, model in MODELS.items()},
-        priors={p: getattr(f.priors, p) for f in comparison.fits.values() for p in f._spec.priors},
+        priors={
+            p: getattr(f.priors, p)
+            for f in comparison.fits.values()
+            for p in MODELS[f.model].priors
+        },
         meanings=display.EXPONENTS,
         tables=found,
         missing=missing,

@@ -11,8 +11,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from .. import plots
-from ..comparison import Comparison
-from ..result import Fit
+from ..api.comparison import Comparison
+from ..api.result import Fit
+from ..models.catalogue import MODELS
 
 
 def single(
@@ -42,8 +43,8 @@ def recipes(
     """How to draw each figure, by name."""
     wide, small, best = (7.0, 4.4), (3.7, 3.0), comparison.best
     found: dict[str, Callable[[], Figure]] = {"ranks": partial(single, plots.ranks, best, wide)}
-    for name, fit in comparison.fits.items():
-        panel = partial(single, size=small, title=fit._spec.label)
+    for name in comparison.fits:
+        panel = partial(single, size=small, title=MODELS[name].label)
         if replicates := comparison.predictive.get(name):
             found[f"{name}_counts"] = partial(panel, plots.counts, replicates)
             found[f"{name}_ranks"] = partial(panel, plots.ranks, replicates)

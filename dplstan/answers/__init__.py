@@ -1,0 +1,1 @@
+"""What a `Posterior` says: evidence, checks, replicates, forecasts and backtests."""

@@ -1,0 +1,106 @@
+"""The paper's posterior predictive check: fresh replicates, and their KS divergence."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..base.errors import InputError, whole_number
+from ..base.numerics import Array
+from ..base.progress import Progress, stage
+from ..data.spectrum import Spectrum
+from ..models.draws import Draws
+from ..models.processes.sampling import sample_at_time
+from ..models.simulation import simulate
+from ..sampling.posterior import Posterior
+
+
+def reweighted_ks(data: Spectrum, replicate: Spectrum) -> float:
+    """The largest |S - P| / sqrt(P (1 - P)) over the counts in both spectra's range.
+
+    S is the data's CDF of item counts and P the replicate's. NaN if there is no such count.
+    """
+    x = np.union1d(data.sizes, replicate.sizes)
+    x = x[(x >= max(data.sizes[0], replicate.sizes[0])) & (x <= data.largest)]
+    x = x[x < replicate.largest]
+    if x.size == 0:
+        return np.nan
+    s, p = (1 - items_from(spectrum, x + 1) / spectrum.k for spectrum in (data, replicate))
+    return float(np.max(np.abs(s - p) / np.sqrt(p * (1 - p))))
+
+
+def items_from(data: Spectrum, counts: np.ndarray) -> np.ndarray:
+    """How many items have each count or more."""
+    above = np.append(np.cumsum(data.clusters[::-1])[::-1], 0)
+    return above[np.searchsorted(data.sizes, counts)]
+
+
+def count_at_rank(data: Spectrum, ranks: np.ndarray) -> np.ndarray:
+    """The count of the item at each rank, from 1; 0 past the last item."""
+    descending = np.append(data.sizes[::-1], 0)
+    return descending[np.searchsorted(np.cumsum(data.clusters[::-1]), ranks)]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PosteriorPredictive:
+    """Replicates of a data set under a fitted model.
+
+    Attributes
+    ----------
+    spectra : list of Spectrum
+        Each has exactly n observations. For a cut list, which has no n, each holds its draw's u
+        fixed and is cut in the same place.
+    ks_values : ndarray
+        Each replicate's reweighted KS divergence from the data; NaN where it is undefined.
+    """
+
+    model: str
+    data: Spectrum
+    spectra: list[Spectrum]
+    ks_values: Array
+
+    @property
+    def _defined(self) -> Array:
+        return self.ks_values[~np.isnan(self.ks_values)]
+
+    @property
+    def ks(self) -> float:
+        """The mean reweighted KS divergence. Lower is better."""
+        return float(self._defined.mean()) if self._defined.size else np.nan
+
+    @property
+    def ks_se(self) -> float:
+        """The standard error of `ks`."""
+        size = self._defined.size
+        return float(self._defined.std(ddof=1) / np.sqrt(size)) if size > 1 else np.nan
+
+    def __repr__(self) -> str:
+        return (
+            f"<{len(self.spectra)} replicates of {self.model}: KS {self.ks:.3g} ± {self.ks_se:.2g}>"
+        )
+
+
+def _one(fit: Posterior, draws: Draws, row: int, rng: np.random.Generator) -> Spectrum:
+    draw = {name: column[row, 0] for name, column in draws.items()}
+    data = fit.data
+    if data.min_count == 1:
+        return simulate(fit.spec.build(draw), data.n, seed=rng)
+    process = fit.spec.measure(draw)
+    for _ in range(1000):
+        sizes, clusters = sample_at_time(process, np.log(draw["u"]), data.min_count, rng)
+        if 0 < sizes.astype(float) @ clusters < 2.0**53:  # a spectrum can be neither empty nor vast
+            return Spectrum(sizes, clusters, min_count=data.min_count)
+    raise InputError("The fit gives no usable replicates of this cut list: it has too few items.")
+
+
+def replicate(
+    fit: Posterior, replicates: int, rng: np.random.Generator, progress: Progress
+) -> PosteriorPredictive:
+    replicates = whole_number("replicates", replicates)
+    draws, spectra = fit.pick(replicates, rng), []
+    with stage(f"Simulating from {fit.spec.label}", replicates, progress) as advance:
+        for row in range(replicates):
+            spectra.append(_one(fit, draws, row, rng))
+            if advance:
+                advance(1)
+    ks = np.array([reweighted_ks(fit.data, spectrum) for spectrum in spectra])
+    return PosteriorPredictive(fit.model, fit.data, spectra, ks)

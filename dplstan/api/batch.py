@@ -1,0 +1,157 @@
+"""Many data sets at once, spread over joblib's workers, in one tidy table."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from typing import Any
+
+import joblib
+import pandas as pd
+
+from ..base import seeds
+from ..base.errors import InputError, explain, muted, warn
+from ..base.progress import Progress, stage
+from ..data.reading import read
+from ..data.spectrum import Spectrum, as_spectrum
+from ..models.catalogue import MAIN_MODELS, get_model
+from ..models.priors import as_priors
+from ..sampling import engines
+from .comparison import compare
+from .fitting import fit
+
+Rows = list[dict[str, Any]]
+
+
+def _labelled(sources: Any) -> dict[str, Any]:
+    if isinstance(sources, Mapping | pd.DataFrame):
+        pairs = list(sources.items())
+    elif isinstance(sources, str | os.PathLike | Spectrum):
+        raise InputError(
+            "Give a list or a dict of data sets; for a single one, use fit or compare."
+        )
+    else:
+        pairs = [
+            (os.fspath(source) if isinstance(source, str | os.PathLike) else place, source)
+            for place, source in enumerate(sources)
+        ]
+    labelled = {str(label): source for label, source in pairs}
+    if not labelled or len(labelled) < len(pairs):
+        raise InputError("Give one data set or more, and none of them twice.")
+    return labelled
+
+
+def _load(source: Any, read_options: Mapping[str, Any]) -> Spectrum | Exception:
+    """Data are read here, since a cluster's workers may not see our files."""
+    if isinstance(source, Exception):
+        return source
+    try:
+        with muted():
+            return (
+                read(source, **read_options)
+                if isinstance(source, str | os.PathLike)
+                else as_spectrum(source)
+            )
+    except Exception as error:  # one bad file must not lose the rest
+        return error
+
+
+def _fit_rows(data: Spectrum, **options: Any) -> Rows:
+    result = fit(data, **options)
+    about = {"n": result.data.n, "k": result.data.k, "model": result.model}
+    state = {"ok": result.ok, "warnings": " ".join(result.warnings)}
+    summary = result.to_dict()["parameters"]
+    return [about | {"parameter": name} | stats | state for name, stats in summary.items()]
+
+
+def _compare_rows(data: Spectrum, **options: Any) -> Rows:
+    result = compare(data, **options)
+    about, doubts = {"n": result.data.n, "k": result.data.k}, " ".join(result.warnings)
+    return [
+        about | row | {"warnings": doubts} for row in result.table.reset_index().to_dict("records")
+    ]
+
+
+def _work(task: Callable[..., Rows], label: str, data: Spectrum | Exception, seed: int) -> Rows:
+    seed = seeds.derive(seed, label)
+    if isinstance(data, Spectrum):
+        try:
+            with muted():
+                return [
+                    {"data": label} | row | {"seed": seed, "error": ""}
+                    for row in task(data, seed=seed)
+                ]
+        except TypeError:
+            raise  # an unknown option
+        except Exception as error:
+            data = error
+    return [{"data": label, "ok": False, "warnings": "", "error": explain(data)}]
+
+
+def _spread(
+    task: Callable[..., Rows],
+    sources: Any,
+    *,
+    seed: seeds.Seed = None,
+    jobs: int | None = None,
+    read_options: Mapping[str, Any] | None = None,
+    progress: Progress = None,
+    **options: Any,
+) -> pd.DataFrame:
+    if jobs == 0:
+        raise InputError("jobs must be a number of workers, or -1 for one a processor; not 0.")
+    # Settled once, so that every worker does the same and a bad option fails before any work.
+    as_priors(options.get("priors", "default"))
+    options["engine"] = engines.choose(options.get("engine", "auto")).NAME
+    if joblib.effective_n_jobs(jobs) > 1 and options.get("cores") is None:
+        options["cores"] = 1
+    task, seed = partial(task, progress=False, **options), seeds.as_integer(seed)
+    loaded = {
+        label: _load(source, read_options or {}) for label, source in _labelled(sources).items()
+    }
+    calls = (joblib.delayed(_work)(task, label, data, seed) for label, data in loaded.items())
+    rows: Rows = []
+    with stage(f"Fitting {len(loaded)} data sets", len(loaded), progress) as advance:
+        for part in joblib.Parallel(n_jobs=jobs, return_as="generator")(calls):
+            rows += part
+            if doubt := part[0]["error"] or part[0]["warnings"]:
+                warn(f"{part[0]['data']}: {doubt.removeprefix(part[0]['data'] + ': ')}")
+            if advance:
+                advance(1)
+    fullest = max(rows, key=len)
+    table = pd.DataFrame(rows, columns=list(fullest))
+    return table.astype({name: "Int64" for name in ("n", "k", "seed") if name in table})
+
+
+def fit_many(sources: Any, model: str = "gbfry", **options: Any) -> pd.DataFrame:
+    """Fit one model to each of many data sets.
+
+    Each data set's seed follows from `seed` and its label alone, so results depend neither on the
+    workers nor on the other data sets. One that fails gets a row with its ``error``.
+
+    Parameters
+    ----------
+    sources
+        A list of paths or data sets, or a dict of them by label, such as `read_columns` returns.
+    jobs : int, optional
+        The number of workers, or -1 for one a processor. By default joblib's own configuration
+        decides, so ``with joblib.parallel_config(backend="dask")`` uses your cluster.
+    read_options : dict, optional
+        Passed to `read` for each path.
+    **options
+        As for `fit`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each data set and parameter.
+    """
+    return _spread(_fit_rows, sources, model=get_model(model).name, **options)
+
+
+def compare_many(sources: Any, models: Iterable[str] = MAIN_MODELS, **options: Any) -> pd.DataFrame:
+    """Run `compare` on each of many data sets: a row for each data set and model.
+
+    The arguments are those of `fit_many`, and of `compare`.
+    """
+    names = [get_model(name).name for name in ([models] if isinstance(models, str) else models)]
+    return _spread(_compare_rows, sources, models=names, **options)

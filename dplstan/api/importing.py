@@ -1,0 +1,74 @@
+"""Draws that were made outside dplstan."""
+
+import glob
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..answers.evidence import check_draws_belong
+from ..base import seeds
+from ..base.files import PathLike
+from ..data.spectrum import as_spectrum
+from ..models.catalogue import get_model
+from ..models.priors import Priors, as_priors
+from ..sampling.engines.stan_csv import read_chains
+from ..sampling.programs import from_stan_data
+from ..sampling.running import own_versions, split_columns
+from .fitting import announce
+from .result import Fit
+
+
+def from_csv(
+    files: PathLike | Iterable[PathLike],
+    data: Any,
+    model: str,
+    *,
+    priors: str | Priors | None = None,
+    min_count: int | None = None,
+    seed: seeds.Seed = 0,
+) -> Fit:
+    """Make a `Fit` from CmdStan's CSV files, so that draws made anywhere get checks and forecasts.
+
+    Parameters
+    ----------
+    files
+        One file a chain: a list of paths, a folder, or a pattern such as ``"output_*.csv"``.
+    data
+        What Stan ran on: the path or dict of its JSON data, which holds the priors too, or
+        anything that `fit` takes.
+    model
+        The model's name. Draws that do not belong to this model and data are refused.
+    priors, min_count
+        As for `fit`, where `data` does not hold them.
+    seed
+        For the checks and predictions that are made from the fit without a seed of their own.
+    """
+    spec, stated = get_model(model), as_priors("default")
+    if isinstance(data, str | os.PathLike) or (isinstance(data, dict) and _is_stan_data(data)):
+        data, stated = from_stan_data(data)
+    spectrum = as_spectrum(data, min_count=min_count)
+    if not isinstance(files, str | os.PathLike):
+        paths = [Path(file) for file in files]
+    elif Path(files).is_dir():
+        paths = sorted(Path(files).glob("*.csv"))
+    else:
+        paths = [Path(file) for file in sorted(glob.glob(os.fspath(files))) or [str(files)]]
+    result = Fit(
+        model=model,
+        data=spectrum,
+        priors=stated if priors is None else as_priors(priors),
+        seed=seeds.as_integer(seed),
+        engine="csv",
+        versions=own_versions(),
+        **split_columns(read_chains(paths), spec, spectrum),
+    )
+    check_draws_belong(result._posterior)
+    return announce(result)
+
+
+def _is_stan_data(data: dict[Any, Any]) -> bool:
+    """Tell Stan's data from a dict of counts, which may have a word "sizes" too."""
+    return np.ndim(data.get("sizes", 0)) == 1

@@ -1,0 +1,1 @@
+"""What every layer uses: errors, seeds, progress, writing files, formatting and numerics."""

@@ -1,0 +1,1 @@
+"""Counts, from a file or an object to a checked `Spectrum`, and what needs no model."""

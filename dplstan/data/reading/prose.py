@@ -1,0 +1,103 @@
+"""Running text: recognising it, and dividing it into words."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+
+from ...base.errors import InputError
+from .dialect import sample_of
+from .numbers import is_number
+from .options import Report, ambiguous
+from .streams import Text
+from .tally import Tally
+
+_ASCII_LETTERS = "".join(chr(c).lower() if chr(c).isalpha() else " " for c in range(128))
+_UNSPACED = re.compile(r"[\u0e00-\u0eff\u1780-\u17ff\u3040-\u30ff\u4e00-\u9fff]{5}")
+_OTHER_FORMATS = {
+    r'\s*(\{\s*"[^"\n]*"\s*:|\[\s*[\[{]|\[\s*("[^"\n]*"|\d+)\s*,)': (
+        "JSON. Load it in Python and pass the counts to dpl.read; for BIOM, run "
+        "`biom convert --to-tsv`"
+    ),
+    r"(?i)\s*<(\?xml|!doctype|html)|\{\\rtf": "markup, whose tags would be counted as words",
+    r">\S.*\n[A-Z*-]{15,}|>\d+\n[ACGT]+\n|@\S.*\n[A-Z]+\n\+": (
+        "a file of sequences. Count them first, as `jellyfish histo` does"
+    ),
+    r"(?i)\s*\*vertices +\d|(creator .*\n)?\s*graph\s*\[|\s*(strict )?(di)?graph\b.*\{\n": (
+        "a network in Pajek, GML or DOT form. Load it with networkx and pass the graph to dpl.read"
+    ),
+}
+
+
+def refuse_other_formats(head: str) -> None:
+    """Stop at text that has a structure of its own, before it is mistaken for prose or a list."""
+    for pattern, what in _OTHER_FORMATS.items():
+        if re.match(pattern, head[:10_000]):
+            raise InputError(f"This is {what}. To count its words anyway, use --format text.")
+
+
+def is_prose(lines: list[str]) -> bool:
+    """Whether lines that make no table are running text, and not one token or count each."""
+    sample = [line.strip()[:10_000] for line in sample_of(lines)]
+    words = [word for line in sample for word in line.split()]
+    if not words or sum(map(is_number, sample)) >= len(sample) / 2:
+        return False
+    if sum("。" in line[:-1] or "，" in line[1:] for line in sample) > len(sample) / 5:
+        return True
+    length = len(words) / len(sample)
+    if length < 1.3:
+        return False
+    if sum(map(is_number, re.split(r"[\s,;]+", " ".join(sample)))) > len(words) / 2:
+        raise InputError(
+            "The lines hold different numbers of numbers, so they make no table. "
+            "Give one count a line, or the same columns in every line."
+        )
+    filled = [line for line in lines if line.strip()]
+    repeats = 1 - len(set(filled)) / len(filled)
+    punctuated = sum(bool(re.search(r"\w[,;:.!?]($|\s)", line)) for line in sample) / len(sample)
+    if repeats < 0.3 and (length >= 4 or punctuated > 0.3 or len(filled) < 3):
+        return True
+    if length >= 5 and (punctuated > 0.5 or length >= 8):
+        return True
+    if repeats >= 0.3 and length < 4:
+        return False
+    raise ambiguous(
+        "The lines hold a few words each.",
+        {"--format tokens": "each line is one observation", "--format text": "each word is one"},
+    )
+
+
+def tokenize(text: str) -> list[str]:
+    """The runs of Unicode letters in `text`, with the marks that go on them, in lower case."""
+    if text.isascii():
+        return text.translate(_ASCII_LETTERS).split()
+    text = unicodedata.normalize("NFC", text)
+    # Vowel signs are marks to Unicode, so letters alone would cut Hindi words apart.
+    marks = ""
+    for character in set(text):
+        if unicodedata.category(character).startswith("M"):
+            marks += character
+        elif not character.isalpha():
+            text = text.replace(character, " ")
+    if marks:
+        text = re.sub(rf"(?<!\S)[{marks}]+", "", text)
+    return text.lower().split()
+
+
+def count_words(texts: Iterable[Text], report: Report) -> Counter[int]:
+    """The spectrum of the words in `texts`."""
+    tally, seen, phrases = Tally(), 0, 0
+    for text in texts:
+        for block in text.blocks("\n "):
+            words = tokenize(block)
+            tally.add(words)
+            seen += len(words[:100])
+            phrases += sum(bool(_UNSPACED.match(word)) for word in words[:100])
+    report.format = "text"
+    report.notes.append("A word is a run of letters, in lower case.")
+    if phrases > seen / 5:
+        report.warnings.append(
+            "This script puts no spaces between words, so whole phrases were counted as words. "
+            "Divide the text with a word segmenter first."
+        )
+    return tally.histogram()

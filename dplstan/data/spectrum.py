@@ -1,0 +1,264 @@
+"""The frequency spectrum: all that the models need to know about a data set."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..base.errors import InputError, whole_number
+from .validation import LARGEST_TOTAL, checked_counts, degree_counts, token_counts
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["Source", "Spectrum", "as_spectrum", "cut_warning"]
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a spectrum came from, and what was understood of it. Every field is plain text.
+
+    Attributes
+    ----------
+    name : str
+        The file, folder or data set.
+    format : str
+        What it was read as: one of the formats that `read` takes.
+    column : str
+        The column that held the counts, where there was a choice.
+    notes : tuple of str
+        What was skipped, pooled or assumed.
+    warnings : tuple of str
+        Reasons to doubt a fit to these data.
+    """
+
+    name: str = ""
+    format: str = ""
+    column: str = ""
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+class Spectrum:
+    """`clusters[j]` distinct items were seen exactly `sizes[j]` times each.
+
+    Parameters
+    ----------
+    sizes, clusters : array_like
+        Whole numbers, in any order. Repeated sizes are merged, and items of size 0 are dropped
+        with a note. The number of observations may be up to 2^53, about 9e15.
+    min_count : int, default 1
+        Drop the sizes below this, and mark the spectrum as cut: the models then treat the rarer
+        items as unknown, not as absent.
+    source : Source, optional
+        Where the data came from. It plays no part in ``==``.
+
+    Attributes
+    ----------
+    sizes, clusters : ndarray of int64
+        Read-only and positive, with `sizes` increasing.
+    n, k, largest : int
+        The number of observations, the number of distinct items, and the largest count.
+
+    Examples
+    --------
+    >>> Spectrum([1, 2, 70], [120, 31, 1])
+    <Spectrum: n=252, k=152, largest=70>
+    """
+
+    def __init__(
+        self,
+        sizes: ArrayLike,
+        clusters: ArrayLike,
+        *,
+        min_count: int = 1,
+        source: Source | None = None,
+    ) -> None:
+        self.min_count = whole_number("min_count", min_count)
+        sizes = checked_counts(sizes, "size")
+        clusters = checked_counts(clusters, "number of clusters")
+        if sizes.size != clusters.size:
+            raise InputError(
+                f"sizes and clusters must have the same length, not {sizes.size} and "
+                f"{clusters.size}."
+            )
+        self.source = _note_zeros(source or Source(), sum(clusters[sizes == 0].tolist()))
+        keep = (clusters > 0) & (sizes >= self.min_count)
+        if not keep.any():
+            raise InputError(_why_empty(sizes[clusters > 0], self.min_count))
+        self.n = _total(sizes[keep], clusters[keep])
+        self.sizes, self.clusters = _merged(sizes[keep], clusters[keep])
+        self.k = int(self.clusters.sum())
+        self.largest = int(self.sizes[-1])
+        self._freeze()
+
+    @classmethod
+    def from_counts(cls, counts: Any, *, min_count: int = 1) -> Self:
+        """Build a spectrum from the count of each item.
+
+        Parameters
+        ----------
+        counts : list, array, Series, Counter or dict
+            One whole number an item. Zeros are dropped with a note.
+        min_count : int, default 1
+            As for `Spectrum`.
+
+        Examples
+        --------
+        >>> Spectrum.from_counts({"the": 3, "whale": 1, "sea": 1}).clusters
+        array([2, 1])
+        """
+        return cls(*np.unique(checked_counts(counts), return_counts=True), min_count=min_count)
+
+    @classmethod
+    def from_tokens(cls, tokens: Iterable[Any], *, min_count: int = 1) -> Self:
+        """Build a spectrum from the observations themselves.
+
+        Parameters
+        ----------
+        tokens : iterable
+            Words, ids or any hashable values, compared as they are. A generator is not stored.
+        min_count : int, default 1
+            As for `Spectrum`.
+
+        Examples
+        --------
+        >>> Spectrum.from_tokens("to be or not to be".split())
+        <Spectrum: n=6, k=4, largest=2>
+        """
+        return cls.from_counts(token_counts(tokens), min_count=min_count)
+
+    @classmethod
+    def from_edges(cls, edges: Any, degree: str = "out", *, min_count: int = 1) -> Self:
+        """Build the spectrum of a network's degrees.
+
+        Parameters
+        ----------
+        edges : iterable, array, DataFrame, sparse matrix or networkx graph
+            Rows of ``(source, target)`` or ``(source, target, weight)``, a sparse adjacency
+            matrix, or a graph. An edge of weight w counts w times.
+        degree : {"out", "in", "total"}, default "out"
+            Count an edge at its source, at its target, or at both. An undirected graph always
+            counts both.
+        min_count : int, default 1
+            As for `Spectrum`.
+
+        Examples
+        --------
+        >>> Spectrum.from_edges([("a", "b"), ("a", "c"), ("b", "c")], degree="in")
+        <Spectrum: n=3, k=2, largest=2>
+        """
+        return cls.from_counts(degree_counts(edges, degree), min_count=min_count)
+
+    def cut(self, min_count: int) -> Self:
+        """Return the part with sizes of `min_count` and more, marked as cut there."""
+        min_count = whole_number("min_count", min_count)
+        if min_count < self.min_count:
+            raise InputError(
+                f"These data are already cut at {self.min_count}, so min_count cannot be "
+                f"{min_count}: the smaller counts are gone."
+            )
+        source = self.source
+        if min_count >= self.sizes[0]:
+            answered = cut_warning(self)
+            source = replace(source, warnings=tuple(w for w in source.warnings if w != answered))
+        return type(self)(self.sizes, self.clusters, min_count=min_count, source=source)
+
+    def to_csv(self) -> str:
+        """Return the spectrum as CSV text with the header ``size,clusters``."""
+        rows = zip(self.sizes.tolist(), self.clusters.tolist(), strict=True)
+        return "size,clusters\n" + "".join(f"{size},{clusters}\n" for size, clusters in rows)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return the spectrum as a DataFrame with the columns ``size`` and ``clusters``."""
+        import pandas as pd
+
+        return pd.DataFrame({"size": self.sizes, "clusters": self.clusters})
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Spectrum):
+            return NotImplemented
+        return self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def __repr__(self) -> str:
+        name = f" of {self.source.name!r}" if self.source.name else ""
+        cut = f", min_count={self.min_count:_}" if self.min_count > 1 else ""
+        return f"<Spectrum{name}: n={self.n:_}, k={self.k:_}, largest={self.largest:_}{cut}>"
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Arrays come back writable from a pickle or a deep copy.
+        self.__dict__.update(state)
+        self._freeze()
+
+    def _freeze(self) -> None:
+        self.sizes.flags.writeable = self.clusters.flags.writeable = False
+
+    def _key(self) -> tuple[int, bytes, bytes]:
+        return self.min_count, self.sizes.tobytes(), self.clusters.tobytes()
+
+
+def as_spectrum(data: Any, *, min_count: int | None = None) -> Spectrum:
+    """Turn whatever a public function was given as data into a `Spectrum`.
+
+    Parameters
+    ----------
+    data : Spectrum, list, array, Series, Counter or dict
+        A spectrum, or the count of each item.
+    min_count : int, optional
+        Cut the spectrum here. By default it keeps the cut that it has.
+    """
+    spectrum = data if isinstance(data, Spectrum) else Spectrum.from_counts(data)
+    return spectrum if min_count is None else spectrum.cut(min_count)
+
+
+def cut_warning(spectrum: Spectrum) -> str | None:
+    """Return a warning if `spectrum` has no singletons and yet is not marked as cut."""
+    least = int(spectrum.sizes[0])
+    if spectrum.min_count > 1 or least == 1:
+        return None
+    return (
+        f"The least count is {least}, so the rarer items seem to have been left out. Fitted as if "
+        f"complete, such a list gives a wrong sigma. Use --min-count {least} if it holds every "
+        f"item with that count or more, or --min-count {least + 1} if it stops at the top N "
+        "items, where the lowest count is incomplete."
+    )
+
+
+def _note_zeros(source: Source, zeros: int) -> Source:
+    if not zeros:
+        return source
+    note = f"Dropped {zeros:,} item{'s' if zeros > 1 else ''} with a count of 0."
+    return replace(source, notes=(*source.notes, note))
+
+
+def _why_empty(sizes: NDArray[np.int64], min_count: int) -> str:
+    if sizes.size == 0:
+        return "There are no counts."
+    if sizes.max() == 0:
+        return "Every count is 0, so nothing was observed."
+    return f"No count reaches --min-count {min_count}: the largest is {sizes.max()}."
+
+
+def _total(sizes: NDArray[np.int64], clusters: NDArray[np.int64]) -> int:
+    """The number of observations; a first sum in floats shows that int64 will not overflow."""
+    rough = float((sizes.astype(float) * clusters).sum())
+    if rough > 2 * LARGEST_TOTAL or (total := int(sizes @ clusters)) > LARGEST_TOTAL:
+        raise InputError(
+            f"The counts add up to {rough:.3g}, above the limit of 2^53 = {LARGEST_TOTAL:,}."
+        )
+    return total
+
+
+def _merged(
+    sizes: NDArray[np.int64], clusters: NDArray[np.int64]
+) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    if (sizes[1:] > sizes[:-1]).all():
+        return sizes, clusters
+    order = np.argsort(sizes)
+    distinct, starts = np.unique(sizes[order], return_index=True)
+    return distinct, np.add.reduceat(clusters[order], starts)

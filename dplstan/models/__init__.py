@@ -1,0 +1,1 @@
+"""The models, in numpy: their processes, simulation, priors and catalogue."""

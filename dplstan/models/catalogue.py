@@ -1,0 +1,229 @@
+"""The models that can be fitted. Each is described here once: a Stan program and a process."""
+
+import inspect
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from ..base.errors import InputError, check_choice
+from ..base.numerics import Array, log1p_exp, log_gamma_ratio, log_size_factor
+from ..data.compression import compress, log_constant
+from ..data.spectrum import Spectrum
+from . import processes
+from .draws import Draws
+
+
+@dataclass(frozen=True)
+class Model:
+    """A normalized completely random measure, fitted with the auxiliary variable u.
+
+    Draws are dicts of columns, one row a draw, so that one process stands for all of them.
+    """
+
+    name: str  # also that of its Stan program
+    label: str
+    process: type
+    priors: tuple[str, ...]  # the Stan program's prior fields, one for each parameter but u
+    has_tilts: bool = False  # then y is integrated out on a grid, or kept by an augmented program
+    panel_ratio: float | None = 4  # how its spectrum may be compressed
+    max_depth: int = 5  # of the sampler's trees on the first attempt
+
+    @property
+    def process_parameters(self) -> tuple[str, ...]:
+        return tuple(prior.split("_")[1].replace("delta", "tau") for prior in self.priors)
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return (*self.process_parameters, "u")
+
+    def latent(self, data: Spectrum) -> tuple[str, ...]:
+        """Further outputs of the Stan program that checks and predictions need."""
+        return ()
+
+    def build(self, draws: Draws) -> processes.Process:
+        return self.process(**{name: draws[name] for name in self.process_parameters})
+
+    def process_from(self, values: dict[str, float]) -> processes.Process:
+        """The process with a user's values, which must be the ones that it takes."""
+        takes = inspect.signature(self.process).parameters
+        needs = [name for name in self.process_parameters if name not in values and name != "scale"]
+        if wrong := [*needs, *(values.keys() - takes.keys())]:
+            problem = "needs" if needs else "has no"
+            raise InputError(f"{self.name} {problem} --{wrong[0]}. It takes: {', '.join(takes)}.")
+        return self.process(**values)
+
+    def complete(self, draws: Draws, data: Spectrum, rng: np.random.Generator) -> Draws:
+        """Add whatever `measure` needs and the Stan program integrated out."""
+        return draws
+
+    def measure(self, draws: Draws) -> processes.CRM:
+        """The measure that made the data by the time `draws["u"]`, from completed draws."""
+        process = self.build(draws)
+        assert isinstance(process, processes.CRM)
+        return process
+
+    def log_likelihood(self, draws: Draws, data: Spectrum) -> Array:
+        """log p(spectrum, log u | parameters), with every constant."""
+        process, log_u = self.measure(draws), np.log(draws["u"])
+        short = compress(data, self.panel_ratio)
+        psi = np.exp(process._log_psi(log_u, data.min_count))[:, 0]
+        return process._log_mu(short.sizes, log_u) @ short.weights - psi + log_constant(data)
+
+    def unconstrained(self, draws: Draws) -> Draws:
+        """The parameters on the scales of their priors."""
+        values = {name: np.log(draws[name]) for name in self.process_parameters}
+        values["sigma"] = scipy.special.logit(draws["sigma"])
+        if "log_delta" in self.priors:
+            values["tau"] = np.log(draws["tau"] - draws["sigma"])
+        return dict(zip(self.priors, values.values(), strict=True))
+
+    def _constrained(self, q: Array) -> Draws:
+        draws = {name: np.exp(q[:, [i]]) for i, name in enumerate(self.process_parameters)}
+        draws["sigma"] = scipy.special.expit(q[:, :1])
+        if "log_delta" in self.priors:
+            draws["tau"] = draws["tau"] + draws["sigma"]
+        return draws
+
+    def _masses(self) -> list[int]:
+        """The coordinates that scale the whole measure, eta first."""
+        return [i for i, name in enumerate(self.process_parameters) if name in ("eta", "beta")]
+
+    def to_coordinates(self, draws: Draws, data: Spectrum) -> Array:
+        """Coordinates in which the posterior is near normal: log psi stands in for log eta."""
+        log_u = np.log(draws["u"])
+        q, masses = np.hstack([*self.unconstrained(draws).values(), log_u]), self._masses()
+        q[:, masses] -= q[:, masses[:1]]
+        q[:, masses[:1]] = self.measure(draws)._log_psi(log_u, data.min_count)
+        return q
+
+    def from_coordinates(self, q: Array, data: Spectrum) -> tuple[Draws, Array]:
+        """Invert `to_coordinates`. Also returns the log Jacobian of the priors' scales."""
+        unit, masses = q.copy(), self._masses()
+        unit[:, masses[0]] = 0
+        log_psi = self.measure(self._constrained(unit))._log_psi(q[:, -1:], data.min_count)
+        unit[:, masses] += q[:, masses[:1]] - log_psi
+        unit[:, masses] = np.clip(unit[:, masses], -700, 700)
+        return {**self._constrained(unit), "u": np.exp(q[:, -1:])}, np.zeros(len(q))
+
+
+class _Integrated(Model):
+    """A model whose own parameters hold neither eta nor u."""
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return self.process_parameters
+
+    def to_coordinates(self, draws: Draws, data: Spectrum) -> Array:
+        return np.hstack(list(self.unconstrained(draws).values()))
+
+    def from_coordinates(self, q: Array, data: Spectrum) -> tuple[Draws, Array]:
+        return self._constrained(q), np.zeros(len(q))
+
+
+class _Stable(_Integrated):
+    def complete(self, draws: Draws, data: Spectrum, rng: np.random.Generator) -> Draws:
+        sigma = draws["sigma"]
+        psi = processes.Stable(sigma).psi(1, min_count=data.min_count)
+        return {**draws, "eta": rng.gamma(data.k, 1 / psi), "u": np.ones_like(sigma)}
+
+    def measure(self, draws: Draws) -> processes.CRM:
+        return processes.Stable(draws["sigma"], draws["eta"])
+
+    def log_likelihood(self, draws: Draws, data: Spectrum) -> Array:
+        sigma, short = draws["sigma"], compress(data, self.panel_ratio)
+        log_psi = processes.Stable(sigma)._log_psi(0, data.min_count)
+        shares = (log_size_factor(short.sizes, sigma) - log_psi) @ short.weights
+        return shares + scipy.special.gammaln(data.k) - np.log(sigma[:, 0]) + log_constant(data)
+
+
+class _PitmanYor(_Integrated):
+    """The GGP with eta ~ Gamma(theta / sigma, scale sigma). A cut list keeps log u."""
+
+    def latent(self, data: Spectrum) -> tuple[str, ...]:
+        return ("log_u",) if data.min_count > 1 else ()
+
+    def complete(self, draws: Draws, data: Spectrum, rng: np.random.Generator) -> Draws:
+        sigma, theta = draws["sigma"], draws["theta"]
+        if self.latent(data):
+            log_u = draws["log_u"]
+        else:  # u is Gamma(n) / Gamma(theta), and Gamma(theta) is Gamma(theta + 1) U^(1 / theta)
+            ratio = rng.gamma(data.n, size=theta.shape) / rng.gamma(theta + 1)
+            log_u = np.log(ratio) + rng.exponential(1 / theta)
+        u = np.exp(np.minimum(log_u, 500))  # by then the process is as good as stable
+        rate = 1 / sigma + processes.GGP(sigma).psi(u, min_count=data.min_count)
+        return {**draws, "eta": rng.gamma(theta / sigma + data.k) / rate, "u": u}
+
+    def measure(self, draws: Draws) -> processes.CRM:
+        return processes.GGP(draws["sigma"], draws["eta"])
+
+    def log_likelihood(self, draws: Draws, data: Spectrum) -> Array:
+        sigma, theta, k = draws["sigma"], draws["theta"], float(data.k)
+        short, unit = compress(data, self.panel_ratio), processes.GGP(sigma)
+        total = k * np.log(sigma) + log_gamma_ratio(theta / sigma, k)
+        if self.latent(data):
+            log_u = np.minimum(draws["log_u"], 1e4)  # beyond, only u^(-theta) changes
+            log_rate = log1p_exp(np.log(sigma) + unit._log_psi(log_u, data.min_count))
+            total -= (theta / sigma + k) * log_rate + theta * (draws["log_u"] - log_u)
+            log_mu = unit._log_mu(short.sizes, log_u)
+        else:
+            total += scipy.special.gammaln(theta) - log_gamma_ratio(float(data.n), theta)
+            log_mu = log_size_factor(short.sizes, sigma)
+        return total[:, 0] + log_mu @ short.weights + log_constant(data)
+
+    def to_coordinates(self, draws: Draws, data: Spectrum) -> Array:
+        extra = [np.log(draws["theta"] * log1p_exp(draws[name])) for name in self.latent(data)]
+        return np.hstack([super().to_coordinates(draws, data), *extra])
+
+    def from_coordinates(self, q: Array, data: Spectrum) -> tuple[Draws, Array]:
+        draws, log_jacobian = super().from_coordinates(q, data)
+        if self.latent(data):
+            log1p_u = np.exp(np.clip(q[:, 2:] - q[:, 1:2], -600, 600))
+            draws["log_u"] = log1p_u + np.log(-np.expm1(-log1p_u))
+            log_jacobian = np.log(log1p_u / -np.expm1(-log1p_u))[:, 0]
+        return draws, log_jacobian
+
+
+_DOUBLE = ("logit_sigma", "log_delta", "log_eta")
+_MIXTURE = ("logit_sigma", "log_tau", "log_eta", "log_beta", "log_scale")
+
+MODELS = {
+    model.name: model
+    for model in (
+        Model("gbfry", "GBFRY", processes.GBFRY, _DOUBLE, has_tilts=True),
+        Model("beta_prime", "beta prime", processes.BetaPrime, _DOUBLE, has_tilts=True),
+        Model("ggp", "GGP", processes.GGP, ("logit_sigma", "log_eta")),
+        _PitmanYor("pitman_yor", "Pitman-Yor", processes.PitmanYor, ("logit_sigma", "log_theta")),
+        _Stable("stable", "stable", processes.Stable, ("logit_sigma",)),
+        Model(
+            "ggp_pareto",
+            "GGP + Pareto",
+            processes.GGPPareto,
+            _MIXTURE,
+            panel_ratio=None,
+            max_depth=6,
+        ),
+        Model(
+            "ggp_generalized_pareto",
+            "GGP + generalized Pareto",
+            processes.GGPGeneralizedPareto,
+            _MIXTURE,
+            panel_ratio=1.4,
+            max_depth=6,
+        ),
+        Model(
+            "ggp_inverse_gamma",
+            "GGP + inverse gamma",
+            processes.GGPInverseGamma,
+            _MIXTURE,
+            panel_ratio=1.4,
+            max_depth=6,
+        ),
+    )
+}
+MAIN_MODELS = ("gbfry", "beta_prime", "ggp", "pitman_yor")
+
+
+def get_model(name: str) -> Model:
+    check_choice("model", name, MODELS)
+    return MODELS[name]

@@ -1,0 +1,161 @@
+"""What every process offers, and what a completely random measure adds."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from ...base.errors import InputError, whole_number
+from ...base.numerics import Array, Real, log_size_factor
+from ...base.seeds import Seed, generator
+from ...data.thinning import Counts
+from . import sampling
+
+
+def require(name: str, value: Any, valid: str, low: Real = -np.inf, high: Real = np.inf) -> None:
+    """Refuse a parameter unless low < value < high, naming the valid range."""
+    try:
+        if np.asarray(value).dtype.kind in "fiu" and np.all((value > low) & (value < high)):
+            return
+    except TypeError:
+        pass
+    raise InputError(f"{name} must be {valid}, not {value!r}.")
+
+
+def require_positive_law(name: str, law: Any) -> None:
+    """Refuse anything but a frozen, continuous scipy distribution on the positive numbers."""
+    try:
+        usable = law.support()[0] >= 0 and np.isfinite(law.logpdf(law.ppf(0.5)))
+    except (AttributeError, TypeError):
+        usable = False
+    if not usable:
+        raise InputError(
+            f"{name} must be a frozen, continuous scipy.stats distribution on the positive "
+            f"numbers, such as scipy.stats.gamma(2), not {law!r}."
+        )
+
+
+def positive(name: str, values: ArrayLike) -> Array:
+    """An argument as an array of positive floats."""
+    array = np.asarray(values, dtype=float)
+    if not np.all((array > 0) & (array < np.inf)):
+        raise InputError(f"{name} must be positive and finite, not {values!r}.")
+    return array
+
+
+def counts(name: str, values: ArrayLike) -> Array:
+    """An argument as an array of counts. They need not be whole: the formulas interpolate."""
+    array = positive(name, values)
+    if np.any(array < 1):
+        raise InputError(f"{name} must be 1 or more, not {values!r}.")
+    return array
+
+
+class Process(ABC):
+    """A random discrete probability measure, from which `dplstan.simulate` draws samples."""
+
+    sigma: Real
+
+    def limit_proportions(self, j: ArrayLike) -> Array:
+        """p_j: the share of items seen j times as n grows without bound. It is 0 if sigma <= 0."""
+        alpha = np.maximum(self.sigma, 0)
+        return alpha * np.exp(log_size_factor(counts("j", j), alpha))
+
+    @abstractmethod
+    def largest_weights(self, k: int, *, seed: Seed = None) -> Array:
+        """One draw of the k largest weights, in decreasing order."""
+
+    @abstractmethod
+    def _sample(self, n: int, rng: np.random.Generator) -> Counts:
+        """The sizes and clusters of n observations."""
+
+
+class CRM(Process):
+    """A completely random measure, given by its Lévy density. Everything includes the mass eta.
+
+    Every method broadcasts over its arguments and the process's parameters.
+    """
+
+    def levy_density(self, w: ArrayLike) -> Array:
+        """eta rho(w): the mean number of atoms per unit of weight."""
+        log_w = np.log(positive("w", w))
+        return np.exp(self._log_intensity(log_w) - log_w)
+
+    def tail(self, x: ArrayLike) -> Array:
+        """The tail Lévy intensity: the mean number of atoms with a weight above x."""
+        return np.exp(self._log_tail(np.log(positive("x", x))))
+
+    @abstractmethod
+    def tail_near_zero(self, x: ArrayLike) -> Array:
+        """The asymptote of `tail` as x falls to 0: a power, a logarithm or a constant."""
+
+    @abstractmethod
+    def tail_near_infinity(self, x: ArrayLike) -> Array:
+        """The asymptote of `tail` as x grows."""
+
+    def psi(self, u: ArrayLike, *, min_count: ArrayLike = 1) -> Array:
+        """The Laplace exponent: the mean number of items seen `min_count` times or more by u."""
+        return np.exp(self._log_psi(np.log(positive("u", u)), counts("min_count", min_count)))
+
+    def log_kappa(self, m: ArrayLike, u: ArrayLike) -> Array:
+        """log kappa(m, u), the integral of w^m exp(-u w) eta rho(w)."""
+        m, log_u = counts("m", m), np.log(positive("u", u))
+        return self._log_mu(m, log_u) + scipy.special.gammaln(m + 1) - m * log_u
+
+    def kappa(self, m: ArrayLike, u: ArrayLike) -> Array:
+        """kappa(m, u). It soon overflows; `log_kappa` does not."""
+        return np.exp(self.log_kappa(m, u))
+
+    def expected_spectrum(self, m: ArrayLike, u: ArrayLike) -> Array:
+        """mu_m = u^m kappa(m, u) / m!: the mean number of items seen m times by time u."""
+        return np.exp(self._log_mu(counts("m", m), np.log(positive("u", u))))
+
+    def largest_weights(self, k: int, *, seed: Seed = None) -> Array:
+        """One draw of the k largest weights, in decreasing order and not normalized.
+
+        With sigma < 0 the atoms are finitely many; zeros stand for those that are missing.
+        """
+        k = whole_number("k", k)
+        log_weights = sampling.largest_atoms(self, k, generator(seed)).log_weights
+        return np.exp(np.sort(np.append(log_weights, np.full(k, -np.inf)))[: -k - 1 : -1])
+
+    def _sample(self, n: int, rng: np.random.Generator) -> Counts:
+        return sampling.sample_of_size(self, n, rng)
+
+    # The rest is the package's own view of a process. It is in logarithms, and unchecked.
+
+    @abstractmethod
+    def _log_intensity(self, log_w: Real) -> Array:
+        """log of the mean number of atoms per unit of log weight."""
+
+    @abstractmethod
+    def _log_tail(self, log_x: Real) -> Array: ...
+
+    @abstractmethod
+    def _log_mu(self, m: Real, log_u: Real) -> Array: ...
+
+    @abstractmethod
+    def _log_psi(self, log_u: Real, min_count: Real = 1) -> Array: ...
+
+    @abstractmethod
+    def _atoms(self, low: float, high: float, rng: np.random.Generator) -> Array:
+        """One draw of the log weights between `low` and `high`."""
+
+    @abstractmethod
+    def _light_rule(self, edges: Array) -> tuple[Array, Array]:
+        """Log weights, and the log mean number of atoms that each stands for, below edges[-1].
+
+        The first edge is far enough below `_log_knee` for the density to be a pure power there.
+        """
+
+    @property
+    @abstractmethod
+    def _log_knee(self) -> float:
+        """A log weight below which the density soon becomes a pure power."""
+
+    @property
+    @abstractmethod
+    def _mean_atoms(self) -> float:
+        """The mean number of atoms, which is infinite unless sigma < 0."""

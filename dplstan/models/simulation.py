@@ -1,0 +1,74 @@
+"""Simulated data: spectra and multigraphs."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..base.errors import InputError, whole_number
+from ..base.seeds import Seed, generator
+from ..data.spectrum import Spectrum, as_spectrum
+from ..data.thinning import subsample
+from .processes import Process
+
+MAX_OBSERVATIONS = 10**14
+MAX_EDGES = 10**8
+
+
+def simulate(process: Process, n: int, *, seed: Seed = None) -> Spectrum:
+    """Draw the process, normalize it, and take exactly n observations from it.
+
+    No small weight is left out. A process with finitely many atoms (sigma < 0) is conditioned
+    on having at least one.
+
+    Examples
+    --------
+    >>> from dplstan import GBFRY
+    >>> simulate(GBFRY(sigma=0.1, tau=2, eta=4000), n=10**6, seed=1).n
+    1000000
+    """
+    if not isinstance(process, Process):
+        raise InputError(
+            f"simulate needs a process, such as GBFRY(sigma=0.1, tau=2, eta=4000), not {process!r}."
+        )
+    n = whole_number("n", n)
+    if n > MAX_OBSERVATIONS:
+        raise InputError(f"n must be at most {MAX_OBSERVATIONS:.0e}, not {n:.3g}.")
+    return Spectrum(*process._sample(n, generator(seed)))
+
+
+def thin(data: Any, n: int, *, seed: Seed = None) -> Spectrum:
+    """n of the data's observations, drawn without replacement.
+
+    Examples
+    --------
+    >>> thin([50, 30, 20], 10, seed=1).n
+    10
+    """
+    spectrum, n = as_spectrum(data), whole_number("n", n)
+    if spectrum.min_count > 1:
+        raise InputError("A cut list cannot be thinned: its rare items are unknown.")
+    if n > spectrum.n:
+        raise InputError(f"n must be at most the {spectrum.n:,} observations, not {n:,}.")
+    return Spectrum(*subsample((spectrum.sizes, spectrum.clusters), n, generator(seed)))
+
+
+def simulate_multigraph(process: Process, n: int, *, seed: Seed = None) -> NDArray[np.int64]:
+    """n edges of the rank-1 edge-exchangeable directed multigraph.
+
+    Both ends of every edge are independent draws from one draw of the normalized process.
+
+    Returns
+    -------
+    numpy.ndarray
+        Shape (n, 2): source and target. Nodes are numbered from 1, in no particular order.
+        `Spectrum.from_edges` takes it, and `read` takes it as a CSV headed ``source,target``.
+    """
+    n, rng = whole_number("n", n), generator(seed)
+    if n > MAX_EDGES:
+        raise InputError(f"n must be at most {MAX_EDGES:.0e} edges, which are held in memory.")
+    ends = simulate(process, 2 * n, seed=rng)
+    # The observations are exchangeable, so a shuffle puts them in a valid order.
+    nodes = np.repeat(rng.permutation(ends.k) + 1, np.repeat(ends.sizes, ends.clusters))
+    rng.shuffle(nodes)
+    return nodes.reshape(n, 2)

@@ -1,0 +1,1 @@
+"""From a spectrum to a `Posterior`: Stan programs, engines, diagnostics and storage."""

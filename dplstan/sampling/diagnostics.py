@@ -1,0 +1,126 @@
+"""Summaries of draws, and the reasons to doubt them or the data."""
+
+import numpy as np
+
+from ..base.numerics import Array
+from ..data.spectrum import Spectrum, cut_warning
+from ..models.priors import Priors
+from .engines.embedded import convergence
+
+MAX_R_HAT = 1.01
+MIN_ESS = 400
+Stats = dict[str, float]
+
+
+def band(values: Array) -> Stats:
+    """The mean, and the median with a 95% interval."""
+    low, median, high = np.quantile(values, [0.025, 0.5, 0.975]).tolist()
+    return {"mean": float(np.mean(values)), "q2.5": low, "q50": median, "q97.5": high}
+
+
+def summarize(draws: Array) -> Stats:
+    """The summary of one parameter's draws, of shape (chain, draw)."""
+    spread = band(draws)
+    scale = np.abs(draws).max() or 1.0  # u can be too large to square
+    sd = float(scale * np.std(draws / scale, ddof=1))
+    return {"mean": spread.pop("mean"), "sd": sd, **spread, **convergence(draws)}
+
+
+def sampling_problems(summary: dict[str, Stats], divergences: int) -> list[str]:
+    """Why the draws may not be the posterior, in plain words. A NaN counts as a failure."""
+    problems = []
+    if divergences:
+        problems.append(f"{divergences} transitions diverged, so some values may be out of reach")
+    unmixed = {name: s["r_hat"] for name, s in summary.items() if not s["r_hat"] <= MAX_R_HAT}
+    if unmixed:
+        name = max(unmixed, key=unmixed.__getitem__)
+        problems.append(
+            f"the chains disagree (R-hat of {name} is {unmixed[name]:.3f}, above {MAX_R_HAT})"
+        )
+    ess = {name: np.nan_to_num([s["ess_bulk"], s["ess_tail"]]).min() for name, s in summary.items()}
+    name = min(ess, key=ess.__getitem__)
+    if ess[name] < MIN_ESS:
+        problems.append(
+            f"there are too few effective draws ({ess[name]:.0f} for {name}, below {MIN_ESS})"
+        )
+    return problems
+
+
+def range_problems(draws: dict[str, Array], grid_load: Array | None) -> list[str]:
+    """Whether draws reached the edge of the range in which the quadrature is accurate."""
+    edges = []
+    if grid_load is not None:  # the program's own account, which covers tau too
+        if not grid_load.max() <= 1:
+            edges.append("some draws are beyond its grid")
+    elif "tau" in draws and not 1e-3 < draws["tau"].min() <= draws["tau"].max() < 40:
+        edges.append("tau went outside 0.001 to 40")
+    if "u" in draws and np.abs(np.log(draws["u"])).max() > 590:
+        edges.append("u reached the limit of floating point")
+    if not 2e-11 < draws["sigma"].min() <= draws["sigma"].max() < 1 - 2e-11:
+        edges.append("sigma reached 0 or 1")
+    return [f"the quadrature is at the edge of its accurate range ({edge})" for edge in edges]
+
+
+def prior_notes(draws: dict[str, Array], priors: Priors, tau_prior: str | None) -> list[str]:
+    """Where the prior, more than the data, sets an exponent."""
+    notes, sigma = [], draws["sigma"]
+    logit = np.log(sigma / (1 - sigma))
+    mean, sd = priors.logit_sigma
+    # The likelihood is about normal in sigma, so the prior moved it by variance times slope.
+    slope = (2 * sigma - 1 - (logit - mean) / sd**2) / (sigma * (1 - sigma))
+    unpulled = sigma.mean() - sigma.var() * slope.mean()
+    if unpulled < 2 * sigma.std() and np.median(logit) < mean - sd:
+        notes.append(
+            "the prior holds σ above zero: the data would allow σ = 0, with no power law among "
+            "the rare items"
+        )
+    elif logit.var() > 0.3 * sd**2:
+        notes.append("the prior, as much as the data, decides σ")
+    if tau_prior:
+        # The ratio of variances is how far the estimate follows a shift in the prior's mean.
+        value = np.log(draws["tau"] - (sigma if tau_prior == "log_delta" else 0))
+        if value.var() > 0.15 * getattr(priors, tau_prior)[1] ** 2:
+            notes.append("the prior decides τ: the data say little about the common items' law")
+    return notes
+
+
+def _hump(data: Spectrum) -> str | None:
+    """With sigma >= 0, m mu_m never rises; so neither may the items in each octave of counts."""
+    octave = np.floor(np.log2(data.sizes / data.min_count)).astype(int)
+    items = np.bincount(octave, weights=data.clusters)
+    fewest = np.minimum.accumulate(items)
+    excess = (items - 2 * fewest) / np.sqrt(2 * (items + fewest) + 1)
+    if excess.max() < 2.5:
+        return None
+    high = int(excess.argmax())
+    low = int(items[:high].argmin())
+
+    def counts(j: int) -> str:
+        first = data.min_count * 2**j
+        return "1" if first == 1 else f"{first:,} to {2 * first - 1:,}"
+
+    return (
+        f"These counts do not follow a power law throughout: {items[high]:,.0f} items have a "
+        f"count of {counts(high)}, but only {items[low]:,.0f} a count of {counts(low)}. A power "
+        "law has no such hump, so the exponents do not describe that range."
+    )
+
+
+def data_doubts(data: Spectrum) -> list[str]:
+    """What is doubtful about any fit to these data, whatever the sampler does."""
+    doubts = [cut_warning(data), _hump(data)]
+    if data.k < 10:
+        items = "is one item" if data.k == 1 else f"are only {data.k} items"
+        doubts.append(f"The data say little: there {items}, so the priors decide the estimates.")
+    elif len(data.sizes) == 1:
+        doubts.append(
+            f"The data say little: every item has a count of {data.largest:,}, so the priors "
+            "decide the estimates."
+        )
+    elif data.clusters[-1] == 1 and data.largest > max(data.n / 2, 20 * int(data.sizes[-2])):
+        doubts.append(
+            f"One item holds {data.largest / data.n:.1%} of all observations, over 20 times as "
+            "many as the next, and may pull the estimates. If it is a total or a placeholder, "
+            "remove it."
+        )
+    return list(dict.fromkeys([*data.source.warnings, *filter(None, doubts)]))

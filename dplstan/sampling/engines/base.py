@@ -1,0 +1,51 @@
+"""What an engine is asked, and what it answers."""
+
+import re
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...base.errors import EngineError
+from ...base.progress import Advance
+
+Columns = dict[str, NDArray[np.float64]]  # each of shape (chain, draw)
+
+
+class SamplingError(EngineError):
+    """The program was ready, but this run of it failed. Another run might not."""
+
+
+@dataclass(frozen=True)
+class Run:
+    """The settings of one run of NUTS."""
+
+    seed: int
+    chains: int
+    cores: int
+    warmup: int
+    draws: int
+    adapt_delta: float
+    max_depth: int
+    metric: str
+
+
+class Engine(Protocol):
+    """A module that runs Stan programs."""
+
+    NAME: str
+
+    def versions(self) -> dict[str, str]:
+        """What is installed. Raises `EngineError`, with the remedy, if the engine is unusable."""
+
+    def sample(
+        self, source: str, data: dict[str, Any], run: Run, advance: Advance | None
+    ) -> Columns:
+        """Run a self-contained program, and return the columns for which `column_name` holds."""
+
+
+def column_name(header: str) -> str | None:
+    """Our name for a column of Stan's output; None for the sampler's own coordinates."""
+    name = re.split(r"[.\[]", header)[0]
+    return None if name in ("z", "v", "logit_sigma", "log_delta", "log_psi") else name

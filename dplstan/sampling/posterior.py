@@ -1,0 +1,95 @@
+"""Posterior draws with what they were drawn from. Checks and predictions start here."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..data.spectrum import Spectrum
+from ..models.catalogue import MODELS, Model
+from ..models.draws import Draws, take
+from ..models.priors import Priors
+from .diagnostics import (
+    Stats,
+    data_doubts,
+    prior_notes,
+    range_problems,
+    sampling_problems,
+    summarize,
+)
+from .engines import Columns
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Record:
+    """What a run leaves: the fields that are saved, and that a `Fit` shows."""
+
+    model: str
+    data: Spectrum
+    priors: Priors
+    seed: int
+    engine: str
+    draws: Columns
+    sample_stats: Columns
+    divergences: int
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    versions: Mapping[str, str] = field(default_factory=dict)
+
+
+def contents(record: Record) -> dict[str, Any]:
+    return {part.name: getattr(record, part.name) for part in fields(record)}
+
+
+class Posterior(Record):
+    """The package's own view of a run. `Fit` wraps it, so none of these names is public."""
+
+    @property
+    def spec(self) -> Model:
+        return MODELS[self.model]
+
+    @cached_property
+    def summary(self) -> dict[str, Stats]:
+        return {name: summarize(values) for name, values in self.draws.items()}
+
+    @cached_property
+    def sampling_problems(self) -> list[str]:
+        return sampling_problems(self.summary, self.divergences)
+
+    @cached_property
+    def problems(self) -> list[str]:
+        edges = range_problems(self.draws, self.sample_stats.get("grid_load"))
+        return self.sampling_problems + edges
+
+    @property
+    def ok(self) -> bool:
+        return not self.problems
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Every reason to doubt this fit, in plain words."""
+        doubts = data_doubts(self.data)
+        if self.problems:
+            doubts.append(
+                f"Do not rely on the {self.spec.label} fit: {'; '.join(self.problems)}. "
+                "Try more --draws and --warmup, a higher --adapt-delta, or a simpler model."
+            )
+        return tuple(doubts)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Where the prior, more than the data, sets an exponent."""
+        tau_prior = self.spec.priors[1] if "tau" in self.draws else None
+        notes = prior_notes(self.draws, self.priors, tau_prior)
+        return tuple(f"Under {self.spec.label}, {note}." for note in notes)
+
+    def columns(self) -> Draws:
+        """Every draw, as the columns that a `Model` takes."""
+        latent = {name: self.sample_stats[name] for name in self.spec.latent(self.data)}
+        return {name: values.reshape(-1, 1) for name, values in (self.draws | latent).items()}
+
+    def pick(self, count: int, rng: np.random.Generator) -> Draws:
+        """`count` completed draws, repeating none until all are used."""
+        rows = np.resize(rng.permutation(self.draws["sigma"].size), count)
+        return self.spec.complete(take(self.columns(), rows), self.data, rng)

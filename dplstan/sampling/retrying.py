@@ -1,0 +1,77 @@
+"""How a run that is not ok is repeated, and when to stop."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..base import seeds
+from ..data.compression import compress
+from .diagnostics import MIN_ESS
+from .engines import Run
+from .posterior import Posterior
+
+
+def _step_cost(result: Posterior) -> float:
+    """The rough cost of one gradient, in microseconds of one core."""
+    data, spec = result.data, result.spec
+    if result.settings["likelihood"] == "augmented":
+        return 20 + data.k / 10  # these slow runs are allowed several times the others' work
+    rows, is_cut = len(compress(data, spec.panel_ratio).sizes), data.min_count > 1
+    if not spec.has_tilts:  # closed forms, or the mixtures, which are allowed more work too
+        return 20 + rows / 2 + 50 * is_cut
+    is_wide = np.log(result.draws["u"]).std() > 0.4  # then it has two frames and a long grid
+    return 150 + 250 * is_cut + rows * (9 if is_wide else 2)
+
+
+def _least_ess(result: Posterior) -> float:
+    values = [stats[kind] for stats in result.summary.values() for kind in ("ess_bulk", "ess_tail")]
+    return float(np.nan_to_num(values).min()) + 1
+
+
+def _with_smaller_steps(run: Run) -> Run:
+    return replace(
+        run,
+        warmup=max(run.warmup, 250),
+        adapt_delta=min(1 - (1 - run.adapt_delta) / 6, max(run.adapt_delta, 0.999)),
+        max_depth=min(run.max_depth + 1, 10),
+    )
+
+
+def _remedy(run: Run, result: Posterior) -> tuple[Run, float]:
+    """The settings that answer a run's faults, and the gradients that an iteration will take."""
+    careful, steps = _with_smaller_steps(run), result.sample_stats["n_leapfrog"].mean()
+    if result.divergences:
+        run, steps = careful, 2 * steps
+    else:  # a longer run would find the rare divergence, so it takes slightly smaller steps
+        run, steps = replace(run, adapt_delta=max(run.adapt_delta, 0.93)), 1.3 * steps
+    if _least_ess(result) < 100:  # the program's frames do not suit; let Stan rescale them
+        run = replace(careful, adapt_delta=run.adapt_delta, metric="diag_e")
+    return run, steps
+
+
+class Budget:
+    """The work left for repeats. It counts gradients, not seconds, so that seeds reproduce."""
+
+    def __init__(self, first: Run) -> None:
+        self.first = first
+        self.left = 8e7 * max(first.chains * first.draws / 2000, 1)
+
+    def next_run(self, last: Run, result: Posterior | None) -> Run | None:
+        """A more careful run, to be thinned back to the draws asked for; None to stop."""
+        again = replace(last, seed=seeds.derive(last.seed, "again"))
+        if result is None:
+            return _with_smaller_steps(again)
+        # No repeat brings draws back within the quadrature's range, or makes a few draws enough.
+        if not result.sampling_problems or result.draws["sigma"].size <= MIN_ESS:
+            return None
+        ess = _least_ess(result)
+        if ess < 20 and last is not self.first:
+            return None  # the chains are stuck, and more of the same will not free them
+        run, steps = _remedy(again, result)
+        iteration = steps * _step_cost(result) * run.chains
+        wanted = np.ceil(last.draws * np.clip(2 * MIN_ESS / ess, 1, 4) / self.first.draws)
+        thin = int(min(wanted, (self.left / iteration - run.warmup) / self.first.draws))
+        if thin < 1:
+            return None
+        self.left -= iteration * (run.warmup + thin * self.first.draws)
+        return replace(run, draws=thin * self.first.draws)

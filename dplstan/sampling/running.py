@@ -1,0 +1,144 @@
+"""Running a Stan program, and running it again more carefully."""
+
+import os
+import platform
+from typing import Any
+
+import numpy as np
+
+from .._version import __version__
+from ..base import seeds
+from ..base.errors import EngineError, InputError, warn, whole_number
+from ..base.progress import Progress, stage
+from ..data.spectrum import Spectrum
+from ..models.catalogue import Model, get_model
+from ..models.priors import Priors, as_priors
+from . import engines
+from .engines import Columns, Run, SamplingError
+from .posterior import Posterior
+from .programs import program_name, program_source, stan_data
+from .retrying import Budget
+
+MAX_LATENT_BYTES = 8e9
+_SECONDS_PER_ITEM_STEP = 4e-7  # of an augmented program's gradient, on one core
+
+
+def draw_posterior(
+    spectrum: Spectrum,
+    model: str,
+    *,
+    seed: seeds.Seed,
+    priors: str | Priors = "default",
+    engine: str = "auto",
+    likelihood: str = "marginal",
+    psi: str = "integrate_1d",
+    chains: int = 4,
+    draws: int = 500,
+    warmup: int | None = None,
+    adapt_delta: float = 0.85,
+    cores: int | None = None,
+    retries: int = 3,
+    progress: Progress = None,
+) -> Posterior:
+    """Sample until a run is ok or the repeats are spent. `dplstan.fit` describes the options."""
+    spec = get_model(model)
+    source = program_source(program_name(spec, likelihood))
+    block = stan_data(spectrum, model, priors=priors, psi=psi)
+    augmented = likelihood == "augmented"
+    if isinstance(adapt_delta, str) or not 0 < adapt_delta < 1:
+        raise InputError(f"adapt_delta must be between 0 and 1, not {adapt_delta!r}.")
+    chains = whole_number("chains", chains)
+    first = Run(
+        seed=seeds.as_integer(seed),
+        chains=chains,
+        cores=min(chains, _processors() if cores is None else whole_number("cores", cores)),
+        warmup=(500 if augmented else 100) if warmup is None else whole_number("warmup", warmup),
+        draws=whole_number("draws", draws, least=10),
+        adapt_delta=float(adapt_delta),
+        # The marginal programs whiten themselves, which a short warm-up could only make worse.
+        max_depth=10 if augmented else spec.max_depth,
+        metric="diag_e" if augmented else "unit_e",
+    )
+    runner = engines.choose(engine)
+    if augmented:
+        _check_augmented_cost(spectrum, first)
+    record: dict[str, Any] = {
+        "model": model,
+        "data": spectrum,
+        "priors": as_priors(priors),
+        "seed": first.seed,
+        "engine": runner.NAME,
+        "versions": own_versions() | runner.versions(),
+    }
+
+    result, failure, run, budget = None, None, first, Budget(first)
+    for attempt in range(1, whole_number("retries", retries, least=0) + 2):
+        title = f"Fitting {spec.label}" + (" again, more carefully" if attempt > 1 else "")
+        thin = run.draws // first.draws
+        settings = {"likelihood": likelihood, "psi": psi, "attempts": attempt, "thin": thin}
+        settings |= {k: v for k, v in vars(run).items() if k not in ("seed", "cores")}
+        try:
+            with stage(title, run.chains * (run.warmup + run.draws), progress) as advance:
+                columns = runner.sample(source, block, run, advance)
+            fields = split_columns(columns, spec, spectrum, thin)
+            result = Posterior(**record, **fields, settings=settings | {"draws": first.draws})
+        except (SamplingError, _BadDraws) as error:
+            failure = error
+        if (following := budget.next_run(run, result)) is None:
+            break
+        # The grid gives the same psi, quickly enough to pay for the longer run.
+        run, psi = following, "grid"
+        block = stan_data(spectrum, model, priors=priors, psi=psi)
+    if result is None:
+        raise EngineError(
+            f"{spec.label} could not be fitted. {failure}\nIf the data are far from any power "
+            "law, a simpler model such as ggp may still run."
+        ) from failure
+    return result
+
+
+def _processors() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def own_versions() -> dict[str, str]:
+    return {"dplstan": __version__, "python": platform.python_version(), "numpy": np.__version__}
+
+
+def _check_augmented_cost(data: Spectrum, run: Run) -> None:
+    if 16 * data.k * run.chains * run.draws > MAX_LATENT_BYTES:
+        raise InputError(
+            f"The augmented likelihood has a latent variable for each of the {data.k:,} items, "
+            f"and this run would take days and over {MAX_LATENT_BYTES / 1e9:.0f} GB. The marginal "
+            "likelihood gives the same posterior in seconds."
+        )
+    # Trees deepen as the number of latent variables grows.
+    steps = (run.warmup + run.draws) * min(2 * np.sqrt(data.k), 1000) * run.chains / run.cores
+    minutes = steps * data.k * _SECONDS_PER_ITEM_STEP / 60
+    if minutes > 5:
+        length = f"{minutes / 60:.0f} hours" if minutes > 90 else f"{minutes:.0f} minutes"
+        warn(
+            f"The augmented likelihood has a latent variable for each of the {data.k:,} items, "
+            f"and may take {length} or more. The marginal one gives the same posterior in seconds."
+        )
+
+
+class _BadDraws(InputError):
+    pass
+
+
+def split_columns(columns: Columns, spec: Model, data: Spectrum, thin: int = 1) -> dict[str, Any]:
+    """Divide Stan's columns into a `Posterior`'s fields."""
+    for name in (*spec.parameters, *spec.latent(data)):
+        if name not in columns:
+            raise _BadDraws(f"The draws have no column {name}, so they are not of {spec.name}.")
+        if not np.isfinite(columns[name]).all():
+            raise _BadDraws(f"Some draws of {name} are not finite numbers.")
+    kept = {name: values[:, thin - 1 :: thin] for name, values in columns.items()}
+    extra = (*spec.latent(data), "grid_load")
+    stats = {k.rstrip("_"): v for k, v in kept.items() if k.endswith("__") or k in extra}
+    return {
+        "draws": {name: kept[name] for name in spec.parameters},
+        "sample_stats": stats,
+        "divergences": int(columns["divergent__"].sum()),  # those thinned away count too
+    }

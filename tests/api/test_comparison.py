@@ -1,0 +1,89 @@
+import dataclasses
+
+import numpy as np
+import pytest
+from support import needs_shared, spectrum
+
+import dplstan as dpl
+from dplstan.answers import backtests
+from dplstan.api import comparison as module
+from dplstan.sampling.running import draw_posterior
+
+
+def test_moby_dick_is_a_tie_between_the_two_new_models(moby_comparison):
+    table = moby_comparison.table
+    assert set(table.index[:2]) == {"gbfry", "beta_prime"}
+    expected = {"gbfry": -845.90, "beta_prime": -845.98, "ggp": -1312.53, "pitman_yor": -1312.53}
+    assert table["log_evidence"].to_dict() == pytest.approx(expected, abs=0.2)
+    assert table["ks"][:2].max() < table["ks"][2:].min()
+    assert table["weight"].tolist() == pytest.approx([0.5, 0.5, 0, 0], abs=0.06)
+    assert "Two power laws beat one" in moby_comparison.verdict
+    assert " tie" in moby_comparison.verdict
+    assert "<table" in moby_comparison._repr_html_()
+
+
+def test_the_forecast_is_the_weighted_average(moby, moby_comparison):
+    means = {
+        name: fit.predict(100 * moby.n)["k_mean"][0] for name, fit in moby_comparison.fits.items()
+    }
+    expected = sum(means[name] * weight for name, weight in moby_comparison.weights.items())
+    assert moby_comparison.predict(100 * moby.n)["k_mean"][0] == pytest.approx(expected, rel=0.01)
+
+
+@needs_shared
+def test_one_power_law_is_enough_for_trees_and_the_priors_part_is_told():
+    verdict = dpl.compare(spectrum("bci_trees"), seed=1, psi="grid", replicates=0).verdict
+    for phrase in ("One power law is enough", "prior decides τ", "prior holds σ above zero"):
+        assert phrase in verdict
+
+
+@needs_shared
+def test_the_best_model_can_still_be_wrong():
+    with pytest.warns(dpl.DplstanWarning, match="hump"):
+        result = dpl.compare(spectrum("kmers"), seed=1, psi="grid", replicates=2)
+    assert not any(check.passed for check in result.checks.values())
+    assert "misses by more than chance" in result.verdict
+
+
+def test_one_model_failing_loses_only_its_row(small, monkeypatch, tmp_path):
+    def fit(data, model, **options):
+        if model == "stable":
+            raise dpl.EngineError("out of luck")
+        return dpl.fit(data, model, **options)
+
+    monkeypatch.setattr(module, "fit", fit)
+    with pytest.warns(dpl.DplstanWarning, match="out of luck"):
+        result = dpl.report(
+            small, tmp_path / "r.html", models=["stable", "ggp"], seed=1, replicates=5
+        )
+    assert result.table["ok"].to_dict() == {"ggp": True, "stable": False}
+    assert result.to_dict()["models"]["stable"]["error"]
+    assert "out of luck" in (tmp_path / "r.html").read_text()
+
+
+def test_chains_that_disagree_cannot_win(moby_comparison):
+    fit = moby_comparison.fits["gbfry"]
+    broken = dataclasses.replace(
+        fit, draws=fit.draws | {"tau": np.sort(fit.draws["tau"], axis=None).reshape(4, -1)}
+    )
+    result = dpl.Comparison([broken, moby_comparison.fits["ggp"]], replicates=0)
+    assert result.weights == {"gbfry": 0, "ggp": 1}
+    assert "GBFRY takes no part" in result.warnings[-1]
+
+
+def test_a_backtest_says_when_a_model_could_not_be_refitted(small, monkeypatch):
+    def fit(data, model, **options):
+        if model == "stable":
+            raise dpl.EngineError("out of luck")
+        return draw_posterior(data, model, **options)
+
+    result = dpl.compare(small, ["stable", "ggp"], seed=1, replicates=0)
+    assert result.backtest(2)["converged"].all()
+    monkeypatch.setattr(backtests, "draw_posterior", fit)
+    with pytest.warns(dpl.DplstanWarning, match="failed or did not converge"):
+        assert not result.backtest(2)["converged"].any()
+
+
+def test_fits_of_different_data_are_not_compared(moby_fit, small_fit):
+    with pytest.raises(dpl.InputError, match="same data"):
+        dpl.Comparison([moby_fit, small_fit])

@@ -1,0 +1,174 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+import dplstan as dpl
+from dplstan.cli import run
+from dplstan.models.catalogue import MODELS
+
+BAND = {"mean", "q2.5", "q50", "q97.5"}
+
+
+@pytest.fixture
+def cli(capsys, small, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "small.csv").write_text(small.to_csv())
+
+    def call(line, status=0):
+        assert run(line.split()) == status
+        out, call.err = capsys.readouterr()
+        return json.loads(out, parse_constant=pytest.fail) if "--json" in line and out else out
+
+    return call
+
+
+def test_describe(cli):
+    found = cli("describe moby_dick --json")
+    assert (found["n"], found["k"], found["largest"], found["format"]) == (
+        209994,
+        18855,
+        14086,
+        "spectrum",
+    )
+    assert "n = 209,994" in cli("describe moby_dick")
+
+
+def test_fit_is_the_python_call_and_its_file_serves_predict_and_report(cli, small_fit, tmp_path):
+    assert cli("fit small.csv --model ggp --seed 1 -o fit.json --json") == small_fit.to_dict()
+    assert "Read small.csv as spectrum" in cli.err
+    found = cli("predict fit.json --n 1e4 --n 100 --coverage 0.99 --seen 1 --plot g.svg --json")
+    assert [row["n"] for row in found["predictions"]] == [10_000, 100]
+    assert set(found["predictions"][0]["k"]) == set(found["predictions"][0]["coverage"]) == BAND
+    assert found["predictions"][0]["backtest"]["factor"] == 2
+    assert found["sample_sizes"][0]["n"]["q50"] > 3000
+    assert "<svg" in (tmp_path / "g.svg").read_text()
+    assert "Chao1" in cli("predict fit.json --no-backtest")
+    assert "Wrote page.html" in cli("report fit.json -o page.html --replicates 5")
+    cli("predict fit.json --min-count 2", status=2)
+    assert "cannot change" in cli.err
+
+
+def test_compare(cli):
+    found = cli("compare small.csv --seed 1 --psi grid --replicates 5 --csv table.csv --json")[
+        "models"
+    ]
+    assert set(found) == {"gbfry", "beta_prime", "ggp", "pitman_yor"}
+    assert {"log_evidence", "log_evidence_se", "ks", "ok", "parameters"} <= found["ggp"].keys()
+    assert pd.read_csv("table.csv")["model"].tolist() == list(found)
+
+
+def test_a_report_gives_the_command_that_reproduces_it(cli, tmp_path):
+    cli("report small.csv --model ggp --replicates 5 --no-backtest")
+    page = (tmp_path / "report.html").read_text()
+    command = page.split("<pre>dplstan ")[1].split("</pre>")[0]
+    cli(command)
+    assert (tmp_path / "report.html").read_text() == page
+
+
+def test_a_failed_fit_is_still_printed(cli):
+    assert cli("fit small.csv --model ggp --draws 20 --json")["ok"] is False
+    assert "Warning: Do not rely" in cli.err
+
+
+def test_priors_can_be_set(cli):
+    cli("export small.csv --model gbfry --priors paper --prior log_delta=1,0.5 -o out")
+    with open("out/data.json") as file:
+        data = json.load(file)
+    assert (data["prior_log_eta"], data["prior_log_delta"]) == ([0, 1], [1, 0.5])
+
+
+def test_many_files_and_columns_give_one_table(cli, tmp_path):
+    rows = [f"species{i},{1 + 60 // i},{1 + 90 // i**2},0" for i in range(1, 200)]
+    (tmp_path / "plots.csv").write_text("\n".join(["species,=north,south,empty", *rows]))
+    found = cli(
+        "fit plots.csv --each-column --model ggp --jobs 1 --seed 1 -o t.csv --json", status=2
+    )
+    assert [row["data"] for row in found["results"]] == ["=north"] * 3 + ["south"] * 3 + ["empty"]
+    assert pd.read_csv("t.csv")["data"][0] == "'=north"
+    assert "moby_dick" in cli("compare small.csv moby_dick --model ggp --jobs 1 --replicates 0")
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_simulate_prints_a_spectrum(cli, model, tmp_path):
+    values = {"sigma": 0.3, "tau": 2, "eta": 50, "theta": 5, "beta": 4, "scale": 2}
+    options = " ".join(f"--{name} {values[name]}" for name in MODELS[model].process_parameters)
+    (tmp_path / "out.csv").write_text(cli(f"simulate {model} --n 1e3 --seed 1 {options}"))
+    assert dpl.read("out.csv").n == 1000
+
+
+def test_doctor(cli):
+    engines = cli("doctor --json")["engines"]
+    assert "stanli" in engines["embedded"]["version"]
+    assert engines["cmdstan"].keys() & {"version", "reason"}
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("fit absent.csv", "absent.csv"),
+        ("fit small.csv --model zipf", "Choose from"),
+        ("fit small.csv -o absent/fit.json", "there is no folder"),
+        ("fit small.csv -o small.csv", "also the input"),
+        ("fit small.csv --prior eta=1", "NAME=MEAN,SD"),
+        ("report small.csv --figures small.csv", "Cannot write"),
+        ("predict small.csv --n 2.5", "not a whole number"),
+        ("predict small.csv --min-count 2", "--total"),
+        ("simulate gbfry --n 10 --sigma 0.5 --eta 1", "needs --tau"),
+        ("simulate ggp --n 10 --sigma 0.5 --eta 1 --tau 2", "has no --tau"),
+        ("simulate ggp --n 10 --sigma 1.5 --eta 1", "below 1"),
+    ],
+)
+def test_bad_input_fails_before_the_work(cli, line, message):
+    assert cli(line, status=2) == ""
+    assert message in cli.err
+    assert "Fitting" not in cli.err
+
+
+@pytest.mark.parametrize(
+    ("line", "unwanted"),
+    [
+        ("--help", "numpy"),
+        ("fit moby_dick --psi grid", "pandas scipy.special scipy.stats matplotlib arviz"),
+    ],
+)
+def test_commands_load_only_what_they_need(line, unwanted):
+    code = f"import sys, dplstan.cli as c; assert c.run({line.split()}) == 0; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    )
+    assert not set(unwanted.split()) & set(loaded.stdout.split())
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")
+def test_ctrl_c_stops_cleanly(tmp_path):
+    command = [
+        sys.executable,
+        "-m",
+        "dplstan",
+        "fit",
+        "moby_dick",
+        "--draws",
+        "1e6",
+        "-o",
+        tmp_path / "f",
+    ]
+
+    def default_handler():
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    with subprocess.Popen(
+        command, stderr=subprocess.PIPE, text=True, preexec_fn=default_handler
+    ) as process:
+        while "Fitting" not in process.stderr.readline():
+            assert process.poll() is None
+        with pytest.raises(subprocess.TimeoutExpired):
+            process.wait(2)
+        process.send_signal(signal.SIGINT)
+        assert process.communicate(timeout=60)[1].strip() == "Stopped."
+    assert process.returncode == 1
+    assert not list(tmp_path.iterdir())

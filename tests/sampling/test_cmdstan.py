@@ -1,0 +1,156 @@
+"""The CmdStan engine, against a real CmdStan. Each program takes minutes to compile, once."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+from support import PROGRAMS, ROOT, TYPED, assert_same_posterior, quiet_fit
+
+import dplstan as dpl
+from dplstan.cli import run
+from dplstan.models.catalogue import MAIN_MODELS, MODELS
+from dplstan.sampling import engines
+from dplstan.sampling.engines import cmdstan
+from dplstan.sampling.engines.stan_csv import read_chains
+from dplstan.sampling.programs import program_source
+
+STATE = dpl.doctor()["engines"]["cmdstan"]
+needs_cmdstan = pytest.mark.skipif(not STATE["available"], reason=STATE.get("reason", ""))
+
+
+def start(cache, **environment):
+    command = [sys.executable, *"-m dplstan fit moby_dick --model stable --seed 1 --json".split()]  # noqa: SIM905
+    environment = os.environ | {"DPLSTAN_CACHE": str(cache), "DPLSTAN_ENGINE": ""} | environment
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    return subprocess.Popen(command, env=environment, text=True, start_new_session=True, **pipes)
+
+
+def test_without_cmdstan_auto_falls_back_and_asking_for_it_says_how(monkeypatch, tmp_path, capsys):
+    monkeypatch.delenv("DPLSTAN_ENGINE")
+    monkeypatch.setenv("CMDSTAN", str(tmp_path / "absent"))
+    assert engines.choose("auto").NAME == "embedded"
+    assert "Using the embedded engine" in capsys.readouterr().err
+    with pytest.raises(dpl.EngineError, match="install_cmdstan"):
+        dpl.fit([1, 2, 3], engine="cmdstan")
+
+
+@needs_cmdstan
+@pytest.mark.parametrize("model", MAIN_MODELS)
+@pytest.mark.parametrize(("name", "cut"), [("moby_dick", 1), ("moby_dick", 4), ("weblinks", 1)])
+def test_the_engines_agree(model, name, cut):
+    data = dpl.datasets.load(name).cut(cut)
+    fits = [
+        quiet_fit(data, model, engine=engine, seed=seed)
+        for seed, engine in enumerate(["cmdstan", "embedded"])
+    ]
+    assert fits[0].engine == "cmdstan"
+    assert fits[0].ok
+    assert_same_posterior(*fits)
+
+
+@needs_cmdstan
+@pytest.mark.parametrize("model", sorted(MODELS.keys() - MAIN_MODELS))
+def test_the_engines_agree_on_the_further_models(model):
+    values = {"sigma": 0.3, "tau": 1.5, "eta": 2000, "beta": 400, "scale": 20}
+    process = MODELS[model].build(values)
+    data = dpl.simulate(process, 10**5, seed=1)
+    assert_same_posterior(
+        quiet_fit(data, model, engine="cmdstan", seed=1), quiet_fit(data, model, seed=2)
+    )
+
+
+@needs_cmdstan
+@pytest.mark.parametrize("model", ["gbfry", "beta_prime"])
+def test_the_compiled_augmented_programs_agree_with_the_marginal_ones(model, small):
+    augmented = quiet_fit(small, model, likelihood="augmented", engine="cmdstan", seed=1, retries=0)
+    assert_same_posterior(augmented, quiet_fit(small, model, seed=2))
+
+
+@needs_cmdstan
+@pytest.mark.parametrize("name", PROGRAMS)
+def test_typed_data_run_with_default_settings_and_bad_data_are_named(name, tmp_path):
+    def sample(data):
+        (tmp_path / "data.json").write_text(json.dumps(data))
+        program = cmdstan.executable(program_source(name))
+        command = [program, "sample", "data", "file=data.json", "random", "seed=1"]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+
+    assert sample(TYPED).returncode == 0
+    columns = read_chains([tmp_path / "output.csv"])
+    for parameter in MODELS[name.removesuffix("_augmented")].parameters:
+        assert np.isfinite(columns[parameter]).all()
+        assert np.unique(columns[parameter]).size > 200
+    refused = sample(TYPED | {"clusters": [120, -1, 9, 1]})
+    assert refused.returncode != 0
+    assert "clusters[2] is -1" in refused.stderr
+
+
+@needs_cmdstan
+def test_the_commands_that_export_prints_lead_back_to_a_fit(moby, tmp_path, capsys, monkeypatch):
+    assert run(["export", "moby_dick", "--model", "beta_prime", "-o", str(tmp_path)]) == 0
+    _, shell, _, python = (
+        text.partition("\n")[2] for text in capsys.readouterr().out.split("\n\n")
+    )
+    environment = os.environ | {"CMDSTAN": str(cmdstan._installation()[0])}
+    summary = subprocess.check_output(["sh", "-ec", shell], env=environment, text=True)
+    assert "\ntau " in summary
+    monkeypatch.chdir(tmp_path)
+    fit = eval(python.strip(), {"dplstan": dpl})
+    assert_same_posterior(fit, dpl.fit(moby, "beta_prime", seed=1, psi="grid"))
+
+
+@needs_cmdstan
+def test_a_seed_reproduces_whatever_the_cores(small):
+    one, two = (dpl.fit(small, "ggp", engine="cmdstan", seed=1, cores=cores) for cores in (1, 3))
+    assert (one.draws["sigma"] == two.draws["sigma"]).all()
+
+
+@needs_cmdstan
+def test_a_stopped_compile_then_two_at_once_in_a_cache_with_spaces(tmp_path):
+    cache, before = tmp_path / "my cache", sorted(dpl.stan_path().rglob("*"))
+    with start(cache, TMPDIR=str(tmp_path)) as stopped:
+        while "Compiling" not in stopped.stderr.readline():
+            assert stopped.poll() is None
+        time.sleep(3)
+        os.killpg(stopped.pid, signal.SIGKILL)
+    results = [process.communicate() for process in [start(cache), start(cache)]]
+    assert [json.loads(out)["engine"] for out, _ in results] == ["cmdstan"] * 2
+    assert sum("--engine embedded" in err for _, err in results) == 1
+    assert sorted(dpl.stan_path().rglob("*")) == before
+
+
+@needs_cmdstan
+def test_a_missing_compiler_falls_back_and_says_why(tmp_path):
+    (tmp_path / "make").symlink_to(shutil.which("make"))
+    out, err = start(tmp_path, PATH=str(tmp_path)).communicate()
+    assert json.loads(out)["engine"] == "embedded"
+    assert "Install make and a C++ compiler" in err
+
+
+@needs_cmdstan
+def test_a_cache_that_cannot_be_written_says_what_to_do(tmp_path):
+    (tmp_path / "file").touch()
+    assert "Set DPLSTAN_CACHE" in start(tmp_path / "file" / "cache").communicate()[1]
+
+
+@needs_cmdstan
+def test_the_r_example_recovers_its_reference(tmp_path):
+    if (
+        not shutil.which("Rscript")
+        or subprocess.run(["Rscript", "-e", "library(cmdstanr)"]).returncode
+    ):
+        pytest.skip("R with cmdstanr is not installed")
+    moby = dpl.datasets.load("moby_dick")
+    (tmp_path / "counts.txt").write_text("\n".join(map(str, moby.sizes.repeat(moby.clusters))))
+    command = ["Rscript", ROOT / "examples" / "fit.R", tmp_path / "counts.txt"]
+    lines = subprocess.run(
+        command, cwd=ROOT, capture_output=True, text=True, check=True
+    ).stdout.splitlines()
+    (tau,) = (line.split() for line in lines if line.split()[1:2] == ["tau"])
+    assert float(tau[2]) == pytest.approx(0.9269, abs=0.2 * 0.0201)
