@@ -13,7 +13,7 @@ from .validation import LARGEST_TOTAL, checked_counts, degree_counts, token_coun
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["Source", "Spectrum", "as_spectrum", "cut_warning"]
+__all__ = ["Order", "Source", "Spectrum", "as_spectrum", "cut_warning"]
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,8 @@ class Source:
         What was skipped, pooled or assumed.
     warnings : tuple of str
         Reasons to doubt a fit to these data.
+    tool : str
+        The program or standard whose format was recognized, if any.
     """
 
     name: str = ""
@@ -39,6 +41,30 @@ class Source:
     column: str = ""
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    tool: str = ""
+
+
+@dataclass(frozen=True)
+class Order:
+    """What the true order of the data shows, and their spectrum does not.
+
+    Positions count observations, or units in an incidence spectrum.
+
+    Attributes
+    ----------
+    split : int
+        A position near the middle.
+    before, after : int
+        The number of distinct items up to the split, and beyond it. An item may be in both.
+    prefixes : tuple of Spectrum
+        The data as they stood at earlier positions, shortest first. Each has its own `order`,
+        without prefixes, and its own `by_unit`, where it is long enough for them.
+    """
+
+    split: int
+    before: int
+    after: int
+    prefixes: tuple["Spectrum", ...] = ()
 
 
 class Spectrum:
@@ -52,6 +78,8 @@ class Spectrum:
     min_count : int, default 1
         Drop the sizes below this, and mark the spectrum as cut: the models then treat the rarer
         items as unknown, not as absent.
+    units : int, optional
+        For incidence data: `clusters[j]` items occur in `sizes[j]` of this many sampling units.
     source : Source, optional
         Where the data came from. It plays no part in ``==``.
 
@@ -61,6 +89,10 @@ class Spectrum:
         Read-only and positive, with `sizes` increasing.
     n, k, largest : int
         The number of observations, the number of distinct items, and the largest count.
+    by_unit : Spectrum or None
+        If the data were read with their units, the incidence spectrum of the same items.
+    order : Order or None
+        If the data were read in their true order, what that shows.
 
     Examples
     --------
@@ -68,12 +100,17 @@ class Spectrum:
     <Spectrum: n=252, k=152, largest=70>
     """
 
+    units: int | None = None
+    by_unit: "Spectrum | None" = None
+    order: Order | None = None
+
     def __init__(
         self,
         sizes: ArrayLike,
         clusters: ArrayLike,
         *,
         min_count: int = 1,
+        units: int | None = None,
         source: Source | None = None,
     ) -> None:
         self.min_count = whole_number("min_count", min_count)
@@ -92,6 +129,13 @@ class Spectrum:
         self.sizes, self.clusters = _merged(sizes[keep], clusters[keep])
         self.k = int(self.clusters.sum())
         self.largest = int(self.sizes[-1])
+        if units is not None:
+            self.units = whole_number("units", units)
+            if self.largest > self.units:
+                raise InputError(
+                    f"An item cannot occur in {self.largest:,} of {self.units:,} units. Give the "
+                    "number of units that were sampled, and counts of units, not of observations."
+                )
         self._freeze()
 
     @classmethod
@@ -164,7 +208,12 @@ class Spectrum:
         if min_count >= self.sizes[0]:
             answered = cut_warning(self)
             source = replace(source, warnings=tuple(w for w in source.warnings if w != answered))
-        return type(self)(self.sizes, self.clusters, min_count=min_count, source=source)
+        part = type(self)(
+            self.sizes, self.clusters, min_count=min_count, units=self.units, source=source
+        )
+        if min_count == 1:  # otherwise they would describe other items
+            part.by_unit, part.order = self.by_unit, self.order
+        return part
 
     def to_csv(self) -> str:
         """Return the spectrum as CSV text with the header ``size,clusters``."""
@@ -188,6 +237,7 @@ class Spectrum:
     def __repr__(self) -> str:
         name = f" of {self.source.name!r}" if self.source.name else ""
         cut = f", min_count={self.min_count:_}" if self.min_count > 1 else ""
+        cut += f", units={self.units:_}" if self.units else ""
         return f"<Spectrum{name}: n={self.n:_}, k={self.k:_}, largest={self.largest:_}{cut}>"
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -198,8 +248,8 @@ class Spectrum:
     def _freeze(self) -> None:
         self.sizes.flags.writeable = self.clusters.flags.writeable = False
 
-    def _key(self) -> tuple[int, bytes, bytes]:
-        return self.min_count, self.sizes.tobytes(), self.clusters.tobytes()
+    def _key(self) -> tuple[int, int | None, bytes, bytes]:
+        return self.min_count, self.units, self.sizes.tobytes(), self.clusters.tobytes()
 
 
 def as_spectrum(data: Any, *, min_count: int | None = None) -> Spectrum:
@@ -219,7 +269,7 @@ def as_spectrum(data: Any, *, min_count: int | None = None) -> Spectrum:
 def cut_warning(spectrum: Spectrum) -> str | None:
     """Return a warning if `spectrum` has no singletons and yet is not marked as cut."""
     least = int(spectrum.sizes[0])
-    if spectrum.min_count > 1 or least == 1:
+    if spectrum.min_count > 1 or least == 1 or spectrum.units:
         return None
     return (
         f"The least count is {least}, so the rarer items seem to have been left out. Fitted as if "

@@ -144,3 +144,11 @@ def test_weights_and_undirected_graphs():
         Spectrum.from_edges([(1, 2, 0.5)])
     with pytest.raises(InputError, match="at index 1"):
         Spectrum.from_edges([(1, 2), (3,)])
+
+
+def test_an_incidence_spectrum_knows_its_units():
+    data = Spectrum([1, 2, 5], [7, 3, 1], units=5)
+    assert (data.units, data.cut(2).units) == (5, 5)
+    assert data != Spectrum([1, 2, 5], [7, 3, 1])
+    with pytest.raises(InputError, match="5 of 4 units"):
+        Spectrum([1, 5], [7, 1], units=4)
