@@ -16,6 +16,7 @@ from ..data.spectrum import Spectrum, as_spectrum
 from ..models.catalogue import MAIN_MODELS, get_model
 from ..models.priors import as_priors
 from ..sampling import engines
+from ..sampling.programs import program_name, program_source
 from .comparison import compare
 from .fitting import fit
 
@@ -87,6 +88,15 @@ def _work(task: Callable[..., Rows], label: str, data: Spectrum | Exception, see
     return [{"data": label, "ok": False, "warnings": "", "error": explain(data)}]
 
 
+def _programs(options: Mapping[str, Any]) -> list[str]:
+    """The text of each Stan program that a batch will run."""
+    likelihood = options.get("likelihood", "marginal")
+    models = [get_model(name) for name in options.get("models", [options.get("model")])]
+    return [
+        program_source(program_name(m, likelihood if m.has_tilts else "marginal")) for m in models
+    ]
+
+
 def _spread(
     task: Callable[..., Rows],
     sources: Any,
@@ -101,7 +111,7 @@ def _spread(
         raise InputError("jobs must be a number of workers, or -1 for one a processor; not 0.")
     # Settled once, so that every worker does the same and a bad option fails before any work.
     as_priors(options.get("priors", "default"))
-    options["engine"] = engines.choose(options.get("engine", "auto")).NAME
+    options["engine"] = engines.settle(options.get("engine", "auto"), _programs(options))
     if joblib.effective_n_jobs(jobs) > 1 and options.get("cores") is None:
         options["cores"] = 1
     task, seed = partial(task, progress=False, **options), seeds.as_integer(seed)

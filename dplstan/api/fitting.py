@@ -48,7 +48,7 @@ def fit(
     min_count
         Use only the items seen this often or more, with the likelihood of a cut list.
     engine
-        "cmdstan", "embedded", or "auto", which takes CmdStan if it is usable.
+        "cmdstan", "embedded", or "auto", which takes CmdStan if it has already compiled the model.
     likelihood
         "augmented" keeps the paper's latent variable for each item, which is far slower.
     psi

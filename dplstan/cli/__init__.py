@@ -8,7 +8,11 @@ from collections.abc import Sequence
 import click
 
 from ..base.errors import DplstanWarning, EngineError, InputError
+from . import installation
 from .commands import cli
+
+cli.add_command(installation.doctor)
+cli.add_command(installation.compile_)
 
 
 def _fail(message: str, status: int) -> int:

@@ -321,19 +321,3 @@ def export(data: str, model: str, folder: str, as_json: bool, **given: Any) -> N
         {"model": str(program), "data": str(block)},
         output.how_to_run(program, block, model),
     )
-
-
-@cli.command()
-@options.as_json
-def doctor(as_json: bool) -> None:
-    """Say which engines can run, and how to install CmdStan."""
-    found = dpl.doctor()
-    lines = [
-        f"{name}: {state['version'] if state['available'] else 'unavailable. ' + state['reason']}"
-        for name, state in found["engines"].items()
-    ]
-    lines += [
-        f"--engine auto takes: {found['auto']}",
-        f"Compiled programs are kept in {found['cache']}",
-    ]
-    output.emit(as_json, found, "\n".join(lines))

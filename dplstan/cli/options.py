@@ -80,7 +80,8 @@ sampling = _group(
     program,
     _option(
         "--engine",
-        "auto takes CmdStan if it is usable; embedded needs no compiler. [default: auto]",
+        "auto takes CmdStan for what `dplstan compile` has compiled, and otherwise embedded, "
+        "which needs no compiler. [default: auto]",
         type=click.Choice(["auto", "cmdstan", "embedded"]),
     ),
     _option("--chains", "[default: 4]", type=COUNT),

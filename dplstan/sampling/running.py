@@ -59,7 +59,7 @@ def draw_posterior(
         max_depth=10 if augmented else spec.max_depth,
         metric="diag_e" if augmented else "unit_e",
     )
-    runner = engines.choose(engine)
+    runner = engines.choose(engine, source)
     if augmented:
         _check_augmented_cost(spectrum, first)
     record: dict[str, Any] = {

@@ -15,7 +15,6 @@ from support import PROGRAMS, ROOT, TYPED, assert_same_posterior, quiet_fit
 import dplstan as dpl
 from dplstan.cli import run
 from dplstan.models.catalogue import MAIN_MODELS, MODELS
-from dplstan.sampling import engines
 from dplstan.sampling.engines import cmdstan
 from dplstan.sampling.engines.stan_csv import read_chains
 from dplstan.sampling.programs import program_source
@@ -24,20 +23,11 @@ STATE = dpl.doctor()["engines"]["cmdstan"]
 needs_cmdstan = pytest.mark.skipif(not STATE["available"], reason=STATE.get("reason", ""))
 
 
-def start(cache, **environment):
+def start(cache):
     command = [sys.executable, *"-m dplstan fit moby_dick --model stable --seed 1 --json".split()]  # noqa: SIM905
-    environment = os.environ | {"DPLSTAN_CACHE": str(cache), "DPLSTAN_ENGINE": ""} | environment
+    environment = os.environ | {"DPLSTAN_CACHE": str(cache), "DPLSTAN_ENGINE": "cmdstan"}
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     return subprocess.Popen(command, env=environment, text=True, start_new_session=True, **pipes)
-
-
-def test_without_cmdstan_auto_falls_back_and_asking_for_it_says_how(monkeypatch, tmp_path, capsys):
-    monkeypatch.delenv("DPLSTAN_ENGINE")
-    monkeypatch.setenv("CMDSTAN", str(tmp_path / "absent"))
-    assert engines.choose("auto").NAME == "embedded"
-    assert "Using the embedded engine" in capsys.readouterr().err
-    with pytest.raises(dpl.EngineError, match="install_cmdstan"):
-        dpl.fit([1, 2, 3], engine="cmdstan")
 
 
 @needs_cmdstan
@@ -126,11 +116,11 @@ def test_a_stopped_compile_then_two_at_once_in_a_cache_with_spaces(tmp_path):
 
 
 @needs_cmdstan
-def test_a_missing_compiler_falls_back_and_says_why(tmp_path):
-    (tmp_path / "make").symlink_to(shutil.which("make"))
-    out, err = start(tmp_path, PATH=str(tmp_path)).communicate()
-    assert json.loads(out)["engine"] == "embedded"
-    assert "Install make and a C++ compiler" in err
+def test_auto_takes_cmdstan_once_a_model_is_compiled(small, monkeypatch):
+    monkeypatch.delenv("DPLSTAN_ENGINE")
+    assert run(["compile", "ggp"]) == 0
+    assert "ggp" in dpl.doctor()["compiled"]
+    assert dpl.fit(small, "ggp", seed=1).engine == "cmdstan"
 
 
 @needs_cmdstan

@@ -1,38 +1,90 @@
 """The two ways of running a Stan program, behind one interface."""
 
 import os
+from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import Any
 
 from ...base.errors import EngineError, check_choice
 from ...base.files import cache_folder
 from ...base.progress import say
+from ..programs import program_source, stan_path
 from . import cmdstan, embedded
 from .base import Columns, Engine, Run, SamplingError
 
 ENGINES: dict[str, Engine] = {"cmdstan": cmdstan, "embedded": embedded}
 
-__all__ = ["Columns", "Engine", "Run", "SamplingError", "choose", "doctor"]
+__all__ = ["Columns", "Engine", "Run", "SamplingError", "choose", "doctor", "settle"]
+
+_say_once = cache(say)
 
 
-def choose(name: str) -> Engine:
-    """The engine of that name. "auto" takes CmdStan if it is usable."""
-    if name == "auto":
-        name = os.environ.get("DPLSTAN_ENGINE") or "auto"
+def _meaning(name: str) -> str:
+    return (os.environ.get("DPLSTAN_ENGINE") or name) if name == "auto" else name
+
+
+def _without_embedded(failure: EngineError) -> Engine:
+    """CmdStan, though it may have to compile: some platforms have no embedded engine."""
+    try:
+        cmdstan.versions()
+    except EngineError as error:
+        raise EngineError(f"Neither engine can run. {failure}\n{error}") from error
+    return cmdstan
+
+
+def _automatic(source: str | None) -> tuple[Engine, str]:
+    """What "auto" takes for a program, and what to tell someone whose CmdStan goes unused."""
+    advice = ""
+    if cmdstan.is_expected():
+        try:
+            cmdstan.versions()
+            if source is not None and cmdstan.is_compiled(source):
+                return cmdstan, ""
+            advice = (
+                "Using the embedded engine for programs that CmdStan has not compiled. "
+                "`dplstan compile` compiles them, in a few minutes each."
+            )
+        except EngineError as error:
+            advice = f"Using the embedded engine. {error}"
+    try:
+        embedded.versions()
+    except EngineError as error:
+        return _without_embedded(error), ""
+    return embedded, advice
+
+
+def choose(name: str | Mapping[str, str], source: str | None = None) -> Engine:
+    """The engine of that name, or the one that `settle` chose, for the program with this text.
+
+    "auto" takes CmdStan if it has compiled the program, or if the embedded engine cannot load.
+    """
+    name = _meaning(name.get(source or "", "embedded") if isinstance(name, Mapping) else name)
     check_choice("engine", name, ["auto", *ENGINES])
     if name != "auto":
         ENGINES[name].versions()
         return ENGINES[name]
-    try:
-        cmdstan.versions()
-    except EngineError as error:
-        if cmdstan.is_expected():
-            say(f"Using the embedded engine. {error}")
-        return embedded
-    return cmdstan
+    engine, advice = _automatic(source)
+    if advice:
+        _say_once(advice)
+    return engine
+
+
+def settle(name: str, sources: Iterable[str]) -> str | dict[str, str]:
+    """A stand-in for `name` with which `choose` answers alike in any process, at any time."""
+    chosen = {source: choose(name, source).NAME for source in sources}
+    names = set(chosen.values())
+    return names.pop() if len(names) == 1 else chosen
 
 
 def doctor() -> dict[str, Any]:
-    """What is installed: each engine with its version or why it is unavailable, and the cache.
+    """What is installed, and which engine will run.
+
+    Returns
+    -------
+    dict
+        ``engines`` has each engine's version, or why it is unavailable. ``compiled`` names the
+        programs that CmdStan has compiled, which are kept in the folder ``cache``. ``auto`` is the
+        engine of a default fit, which is of GBFRY; it is None if no engine can run.
 
     Examples
     --------
@@ -47,6 +99,12 @@ def doctor() -> dict[str, Any]:
             found[name] = {"available": True, "version": text}
         except EngineError as error:
             found[name] = {"available": False, "reason": str(error)}
-    usable = [name for name in found if found[name]["available"]]
-    auto = os.environ.get("DPLSTAN_ENGINE") or next(iter(usable), None)
-    return {"engines": found, "auto": auto, "cache": str(cache_folder())}
+    compiled = []
+    if found["cmdstan"]["available"]:
+        programs = sorted(path.stem for path in stan_path().glob("*.stan"))
+        compiled = [name for name in programs if cmdstan.is_compiled(program_source(name))]
+    auto: str | None = _meaning("auto")
+    if auto == "auto":
+        usable = any(state["available"] for state in found.values())
+        auto = _automatic(program_source("gbfry"))[0].NAME if usable else None
+    return {"engines": found, "auto": auto, "compiled": compiled, "cache": str(cache_folder())}

@@ -86,22 +86,19 @@ def _check_toolchain(cmdstan: Path) -> None:
         missing = words[0]
     raise EngineError(
         f"CmdStan is in {cmdstan}, but `{missing}` is not on the PATH. Install make and a C++ "
-        f"compiler (build-essential, Xcode's command line tools, or RTools). {_INSTEAD}"
+        f"compiler (build-essential, or Xcode's command line tools). {_INSTEAD}"
     )
 
 
 def versions() -> dict[str, str]:
     path, found = _installation()
-    _check_toolchain(path)
+    if sys.platform != "win32":  # there cmdstanpy finds RTools, which need not be on the PATH
+        _check_toolchain(path)
     return found
 
 
 def _compile(source: str, target: Path) -> None:
     """Compile in a scratch folder, so that stopping half way leaves nothing in the cache."""
-    say(
-        "Compiling the Stan program with CmdStan. This takes a few minutes, once a model. "
-        'To skip it, use --engine embedded (in Python, engine="embedded").'
-    )
     with tempfile.TemporaryDirectory(prefix="dplstan-") as scratch, _cmdstanpy() as cmdstanpy:
         program = Path(scratch, "model.stan")
         program.write_text(source, encoding="utf-8")
@@ -118,18 +115,27 @@ def _compile(source: str, target: Path) -> None:
         draft.replace(target)
 
 
-def executable(source: str) -> Path:
-    """The compiled program, from the user's cache."""
-    from filelock import FileLock, Timeout
-
+def _place_in_cache(source: str) -> Path:
     path, found = _installation()
     local = path / "make" / "local"
     options = local.read_bytes() if local.is_file() else b""
     key = hashlib.sha256(f"{path.resolve()} {found['cmdstan']} {options!r} {source}".encode())
-    cache = files.cache_folder()
-    target = cache / f"cmdstan-{key.hexdigest()[:32]}{_EXE}"
-    if target.exists():
+    return files.cache_folder() / f"cmdstan-{key.hexdigest()[:32]}{_EXE}"
+
+
+def is_compiled(source: str) -> bool:
+    """Whether the cache holds this program, as compiled by the CmdStan in use."""
+    return os.path.exists(_place_in_cache(source))  # unlike Path.exists, it never raises
+
+
+def executable(source: str, name: str = "the Stan program") -> Path:
+    """The compiled program, from the user's cache. It is compiled first, if need be."""
+    from filelock import FileLock, Timeout
+
+    target = _place_in_cache(source)
+    if os.path.exists(target):
         return target
+    cache = target.parent
     try:
         # One lock for all programs: a first compile also builds parts of CmdStan that they share.
         lock = FileLock(files.make_folder(cache) / "cmdstan.lock")
@@ -140,6 +146,10 @@ def executable(source: str) -> Path:
             lock.acquire()
         try:
             if not target.exists():
+                say(
+                    f"Compiling {name} with CmdStan. This takes a few minutes, once a model. "
+                    '--engine embedded (in Python, engine="embedded") needs no compiling.'
+                )
                 _compile(source, target)
         finally:
             lock.release()

@@ -1,0 +1,30 @@
+"""Compiling programs with CmdStan ahead of time, after which "auto" runs them there."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from ..base.errors import check_choice
+from ..models.catalogue import MAIN_MODELS, MODELS
+from .engines import cmdstan
+from .programs import program_name, program_source
+
+
+def compile_programs(models: str | Iterable[str] | None = None) -> dict[str, Path]:
+    """Compile models with CmdStan, unless that is done, and return where each one is kept.
+
+    Each takes a few minutes and up to 3.5 GB of memory.
+
+    Parameters
+    ----------
+    models
+        By default, those that a report fits. "gbfry_augmented" and "beta_prime_augmented" name
+        the programs of the augmented likelihood.
+    """
+    if models is None:
+        models = [name for name in (*MAIN_MODELS, "flexible") if name in MODELS]
+    names = list(dict.fromkeys([models] if isinstance(models, str) else models))
+    augmented = [program_name(model, "augmented") for model in MODELS.values() if model.has_tilts]
+    for name in names:
+        check_choice("model", name, [*MODELS, *augmented])
+    cmdstan.versions()
+    return {name: cmdstan.executable(program_source(name), name) for name in names}
