@@ -3,8 +3,10 @@
 Each step has its own modules. `files`, `streams` and `objects` open the input; `dialect`,
 `heading`, `chunks`, `table` and `workbook` find the table; `meaning` decides what it is, with
 `columns`, `lists`, `pairs`, `edges` and `samples`; `counting`, `totals`, `tally` and `prose` count.
+`ledger`, `units`, `records` and `incidence` keep the sampling units and the order.
 """
 
+import copy
 import os
 import sys
 from collections import Counter
@@ -20,6 +22,7 @@ from ..spectrum import Source, Spectrum, cut_warning
 from ..validation import is_sparse
 from .counting import Counting
 from .files import Content, open_path, open_stream
+from .incidence import as_incidence, first_entry
 from .meaning import decide
 from .objects import content_of, sparse_samples
 from .options import FORMATS, Options, Report
@@ -39,6 +42,9 @@ def read(
     min_count: int | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    incidence: int | None = None,
+    unit_column: str | int | None = None,
+    ordered: bool = False,
 ) -> Spectrum:
     """Read a spectrum, working out the layout from the content.
 
@@ -65,11 +71,19 @@ def read(
         The encoding of a text file; detected by default.
     decimal : {".", ","}, optional
         The decimal mark, for a file in which ``1.234`` could be read either way.
+    incidence : int, optional
+        The counts are numbers of sampling units, out of this many, that hold each item.
+    unit_column : str or int, optional
+        In a table of records or edges, the column that names the sampling unit of each row.
+    ordered : bool, default False
+        The tokens, records, edges or samples are in their true order, which is to be measured.
+        That of running text always is.
 
     Returns
     -------
     Spectrum
-        Its `source` holds the format, the column, what was skipped, and any warnings.
+        Its `source` holds the format, the column, what was skipped, and any warnings. Its
+        `by_unit` and `order` are set where the data have units and a true order.
 
     Raises
     ------
@@ -83,17 +97,22 @@ def read(
     <Spectrum: n=6, k=4, largest=2>
     """
     options = Options(format, _text(column), _text(by), _text(sheet), degree, encoding, decimal)
+    options = replace(options, unit_column=_text(unit_column), ordered=ordered)
+    incidence = None if incidence is None else whole_number("incidence", incidence)
     min_count = None if min_count is None else whole_number("min_count", min_count)
     report = Report()
     with _naming(data) as name:
         if _is_dataset(data) or isinstance(data, Spectrum):
-            spectrum = _ready(data, options)
+            spectrum = _ready(data, options, incidence)
         else:
             with _opened(data, options, report) as content:
                 if isinstance(content, Table):
                     plan = decide(content, options, report)
+                    report.first = first_entry(content, plan) if incidence else None
                     content = Counting(content, plan, options, report).pooled()
-            spectrum = _spectrum(content, name, report)
+            if incidence:
+                content = as_incidence(content, incidence, report)
+            spectrum = _spectrum(content, name, report, incidence)
         if degree != "out" and spectrum.source.format not in ("edges", "matrix-market"):
             raise InputError(
                 f"--degree {degree} is for networks, but this was read as "
@@ -141,10 +160,10 @@ def read_columns(
     results: dict[str, Spectrum | InputError] = {}
     with _naming(data) as name:
         for sample, sizes in _samples(data, options, report):
-            key, copy = sample, 1
+            key, number = sample, 1
             while key in results:
-                copy += 1
-                key = f"{sample} ({copy})"
+                number += 1
+                key = f"{sample} ({number})"
             try:
                 if isinstance(sizes, InputError):
                     raise sizes
@@ -179,11 +198,17 @@ def _is_dataset(data: Any) -> bool:
     return isinstance(data, str) and data in datasets.names() and not os.path.isfile(data)
 
 
-def _ready(data: Spectrum | str, options: Options) -> Spectrum:
+def _ready(data: Spectrum | str, options: Options, units: int | None) -> Spectrum:
     options.refuse_columns("a spectrum")
     if options.format not in (None, "spectrum") or options.sheet is not None:
         raise InputError("--format and --sheet do not apply: this is a spectrum.")
-    return datasets.load(data) if isinstance(data, str) else data
+    data = datasets.load(data) if isinstance(data, str) else data
+    if units is None or units == data.units:
+        return data
+    if data.units:
+        raise InputError(f"--incidence {units} does not apply: these are {data.units:,} units.")
+    least = data.min_count
+    return Spectrum(data.sizes, data.clusters, min_count=least, units=units, source=data.source)
 
 
 @contextmanager
@@ -225,10 +250,14 @@ def _opened(data: Any, options: Options, report: Report) -> Iterator[Content]:
         yield content_of(data, options, report)
 
 
-def _spectrum(sizes: Counter[int], name: str, report: Report) -> Spectrum:
+def _spectrum(sizes: Counter[int], name: str, report: Report, units: int | None = None) -> Spectrum:
     notes, warnings = (tuple(dict.fromkeys(texts)) for texts in (report.notes, report.warnings))
-    source = Source(name, report.format, report.column, notes, warnings)
-    return Spectrum(list(sizes), list(sizes.values()), source=source)
+    source = Source(name, report.format, report.column, notes, warnings, report.tool)
+    spectrum = Spectrum(list(sizes), list(sizes.values()), units=units, source=source)
+    spectrum.by_unit, spectrum.order = report.by_unit, report.order
+    if spectrum.by_unit:
+        spectrum.by_unit.source = source
+    return spectrum
 
 
 def _with_cut(spectrum: Spectrum, min_count: int | None) -> Spectrum:
@@ -240,7 +269,6 @@ def _with_cut(spectrum: Spectrum, min_count: int | None) -> Spectrum:
     if min_count is not None and (below := spectrum.clusters[spectrum.sizes < min_count].sum()):
         note = f"Left out {below:,} items with a count below {min_count:,}."
         source = replace(source, notes=(*source.notes, note))
-    spectrum = Spectrum(
-        spectrum.sizes, spectrum.clusters, min_count=spectrum.min_count, source=source
-    )
+    spectrum = copy.copy(spectrum)
+    spectrum.source = source
     return spectrum if min_count is None else spectrum.cut(min_count)

@@ -2,25 +2,25 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from ...base.errors import InputError
 from .chunks import Chunk
 from .numbers import BAD, BLANK, Numbers, says_missing
-from .options import Options, Report, argument, excerpt, excerpts
+from .options import TABLES, Options, Report, argument, excerpt, excerpts
 from .plan import Plan
+from .records import count_records
 from .table import Table
 from .tally import Counts, Tally, histogram
 from .totals import DataRows
+from .units import Rows, count_units, entries, keep_units, note_empty_units
 
 _ENDS = {"out": [0], "in": [1], "total": [0, 1]}
 _OPEN_ENDED = re.compile(r"\s*(>=?|≥)?\s*(\d{1,15})\s*(\+?)\s*")
-PRESENCE = (
-    "The table holds only zeros and ones, so it seems to record presence, not abundance. "
-    "The models need the number of times that each item was seen."
-)
+PRESENCE = "The table holds only zeros and ones, so it seems to record presence, not abundance."
+NEEDS_COUNTS = "The models need the number of times that each item was seen."
 
 
 class Counting:
@@ -43,8 +43,8 @@ class Counting:
             "spectrum": self._spectrum,
             "tokens": self._tokens,
             "edges": self._edges,
-            "items-by-samples": self._row_sums,
-            "samples-by-items": self._column_sums,
+            "items-by-samples": self._table if len(plan.values) > 1 else self._row_sums,
+            "samples-by-items": self._table if plan.sample is None else self._one_row,
         }[plan.format]()
         self._conclude()
         return result
@@ -90,7 +90,10 @@ class Counting:
             self.report.notes.append(f"Read {self._blanks:,} empty cells as 0.")
         several = len(self.plan.values) > 1 or self._lowest == 0
         if self._highest == 1 and several and self.plan.format not in ("edges", "spectrum"):
-            self.report.warnings.append(PRESENCE)
+            if self.report.by_unit:
+                self.report.notes.append(PRESENCE)
+            else:
+                self.report.warnings.append(f"{PRESENCE} {NEEDS_COUNTS}")
         if self.numbers.decimal == "," and self.options.decimal is None:
             self.report.notes.append("Read numbers with a decimal comma, so that 1.234 is 1234.")
 
@@ -101,34 +104,51 @@ class Counting:
                 self.report.notes.append("Skipped the count of empty lines.")
                 counts = counts[~blank]
             result.update(histogram(counts.sum(axis=1)))
-        if len(self.plan.values) > 1:
-            self._note_pooling(len(self.plan.values), "row", "samples-by-items")
         return result
 
     def _merged_rows(self) -> Counter[int]:
-        tally, (label,) = Tally(), self.plan.labels
-        for chunk, counts in self._rows():
-            tally.add(chunk.column(label), counts[:, 0])
+        (label,) = self.plan.labels
         self.report.notes.append(f"Added up the rows by column {excerpt(self.table.name(label))}.")
-        return self._labelled(tally)
+        return self._by_label(((chunk, counts[:, 0]) for chunk, counts in self._rows()), [label])
 
-    def _column_sums(self) -> Counter[int]:
-        if self.plan.sample is not None:
-            return self._one_row(self.plan.sample)
-        sums, samples = np.zeros(len(self.plan.values), np.int64), 0
-        for chunk, counts in self._rows():
-            sums, samples = sums + counts.sum(axis=0), samples + len(chunk)
-        if samples > 1:
-            self._note_pooling(samples, "column", "items-by-samples")
-        return histogram(sums)
+    def _table(self) -> Counter[int]:
+        """Pool the samples, each of which is a unit."""
+        in_rows = self.plan.format == "samples-by-items"
+        columns = len(self.plan.values)
+        sums, spread = np.zeros((2, columns), np.int64)
+        # The spectra of the rows' totals, and of their numbers of cells above 0.
+        totals: Counter[int] = Counter()
+        filled: Counter[int] = Counter()
 
-    def _note_pooling(self, samples: int, item: str, other: str) -> None:
-        self.report.notes.append(
-            f"Pooled {samples:,} samples, with an item in each {item}. --column picks one sample; "
-            f"--format {other} reads the table the other way round."
-        )
+        def cells() -> Iterator[Rows]:
+            for _, counts in self._rows():
+                if self.options.ordered:
+                    yield entries(counts, totals.total(), samples_in_rows=in_rows)
+                sums[:] += counts.sum(axis=0)
+                spread[:] += np.count_nonzero(counts, axis=0)
+                totals.update(histogram(counts.sum(axis=1)))
+                filled.update(histogram(np.count_nonzero(counts, axis=1)))
 
-    def _one_row(self, sample: str) -> Counter[int]:
+        def samples() -> int:
+            return totals.total() if in_rows else columns
+
+        count_units(cells(), self.report, ordered=self.options.ordered, units=samples)
+        if samples() == 1:
+            self.report.by_unit = None
+        else:
+            item, other = ("column", TABLES[0]) if in_rows else ("row", TABLES[1])
+            self.report.notes.append(
+                f"Pooled {samples():,} samples, with an item in each {item}. --column picks one "
+                f"sample; --format {other} reads the table the other way round."
+            )
+            if not self.options.ordered:
+                keep_units(histogram(spread) if in_rows else filled, samples(), self.report)
+                empty = totals[0] if in_rows else int((sums == 0).sum())
+                note_empty_units(empty, samples(), self.report)
+        return histogram(sums) if in_rows else totals
+
+    def _one_row(self) -> Counter[int]:
+        sample = self.plan.sample or ""
         names: list[str] = []
         exact: list[tuple[Chunk, Counts]] = []
         alike: list[tuple[Chunk, Counts]] = []
@@ -173,37 +193,45 @@ class Counting:
         return ((self.table.name(column), result) for column, result in results.items())
 
     def _tokens(self) -> Counter[int]:
-        tally = Tally(numeric=self.plan.numeric_labels)
-        for chunk in self.table.chunks():
-            tally.add(chunk.column(self.plan.labels[0]))
-        return self._labelled(tally)
+        return self._by_label(((chunk, None) for chunk in self.table.chunks()), self.plan.labels)
 
-    def _labelled(self, tally: Tally) -> Counter[int]:
+    def _by_label(
+        self, rows: Iterable[tuple[Chunk, Counts | None]], columns: list[int]
+    ) -> Counter[int]:
+        """Add up rows, each with its weight, by the labels in `columns`."""
+        if self.plan.unit is not None or self.options.ordered:
+            ordered = self.options.ordered
+            return count_records(self.table, self.plan, rows, columns, ordered, self.report)
+        tally = Tally(numeric=self.plan.numeric_labels)
+        for chunk, weights in rows:
+            for column in columns:
+                tally.add(chunk.column(column), weights)
         result = tally.histogram()
         if tally.blank and self.table.width > 1:
             self.report.notes.append(f"Skipped {tally.blank:,} observations that have no label.")
         return result
 
     def _edges(self) -> Counter[int]:
-        plan, degree = self.plan, self.options.degree
-        tally = Tally(numeric=plan.numeric_labels)
-        edges = 0
+        degree = self.options.degree
+        result = self._by_label(self.edge_rows(), [self.plan.labels[end] for end in _ENDS[degree]])
+        self.report.notes.append(degree_note(degree, weighted=bool(self.plan.values)))
+        return result
+
+    def edge_rows(self) -> Iterator[tuple[Chunk, Counts | None]]:
+        """The rows of an edge list, checked, with their weights."""
+        plan, edges = self.plan, 0
         for chunk, counts in self._rows():
             edges += len(chunk)
-            for end, column in enumerate(plan.labels):
-                nodes = chunk.column(column)
-                if (row := _missing_node(nodes, plan.numeric_labels)) is not None:
+            for column in plan.labels:
+                if (row := _missing_node(chunk.column(column), plan.numeric_labels)) is not None:
                     place = self.table.place(chunk.lines[row], column)
                     raise InputError(f"The node {place} is missing.")
-                if end in _ENDS[degree]:
-                    tally.add(nodes, counts[:, 0] if plan.values else None)
+            yield chunk, counts[:, 0] if plan.values else None
         if edges > 50 and self.table.head.flat[plan.labels[1]].strip() == str(edges - 1):
             self.report.warnings.append(
                 "The first row was counted as an edge, but seems to give the numbers of nodes and "
                 "edges. If so, put a # before it."
             )
-        self.report.notes.append(degree_note(degree, weighted=bool(plan.values)))
-        return tally.histogram()
 
     def _spectrum(self) -> Counter[int]:
         result: Counter[int] = Counter()

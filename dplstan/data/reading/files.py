@@ -11,7 +11,7 @@ from typing import Any
 from ...base.errors import InputError
 from .dialect import Dialect, find_dialect, numeric_columns, sample_of
 from .matrix_market import count_matrix
-from .options import Options, Report, excerpt, excerpts
+from .options import TABLES, Options, Report, excerpt, excerpts
 from .prose import count_words, is_prose, refuse_other_formats
 from .streams import HEAD, LONGEST_LINE, PIECE, ZIP, Text, decoded, line_too_long, unpacked
 from .table import Table, table_of_text
@@ -53,7 +53,7 @@ def _content(text: Text, options: Options, report: Report) -> Content:
     if text.complete and not text.head.strip():
         raise InputError("There are no data: it is empty.")
     if format == "matrix-market" or (
-        format in (None, "edges") and "matrixmarket" in text.head[:40].casefold()
+        format in (None, "edges", *TABLES) and "matrixmarket" in text.head[:40].casefold()
     ):
         return count_matrix(text, options, report)
     if format is None:
@@ -65,9 +65,9 @@ def _content(text: Text, options: Options, report: Report) -> Content:
     lines = text.head.split("\n")
     if max(map(len, lines)) > LONGEST_LINE:
         raise line_too_long()
-    if format == "tokens" and options.column is None:
+    if format == "tokens" and options.named is None:
         return table_of_text(text, Dialect(), options, report)
-    dialect = find_dialect(lines, expect_table=format is not None or options.column is not None)
+    dialect = find_dialect(lines, expect_table=format is not None or options.named is not None)
     if format is None and not dialect.separator and is_prose(lines):
         return _count_text(text, options, report)
     return table_of_text(text, dialect, options, report)
@@ -108,21 +108,27 @@ def _count_folder(folder: Path, options: Options, report: Report) -> Counter[int
     if options.format not in (None, "text") or options.sheet is not None:
         raise InputError("A folder can only be read as texts. Name one of its files.")
     options.refuse_columns("a folder of texts")
-    paths = sorted(
+    paths = [
         path
         for path in folder.rglob("*")
         if path.is_file() and not any(part[0] == "." for part in path.relative_to(folder).parts)
-    )
+    ]
+    paths.sort(key=lambda path: (list(map(_natural, path.parts)), path))
     # Beside .txt files, the others are a README or a table of titles.
     texts = [path for path in paths if ".txt" in map(str.lower, path.suffixes[-2:])] or paths
     if not texts:
         raise InputError("The folder has no files.")
-    result = count_words(_texts(texts, options, report), report)
+    result = count_words(_texts(texts, options, report), report, len(texts))
     report.notes.append(f"Pooled {len(texts):,} file{'s' if len(texts) > 1 else ''}.")
     if skipped := sorted(set(paths).difference(texts)):
         names = excerpts([str(path.relative_to(folder)) for path in skipped])
         report.notes.append(f"Skipped what is not named .txt: {names}.")
     return result
+
+
+def _natural(name: str) -> list[str | int]:
+    """A key that puts chapter2 before chapter10."""
+    return [int(s) if i % 2 else s for i, s in enumerate(re.split(r"(\d+)", name.casefold()))]
 
 
 def _texts(paths: list[Path], options: Options, report: Report) -> Iterator[Text]:

@@ -10,12 +10,15 @@ import numpy as np
 
 from ...base.errors import InputError
 from .chunks import Chunk, split_text
-from .counting import Counting
+from .counting import Counting, degree_note
 from .dialect import Dialect
-from .options import Options, Report
+from .numbers import Numbers
+from .options import TABLES, Options, Report
 from .plan import Plan
 from .streams import Text
 from .table import Table
+from .tally import Counts
+from .units import count_units
 
 # The Network Repository writes the banner with a single %.
 BANNER = re.compile(r"\s*%+ ?MatrixMarket\s+matrix\s+(\S+)\s+(\S+)[^\S\n]*(\S*)", re.IGNORECASE)
@@ -41,7 +44,8 @@ def count_matrix(text: Text, options: Options, report: Report) -> Counter[int]:
         raise InputError("The matrix is not square, so use --degree out (rows) or in (columns).")
     first = next((line for line in lines[start:] if line.strip()), "")
     width = max(2 if field == "pattern" else 3, len(first.split()))
-    chunks = _checked(split_text(text.blocks(), Dialect(" ", width), start, report), entries)
+    chunks = split_text(text.blocks(), Dialect(" ", width), start, report)
+    chunks = _checked(chunks, (rows, columns), entries)
     chunks = map(_mirrored, chunks) if symmetric else chunks
     head = next(chunks, None)
     if head is None:
@@ -49,14 +53,26 @@ def count_matrix(text: Text, options: Options, report: Report) -> Counter[int]:
     weights = [] if field == "pattern" or options.unweighted else [2]
     table = Table(None, head, chunks, Dialect(" ", width), decimal=".")
     plan = Plan("edges", weights, [0, 1], numeric_labels=True)
-    counted = Report()
+    if options.format in TABLES:
+        options = replace(options, degree="out" if options.format == TABLES[0] else "in")
     options = replace(options, degree="out") if symmetric else options
-    result = Counting(table, plan, options, counted).pooled()
+    counted = Report()
+    counting = Counting(table, plan, replace(options, ordered=False), counted)
     report.format = "matrix-market"
+    if rows != columns or options.format in TABLES:
+        items, units = (0, 1) if options.degree == "out" else (1, 0)
+        cells = (
+            (_indices(chunk, items), counts, _indices(chunk, units) - 1)
+            for chunk, counts in counting.edge_rows()
+        )
+        size = (rows, columns)[units]
+        result = count_units(cells, report, ordered=options.ordered, units=lambda: size)
+    else:
+        result = counting.pooled()
     if symmetric:
         report.notes.append("The matrix is symmetric: each edge counts at both ends, a loop once.")
     else:
-        report.notes += counted.notes
+        report.notes.append(degree_note(options.degree, weighted=bool(weights)))
     if rows != columns:
         report.notes.append(
             f"The items are the {rows:,} rows with --degree out, and the {columns:,} columns with "
@@ -75,10 +91,22 @@ def _size_line(lines: list[str]) -> tuple[int, list[int]]:
     raise InputError("The line with the numbers of rows, columns and entries is missing.")
 
 
-def _checked(chunks: Iterator[Chunk], entries: int) -> Iterator[Chunk]:
+def _indices(chunk: Chunk, axis: int) -> Counts:
+    return Numbers(".", " ").counts(chunk.columns([axis]))[:, 0]
+
+
+def _checked(chunks: Iterator[Chunk], shape: tuple[int, int], entries: int) -> Iterator[Chunk]:
     found = 0
     for chunk in chunks:
         found += len(chunk)
+        for axis, name in enumerate(("row", "column")):
+            indices = _indices(chunk, axis)
+            if (outside := (indices < 1) | (indices > shape[axis])).any():
+                row = outside.argmax()
+                raise InputError(
+                    f"The {name} {chunk.cells[row, axis]!r} in line {chunk.lines[row]} is not "
+                    f"one of 1 to {shape[axis]:,}, as the file announces: it is damaged."
+                )
         yield chunk
     if found != entries:
         raise InputError(

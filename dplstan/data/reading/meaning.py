@@ -1,5 +1,7 @@
 """Decide what a table means, or stop and say what is ambiguous."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...base.errors import InputError
@@ -11,6 +13,7 @@ from .numbers import is_number
 from .options import TABLES, Options, Report, ambiguous, excerpt, excerpts
 from .pairs import is_spectrum, judge_pair, share_names
 from .plan import Plan
+from .records import plan_records
 from .samples import (
     column_is_item,
     looks_like_samples,
@@ -49,6 +52,8 @@ class _Judge:
 
     def plan(self) -> Plan:
         format = self.options.format
+        if self.options.unit_column is not None:
+            return self._records(find_column(self.table, self.options.unit_column, "--unit-column"))
         if format in TABLES or self.options.each_sample:
             return self._samples()
         if format == "tokens":
@@ -68,6 +73,23 @@ class _Judge:
         if all(c.is_numeric for c in self.columns):
             return self._only_numbers()
         return self._labelled()
+
+    def _records(self, unit: int) -> Plan:
+        """Plan for the other columns, where `unit` names the sampling units."""
+        options, ends = self.options, named_ends(self.columns)
+        columns = [c for c in self.columns if c.index != unit]
+        if not (ends and options.format == "edges"):  # the senders may be the units
+            self.columns = self.all_columns = columns
+        undeclared = options.format is None and options.by is None
+        if undeclared and options.column is not None and not options.unweighted:
+            chosen = find_column(self.table, options.column)
+            undeclared = any(c.index == chosen and c.is_numeric for c in columns[2:])
+        counted = any(words.count_rank(c.name) is not None for c in columns[:2])
+        if options.format == "edges" or (
+            undeclared and (named_ends(columns) or (not counted and self._are_edges()))
+        ):
+            return replace(self._edges(), unit=unit)
+        return replace(plan_records(self.table, columns, options, self.report), unit=unit)
 
     def _samples(self) -> Plan:
         undeclared = self.options.each_sample and self.options.format not in TABLES

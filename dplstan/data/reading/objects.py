@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from itertools import chain, islice
 from typing import Any
 
@@ -17,11 +18,12 @@ from ..validation import (
     token_counts,
 )
 from .chunks import CHUNK_CELLS, Chunk
-from .counting import PRESENCE, degree_note
+from .counting import NEEDS_COUNTS, PRESENCE, degree_note
 from .numbers import is_number
 from .options import TABLES, Options, Report, ambiguous, argument
 from .table import Table, cell_text, table_of_rows
 from .tally import histogram
+from .units import count_in_order, count_units, keep_units, note_empty_units
 
 _PEEK = 1000
 
@@ -72,16 +74,22 @@ def _sequence(data: Any, options: Options, report: Report) -> Table | Counter[in
         return _table_of_columns(list(map(str, data)), list(data.values()))
     if nested and _are_documents(top, options):
         data, options = chain.from_iterable(data), options.as_format("tokens")
-    elif nested and (options.format != "tokens" or options.column is not None):
+    elif nested and (options.format != "tokens" or options.named is not None):
         rows = ([cell_text(_weight_of(value)) for value in row] for row in data)
         return table_of_rows(rows, options, report)
     options.refuse_columns("a single sequence")
     report.format = options.format or _format_of(data, top)
     report.column = cell_text(getattr(data, "name", None))
     if report.format == "tokens":
+        if options.ordered and _ndim(data) == 1 and not isinstance(data, Mapping):
+            return count_in_order(data, report)
         return histogram(token_counts(data).values())
     if report.format == "counts":
-        return histogram(checked_counts(data))
+        counts = checked_counts(data)
+        if counts.size:
+            label = next(iter(data.keys())) if hasattr(data, "keys") else ""
+            report.first = cell_text(label), counts[0]
+        return histogram(counts)
     if report.format == "spectrum" and hasattr(data, "keys"):
         sizes, clusters = checked_counts(list(data.keys()), "size"), checked_counts(data)
         result: Counter[int] = Counter()
@@ -98,7 +106,7 @@ def _weight_of(value: Any) -> Any:
 
 def _are_documents(rows: list[Any], options: Options) -> bool:
     """Lists of words are documents if their lengths differ; tuples are rows or n-grams."""
-    if any(isinstance(row, tuple) for row in rows) or options.column is not None:
+    if any(isinstance(row, tuple) for row in rows) or options.named is not None:
         return False
     ragged = len(set(map(len, rows))) > 1 and options.format is None
     words = all(isinstance(value, str) for row in rows for value in row)
@@ -151,12 +159,16 @@ def _documents(data: Any, options: Options, report: Report) -> Any:
         raise InputError(
             f"A sparse matrix has two axes and the format edges, {' or '.join(TABLES)}."
         )
+    replace(options, column=None, each_sample=False).refuse_columns("a sparse matrix")
     report.format = options.format or "samples-by-items"
     entries = data.tocoo()
     values = entries.data.astype(np.int8) if entries.dtype == bool else entries.data
     checked_counts(values, place=lambda i: f"at [{entries.row[i]}, {entries.col[i]}]")
     if values.size and values.max() == 1:
-        report.warnings.append(PRESENCE)
+        if options.column is None and not options.each_sample:
+            report.notes.append(PRESENCE)
+        else:
+            report.warnings.append(f"{PRESENCE} {NEEDS_COUNTS}")
     matrix = entries.astype(np.int64)
     return (matrix if report.format == "samples-by-items" else matrix.T).tocsr()
 
@@ -174,7 +186,21 @@ def _sparse_sums(data: Any, options: Options, report: Report) -> Counter[int]:
             "reads the matrix the other way round, and --format edges as a network."
         )
     # Floats are exact up to the largest total allowed, and cannot wrap around past it.
-    return histogram(checked_counts(matrix.astype(float).sum(axis=0)))
+    result = histogram(checked_counts(matrix.astype(float).sum(axis=0)))
+    if name is None and samples > 1:
+        matrix.eliminate_zeros()
+        lengths = np.diff(matrix.indptr)
+        if options.ordered:
+            rows = (
+                matrix.indices.astype(np.int64),
+                matrix.data,
+                np.arange(samples).repeat(lengths),
+            )
+            count_units([rows], report, ordered=True, units=lambda: samples)
+        else:
+            keep_units(histogram(np.bincount(matrix.indices)), samples, report)
+            note_empty_units(int((lengths == 0).sum()), samples, report)
+    return result
 
 
 def _table_of_frame(frame: Any) -> Table:

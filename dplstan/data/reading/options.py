@@ -4,6 +4,7 @@ import shlex
 from dataclasses import dataclass, field, replace
 
 from ...base.errors import InputError, check_choice
+from ..spectrum import Order, Spectrum
 from ..validation import DEGREES
 
 TABLES = ("items-by-samples", "samples-by-items")
@@ -21,6 +22,8 @@ class Options:
     degree: str = "out"
     encoding: str | None = None
     decimal: str | None = None
+    unit_column: str | None = None
+    ordered: bool = False
     each_sample: bool = False
 
     def __post_init__(self) -> None:
@@ -35,6 +38,11 @@ class Options:
         """Whether the weights of edges are to be ignored."""
         return self.column is not None and self.column.casefold() == "none"
 
+    @property
+    def named(self) -> str | None:
+        """A column that the user has named, which shows that there is a table, and its header."""
+        return self.unit_column or self.column
+
     def as_format(self, format: str) -> "Options":
         """The same options, with the format settled."""
         return replace(self, format=format)
@@ -43,19 +51,25 @@ class Options:
         """Stop if an option picks a column where there is none: to ignore it would mislead."""
         if self.each_sample:
             raise InputError(f"This is {kind}, not a table of items by samples.")
-        for flag, value in (("--column", self.column), ("--by", self.by)):
+        flags = {"--column": self.column, "--by": self.by, "--unit-column": self.unit_column}
+        for flag, value in flags.items():
             if value is not None:
                 raise InputError(f"{flag} {value} does not apply: this is {kind}.")
 
 
 @dataclass
 class Report:
-    """What has been understood so far; it ends as the spectrum's `Source`."""
+    """What has been understood so far; it ends as the spectrum's `source`, units and order."""
 
     format: str = ""
     column: str = ""
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    tool: str = ""
+    by_unit: Spectrum | None = None
+    order: Order | None = None
+    # The label and the count of the first entry, which may be a number of units.
+    first: tuple[str, float] | None = None
 
 
 def ambiguous(doubt: str, choices: dict[str, str]) -> InputError:

@@ -23,6 +23,8 @@ class Plan:
         The one row to count, in a table whose rows are samples.
     blank_is_zero : bool
         The table leaves its zeros out.
+    unit : int or None
+        The column that names the sampling unit of each record.
     """
 
     format: str
@@ -32,3 +34,4 @@ class Plan:
     merge: bool = False
     sample: str | None = None
     blank_is_zero: bool = False
+    unit: int | None = None

@@ -5,12 +5,15 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 
+import numpy as np
+
 from ...base.errors import InputError
 from .dialect import sample_of
+from .ledger import Ledger
 from .numbers import is_number
 from .options import Report, ambiguous
 from .streams import Text
-from .tally import Tally
+from .units import note_empty_units
 
 _ASCII_LETTERS = "".join(chr(c).lower() if chr(c).isalpha() else " " for c in range(128))
 _UNSPACED = re.compile(r"[\u0e00-\u0eff\u1780-\u17ff\u3040-\u30ff\u4e00-\u9fff]{5}")
@@ -81,16 +84,17 @@ def tokenize(text: str) -> list[str]:
             text = text.replace(character, " ")
     if marks:
         text = re.sub(rf"(?<!\S)[{marks}]+", "", text)
-    return text.lower().split()
+    return unicodedata.normalize("NFC", text.lower()).split()
 
 
-def count_words(texts: Iterable[Text], report: Report) -> Counter[int]:
-    """The spectrum of the words in `texts`."""
-    tally, seen, phrases = Tally(), 0, 0
-    for text in texts:
+def count_words(texts: Iterable[Text], report: Report, files: int = 1) -> Counter[int]:
+    """The spectrum of the words in `texts`, and their order. Several files are each a unit."""
+    ledger, seen, phrases = Ledger(by_unit=files > 1, ordered=True), 0, 0
+    for unit, text in enumerate(texts):
         for block in text.blocks("\n "):
             words = tokenize(block)
-            tally.add(words)
+            keys = np.fromiter(map(hash, words), np.int64, len(words))
+            ledger.add(keys, units=unit if files > 1 else None)
             seen += len(words[:100])
             phrases += sum(bool(_UNSPACED.match(word)) for word in words[:100])
     report.format = "text"
@@ -100,4 +104,6 @@ def count_words(texts: Iterable[Text], report: Report) -> Counter[int]:
             "This script puts no spaces between words, so whole phrases were counted as words. "
             "Divide the text with a word segmenter first."
         )
-    return tally.histogram()
+    if files > 1:
+        note_empty_units(files - int(np.count_nonzero(ledger.unit_sizes())), files, report)
+    return ledger.conclude(report, files)

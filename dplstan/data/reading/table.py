@@ -65,7 +65,7 @@ def table_of_text(text: Text, dialect: Dialect, options: Options, report: Report
     sample = [
         dialect.cells(line) for line in (filter(None, lines[1:]) if few else sample_of(lines))
     ]
-    heading = find_heading(list(map(dialect.cells, top)), sample, dialect.width, options.column)
+    heading = find_heading(list(map(dialect.cells, top)), sample, dialect.width, options.named)
     width = max(dialect.width, len(heading.header or ()))
     if width > dialect.width:
         dialect = Dialect(dialect.separator, width)
@@ -85,7 +85,7 @@ def table_of_rows(rows: Iterator[list[str]], options: Options, report: Report) -
         raise InputError("There are no data.")
     margin = min(next(i for i, cell in enumerate(row) if cell) for row in filled)
     sample = [row[margin:] for row in filled[min(-(-len(filled) // 3), 50) :] or filled]
-    heading = find_heading([row[margin:] for row in top], sample, width - margin, options.column)
+    heading = find_heading([row[margin:] for row in top], sample, width - margin, options.named)
     numbered = islice(enumerate(chain(top, rows), 1), heading.start, None)
     body = ((number, row[margin:]) for number, row in numbered if any(row))
     table = _assemble(heading, _chunks_of_rows(body, width - margin), report)

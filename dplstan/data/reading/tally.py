@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from .numbers import parse
 
 Counts = NDArray[np.int64]
-_FEWEST_TO_MERGE = 2**20
+FEWEST_TO_MERGE = 2**20
 _LIGHT = 8
-_BLANK = hash("")
+BLANK_KEY = hash("")
 
 
 def histogram(counts: Iterable[int] | Counts) -> Counter[int]:
@@ -22,6 +22,16 @@ def histogram(counts: Iterable[int] | Counts) -> Counter[int]:
         return Counter(counts)
     sizes, clusters = np.unique(counts, return_counts=True)
     return Counter(dict(zip(sizes.tolist(), clusters.tolist(), strict=True)))
+
+
+def keys_of(labels: list[str], *, numeric: bool = False) -> Counts:
+    """The hash of each label, in NFC and without the spaces around it."""
+    joined = "".join(labels)
+    if not unicodedata.is_normalized("NFC", joined):
+        labels = [unicodedata.normalize("NFC", label) for label in labels]
+    if numeric and not (joined.isascii() and joined.encode().isdigit()):
+        labels = list(map({label: _plain_id(label) for label in set(labels)}.__getitem__, labels))
+    return np.fromiter(map(hash, map(str.strip, labels)), np.int64, len(labels))
 
 
 class Tally:
@@ -46,28 +56,21 @@ class Tally:
 
     def add(self, labels: list[str], weights: Counts | None = None) -> None:
         """Count each label once, or by its weight. Spaces around a label do not matter."""
-        joined = "".join(labels)
-        if not unicodedata.is_normalized("NFC", joined):
-            labels = [unicodedata.normalize("NFC", label) for label in labels]
-        if self._numeric and not (joined.isascii() and joined.encode().isdigit()):
-            labels = list(
-                map({label: _plain_id(label) for label in set(labels)}.__getitem__, labels)
-            )
-        keys = np.fromiter(map(hash, map(str.strip, labels)), np.int64, len(labels))
+        keys = keys_of(labels, numeric=self._numeric)
         if weights is None:
             self._single.append(keys)
         else:
             self._weighted.append((keys, weights))
         self._waiting += len(keys)
         # Merging only when the new outnumber the old keeps the whole work near n log n.
-        if self._waiting > max(len(self._keys), _FEWEST_TO_MERGE):
+        if self._waiting > max(len(self._keys), FEWEST_TO_MERGE):
             self._merge()
 
     def histogram(self) -> Counter[int]:
         """The number of labels with each total. Blank labels are summed in `blank` instead."""
         self._merge()
-        self.blank = int(self._totals[self._keys == _BLANK].sum())
-        return histogram(self._totals[self._keys != _BLANK])
+        self.blank = int(self._totals[self._keys == BLANK_KEY].sum())
+        return histogram(self._totals[self._keys != BLANK_KEY])
 
     def _merge(self) -> None:
         if not self._waiting:

@@ -33,6 +33,8 @@ COUNTS = (
 )
 # Names that mean a count only when nothing else does.
 VAGUE_COUNTS = Names("f n num number size total sum value weight degree cnt .+(count|counts|freq)")
+# The weight of an edge is a count, but that of an animal is not.
+MASSES = Names("weight size value")
 
 SIZES = Names("m sizes? clustersize clonesize degree multiplicity coverage depth kmerfreq(uency)?")
 VAGUE_SIZES = Names("r j i x k counts? freq frequency abundance occurr?ences times.* individuals")

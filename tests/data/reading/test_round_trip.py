@@ -9,7 +9,7 @@ import lzma
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from dplstan import InputError, Spectrum
@@ -29,7 +29,10 @@ def items(draw):
     words = ["w" + chr(97 + i % 26) + chr(97 + i // 26) for i in range(len(counts))]
     awkward = draw(st.lists(st.sampled_from(AWKWARD), unique=True, max_size=len(words) // 2))
     words[: len(awkward)] = awkward
-    return list(zip(draw(st.permutations(words)), draw(st.permutations(counts)), strict=True))
+    pairs = list(zip(draw(st.permutations(words)), draw(st.permutations(counts)), strict=True))
+    # A row called "total" that holds the sum of the others is rightly taken for a total.
+    assume(2 * dict(pairs).get("total", 0) != sum(counts))
+    return pairs
 
 
 @st.composite

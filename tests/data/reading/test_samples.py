@@ -100,7 +100,7 @@ def test_margins_show_the_way_round(shape, flip, load):
 
 
 def test_presence_and_fractions(load):
-    assert "presence" in load("species,A,B\noak,1,1\nelm,0,1\nash,1,0\n").source.warnings[0]
+    assert "presence" in load("species,A,B\noak,1,1\nelm,0,1\nash,1,0\n").source.notes[-1]
     with pytest.raises(InputError, match="relative abundances"):
         load("Site ID,a,b,c\n1,0.5,0.5,0\n2,0,0.25,0.75\n3,1,0,0\n")
     with pytest.raises(InputError, match="line 3, column 'B', is missing"):

@@ -121,7 +121,7 @@ def test_rows_that_straddle_pieces(monkeypatch, load):
 def test_memory_does_not_grow_with_the_file(monkeypatch, tmp_path):
     monkeypatch.setattr(streams, "PIECE", 2**12)
     monkeypatch.setattr(streams, "HEAD", 2**14)
-    monkeypatch.setattr(tally, "_FEWEST_TO_MERGE", 1000)
+    monkeypatch.setattr(tally, "FEWEST_TO_MERGE", 1000)
     peaks = []
     for repeats in (5_000, 50_000):
         (tmp_path / "tokens").write_text("once\n" + "the\nwhale\nthe\nsea\n" * repeats)
