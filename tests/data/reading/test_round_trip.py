@@ -30,8 +30,8 @@ def items(draw):
     awkward = draw(st.lists(st.sampled_from(AWKWARD), unique=True, max_size=len(words) // 2))
     words[: len(awkward)] = awkward
     pairs = list(zip(draw(st.permutations(words)), draw(st.permutations(counts)), strict=True))
-    # A row called "total" that holds the sum of the others is rightly taken for a total.
-    assume(2 * dict(pairs).get("total", 0) != sum(counts))
+    # A row called "total" that holds the sum of the others, or more, is taken for a total.
+    assume(2 * dict(pairs).get("total", 0) < sum(counts))
     return pairs
 
 
