@@ -9,7 +9,7 @@ import scipy
 from ..base.errors import InputError
 from ..base.numerics import Array
 from ..models.draws import Draws, in_blocks
-from ..sampling.engines.embedded import convergence
+from ..sampling.convergence import convergence
 from ..sampling.posterior import Posterior
 
 _MOST_DRAWS = 1200  # used on each side of the bridge

@@ -5,7 +5,7 @@ import numpy as np
 from ..base.numerics import Array
 from ..data.spectrum import Spectrum, cut_warning
 from ..models.priors import Priors
-from .engines.embedded import convergence
+from .convergence import convergence
 
 MAX_R_HAT = 1.01
 MIN_ESS = 400
@@ -26,6 +26,15 @@ def summarize(draws: Array) -> Stats:
     return {"mean": spread.pop("mean"), "sd": sd, **spread, **convergence(draws)}
 
 
+def least_ess(summary: dict[str, Stats]) -> tuple[float, str]:
+    """The least bulk or tail ESS, and whose it is. A NaN counts as 0."""
+    return min(
+        (float(np.nan_to_num(stats[kind])), name)
+        for name, stats in summary.items()
+        for kind in ("ess_bulk", "ess_tail")
+    )
+
+
 def sampling_problems(summary: dict[str, Stats], divergences: int) -> list[str]:
     """Why the draws may not be the posterior, in plain words. A NaN counts as a failure."""
     problems = []
@@ -37,11 +46,10 @@ def sampling_problems(summary: dict[str, Stats], divergences: int) -> list[str]:
         problems.append(
             f"the chains disagree (R-hat of {name} is {unmixed[name]:.3f}, above {MAX_R_HAT})"
         )
-    ess = {name: np.nan_to_num([s["ess_bulk"], s["ess_tail"]]).min() for name, s in summary.items()}
-    name = min(ess, key=ess.__getitem__)
-    if ess[name] < MIN_ESS:
+    ess, name = least_ess(summary)
+    if ess < MIN_ESS:
         problems.append(
-            f"there are too few effective draws ({ess[name]:.0f} for {name}, below {MIN_ESS})"
+            f"there are too few effective draws ({ess:.0f} for {name}, below {MIN_ESS})"
         )
     return problems
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..base import seeds
 from ..data.compression import compress
-from .diagnostics import MIN_ESS
+from .diagnostics import MIN_ESS, least_ess
 from .engines import Run
 from .posterior import Posterior
 
@@ -23,11 +23,6 @@ def _step_cost(result: Posterior) -> float:
     return 150 + 250 * is_cut + rows * (9 if is_wide else 2)
 
 
-def _least_ess(result: Posterior) -> float:
-    values = [stats[kind] for stats in result.summary.values() for kind in ("ess_bulk", "ess_tail")]
-    return float(np.nan_to_num(values).min()) + 1
-
-
 def _with_smaller_steps(run: Run) -> Run:
     return replace(
         run,
@@ -37,14 +32,14 @@ def _with_smaller_steps(run: Run) -> Run:
     )
 
 
-def _remedy(run: Run, result: Posterior) -> tuple[Run, float]:
+def _remedy(run: Run, result: Posterior, ess: float) -> tuple[Run, float]:
     """The settings that answer a run's faults, and the gradients that an iteration will take."""
     careful, steps = _with_smaller_steps(run), result.sample_stats["n_leapfrog"].mean()
     if result.divergences:
         run, steps = careful, 2 * steps
     else:  # a longer run would find the rare divergence, so it takes slightly smaller steps
         run, steps = replace(run, adapt_delta=max(run.adapt_delta, 0.93)), 1.3 * steps
-    if _least_ess(result) < 100:  # the program's frames do not suit; let Stan rescale them
+    if ess < 100:  # the program's frames do not suit; let Stan rescale them
         run = replace(careful, adapt_delta=run.adapt_delta, metric="diag_e")
     return run, steps
 
@@ -64,10 +59,10 @@ class Budget:
         # No repeat brings draws back within the quadrature's range, or makes a few draws enough.
         if not result.sampling_problems or result.draws["sigma"].size <= MIN_ESS:
             return None
-        ess = _least_ess(result)
+        ess = least_ess(result.summary)[0] + 1
         if ess < 20 and last is not self.first:
             return None  # the chains are stuck, and more of the same will not free them
-        run, steps = _remedy(again, result)
+        run, steps = _remedy(again, result, ess)
         iteration = steps * _step_cost(result) * run.chains
         wanted = np.ceil(last.draws * np.clip(2 * MIN_ESS / ess, 1, 4) / self.first.draws)
         thin = int(min(wanted, (self.left / iteration - run.warmup) / self.first.draws))

@@ -98,11 +98,3 @@ def sample(source: str, data: dict[str, Any], run: Run, advance: Advance | None)
     for i, name in enumerate(stanli.SAMPLER_COLUMNS):
         columns[name] = result.sampler_stats[:, :, i].copy()
     return {name: values[: run.chains] for name, values in columns.items()}
-
-
-def convergence(draws: np.ndarray) -> dict[str, float]:
-    """Stan's own bulk ESS, tail ESS and R-hat of any draws with shape (chain, draw)."""
-    stanli = _stanli()
-    unused = np.zeros((*draws.shape, len(stanli.SAMPLER_COLUMNS)))
-    row = stanli.Fit(["x"], draws[:, :, None], unused, max_depth=0, seed=0).summary()["x"]
-    return {name: float(row[name]) for name in ("ess_bulk", "ess_tail", "r_hat")}
