@@ -9,6 +9,8 @@ import pytest
 
 import dplstan as dpl
 
+dpl.doctor()  # loads stanli before any test imports it, so that cores=1 means one thread
+
 
 @pytest.fixture(scope="session")
 def moby():

@@ -2,6 +2,8 @@
 
 import os
 import platform
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,6 +22,7 @@ from .programs import program_name, program_source, stan_data
 from .retrying import Budget
 
 MAX_LATENT_BYTES = 8e9
+_QUOTAS = ("/sys/fs/cgroup/cpu.max", "/sys/fs/cgroup/cpu/cpu.cfs_quota_us")
 _SECONDS_PER_ITEM_STEP = 4e-7  # of an augmented program's gradient, on one core
 
 
@@ -98,6 +101,13 @@ def draw_posterior(
 
 
 def _processors() -> int:
+    """How many this process may use. Only a container's quota is worth importing joblib for."""
+    for path in _QUOTAS:
+        with suppress(OSError):
+            if not Path(path).read_text().startswith(("max", "-1")):
+                import joblib
+
+                return int(joblib.cpu_count())
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

@@ -1,4 +1,6 @@
 import dataclasses
+import subprocess
+import sys
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
@@ -92,6 +94,17 @@ def test_a_fit_in_another_thread_is_the_same(small):
     with ThreadPoolExecutor() as pool:
         there = pool.submit(dpl.fit, small, "ggp", **options).result()
     assert there.summary().equals(dpl.fit(small, "ggp", **options).summary())
+
+
+def test_a_fit_on_one_core_survives_stanli_being_imported_by_another_thread():
+    code = """
+import threading, dplstan
+thread = threading.Thread(target=__import__, args=["stanli"])
+thread.start()
+thread.join()
+print(dplstan.fit(dplstan.datasets.load("moby_dick"), cores=1, chains=1, draws=20, retries=0).model)
+"""
+    assert subprocess.check_output([sys.executable, "-c", code]).strip() == b"gbfry"
 
 
 def test_a_tight_prior_wins(small):

@@ -19,7 +19,7 @@ from .base import Columns, Run, SamplingError, column_name
 
 NAME = "embedded"
 _compiling = threading.Lock()
-_loader = threading.main_thread()  # the thread that loaded stanli
+_loader: threading.Thread | None = None  # the thread that loaded stanli, if we saw it do so
 
 
 def _stanli() -> ModuleType:
