@@ -1,20 +1,40 @@
 """Writing files so that a failure leaves whatever was there whole."""
 
 import os
+import re
 import shutil
+import sys
 import tempfile
 import uuid
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from .errors import InputError
 
 PathLike = str | os.PathLike[str]
 
 
+def expand(path: PathLike) -> Path:
+    """A user's path, with ~ as the home folder. A shell leaves it alone in --output=~/x."""
+    return Path(os.path.expanduser(path))
+
+
+def descriptor(path: PathLike) -> int | None:
+    """The open file that a path such as - or /dev/stdout stands for.
+
+    Opening such a path again would empty a file that the shell has opened for appending.
+    """
+    if match := re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", os.fspath(path)):
+        return int(match[1])
+    return {"-": 1, "/dev/stdout": 1, "/dev/stderr": 2}.get(os.fspath(path))
+
+
 def check_writable(path: PathLike) -> None:
     """Refuse a path that cannot be written, before the long work that would fill it."""
-    path = Path(path)
+    if descriptor(path) is not None:
+        return
+    path = expand(path)
     try:
         if path.is_dir():
             raise InputError(f"Cannot write {path}: it is a folder. Give the name of a file.")
@@ -30,18 +50,21 @@ def check_writable(path: PathLike) -> None:
 
 
 def make_folder(path: PathLike) -> Path:
+    if descriptor(path) is not None:
+        raise InputError(f"Several files cannot be written to {path}. Give a folder.")
+    path = expand(path)
     try:
-        Path(path).mkdir(parents=True, exist_ok=True)
+        path.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(_cannot_write(Path(path), error)) from error
-    return Path(path)
+        raise InputError(_cannot_write(path, error)) from error
+    return path
 
 
 def write(path: PathLike, content: str | bytes) -> None:
-    write_together({Path(path): content})
+    write_together({path: content})
 
 
-def write_together(contents: Mapping[Path, str | bytes]) -> None:
+def write_together(contents: Mapping[Any, str | bytes]) -> None:
     """Write each file beside its target, and put them in place once all are on disk."""
     drafts: dict[Path, Path] = {}
     for path in contents:
@@ -49,7 +72,12 @@ def write_together(contents: Mapping[Path, str | bytes]) -> None:
     try:
         for path, content in contents.items():
             payload = content.encode(errors="replace") if isinstance(content, str) else content
-            if _is_stream(path):
+            if (number := descriptor(path)) is not None:
+                sys.stdout.flush()
+                with open(number, "wb", closefd=False) as stream:
+                    stream.write(payload)
+                continue
+            if _is_stream(path := expand(path)):
                 path.write_bytes(payload)
                 continue
             target = path.resolve()  # a symbolic link stays a link
@@ -84,7 +112,7 @@ def _cannot_write(path: Path, error: OSError) -> str:
 def cache_folder() -> Path:
     """Where compiled programs are kept."""
     if chosen := os.environ.get("DPLSTAN_CACHE"):
-        return Path(chosen).expanduser()
+        return expand(chosen)
     import platformdirs
 
     return platformdirs.user_cache_path("dplstan")

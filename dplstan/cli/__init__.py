@@ -20,8 +20,12 @@ def _fail(message: str, status: int) -> int:
     return status
 
 
-def run(arguments: Sequence[str]) -> int:
-    """Run a command, and return its exit status: 0 done, 2 bad input or usage, 1 anything else."""
+def run(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status: 0 done, 2 bad input or usage, 1 anything else.
+
+    Without `arguments`, click takes the process's own, and only then expands wildcards on Windows.
+    """
+    given = None if arguments is None else list(arguments)
     said: set[str] = set()
 
     def show(message: Warning | str, *_: object, **__: object) -> None:
@@ -32,8 +36,8 @@ def run(arguments: Sequence[str]) -> int:
     try:
         with warnings.catch_warnings(action="always", category=DplstanWarning):
             warnings.showwarning = show
-            context = {"obj": list(arguments), "standalone_mode": False}
-            return cli.main(list(arguments), prog_name="dplstan", **context) or 0  # type: ignore[call-overload]
+            context = {"obj": sys.argv[1:] if given is None else given, "standalone_mode": False}
+            return cli.main(given, prog_name="dplstan", **context) or 0  # type: ignore[call-overload]
     except click.ClickException as error:
         error.show()
         return error.exit_code
@@ -58,4 +62,4 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="replace")  # not every terminal has Greek
-    sys.exit(run(sys.argv[1:]))
+    sys.exit(run())

@@ -1,6 +1,5 @@
 """Opening a command's DATA, and checking its output paths before the work."""
 
-import os
 from typing import Any
 
 import click
@@ -15,8 +14,10 @@ from . import output
 def check_outputs(*paths: str | None, inputs: tuple[str, ...]) -> None:
     for path in filter(None, paths):
         files.check_writable(path)
-        if os.path.isfile(path) and any(
-            os.path.exists(i) and os.path.samefile(i, path) for i in inputs
+        if files.descriptor(path) == 1:
+            output.give_up_stdout(path)
+        elif (target := files.expand(path)).is_file() and any(
+            source.exists() and source.samefile(target) for source in map(files.expand, inputs)
         ):
             raise InputError(f"{path} is also the input, which would be lost. Choose another path.")
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..base import display
+from ..base.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,9 +29,20 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def give_up_stdout(path: str) -> None:
+    """A file is to go to standard output, so what the command says goes to standard error."""
+    context = click.get_current_context()
+    if path == "-" and context.params.get("as_json"):
+        raise InputError("With --json, standard output is taken. Give a file's name instead of -.")
+    context.meta["stdout_taken"] = True
+
+
 def emit(as_json: bool, document: dict[str, Any], *paragraphs: str) -> None:
-    text = "\n\n".join(filter(None, paragraphs))
-    click.echo(json.dumps(_plain(document), indent=2) if as_json else text)
+    if as_json:
+        click.echo(json.dumps(_plain(document), indent=2))
+    else:
+        taken = click.get_current_context().meta.get("stdout_taken", False)
+        click.echo("\n\n".join(filter(None, paragraphs)), err=taken)
 
 
 def facts(data: "Spectrum") -> dict[str, Any]:

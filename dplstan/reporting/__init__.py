@@ -62,7 +62,7 @@ def report(
     comparison = _comparison(source, total, replicates, progress, options)
     found, missing = _tables(comparison, total, backtest, progress)
 
-    outputs: dict[Path, str | bytes] = {}
+    outputs: dict[files.PathLike, str | bytes] = {}
     images = {}
     recipes = drawing.recipes(comparison, total, found)
     with stage("Drawing", len(recipes), progress) as advance, muted():
@@ -78,7 +78,7 @@ def report(
         outputs |= {Path(table_folder, f"{k}.csv"): display.to_csv(t) for k, t in found.items()}
 
     data = comparison.data
-    outputs[Path(path)] = _template().render(
+    outputs[path] = _template().render(
         comparison=comparison,
         best=comparison.best,
         data=data,

@@ -85,7 +85,7 @@ def from_stan_data(block: Any) -> tuple[Spectrum, Priors]:
     """Invert `stan_data`, given its dict or the path of its JSON file."""
     try:
         if not isinstance(block, dict):
-            block = json.loads(Path(block).read_bytes())
+            block = json.loads(files.expand(block).read_bytes())
         priors = {key[6:]: value for key, value in block.items() if key.startswith("prior_")}
         spectrum = Spectrum(block["sizes"], block["clusters"], min_count=block["min_count"])
         return spectrum, Priors(**priors)

@@ -3,7 +3,6 @@
 import hashlib
 import json
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -49,9 +48,9 @@ def write(fit: Posterior, path: files.PathLike) -> None:
 def is_saved_fit(path: files.PathLike) -> bool:
     """Whether a file begins as a saved fit does, even if the rest is damaged."""
     try:
-        if not Path(path).is_file():  # a pipe must not lose its first bytes
+        if not files.expand(path).is_file():  # a pipe must not lose its first bytes
             return False
-        with open(path, "rb") as file:
+        with files.expand(path).open("rb") as file:
             start = file.read(200).replace(b"\0", b"")
     except OSError:
         return False
@@ -62,7 +61,7 @@ def read(path: files.PathLike) -> dict[str, Any]:
     """The fields of a saved fit."""
     remedy = "Restore it from a copy, or fit the data again."
     try:
-        document = json.loads(Path(path).read_bytes())
+        document = json.loads(files.expand(path).read_bytes())
     except OSError as error:
         raise InputError(f"Cannot open {path}: {error.strerror}. Check the path.") from error
     except (ValueError, RecursionError) as error:

@@ -3,7 +3,9 @@ import os
 import signal
 import subprocess
 import sys
+from types import SimpleNamespace
 
+import click
 import pandas as pd
 import pytest
 
@@ -172,3 +174,34 @@ def test_ctrl_c_stops_cleanly(tmp_path):
         assert process.communicate(timeout=60)[1].strip() == "Stopped."
     assert process.returncode == 1
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs /dev/stdout")
+@pytest.mark.parametrize("path", ["-", "/dev/stdout", "/dev/fd/1"])
+def test_standard_output_is_appended_to_and_holds_only_the_file(path, tmp_path):
+    (tmp_path / "log").write_text("earlier\n")
+    command = [sys.executable, "-m", "dplstan", "fit", "moby_dick", "--model", "ggp", "-o", path]
+    with (tmp_path / "log").open("a") as log:
+        subprocess.run(command, stdout=log, cwd=tmp_path, check=True)
+    earlier, saved = (tmp_path / "log").read_text().splitlines()
+    assert (earlier, json.loads(saved)["format"]) == ("earlier", "dplstan-fit")
+    assert os.listdir(tmp_path) == ["log"]
+
+
+def test_a_tilde_is_the_home_folder_in_every_path(cli, tmp_path, monkeypatch):
+    (home := tmp_path / "home").mkdir()
+    monkeypatch.setenv("HOME", str(home))
+    monkeypatch.setenv("USERPROFILE", str(home))
+    cli("fit small.csv --model ggp -o ~/fit.json --csv ~/fit.csv")
+    cli("report ~/fit.json -o ~/r.html --tables ~/tables --replicates 0 --no-backtest")
+    cli("export small.csv -o ~/stan")
+    assert sorted(os.listdir(home)) == ["fit.csv", "fit.json", "r.html", "stan", "tables"]
+    cli("report ~/fit.json -o ~/fit.json", status=2)
+    assert "also the input" in cli.err
+
+
+def test_wildcards_expand_on_windows(cli, monkeypatch, capsys):
+    monkeypatch.setattr(click.core, "os", SimpleNamespace(**vars(os) | {"name": "nt"}))
+    monkeypatch.setattr(sys, "argv", ["dplstan", "describe", "sm*.csv"])
+    assert run() == 0
+    assert "Read small.csv" in capsys.readouterr().out
