@@ -10,11 +10,11 @@ import numpy as np
 
 from ..answers.evidence import check_draws_belong
 from ..base import seeds
-from ..base.files import PathLike
+from ..base.files import PathLike, expand
 from ..data.spectrum import as_spectrum
 from ..models.catalogue import get_model
 from ..models.priors import Priors, as_priors
-from ..sampling.engines.stan_csv import read_chains
+from ..sampling.engines.stan_csv import is_other_table, read_chains
 from ..sampling.programs import from_stan_data
 from ..sampling.running import own_versions, split_columns
 from .fitting import announce
@@ -50,12 +50,6 @@ def from_csv(
     if isinstance(data, str | os.PathLike) or (isinstance(data, dict) and _is_stan_data(data)):
         data, stated = from_stan_data(data)
     spectrum = as_spectrum(data, min_count=min_count)
-    if not isinstance(files, str | os.PathLike):
-        paths = [Path(file) for file in files]
-    elif Path(files).is_dir():
-        paths = sorted(Path(files).glob("*.csv"))
-    else:
-        paths = [Path(file) for file in sorted(glob.glob(os.fspath(files))) or [str(files)]]
     result = Fit(
         model=model,
         data=spectrum,
@@ -63,10 +57,21 @@ def from_csv(
         seed=seeds.as_integer(seed),
         engine="csv",
         versions=own_versions(),
-        **split_columns(read_chains(paths), spec, spectrum),
+        **split_columns(read_chains(_paths(files)), spec, spectrum),
     )
     check_draws_belong(result._posterior)
     return announce(result)
+
+
+def _paths(files: PathLike | Iterable[PathLike]) -> list[Path]:
+    """A folder or a pattern may take in other tables too, such as stansummary's."""
+    if not isinstance(files, str | os.PathLike):
+        return [expand(file) for file in files]
+    if (path := expand(files)).is_file():
+        return [path]
+    found = sorted(path.glob("*.csv") if path.is_dir() else map(Path, glob.glob(str(path))))
+    others = [file for file in found if is_other_table(file)]
+    return [file for file in found if file not in others] or others
 
 
 def _is_stan_data(data: dict[Any, Any]) -> bool:

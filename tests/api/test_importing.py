@@ -49,3 +49,17 @@ def test_an_unfinished_file_is_refused(folder, moby):
     path.write_text(path.read_text()[:5000])
     with pytest.raises(dpl.InputError, match="cut short"):
         dpl.from_csv(folder, moby, "gbfry")
+
+
+def test_a_chain_given_twice_is_refused(folder, moby):
+    (folder / "copy.csv").write_bytes((folder / "draws_0.csv").read_bytes())
+    for files in ([folder / "draws_0.csv"] * 4, folder):
+        with pytest.raises(dpl.InputError, match="same draws"):
+            dpl.from_csv(files, moby, "gbfry")
+
+
+def test_other_tables_in_the_folder_are_passed_over(folder, moby):
+    (folder / "summary.csv").write_text('name,Mean,R_hat\n"lp__",-3,1\n# Inference for Stan\n')
+    assert dpl.from_csv(folder, moby, "gbfry").draws["sigma"].shape == (4, 500)
+    with pytest.raises(dpl.InputError, match="not from NUTS"):
+        dpl.from_csv(folder / "summary.csv", moby, "gbfry")

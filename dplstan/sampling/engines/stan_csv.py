@@ -1,6 +1,7 @@
 """Reading CmdStan's CSV output, from any version, without CmdStan."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -34,6 +35,14 @@ def _read_chain(path: Path) -> dict[str, np.ndarray]:
     return dict(zip(kept, np.array(rows).T, strict=True))
 
 
+def is_other_table(path: Path) -> bool:
+    """Whether a file plainly holds something else. A chain that is cut short or empty does not."""
+    with suppress(OSError), path.open(encoding="utf-8-sig", errors="replace") as file:
+        header = next((line for line in file if line.strip() and line[0] != "#"), "lp__")
+        return "lp__" not in header and "divergent__" not in header
+    return False
+
+
 def read_chains(paths: Sequence[Path]) -> Columns:
     """The columns of one file a chain."""
     chains = []
@@ -52,4 +61,17 @@ def read_chains(paths: Sequence[Path]) -> Columns:
             "The CSV files differ in their columns or their number of draws. "
             "Give the files of one finished run."
         )
+    _refuse_repeats(paths, chains)
     return {name: np.array([chain[name] for chain in chains]) for name in chains[0]}
+
+
+def _refuse_repeats(paths: Sequence[Path], chains: list[dict[str, np.ndarray]]) -> None:
+    """Copies of one chain agree perfectly, and would pass every diagnostic."""
+    seen: dict[bytes, Path] = {}
+    for path, chain in zip(paths, chains, strict=True):
+        if (key := b"".join(column.tobytes() for column in chain.values())) in seen:
+            raise InputError(
+                f"{seen[key]} and {path} hold the same draws. Give each chain once; chains that "
+                "share a seed need different ids."
+            )
+        seen[key] = path
