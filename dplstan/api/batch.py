@@ -97,6 +97,13 @@ def _programs(options: Mapping[str, Any]) -> list[str]:
     ]
 
 
+def _parallel(jobs: int | None) -> joblib.Parallel:
+    try:
+        return joblib.Parallel(n_jobs=jobs, return_as="generator")
+    except ValueError:  # multiprocessing and Ray give their results only at the end
+        return joblib.Parallel(n_jobs=jobs)
+
+
 def _spread(
     task: Callable[..., Rows],
     sources: Any,
@@ -121,7 +128,7 @@ def _spread(
     calls = (joblib.delayed(_work)(task, label, data, seed) for label, data in loaded.items())
     rows: Rows = []
     with stage(f"Fitting {len(loaded)} data sets", len(loaded), progress) as advance:
-        for part in joblib.Parallel(n_jobs=jobs, return_as="generator")(calls):
+        for part in _parallel(jobs)(calls):
             rows += part
             if doubt := part[0]["error"] or part[0]["warnings"]:
                 warn(f"{part[0]['data']}: {doubt.removeprefix(part[0]['data'] + ': ')}")

@@ -44,6 +44,12 @@ def test_a_dask_cluster_serves_unchanged(sets, serial, processes):
         pd.testing.assert_frame_equal(dpl.fit_many(sets, "ggp", seed=1), serial, check_exact=True)
 
 
+@pytest.mark.parametrize("backend", ["multiprocessing", "threading"])
+def test_joblibs_other_backends_serve_unchanged(sets, serial, backend):
+    with joblib.parallel_config(backend=backend, n_jobs=2):
+        pd.testing.assert_frame_equal(dpl.fit_many(sets, "ggp", seed=1), serial, check_exact=True)
+
+
 def test_one_bad_file_does_not_lose_the_rest(sets, tmp_path):
     (tmp_path / "bad.txt").write_text("3\n-1\n2\n")
     (tmp_path / "good.csv").write_text(sets["year 1"].to_csv())
