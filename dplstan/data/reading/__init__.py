@@ -1,9 +1,10 @@
 """Read counts from the files and objects that people have.
 
-Each step has its own modules. `files`, `streams` and `objects` open the input; `dialect`,
-`heading`, `chunks`, `table` and `workbook` find the table; `meaning` decides what it is, with
-`columns`, `lists`, `pairs`, `edges` and `samples`; `counting`, `totals`, `tally` and `prose` count.
-`ledger`, `units`, `records` and `incidence` keep the sampling units and the order.
+Each step has its own modules. `files`, `streams` and `objects` open the input, and `formats` knows
+what many tools write. For the rest, `dialect`, `quoting`, `heading`, `chunks`, `table` and
+`workbook` find the table, and `meaning` decides what it is, with `columns`, `lists`, `pairs`,
+`edges` and `samples`, or `advice` says which options would. `counting`, `totals`, `tally` and
+`prose` count. `ledger`, `units`, `records` and `incidence` keep the units and the order.
 """
 
 import copy
@@ -11,7 +12,7 @@ import os
 import sys
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -19,13 +20,14 @@ from typing import Any
 from ... import datasets
 from ...base.errors import InputError, warn, whole_number
 from ..spectrum import Source, Spectrum, cut_warning
-from ..validation import is_sparse
+from .advice import understand
 from .counting import Counting
-from .files import Content, open_path, open_stream
-from .incidence import as_incidence, first_entry
-from .meaning import decide
-from .objects import content_of, sparse_samples
-from .options import FORMATS, Options, Report
+from .files import open_path, open_stream
+from .formats import Content
+from .formats.sparse import Sparse
+from .incidence import as_incidence, first_entry, with_units
+from .objects import content_of
+from .options import FORMATS, Options, Report, argument
 from .table import Table
 
 __all__ = ["FORMATS", "read", "read_columns"]
@@ -62,7 +64,8 @@ def read(
     by : str or int, optional
         Add up the rows of a frequency list that agree in this column.
     sheet : str or int, optional
-        The sheet of a workbook: a name, or a number from 1.
+        The sheet of a workbook: a name, or a number from 1. Or the one distance level or
+        taxonomic rank to read, in a file that has several.
     degree : {"out", "in", "total"}, default "out"
         Count an edge at its source, at its target, or at both.
     min_count : int, optional
@@ -107,9 +110,10 @@ def read(
         else:
             with _opened(data, options, report) as content:
                 if isinstance(content, Table):
-                    plan = decide(content, options, report)
-                    report.first = first_entry(content, plan) if incidence else None
-                    content = Counting(content, plan, options, report).pooled()
+                    report.first = first_entry(content) if incidence else None
+                    content = Counting(content, content.plan, options, report).pooled()
+                elif isinstance(content, Sparse):
+                    content = content.pooled(options, report)
             if incidence:
                 content = as_incidence(content, incidence, report)
             spectrum = _spectrum(content, name, report, incidence)
@@ -180,13 +184,12 @@ def read_columns(
 def _samples(
     data: Any, options: Options, report: Report
 ) -> Sequence[tuple[str, Counter[int] | InputError]]:
-    if is_sparse(data):
-        return sparse_samples(data, options, report)
     if not (_is_dataset(data) or isinstance(data, Spectrum)):
-        with _opened(data, options, report) as table:
-            if isinstance(table, Table):
-                plan = decide(table, options, report)
-                return Counting(table, plan, options, report).each_sample()
+        with _opened(data, options, report) as content:
+            if isinstance(content, Sparse):
+                return content.each_sample(options, report)
+            if isinstance(content, Table):
+                return Counting(content, content.plan, options, report).each_sample()
     raise InputError("This is not a table of items by samples.")
 
 
@@ -203,12 +206,7 @@ def _ready(data: Spectrum | str, options: Options, units: int | None) -> Spectru
     if options.format not in (None, "spectrum") or options.sheet is not None:
         raise InputError("--format and --sheet do not apply: this is a spectrum.")
     data = datasets.load(data) if isinstance(data, str) else data
-    if units is None or units == data.units:
-        return data
-    if data.units:
-        raise InputError(f"--incidence {units} does not apply: these are {data.units:,} units.")
-    least = data.min_count
-    return Spectrum(data.sizes, data.clusters, min_count=least, units=units, source=data.source)
+    return data if units is None else with_units(data, units)
 
 
 @contextmanager
@@ -236,18 +234,27 @@ def _naming(data: Any) -> Iterator[str]:
 
 @contextmanager
 def _opened(data: Any, options: Options, report: Report) -> Iterator[Content]:
+    """The input as a table with its plan, a matrix, or a finished spectrum."""
     if isinstance(data, str) and data == "-":
         data = getattr(sys.stdin, "buffer", sys.stdin)
+    opener: AbstractContextManager[Content]
     if isinstance(data, str | os.PathLike):
         if not os.fspath(data):
             raise InputError("The path is empty.")
-        with open_path(Path(os.path.expanduser(data)), options, report) as content:
-            yield content
+        opener = open_path(Path(os.path.expanduser(data)), options, report)
     elif hasattr(type(data), "read") or hasattr(data, "readline"):
-        with open_stream(data, options, report) as content:
-            yield content
+        opener = open_stream(data, options, report)
     else:
-        yield content_of(data, options, report)
+        opener = nullcontext(content_of(data, options, report))
+    with opener as content:
+        if isinstance(content, Table):
+            content = understand(content, options, report)
+        if options.sheet is not None and not report.took_sheet:
+            raise InputError(
+                f"--sheet {argument(options.sheet)}: no such sheet. This is not an .xlsx workbook "
+                "of several sheets, nor a file of several levels or ranks."
+            )
+        yield content
 
 
 def _spectrum(sizes: Counter[int], name: str, report: Report, units: int | None = None) -> Spectrum:
@@ -262,9 +269,13 @@ def _spectrum(sizes: Counter[int], name: str, report: Report, units: int | None 
 
 def _with_cut(spectrum: Spectrum, min_count: int | None) -> Spectrum:
     """Cut where asked, and warn if the data stop at a count above that."""
-    doubt = cut_warning(spectrum)
-    source = spectrum.source
-    if doubt and doubt not in source.warnings:
+    doubt, source, least = cut_warning(spectrum), spectrum.source, spectrum.sizes[0]
+    # Items crowd against a cut, but thin out towards the rarest of a complete list.
+    rarest = spectrum.clusters[spectrum.sizes < 2 * least].sum()
+    if doubt and spectrum.k >= 15 and rarest < min(spectrum.k / 5, 10):
+        note = f"No item was seen fewer than {least:,} times, and few that seldom."
+        source = replace(source, notes=tuple(dict.fromkeys((*source.notes, note))))
+    elif doubt and doubt not in source.warnings:
         source = replace(source, warnings=(*source.warnings, doubt))
     if min_count is not None and (below := spectrum.clusters[spectrum.sizes < min_count].sum()):
         note = f"Left out {below:,} items with a count below {min_count:,}."

@@ -14,11 +14,11 @@ from ...base.errors import InputError
 from .dialect import Dialect
 from .numbers import is_number
 from .options import Report, excerpt, excerpts
-from .streams import PIECE
+from .quoting import records
 from .vocabulary import is_remark
 
 CHUNK_CELLS = 2**18
-_LONGEST_CELL_IN_LINES = 50
+_LONGEST_RECORD = 2**22
 
 
 @dataclass(frozen=True)
@@ -77,26 +77,6 @@ def split_text(
     return _Splitter(dialect, report).chunks(blocks, skip)
 
 
-def records(lines: list[str], dialect: Dialect) -> Iterator[tuple[int, str]]:
-    """Lines with their indices, joined where a quoted cell holds a line break."""
-    resume = 0
-    for index, line in enumerate(lines):
-        if index >= resume:
-            resume = _record_end(lines, index, dialect) if line.count('"') % 2 else index + 1
-            yield index, line if resume == index + 1 else " ".join(lines[index:resume])
-
-
-def _record_end(lines: list[str], start: int, dialect: Dialect) -> int:
-    for end in range(start + 1, min(start + _LONGEST_CELL_IN_LINES, len(lines))):
-        if lines[end].count('"') % 2:
-            record = lines[start : end + 1]
-            # Two rows that each list the word " are not one row.
-            apart = all(len(dialect.cells(line)) >= dialect.width for line in record if line)
-            joined = dialect.quoted(" ".join(record))
-            return end + 1 if not apart and len(joined or ()) == dialect.width else start + 1
-    return start + 1
-
-
 class _Splitter:
     """Turns blocks of lines into chunks: all at once if a block is regular, else line by line."""
 
@@ -112,9 +92,13 @@ class _Splitter:
             if skip:
                 *skipped, block = block.split("\n", skip)
                 skip -= len(skipped)
-            block, held = _hold_open_quote(held + block) if block else (held, "")
-            chunk = self._regular(block, line) or self._irregular(block, line)
-            line += block.count("\n")
+                if not block:
+                    continue
+            last, block, held = not block or len(held) > _LONGEST_RECORD, held + block, ""
+            if (chunk := self._regular(block, line)) is None:
+                found, held = records(block, self.dialect, last=last)
+                chunk = self._irregular(found, line)
+            line += block.count("\n") - held.count("\n")
             if len(chunk):
                 yield chunk
         if not all(is_remark(text) for _, text in self.misfits):
@@ -172,9 +156,9 @@ class _Splitter:
             return None
         return flat if len(flat) == width * len(lines) else None
 
-    def _irregular(self, block: str, first: int) -> Chunk:
+    def _irregular(self, found: list[tuple[int, str]], first: int) -> Chunk:
         rows, numbers, width = [], [], self.dialect.width
-        for index, line in records(block.split("\n")[:-1], self.dialect):
+        for index, line in found:
             cells = self.dialect.cells(line)
             if not "".join(cells).strip():
                 continue
@@ -218,14 +202,3 @@ def _single_spaced(block: str) -> str:
     while "  " in block:
         block = block.replace("  ", " ")
     return block.replace("\n ", "\n").replace(" \n", "\n").lstrip(" ")
-
-
-def _hold_open_quote(block: str) -> tuple[str, str]:
-    """Keep back the last lines of a long block if a quoted cell may go on in the next."""
-    if len(block) < PIECE // 2 or block.count('"') % 2 == 0:
-        return block, ""
-    parts = block.rsplit("\n", _LONGEST_CELL_IN_LINES)
-    for index in range(len(parts) - 1, 0, -1):
-        if parts[index].count('"') % 2:
-            return "\n".join(parts[:index]) + "\n", "\n".join(parts[index:])
-    return block, ""

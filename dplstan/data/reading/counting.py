@@ -9,24 +9,23 @@ import numpy as np
 from ...base.errors import InputError
 from .chunks import Chunk
 from .numbers import BAD, BLANK, Numbers, says_missing
-from .options import TABLES, Options, Report, argument, excerpt, excerpts
+from .options import Options, Report, argument, excerpt, excerpts
 from .plan import Plan
 from .records import count_records
 from .table import Table
 from .tally import Counts, Tally, histogram
 from .totals import DataRows
-from .units import Rows, count_units, entries, keep_units, note_empty_units
+from .units import note_presence, pool_samples
 
 _ENDS = {"out": [0], "in": [1], "total": [0, 1]}
 _OPEN_ENDED = re.compile(r"\s*(>=?|≥)?\s*(\d{1,15})\s*(\+?)\s*")
-PRESENCE = "The table holds only zeros and ones, so it seems to record presence, not abundance."
-NEEDS_COUNTS = "The models need the number of times that each item was seen."
 
 
 class Counting:
     """One pass over a table."""
 
-    def __init__(self, table: Table, plan: Plan, options: Options, report: Report) -> None:
+    def __init__(self, table: Table, plan: Plan | None, options: Options, report: Report) -> None:
+        assert plan is not None
         self.table, self.plan, self.options, self.report = table, plan, options, report
         self.numbers = Numbers(options.decimal or table.decimal, table.dialect.separator)
         self._lowest, self._highest, self._blanks = 1, 0, 0
@@ -57,7 +56,8 @@ class Counting:
         self._conclude()
         return result
 
-    def _rows(self, *, checked: bool = True) -> Iterator[tuple[Chunk, Counts]]:
+    def rows(self, *, checked: bool = True) -> Iterator[tuple[Chunk, Counts]]:
+        """Each chunk of data, with the counts in the columns of the plan."""
         for chunk, counts in DataRows(self.table, self.plan, self.numbers, self.report):
             if counts.size:
                 if self.plan.blank_is_zero:
@@ -90,16 +90,13 @@ class Counting:
             self.report.notes.append(f"Read {self._blanks:,} empty cells as 0.")
         several = len(self.plan.values) > 1 or self._lowest == 0
         if self._highest == 1 and several and self.plan.format not in ("edges", "spectrum"):
-            if self.report.by_unit:
-                self.report.notes.append(PRESENCE)
-            else:
-                self.report.warnings.append(f"{PRESENCE} {NEEDS_COUNTS}")
+            note_presence(self.report, pooled=self.report.by_unit is not None)
         if self.numbers.decimal == "," and self.options.decimal is None:
             self.report.notes.append("Read numbers with a decimal comma, so that 1.234 is 1234.")
 
     def _row_sums(self) -> Counter[int]:
         result: Counter[int] = Counter()
-        for chunk, counts in self._rows():
+        for chunk, counts in self.rows():
             if self.table.dialect.tallied and (blank := chunk.cells[:, -1] == "").any():
                 self.report.notes.append("Skipped the count of empty lines.")
                 counts = counts[~blank]
@@ -109,50 +106,18 @@ class Counting:
     def _merged_rows(self) -> Counter[int]:
         (label,) = self.plan.labels
         self.report.notes.append(f"Added up the rows by column {excerpt(self.table.name(label))}.")
-        return self._by_label(((chunk, counts[:, 0]) for chunk, counts in self._rows()), [label])
+        return self._by_label(((chunk, counts[:, 0]) for chunk, counts in self.rows()), [label])
 
     def _table(self) -> Counter[int]:
-        """Pool the samples, each of which is a unit."""
-        in_rows = self.plan.format == "samples-by-items"
-        columns = len(self.plan.values)
-        sums, spread = np.zeros((2, columns), np.int64)
-        # The spectra of the rows' totals, and of their numbers of cells above 0.
-        totals: Counter[int] = Counter()
-        filled: Counter[int] = Counter()
-
-        def cells() -> Iterator[Rows]:
-            for _, counts in self._rows():
-                if self.options.ordered:
-                    yield entries(counts, totals.total(), samples_in_rows=in_rows)
-                sums[:] += counts.sum(axis=0)
-                spread[:] += np.count_nonzero(counts, axis=0)
-                totals.update(histogram(counts.sum(axis=1)))
-                filled.update(histogram(np.count_nonzero(counts, axis=1)))
-
-        def samples() -> int:
-            return totals.total() if in_rows else columns
-
-        count_units(cells(), self.report, ordered=self.options.ordered, units=samples)
-        if samples() == 1:
-            self.report.by_unit = None
-        else:
-            item, other = ("column", TABLES[0]) if in_rows else ("row", TABLES[1])
-            self.report.notes.append(
-                f"Pooled {samples():,} samples, with an item in each {item}. --column picks one "
-                f"sample; --format {other} reads the table the other way round."
-            )
-            if not self.options.ordered:
-                keep_units(histogram(spread) if in_rows else filled, samples(), self.report)
-                empty = totals[0] if in_rows else int((sums == 0).sum())
-                note_empty_units(empty, samples(), self.report)
-        return histogram(sums) if in_rows else totals
+        blocks = (counts for _, counts in self.rows())
+        return pool_samples(blocks, self.plan, self.options.ordered, self.report)
 
     def _one_row(self) -> Counter[int]:
         sample = self.plan.sample or ""
         names: list[str] = []
         exact: list[tuple[Chunk, Counts]] = []
         alike: list[tuple[Chunk, Counts]] = []
-        for chunk, counts in self._rows(checked=False):
+        for chunk, counts in self.rows(checked=False):
             for row in range(len(chunk)):
                 name = self._row_name(chunk, row, len(names))
                 names.append(name)
@@ -176,7 +141,7 @@ class Counting:
 
     def _each_row(self) -> Iterator[tuple[str, Counter[int] | InputError]]:
         seen = 0
-        for chunk, counts in self._rows(checked=False):
+        for chunk, counts in self.rows(checked=False):
             for row in range(len(chunk)):
                 error = self._error(chunk[[row]], counts[[row]], self.plan.values)
                 yield self._row_name(chunk, row, seen + row), error or histogram(counts[row])
@@ -184,7 +149,7 @@ class Counting:
 
     def _each_column(self) -> Iterator[tuple[str, Counter[int] | InputError]]:
         results: dict[int, Counter[int] | InputError] = {j: Counter() for j in self.plan.values}
-        for chunk, counts in self._rows(checked=False):
+        for chunk, counts in self.rows(checked=False):
             for index, (column, result) in enumerate(results.items()):
                 if isinstance(result, InputError):
                     continue
@@ -213,14 +178,14 @@ class Counting:
 
     def _edges(self) -> Counter[int]:
         degree = self.options.degree
-        result = self._by_label(self.edge_rows(), [self.plan.labels[end] for end in _ENDS[degree]])
+        result = self._by_label(self._edge_rows(), [self.plan.labels[end] for end in _ENDS[degree]])
         self.report.notes.append(degree_note(degree, weighted=bool(self.plan.values)))
         return result
 
-    def edge_rows(self) -> Iterator[tuple[Chunk, Counts | None]]:
+    def _edge_rows(self) -> Iterator[tuple[Chunk, Counts | None]]:
         """The rows of an edge list, checked, with their weights."""
         plan, edges = self.plan, 0
-        for chunk, counts in self._rows():
+        for chunk, counts in self.rows():
             edges += len(chunk)
             for column in plan.labels:
                 if (row := _missing_node(chunk.column(column), plan.numeric_labels)) is not None:
@@ -236,7 +201,7 @@ class Counting:
     def _spectrum(self) -> Counter[int]:
         result: Counter[int] = Counter()
         pooled = None
-        for chunk, counts in self._rows():
+        for chunk, counts in self.rows():
             sizes = self.numbers.counts(chunk.cells[:, self.plan.labels])
             last = chunk.cells[-1, self.plan.labels[0]] if len(chunk) else ""
             if (bound := _OPEN_ENDED.fullmatch(last)) and (bound[1] or bound[3]):

@@ -53,6 +53,8 @@ class Dialect:
         if self.separator == " ":
             line = line.replace("\t", " ")
         delimiter = self.separator or "\0"
+        if len(line) > csv.field_size_limit():
+            csv.field_size_limit(len(line))
         try:
             rows = csv.reader(
                 [line.strip(" ")], delimiter=delimiter, skipinitialspace=True, strict=True
@@ -165,7 +167,8 @@ def _is_tallied(sample: list[str]) -> bool:
     # Ranks and the sizes of a spectrum may be aligned in the same way.
     rising = len(counts) > 1 and counts == sorted(set(counts))
     two_numbers = all(is_number(match.string.split()[-1]) for match in matches)
-    return aligned and padded and not (rising and two_numbers)
+    labelled = any(match.string[match.end() :].strip() for match in matches)
+    return aligned and padded and labelled and not (rising and two_numbers)
 
 
 def _is_one_grouped_column(sample: list[str]) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from ...base.errors import InputError
 from . import vocabulary as words
 from .columns import Column, find_column
-from .options import Options, Report, ambiguous, excerpt, excerpts
+from .options import Ambiguous, Options, Report, excerpt, excerpts
 from .plan import Plan
 from .table import Table
 
@@ -51,8 +51,8 @@ def _drop_unknown_header(table: Table, ends: list[Column], report: Report) -> No
 
 
 def remarks_say_network(table: Table) -> bool:
-    """Whether the comments above the table are those of SNAP, KONECT or their like."""
-    pattern = r"^%\s*(sym|asym|bip)\b|\b(edges|edge ?list|(un)?directed)\b"
+    """Whether the comments above the table speak of a network."""
+    pattern = r"\b(edges|edge ?list|(un)?directed)\b"
     return any(re.search(pattern, remark, re.IGNORECASE) for remark in table.remarks)
 
 
@@ -70,7 +70,7 @@ def plan_edges(table: Table, columns: list[Column], options: Options, report: Re
     if ignored := [c.title for c in others if c.index != weight]:
         report.notes.append(f"Columns not counted: {excerpts(ignored)}.")
     if options.degree != "total" and any(
-        re.search(r"^%\s*sym\b|\bundirected\b", remark, re.IGNORECASE) for remark in table.remarks
+        re.search(r"\bundirected\b", remark, re.IGNORECASE) for remark in table.remarks
     ):
         report.warnings.append(
             "The file says that its network is undirected. If it lists each edge only once, "
@@ -104,7 +104,7 @@ def _weight(table: Table, others: list[Column], options: Options) -> int | None:
         and np.median(unexplained[0].numbers) < 1000
     ):
         return unexplained[0].index
-    raise ambiguous(
+    raise Ambiguous(
         "This edge list has further numbers, which may be weights.",
         {c.flag: f"{excerpt(c.title)} says how often the edge counts" for c in unexplained[:5]}
         | {"--column none": "each edge counts once"},

@@ -9,14 +9,25 @@ from pathlib import Path
 from typing import Any
 
 from ...base.errors import InputError
+from . import formats
 from .dialect import Dialect, find_dialect, numeric_columns, sample_of
-from .matrix_market import count_matrix
-from .options import TABLES, Options, Report, excerpt, excerpts
-from .prose import count_words, is_prose, refuse_other_formats
-from .streams import HEAD, LONGEST_LINE, PIECE, ZIP, Text, decoded, line_too_long, unpacked
-from .table import Table, table_of_text
-
-Content = Table | Counter[int]
+from .formats import Content
+from .formats.archives import member_of, seekable
+from .formats.foreign import ZIP, refuse_binary, refuse_text
+from .options import Options, Report, excerpt, excerpts
+from .prose import count_words, is_prose
+from .quoting import records, strict_dialect
+from .streams import (
+    HEAD,
+    LONGEST_LINE,
+    PIECE,
+    Text,
+    decoded,
+    line_too_long,
+    unpacked,
+)
+from .table import table_of_text
+from .workbook import table_of_workbook
 
 
 @contextmanager
@@ -33,41 +44,51 @@ def open_path(path: Path, options: Options, report: Report) -> Iterator[Content]
 def open_stream(file: Any, options: Options, report: Report) -> Iterator[Content]:
     """As `open_path`, for a binary or a text stream."""
     if isinstance(file.read(0), str):
-        text = Text(iter(lambda: file.read(PIECE), ""))
+        yield _content(Text(iter(lambda: file.read(PIECE), "")), options, report)
+        return
+    first, rest = unpacked(file)
+    if first.startswith(ZIP):
+        with seekable(chain([first], rest)) as copy, member_of(copy, report) as member:
+            opener: Any = table_of_workbook if member is copy else open_stream
+            with opener(member, options, report) as content:
+                yield content
+    elif known := formats.binary_format(first):
+        with seekable(chain([first], rest)) as copy:
+            found = formats.first_reading([known], copy, options, report)
+        if found is None:
+            raise InputError(f"--format {options.format} does not apply to {known.tool}.")
+        yield found
     else:
-        first, rest = unpacked(file)
-        if first.startswith(ZIP):
-            from .workbook import table_of_workbook
-
-            with table_of_workbook(chain([first], rest), options, report) as table:
-                yield table
-            return
-        text = decoded(first, rest, options.encoding, report)
-    if options.sheet is not None:
-        raise InputError("--sheet does not apply: this is not an .xlsx workbook.")
-    yield _content(text, options, report)
+        refuse_binary(first)
+        yield _content(decoded(first, rest, options.encoding, report), options, report)
 
 
 def _content(text: Text, options: Options, report: Report) -> Content:
     format = options.format
     if text.complete and not text.head.strip():
         raise InputError("There are no data: it is empty.")
-    if format == "matrix-market" or (
-        format in (None, "edges", *TABLES) and "matrixmarket" in text.head[:40].casefold()
-    ):
-        return count_matrix(text, options, report)
+    if (known := formats.read_text(text, options, report)) is not None:
+        return known
+    if format == "matrix-market":
+        raise InputError("A Matrix Market file must begin with a %%MatrixMarket line.")
     if format is None:
-        refuse_other_formats(text.head)
+        refuse_text(text.head)
     if format == "text" or (format is None and _is_one_long_text(text)):
         return _count_text(text, options, report)
-    if format in (None, "edges") and _are_networkx_edges(text.head[:10_000].split("\n")[:-1]):
-        return _table_of_networkx_edges(text, options, report)
     lines = text.head.split("\n")
     if max(map(len, lines)) > LONGEST_LINE:
         raise line_too_long()
     if format == "tokens" and options.named is None:
         return table_of_text(text, Dialect(), options, report)
+    strict = strict_dialect(text, options.named)
+    if strict:
+        lines = [record for _, record in records(text.head, strict)[0]]
     dialect = find_dialect(lines, expect_table=format is not None or options.named is not None)
+    if strict and (strict.separator, strict.width) != (dialect.separator, dialect.width):
+        dialect = strict
+    widths = {line.rstrip().count("\t") + 1 for line in lines[:2]}
+    if dialect.separator == "\t" and len(widths) == 1 and min(widths) > dialect.width + 1:
+        dialect = Dialect("\t", min(widths))  # most rows leave out their empty last cells
     if format is None and not dialect.separator and is_prose(lines):
         return _count_text(text, options, report)
     return table_of_text(text, dialect, options, report)
@@ -77,26 +98,6 @@ def _is_one_long_text(text: Text) -> bool:
     """Whether this is a corpus on a single line, which no limit on lines should stop."""
     start = text.head[:HEAD]
     return not text.complete and "\n" not in text.head and start.count(" ") > len(start) / 30
-
-
-def _are_networkx_edges(lines: list[str]) -> bool:
-    return bool(lines) and all(re.fullmatch(r"[^{]+[ ,\t]\{('.*)?\}\s*", line) for line in lines)
-
-
-def _table_of_networkx_edges(text: Text, options: Options, report: Report) -> Table:
-    text = Text(map(_without_attributes, text.blocks()))
-    dialect = find_dialect(text.head.split("\n"))
-    if dialect.width != 3:
-        raise InputError("The names of the nodes hold the separator. Write with delimiter='\\t'.")
-    table = table_of_text(text, dialect, options, report)
-    table.header = ["source", "target", "weight"]
-    return table
-
-
-def _without_attributes(block: str) -> str:
-    """Replace the dict that ends each line of networkx's `write_edgelist` by its weight."""
-    block = re.sub(r"\{.*'weight': (?:np\.\w+\()?([^,})]+).*\}", r"\1", block.replace("{}", "1"))
-    return re.sub(r"\{.*\}", "1", block)
 
 
 def _count_text(text: Text, options: Options, report: Report) -> Counter[int]:
@@ -135,9 +136,11 @@ def _texts(paths: list[Path], options: Options, report: Report) -> Iterator[Text
     for index, path in enumerate(paths):
         with path.open("rb") as file:
             try:
-                text = decoded(*unpacked(file), options.encoding, report)
+                first, rest = unpacked(file)
+                refuse_binary(first)
+                text = decoded(first, rest, options.encoding, report)
                 if options.format is None:
-                    refuse_other_formats(text.head)
+                    formats.refuse_in_folder(text)
                     if index < 20:
                         _refuse_table(text)
             except InputError as error:

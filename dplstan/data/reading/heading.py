@@ -48,7 +48,11 @@ def find_heading(
     start = next((index for index in filled if shape.is_data(rows[index])), len(rows))
     if _is_title(rows[start : start + 2], shape):
         start = next((index for index in filled if index > start), start)
-    if any(shape.numeric):
+    top = rows[filled[0]] if filled else []
+    named = wanted is not None and wanted.casefold() in map(str.casefold, top)
+    if named and len(top) == width and all(top[1:]) and not any(map(is_number, top)):
+        at: int | None = filled[0]
+    elif any(shape.numeric):
         at = _header_above_numbers(rows, filled, start, shape)
     else:
         at = _header_above_words(rows, filled, start, shape, wanted)

@@ -3,10 +3,10 @@
 from collections import Counter
 
 from ...base.errors import InputError
+from ..spectrum import Spectrum
 from . import vocabulary as words
 from .numbers import is_number, rough
 from .options import Report, excerpt
-from .plan import Plan
 from .table import Table
 
 _UNITS = words.Names(
@@ -15,9 +15,11 @@ _UNITS = words.Names(
 )
 
 
-def first_entry(table: Table, plan: Plan) -> tuple[str, float] | None:
+def first_entry(table: Table) -> tuple[str, float] | None:
     """The label and the count that a list of counts begins with."""
-    cells = table.head.cells
+    cells, plan = table.head.cells, table.plan
+    if plan is None:
+        return None
     if plan.format == "samples-by-items":
         sample = (plan.sample or "").casefold()
         named = [row for row in cells if sample in map(str.casefold, row[plan.labels])]
@@ -26,6 +28,16 @@ def first_entry(table: Table, plan: Plan) -> tuple[str, float] | None:
     if plan.format in ("counts", "items-by-samples") and len(plan.values) == 1:
         return " ".join(cells[0, plan.labels[:1]]).strip(), rough(cells[0, plan.values[0]])
     return None
+
+
+def with_units(data: Spectrum, units: int) -> Spectrum:
+    """A ready spectrum, taken as one of incidence."""
+    if units == data.units:
+        return data
+    if data.units:
+        raise InputError(f"--incidence {units} does not apply: these are {data.units:,} units.")
+    least = data.min_count
+    return Spectrum(data.sizes, data.clusters, min_count=least, units=units, source=data.source)
 
 
 def as_incidence(sizes: Counter[int], units: int, report: Report) -> Counter[int]:

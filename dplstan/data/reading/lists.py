@@ -4,7 +4,8 @@ import numpy as np
 
 from . import vocabulary as words
 from .columns import Column, find_column
-from .options import Options, Report, ambiguous, argument, excerpt, excerpts
+from .options import Ambiguous, Options, Report, argument, excerpt, excerpts
+from .pairs import falls_steeply, judge_pair
 from .plan import Plan
 from .table import Table
 
@@ -36,22 +37,56 @@ def plan_list(
 ) -> Plan:
     """Plan to read the column `count`, with one item a row unless the rows are records."""
     others = [c for c in columns if c.index != count]
-    if options.column is None:
-        _note_rivals(next(c for c in columns if c.index == count), others, report)
+    chosen = next((c for c in columns if c.index == count), None)
+    if options.column is None and chosen:
+        _note_rivals(chosen, others, report)
     if options.by is not None:
         return Plan("counts", [count], [find_column(table, options.by, "--by")], merge=True)
     labels = [c for c in others if not c.is_numeric or c.is_named_as_label] or others[:1]
-    if options.format is None and labels and not table.dialect.tallied:
+    if options.format is None and chosen and labels and not table.dialect.tallied:
+        if options.column is None:
+            _check_names(chosen, others, report)
         if item := _item_of_records(labels):
             return Plan("counts", [count], [item.index], merge=True)
-        _check_repeats(labels, others, report)
+        _check_repeats(chosen, labels, others, report)
     return Plan("counts", [count], [c.index for c in labels])
+
+
+def _check_names(count: Column, others: list[Column], report: Report) -> None:
+    """Stop where a column would be read as a list of counts against other evidence."""
+    taxa = [c for c in others if c.name in words.TAXA]
+    if count.name in words.MASSES and taxa:
+        raise Ambiguous(
+            f"No column holds counts, unless {excerpt(count.title)} does.",
+            _one_each(max(taxa, key=lambda c: c.repeats)) | {count.flag: "it does"},
+        )
+    if not count.is_whole or any(not c.is_numeric and len(c.distinct) > 1 for c in others):
+        return
+    for sizes in (c for c in others if c.is_whole and not c.repeats):
+        flags = f"--format spectrum {count.flag}"
+        reading = f"{excerpt(count.title)} items were each seen {excerpt(sizes.title)} times"
+        if judge_pair(sizes, count) == "spectrum":
+            raise Ambiguous(
+                "The header suggests a list of items, but the numbers are those of a spectrum.",
+                {flags: reading, f"--format counts {count.flag}": "each row is an item"},
+            )
+        # Without gaps, a short spectrum and a short list in order of rank look alike.
+        steep = sizes.values[0] == 1 and falls_steeply(count.numbers) and sizes.is_rising
+        if steep and np.mean(count.values == 1) < 0.25 and "ran" not in sizes.name.lower():
+            report.warnings.append(f"Each row was taken as an item. If {reading}, use {flags}.")
+
+
+def _one_each(item: Column) -> dict[str, str]:
+    return {f"--format tokens {item.flag}": f"each row is one observation of {excerpt(item.title)}"}
 
 
 def _note_rivals(count: Column, others: list[Column], report: Report) -> None:
     """Name the columns that might have been meant, beside or in place of the one that was read."""
     if named := [c.title for c in others if c.is_whole and words.count_rank(c.name) is not None]:
         report.notes.append(f"Other counts, which --column can pick: {excerpts(named)}.")
+    numbers = [c for c in others if c.is_whole and not (c.is_serial or c.is_named_as_label)]
+    if unnamed := [c.title for c in numbers if c.title not in named and len(others) > 1]:
+        report.notes.append(f"Columns not counted: {excerpts(unnamed)}.")
     unknown = [c.title for c in _larger_than(count, others) if not words.is_known(c.name)]
     if len(unknown) >= 2 and _may_label_samples([c for c in others if not c.is_numeric]):
         report.warnings.append(
@@ -137,21 +172,33 @@ def _item_of_records(labels: list[Column]) -> Column | None:
     return max(items, key=lambda column: len(column.distinct))
 
 
-def _check_repeats(labels: list[Column], others: list[Column], report: Report) -> None:
+def _check_repeats(
+    count: Column, labels: list[Column], others: list[Column], report: Report
+) -> None:
     """Rows with the same label may be items that share a name, or parts of one item."""
-    item = max(labels, key=lambda column: len(column.distinct))
+    items = [c for c in labels if c.name in words.TAXA or c.name in words.WORDS]
+    if any(not c.repeats for c in items):
+        return
+    # An id makes every row differ, whether or not the rows are different items.
+    ids = [c for c in others if c.repeats < 0.01 and (c.is_rising or c.name in words.RECORDS)]
+    ids += [c for c in labels if c.repeats < 0.01 and items]
+    labels = [c for c in labels if c not in ids or c in items]
+    if not labels or (ids and all(len(c.distinct) == 1 for c in labels)):
+        return
+    item = max(items or labels, key=lambda column: len(column.distinct))
     rows = zip(*(c.cells for c in labels), strict=True)
     named = [row for row in rows if "".join(row).strip()]
     repeated = len(named) - len(set(named))
-    crossed = item.repeats > 0.4 and len(named) >= 10 and len(labels) == 2
-    if not (repeated or crossed) or any(c.is_rising for c in others):
-        return
+    crossed = item.repeats > 0.4 and len(named) >= 10 and (len(labels) == 2 or bool(items or ids))
     by = f"--by {argument(item.title)}"
     if crossed or repeated > max(2, len(named) / 5):
-        raise ambiguous(
+        raise Ambiguous(
             f"Many rows have the same label in column {excerpt(item.title)}.",
-            {by: "the rows with one label are one item", "--format counts": "each row is an item"},
+            {by: f"{excerpt(count.title)} is a count, to be added up by that label"}
+            | (_one_each(item) if words.count_rank(count.name) is None else {})
+            | {"--format counts": "each row is an item"},
         )
-    report.warnings.append(
-        f"Some labels come more than once. Each row was taken as an item; {by} adds them up."
-    )
+    if repeated and (items or not ids):
+        report.warnings.append(
+            f"Some labels come more than once. Each row was taken as an item; {by} adds them up."
+        )

@@ -10,10 +10,10 @@ from .columns import Column, find_column, profile
 from .edges import likely_ends, named_ends, plan_edges, remarks_say_network
 from .lists import count_candidates, plan_list
 from .numbers import is_number
-from .options import TABLES, Options, Report, ambiguous, excerpt, excerpts
+from .options import TABLES, Ambiguous, Options, Report, excerpt, excerpts
 from .pairs import is_spectrum, judge_pair, share_names
 from .plan import Plan
-from .records import plan_records
+from .records import hold_edges, plan_records
 from .samples import (
     column_is_item,
     looks_like_samples,
@@ -53,12 +53,15 @@ class _Judge:
     def plan(self) -> Plan:
         format = self.options.format
         if self.options.unit_column is not None:
-            return self._records(find_column(self.table, self.options.unit_column, "--unit-column"))
+            return self._records(self.options.unit_column)
         if format in TABLES or self.options.each_sample:
             return self._samples()
         if format == "tokens":
             return self._tokens()
-        if format == "spectrum" or (format is None and self._named_spectrum()):
+        if format is None and (pair := self._named_spectrum()):
+            self._refuse_records_of_sizes(*pair)
+            return self._spectrum()
+        if format == "spectrum":
             return self._spectrum()
         if format == "edges" or (format is None and named_ends(self.columns)):
             return self._edges()
@@ -74,22 +77,14 @@ class _Judge:
             return self._only_numbers()
         return self._labelled()
 
-    def _records(self, unit: int) -> Plan:
-        """Plan for the other columns, where `unit` names the sampling units."""
-        options, ends = self.options, named_ends(self.columns)
+    def _records(self, name: str) -> Plan:
+        unit = find_column(self.table, name, "--unit-column")
+        ends = named_ends(self.columns) if self.options.format == "edges" else None
         columns = [c for c in self.columns if c.index != unit]
-        if not (ends and options.format == "edges"):  # the senders may be the units
-            self.columns = self.all_columns = columns
-        undeclared = options.format is None and options.by is None
-        if undeclared and options.column is not None and not options.unweighted:
-            chosen = find_column(self.table, options.column)
-            undeclared = any(c.index == chosen and c.is_numeric for c in columns[2:])
-        counted = any(words.count_rank(c.name) is not None for c in columns[:2])
-        if options.format == "edges" or (
-            undeclared and (named_ends(columns) or (not counted and self._are_edges()))
-        ):
+        self.columns = self.all_columns = self.columns if ends else columns  # senders as units
+        if hold_edges(self.table, columns, self.options, self._are_edges):
             return replace(self._edges(), unit=unit)
-        return replace(plan_records(self.table, columns, options, self.report), unit=unit)
+        return replace(plan_records(self.table, columns, self.options, self.report), unit=unit)
 
     def _samples(self) -> Plan:
         undeclared = self.options.each_sample and self.options.format not in TABLES
@@ -109,7 +104,7 @@ class _Judge:
         elif len(self.columns) == 1:
             index = self.columns[0].index
         else:
-            raise ambiguous("Several columns could hold the tokens.", _token_choices(self.columns))
+            raise Ambiguous("Several columns could hold the tokens.", _token_choices(self.columns))
         numeric = any(c.is_whole and c.index == index for c in self.columns)
         return Plan("tokens", labels=[index], numeric_labels=numeric)
 
@@ -140,7 +135,22 @@ class _Judge:
         if self.options.column is not None:
             clusters = find_column(self.table, self.options.column)
             sizes = next(c.index for c in pair if c.index != clusters)
+        if others := [c.title for c in self.columns if c.index not in (sizes, clusters)]:
+            self.report.notes.append(f"Columns not counted: {excerpts(others)}.")
         return Plan("spectrum", [clusters], [sizes], numeric_labels=True)
+
+    def _refuse_records_of_sizes(self, sizes: Column, clusters: Column) -> None:
+        """A table of sites may have a depth and a number of species."""
+        order = np.argsort(sizes.values)
+        falling = np.nanargmax(clusters.values[order]) <= len(order) / 3
+        labelled = [c for c in self.columns if not c.is_numeric and len(c.distinct) > 1]
+        if labelled and (sizes.repeats or not (falling or sizes.is_rising)):
+            raise Ambiguous(
+                f"{excerpt(sizes.title)} and {excerpt(clusters.title)} are named as in a spectrum, "
+                "but their numbers do not look like one.",
+                {"--format spectrum": "each row is a count and the number of items that have it"}
+                | _count_choices([sizes, clusters], "--format counts "),
+            )
 
     def _chosen(self, name: str) -> Plan:
         """`--column` names the counts, the tokens, the weights, or a sample in a row."""
@@ -176,7 +186,7 @@ class _Judge:
             return self._list(self.columns[0].index)
         if not numeric:
             raise InputError("There is no column of numbers.")
-        raise ambiguous("Several columns could be the count.", _count_choices(found or numeric))
+        raise Ambiguous("Several columns could be the count.", _count_choices(found or numeric))
 
     def _refuse_numbers_above(self) -> None:
         """A line of bare numbers is never a title: it is a damaged row, or another format."""
@@ -223,7 +233,7 @@ class _Judge:
         plain = labelled or len(numeric) > 5 or all(c.is_sparse for c in numeric)
         doubtful = not plain and judge_pair(*numeric[:2]) == "edges"
         if doubtful and not names_say_table(self.table, self.all_columns):
-            raise ambiguous("These columns of numbers can be edges or samples.", _EDGES | _POOLED)
+            raise Ambiguous("These columns of numbers can be edges or samples.", _EDGES | _POOLED)
         return self._samples()
 
     def _only_words(self) -> Plan:
@@ -237,7 +247,7 @@ class _Judge:
             return Plan("tokens", labels=[items[0].index])
         if len(self.table.head) == 1:
             raise InputError("There is only one row, and it holds no counts.")
-        raise ambiguous(
+        raise Ambiguous(
             f"None of the {len(columns)} columns holds counts.",
             _token_choices(columns) | _EDGES | {"--format text": "this is running text"},
         )
@@ -256,13 +266,12 @@ class _Judge:
         if self._are_edges() and not any(c.is_sparse for c in columns[2:]):
             return self._edges()
         if all(c.is_whole for c in columns[:2]) and judge_pair(*columns[:2]) == "spectrum":
-            self.report.notes.append("Only the first two columns were read.")
             return self._spectrum()
         wide = len(columns) > 3
         if wide and (len(self.table.head) == 1 or looks_like_samples(self.table, self.all_columns)):
             return self._pooled()
         spectrum = {"--format spectrum": "the first two columns are sizes and numbers of items"}
-        raise ambiguous(
+        raise Ambiguous(
             f"There are {len(columns)} columns of numbers and no header.",
             _EDGES | spectrum | _POOLED | _count_choices(columns, "--format counts "),
         )
@@ -283,7 +292,7 @@ class _Judge:
         order = np.argsort(labels.values)
         if not is_spectrum(labels.values[order], counts.values[order]):
             return self._list(counts.index)
-        raise ambiguous(
+        raise Ambiguous(
             "This is the output of uniq -c, run on numbers that may be ids or counts.",
             {
                 "--format counts": "they are ids",
@@ -294,8 +303,7 @@ class _Judge:
     def _two_numbers(self, first: Column, second: Column) -> Plan:
         for ids, counts in ((first, second), (second, first)):
             named = words.count_rank(counts.name)
-            # k is a row number to zipfR, beside f, and a degree to everyone else.
-            degree = words.key(ids.name) == "k" and words.key(counts.name) != "f"
+            degree = words.key(ids.name) == "k"
             # "species" may hold ids, or say how many species there are.
             tallies = ids.repeats > 0 and judge_pair(counts, ids) == "spectrum"
             if ids.is_named_as_label and not (degree or tallies) and named is not None:
@@ -315,7 +323,7 @@ class _Judge:
             return Plan("spectrum", [second.index], [first.index], numeric_labels=True)
         if format == "counts":
             return self._list(second.index)
-        raise ambiguous(
+        raise Ambiguous(
             "Two columns of whole numbers can be a spectrum, an edge list, or ids and counts.",
             {
                 "--format spectrum": "each row is a count and the number of items that have it",
@@ -342,7 +350,7 @@ class _Judge:
         rivals = all(words.count_rank(c.name) in range(len(words.COUNTS)) for c in found)
         if not rivals and looks_like_samples(table, self.all_columns):
             return self._pooled()
-        raise ambiguous(
+        raise Ambiguous(
             f"Several columns could be the count: {excerpts([c.title for c in found])}.",
             _count_choices(found) | _POOLED,
         )
@@ -356,7 +364,7 @@ class _Judge:
             return self._edges()
         if named and any(c.name in words.WORDS for c in self.columns[:2]):
             return self._list(weights[0].index)
-        raise ambiguous(
+        raise Ambiguous(
             "Two columns of names and a number can be weighted edges, or pairs and their counts.",
             _EDGES | {f"--format counts {weights[0].flag}": "each row is an item, as a bigram is"},
         )
@@ -365,7 +373,7 @@ class _Judge:
         numeric = [c for c in self.columns if c.is_numeric]
         if shares := [c for c in numeric if not c.is_whole and len(self.columns) <= 3]:
             return self._list(shares[0].index)  # counting will say what is wrong with it
-        raise ambiguous(
+        raise Ambiguous(
             "No column seems to hold counts.",
             _token_choices(self.columns)
             | _count_choices(numeric[:3])
@@ -378,7 +386,7 @@ class _Judge:
         if self.table.header is not None or not (count.index == 0 or spilled):
             return
         if np.median([len(cell.split()) for cell in label.cells]) > 7:
-            raise ambiguous(
+            raise Ambiguous(
                 "Each line has a number and then many words.",
                 {"--format text": "the lines are numbered", "--format counts": "it is a count"},
             )

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...base.errors import InputError
 from ..validation import LARGEST_TOTAL, fault
-from .options import ambiguous, excerpt
+from .options import excerpt
 
 # What `Numbers.counts` gives in place of a count.
 BAD, BLANK = -1, -2
@@ -125,10 +126,7 @@ class Numbers:
             return other
         if plain and (ordered or (mark == "," and 2 * len(plain) >= values.size)):
             return other
-        raise ambiguous(
-            f"{excerpt(doubtful[0])} may be a fraction or a count with a thousands separator.",
-            {
-                f"--decimal {other}": f"it is {doubtful[0].replace(mark, '')}",
-                f"--decimal {mark}": "it is a fraction, which cannot be fitted",
-            },
+        raise InputError(
+            f"{excerpt(doubtful[0])} may be a fraction, which cannot be fitted, or a count with a "
+            f"thousands mark. If it means {doubtful[0].replace(mark, '')}, use --decimal {other}"
         )

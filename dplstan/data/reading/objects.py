@@ -2,8 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
 from itertools import chain, islice
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -18,24 +18,28 @@ from ..validation import (
     token_counts,
 )
 from .chunks import CHUNK_CELLS, Chunk
-from .counting import NEEDS_COUNTS, PRESENCE, degree_note
+from .counting import degree_note
+from .formats.sparse import Sparse
 from .numbers import is_number
-from .options import TABLES, Options, Report, ambiguous, argument
+from .options import TABLES, Ambiguous, Options, Report
+from .pairs import is_spectrum
 from .table import Table, cell_text, table_of_rows
 from .tally import histogram
-from .units import count_in_order, count_units, keep_units, note_empty_units
+from .units import count_in_order
 
 _PEEK = 1000
 
 
-def content_of(data: Any, options: Options, report: Report) -> Table | Counter[int]:
+def content_of(data: Any, options: Options, report: Report) -> Table | Sparse | Counter[int]:
     """A table still to be understood, or the spectrum of an object whose meaning is plain."""
-    if options.sheet is not None:
-        raise InputError("--sheet does not apply: this is not an .xlsx workbook.")
     if is_graph(data) or (is_sparse(data) and options.format == "edges"):
         return _degrees(data, options, report)
     if is_sparse(data):
-        return _sparse_sums(data, options, report)
+        if options.format not in (None, *TABLES) or data.ndim != 2:
+            raise InputError(
+                f"A sparse matrix has two axes and the format edges, {' or '.join(TABLES)}."
+            )
+        return Sparse(data, options.format or TABLES[1])
     if hasattr(data, "columns") and hasattr(data, "iloc"):
         return _table_of_frame(data)
     if isinstance(data, np.ndarray) and data.dtype.names:
@@ -48,13 +52,6 @@ def content_of(data: Any, options: Options, report: Report) -> Table | Counter[i
             "table, a sparse matrix or a graph."
         )
     return _sequence(data, options, report)
-
-
-def sparse_samples(data: Any, options: Options, report: Report) -> list[tuple[str, Counter[int]]]:
-    """The spectrum of each document of a sparse matrix, named by its number from 1."""
-    matrix = _documents(data, options, report)
-    rows = np.split(matrix.data, matrix.indptr[1:-1])
-    return [(str(number), histogram(row)) for number, row in enumerate(rows, 1)]
 
 
 def _ndim(data: Any) -> int:
@@ -89,6 +86,8 @@ def _sequence(data: Any, options: Options, report: Report) -> Table | Counter[in
         if counts.size:
             label = next(iter(data.keys())) if hasattr(data, "keys") else ""
             report.first = cell_text(label), counts[0]
+        if options.format is None and hasattr(data, "keys"):
+            _note_spectrum(np.array(list(islice(data.keys(), 10**5)), object), counts, report)
         return histogram(counts)
     if report.format == "spectrum" and hasattr(data, "keys"):
         sizes, clusters = checked_counts(list(data.keys()), "size"), checked_counts(data)
@@ -97,6 +96,19 @@ def _sequence(data: Any, options: Options, report: Report) -> Table | Counter[in
             result[size] += count
         return result
     raise InputError(f"A single sequence cannot be read with --format {report.format}.")
+
+
+def _note_spectrum(keys: Any, counts: Any, report: Report) -> None:
+    """A `Counter` of counts is a spectrum, and looks just like a `Counter` of ids."""
+    if keys.ndim > 1 or len(keys) < 3 or not all(isinstance(key, Real) for key in keys):
+        return
+    order = np.argsort(keys)
+    sizes, clusters = keys[order].astype(float), counts[order].astype(float)
+    hint = "If they are counts, and the values say how many items have each, use --format spectrum."
+    if sizes[0] >= 1 and clusters[0] == clusters.max():
+        report.notes.append(f"The keys were taken as labels. {hint}")
+    if is_spectrum(sizes, clusters):
+        report.warnings.append(f"The keys were taken as labels, but look like a spectrum's. {hint}")
 
 
 def _weight_of(value: Any) -> Any:
@@ -129,7 +141,7 @@ def _format_of(data: Any, top: list[Any]) -> str:
             "they are ids, one for each observation, use --format tokens."
         )
     if sum(text.count(" ") for text in texts) > 6 * len(present):
-        raise ambiguous(
+        raise Ambiguous(
             "These strings seem to be whole texts; to count their words, split them first.",
             {"--format tokens": "each string is one observation"},
         )
@@ -153,65 +165,24 @@ def _degrees(data: Any, options: Options, report: Report) -> Counter[int]:
         raise InputError(f"{error} To count each edge once, use --column none.") from None
 
 
-def _documents(data: Any, options: Options, report: Report) -> Any:
-    """A sparse matrix with a sample in each row, and its entries checked."""
-    if options.format not in (None, *TABLES) or data.ndim != 2:
-        raise InputError(
-            f"A sparse matrix has two axes and the format edges, {' or '.join(TABLES)}."
-        )
-    replace(options, column=None, each_sample=False).refuse_columns("a sparse matrix")
-    report.format = options.format or "samples-by-items"
-    entries = data.tocoo()
-    values = entries.data.astype(np.int8) if entries.dtype == bool else entries.data
-    checked_counts(values, place=lambda i: f"at [{entries.row[i]}, {entries.col[i]}]")
-    if values.size and values.max() == 1:
-        if options.column is None and not options.each_sample:
-            report.notes.append(PRESENCE)
-        else:
-            report.warnings.append(f"{PRESENCE} {NEEDS_COUNTS}")
-    matrix = entries.astype(np.int64)
-    return (matrix if report.format == "samples-by-items" else matrix.T).tocsr()
-
-
-def _sparse_sums(data: Any, options: Options, report: Report) -> Counter[int]:
-    matrix, name = _documents(data, options, report), options.column
-    samples = matrix.shape[0]
-    if name is not None:
-        if not (name.isdecimal() and 1 <= int(name) <= samples):
-            raise InputError(f"--column {argument(name)}: samples are numbered 1 to {samples}.")
-        matrix, report.column = matrix[[int(name) - 1]], name
-    elif options.format is None:
-        report.notes.append(
-            f"Pooled {samples:,} documents, with a term in each column. --format items-by-samples "
-            "reads the matrix the other way round, and --format edges as a network."
-        )
-    # Floats are exact up to the largest total allowed, and cannot wrap around past it.
-    result = histogram(checked_counts(matrix.astype(float).sum(axis=0)))
-    if name is None and samples > 1:
-        matrix.eliminate_zeros()
-        lengths = np.diff(matrix.indptr)
-        if options.ordered:
-            rows = (
-                matrix.indices.astype(np.int64),
-                matrix.data,
-                np.arange(samples).repeat(lengths),
-            )
-            count_units([rows], report, ordered=True, units=lambda: samples)
-        else:
-            keep_units(histogram(np.bincount(matrix.indices)), samples, report)
-            note_empty_units(int((lengths == 0).sum()), samples, report)
-    return result
-
-
 def _table_of_frame(frame: Any) -> Table:
     levels = [frame.index.get_level_values(i) for i in range(frame.index.nlevels)]
     # Row numbers say nothing, in whatever order sorting or filtering has left them.
-    levels = [level for level in levels if level.name is not None or level.dtype.kind != "i"]
+    if not (frame.shape[1] == 1 and len(levels) == 1 and _has_sizes(frame.iloc[:, 0])):
+        levels = [level for level in levels if level.name is not None or level.dtype.kind != "i"]
     names, columns = [cell_text(level.name) for level in levels], list(map(np.asarray, levels))
     unnamed = not names and list(frame.columns) == list(range(frame.shape[1]))
     names += [" ".join(map(str, n)) if isinstance(n, tuple) else str(n) for n in frame.columns]
     columns += [column.to_numpy() for _, column in frame.items()]
     return _table_of_columns(None if unnamed else [name.strip() for name in names], columns)
+
+
+def _has_sizes(series: Any) -> bool:
+    """Whether the index of a Series looks like the sizes of a spectrum."""
+    if series.index.dtype.kind != "i" or series.dtype.kind != "i":
+        return False
+    series = series.sort_index()
+    return is_spectrum(series.index.to_numpy(float), series.to_numpy(float, na_value=0))
 
 
 def _table_of_columns(header: list[str] | None, columns: list[Any]) -> Table:

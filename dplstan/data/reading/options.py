@@ -66,16 +66,20 @@ class Report:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     tool: str = ""
+    took_sheet: bool = False
     by_unit: Spectrum | None = None
     order: Order | None = None
     # The label and the count of the first entry, which may be a number of units.
     first: tuple[str, float] | None = None
 
 
-def ambiguous(doubt: str, choices: dict[str, str]) -> InputError:
-    """An error that states a doubt, and the option that settles it for each reading."""
-    lines = "".join(f"\n  {option}  if {reading}" for option, reading in choices.items())
-    return InputError(f"{doubt} Say which it is:{lines}")
+class Ambiguous(InputError):
+    """States a doubt, and the options that settle it for each reading."""
+
+    def __init__(self, doubt: str, choices: dict[str, str]) -> None:
+        lines = "".join(f"\n  {option}  if {reading}" for option, reading in choices.items())
+        super().__init__(f"{doubt} Say which it is:{lines}".replace("\n Say", "\nSay"))
+        self.doubt, self.choices = doubt, choices
 
 
 def excerpts(names: list[str], most: int = 8) -> str:

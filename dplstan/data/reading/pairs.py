@@ -26,11 +26,9 @@ def judge_pair(first: Column, second: Column) -> str | None:
 
 def is_spectrum(sizes: Vector, clusters: Vector) -> bool:
     """Whether `clusters` falls along the increasing `sizes` as only a spectrum does."""
-    if sizes.size < 4:
+    if not falls_steeply(clusters):
         return False
     third = sizes.size // 3
-    if clusters[:third].max() < 4 * max(1, np.median(clusters[-third:])):
-        return False
     tested, jumps = _jumps(clusters)
     if jumps > 0.1 * tested:
         return False
@@ -40,6 +38,12 @@ def is_spectrum(sizes: Vector, clusters: Vector) -> bool:
         return bool(np.median(clusters[-third:]) <= 3 or tested >= 5)
     # Counts in order of rank never rise, but a spectrum does, by chance.
     return tested >= 5 and int((np.diff(clusters) > 0).sum()) >= 2 and np.median(gaps) == 1
+
+
+def falls_steeply(values: Vector) -> bool:
+    """Whether some early value is several times the usual late one."""
+    third = values.size // 3
+    return values.size >= 4 and values[:third].max() >= 4 * max(1, np.median(values[-third:]))
 
 
 def _jumps(values: Vector) -> tuple[int, int]:

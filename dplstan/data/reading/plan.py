@@ -25,6 +25,8 @@ class Plan:
         The table leaves its zeros out.
     unit : int or None
         The column that names the sampling unit of each record.
+    exact : bool
+        The format is known to have no totals or remarks among its rows.
     """
 
     format: str
@@ -35,3 +37,4 @@ class Plan:
     sample: str | None = None
     blank_is_zero: bool = False
     unit: int | None = None
+    exact: bool = False

@@ -11,32 +11,12 @@ from ...base.errors import InputError
 from .dialect import sample_of
 from .ledger import Ledger
 from .numbers import is_number
-from .options import Report, ambiguous
+from .options import Ambiguous, Report
 from .streams import Text
 from .units import note_empty_units
 
 _ASCII_LETTERS = "".join(chr(c).lower() if chr(c).isalpha() else " " for c in range(128))
 _UNSPACED = re.compile(r"[\u0e00-\u0eff\u1780-\u17ff\u3040-\u30ff\u4e00-\u9fff]{5}")
-_OTHER_FORMATS = {
-    r'\s*(\{\s*"[^"\n]*"\s*:|\[\s*[\[{]|\[\s*("[^"\n]*"|\d+)\s*,)': (
-        "JSON. Load it in Python and pass the counts to dpl.read; for BIOM, run "
-        "`biom convert --to-tsv`"
-    ),
-    r"(?i)\s*<(\?xml|!doctype|html)|\{\\rtf": "markup, whose tags would be counted as words",
-    r">\S.*\n[A-Z*-]{15,}|>\d+\n[ACGT]+\n|@\S.*\n[A-Z]+\n\+": (
-        "a file of sequences. Count them first, as `jellyfish histo` does"
-    ),
-    r"(?i)\s*\*vertices +\d|(creator .*\n)?\s*graph\s*\[|\s*(strict )?(di)?graph\b.*\{\n": (
-        "a network in Pajek, GML or DOT form. Load it with networkx and pass the graph to dpl.read"
-    ),
-}
-
-
-def refuse_other_formats(head: str) -> None:
-    """Stop at text that has a structure of its own, before it is mistaken for prose or a list."""
-    for pattern, what in _OTHER_FORMATS.items():
-        if re.match(pattern, head[:10_000]):
-            raise InputError(f"This is {what}. To count its words anyway, use --format text.")
 
 
 def is_prose(lines: list[str]) -> bool:
@@ -64,7 +44,7 @@ def is_prose(lines: list[str]) -> bool:
         return True
     if repeats >= 0.3 and length < 4:
         return False
-    raise ambiguous(
+    raise Ambiguous(
         "The lines hold a few words each.",
         {"--format tokens": "each line is one observation", "--format text": "each word is one"},
     )

@@ -1,7 +1,7 @@
 """Tables of records, read with their units or their order: which columns count, and counting."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
@@ -9,12 +9,27 @@ from ...base.errors import InputError
 from . import vocabulary as words
 from .chunks import Chunk
 from .columns import Column, find_column
+from .edges import named_ends
 from .ledger import Ledger
-from .options import Options, Report, ambiguous, argument, excerpt
+from .options import Ambiguous, Options, Report, argument, excerpt
 from .plan import Plan
 from .table import Table
 from .tally import BLANK_KEY, Counts, keys_of
 from .units import Rows, count_units, is_grouped, is_sorted, numbered, numbering, positive
+
+
+def hold_edges(
+    table: Table, columns: list[Column], options: Options, look_so: Callable[[], bool]
+) -> bool:
+    """Whether the columns beside the units are an edge list."""
+    if options.format is not None or options.by is not None:
+        return options.format == "edges"
+    if options.column is not None and not options.unweighted:
+        chosen = find_column(table, options.column)
+        if not any(c.index == chosen and c.is_numeric for c in columns[2:]):
+            return False
+    counted = any(words.count_rank(c.name) is not None for c in columns[:2])
+    return named_ends(columns) is not None or (not counted and look_so())
 
 
 def plan_records(table: Table, columns: list[Column], options: Options, report: Report) -> Plan:
@@ -63,7 +78,7 @@ def _item(columns: list[Column]) -> Column:
         if len(found) == 1:
             return found[0]
         if found:
-            raise ambiguous(
+            raise Ambiguous(
                 "Several columns could name the items.",
                 {f"--by {argument(c.title)}": f"{excerpt(c.title)} does" for c in found[:6]},
             )
@@ -82,7 +97,7 @@ def _count(item: Column, numbers: list[Column], named: list[Column]) -> Column |
         if column in named or np.mean(column.values == 1) >= 0.1:
             return column
     by = f"--by {argument(item.title)}"
-    raise ambiguous(
+    raise Ambiguous(
         "These records have numbers that may be counts.",
         {f"{by} {c.flag}": f"{excerpt(c.title)} is the count" for c in free[:5]}
         | {f"--format tokens {item.flag}": "each row is one observation"},

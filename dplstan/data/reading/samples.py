@@ -8,7 +8,7 @@ import numpy as np
 from ...base.errors import InputError
 from . import vocabulary as words
 from .columns import Column, find_column, named_column
-from .options import TABLES, Options, Report, ambiguous, excerpt, excerpts
+from .options import TABLES, Ambiguous, Options, Report, excerpt, excerpts
 from .plan import Plan
 from .table import Table
 
@@ -154,7 +154,7 @@ def _orientation(counts: list[Column], labels: list[Column], options: Options) -
         return format
     if not all(c.is_whole for c in counts):
         return ITEMS_IN_ROWS  # either way round, counting will refuse the fractions
-    raise ambiguous(
+    raise Ambiguous(
         "This table of counts does not show whether its rows or its columns are the items.",
         {
             f"--format {ITEMS_IN_ROWS}": "each row is an item (a species, an OTU, a word)",

@@ -2,13 +2,13 @@
 
 import bz2
 import codecs
-import gzip
 import io
 import lzma
 import re
 import zlib
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from functools import partial
+from itertools import chain
 from typing import Any
 
 from ...base.errors import InputError
@@ -23,21 +23,10 @@ LARGEST_UNPACKED = 2**38
 LARGEST_RATIO, RATIO_APPLIES_FROM = 500, 2**27
 _HEAD_LINES = 64
 
-ZIP = b"PK\x03\x04"
 _PACKINGS: dict[bytes, Any] = {
-    rb"\x1f\x8b": gzip.open,
-    rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
-    rb"\xfd7zXZ\x00": lzma.open,
-}
-_FOREIGN = {
-    rb"\xd0\xcf\x11\xe0": "an old or encrypted Office file. Save it as .xlsx or CSV",
-    rb"%PDF-": "a PDF file. Save its text or its table as plain text",
-    rb"\x89HDF": "an HDF5 file. For BIOM, run `biom convert --to-tsv`",
-    rb"PAR1\x15": "a Parquet file. Load it with pandas and pass the DataFrame to dpl.read",
-    rb"RD[XA][23]\n|X\n\x00\x00": "R data. Save the table with write.csv",
-    rb"\x28\xb5\x2f\xfd": "packed with zstd. Unpack it first",
-    rb"(?s).{257}ustar[\x00 ]": "a tar archive. Unpack it first",
-    ZIP: "a zip archive. Unpack it first",
+    rb"\x1f\x8b": partial(zlib.decompressobj, 31),
+    rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.BZ2Decompressor,
+    rb"\xfd7zXZ\x00": lzma.LZMADecompressor,
 }
 # UTF-32 comes first because its mark begins with that of UTF-16.
 _MARKS = {
@@ -75,6 +64,10 @@ class Text:
         end = 0 if self.complete else self._taken.rfind("\n") + 1
         self.head = self._taken[:end] if end else self._taken
 
+    def whole(self) -> str:
+        """All the text at once, for formats that cannot be streamed."""
+        return "".join(chain([self._taken], self._pieces))
+
     def blocks(self, boundaries: str = "\n") -> Iterator[str]:
         """Yield all the text, once, in blocks that each end with one of `boundaries`."""
         held: list[str] = []
@@ -108,43 +101,49 @@ def check_unpacked(size: int, packed: int, limit: int) -> None:
         )
 
 
-class _Rewound(io.RawIOBase):
-    """A stream that may not be seekable, with the bytes already taken from it put back."""
-
-    def __init__(self, start: bytes, stream: Any) -> None:
-        self._start, self._stream, self.consumed = io.BytesIO(start), stream, 0
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        data = self._start.read(len(buffer)) or self._stream.read(len(buffer))
-        buffer[: len(data)] = data
-        self.consumed += len(data)
-        return len(data)
-
-
 def unpacked(stream: Any) -> tuple[bytes, Iterator[bytes]]:
     """Return the start of a binary stream and its further pieces, unpacked if need be."""
-    start = stream.read(16)
-    raw = _Rewound(start, stream)
-    opener = next((how for magic, how in _PACKINGS.items() if re.match(magic, start)), None)
-    buffered = io.BufferedReader(raw)
-    pieces = _inflate(opener(buffered), raw) if opener else iter(lambda: buffered.read(PIECE), b"")
-    return b"".join(islice(pieces, HEAD // PIECE)), pieces
+    pieces: Iterator[bytes] = iter(lambda: stream.read(PIECE), b"")
+    start = _first_bytes(pieces, 16)
+    pieces = chain([start] if start else [], pieces)
+    for magic, decompressor in _PACKINGS.items():
+        if re.match(magic, start):
+            pieces = _inflate(pieces, decompressor)
+    return _first_bytes(pieces, HEAD), pieces
 
 
-def _inflate(stream: Any, raw: _Rewound) -> Iterator[bytes]:
-    size, held = 0, []
+def _first_bytes(pieces: Iterator[bytes], size: int) -> bytes:
+    start = bytearray()
+    while len(start) < size and (piece := next(pieces, b"")):
+        start += piece
+    return bytes(start)
+
+
+def _inflate(pieces: Iterator[bytes], decompressor: Any) -> Iterator[bytes]:
+    """Unpack one stream after another. `bz2.open` and `lzma.open` stop at a bad one in silence."""
+    size, packed, held = 0, 0, []
+    stream: Any = None
     try:
-        while piece := stream.read(PIECE):
-            size += len(piece)
-            check_unpacked(size, raw.consumed, LARGEST_UNPACKED)
-            held.append(piece)
-            # Unpacking is far faster than counting, so a file that may be refused is not passed on.
-            if size <= LARGEST_RATIO * raw.consumed:
-                yield from held
-                held = []
+        for data in pieces:
+            packed += len(data)
+            # Zeros between streams are padding.
+            while stream or (data := data.lstrip(b"\0")):
+                stream = stream or decompressor()
+                piece = stream.decompress(data, PIECE)
+                data = getattr(stream, "unconsumed_tail", b"")
+                size += len(piece)
+                check_unpacked(size, packed, LARGEST_UNPACKED)
+                held += [piece] * bool(piece)
+                # Unpacking is far faster than counting, so what may be refused is not passed on.
+                if size <= LARGEST_RATIO * packed:
+                    yield from held
+                    held = []
+                if stream.eof:
+                    data, stream = stream.unused_data, None
+                elif not piece and not data:
+                    break
+        if stream:
+            raise EOFError("it ends within a stream")
         yield from held
     except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
         raise InputError(f"The packed file is damaged or cut short: {error}.") from None
@@ -152,9 +151,6 @@ def _inflate(stream: Any, raw: _Rewound) -> Iterator[bytes]:
 
 def decoded(first: bytes, rest: Iterator[bytes], encoding: str | None, report: Report) -> Text:
     """Decode a stream, in `encoding` or else in the one that its first piece shows."""
-    for magic, what in _FOREIGN.items():
-        if re.match(magic, first):
-            raise InputError(f"This is {what}.")
     if any(re.match(magic, first) for magic in _PACKINGS):
         raise InputError("The file is packed twice. Unpack it once first.")
     pieces = chain([first] if first else [], rest)
@@ -179,16 +175,30 @@ def _detect(sample: bytes, report: Report) -> str | None:
     runs = re.findall("[\udc80-\udcff]+", text)
     stray = sum(map(len, runs))
     foreign = len(text) - len(text.encode("ascii", "ignore"))
-    # Lone bytes are the accents of a Western language, which detectors often get wrong.
-    if stray <= foreign / 4 or (stray == foreign and stray <= 1.3 * len(runs)):
+    # Lone bytes are the accents of a Latin script, which detectors often get wrong.
+    if stray <= foreign / 4:
         return None
-    from charset_normalizer import from_bytes
+    if stray > 0.9 * foreign and stray <= 1.6 * len(runs):
+        found = _latin_page(sample, stray)
+    else:
+        from charset_normalizer import from_bytes
 
-    best = from_bytes(sample[: sample.rfind(b"\n") + 1] or sample).best()
-    if best is None or best.encoding.startswith("utf"):
-        return None
-    report.notes.append(f"Not UTF-8: read as {best.encoding}; --encoding sets another.")
-    return best.encoding
+        best = from_bytes(sample[: sample.rfind(b"\n") + 1] or sample).best()
+        found = None if best is None or best.encoding.startswith("utf") else best.encoding
+    if found:
+        report.notes.append(f"Not UTF-8: read as {found}; --encoding sets another.")
+    return found
+
+
+def _latin_page(sample: bytes, accents: int) -> str | None:
+    """The Central European code page, if Windows-1252 would put signs such as ³ inside words."""
+    inside = b"".join(re.findall(rb"(?<=[a-z\xe0-\xff])[\x80-\xff](?=[a-z\xe0-\xff])", sample))
+    signs = {
+        page: sum(not character.isalpha() for character in inside.decode(page, "replace"))
+        for page in ("cp1252", "cp1250", "iso8859-2")
+    }
+    best = min(signs, key=signs.__getitem__)
+    return best if signs["cp1252"] - signs[best] > accents / 1000 else None
 
 
 def _decode(pieces: Iterable[bytes], encoding: str) -> Iterator[str]:

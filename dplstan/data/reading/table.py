@@ -3,16 +3,20 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import chain, islice
 from typing import Any
 
 from ...base.errors import InputError
 from ..validation import is_missing
-from .chunks import CHUNK_CELLS, Chunk, make_chunk, records, split_text
+from .chunks import CHUNK_CELLS, Chunk, make_chunk, split_text
 from .dialect import Dialect, has_split_thousands, sample_of
 from .heading import Heading, find_heading
 from .options import Options, Report, excerpt, excerpts
+from .plan import Plan
+from .quoting import records
 from .streams import Text
+from .vocabulary import key
 
 _TOP_ROWS = 1000
 
@@ -28,6 +32,13 @@ class Table:
     remarks: list[str] = field(default_factory=list)
     unit: str = "line"
     decimal: str | None = None
+    plan: Plan | None = None
+
+    @cached_property
+    def keys(self) -> dict[str, int]:
+        """The columns by the `key` of their names, without a prefix such as ``dwc:``."""
+        names = (re.sub(r"^(dwc:|http.*/)", "", name) for name in self.header or ())
+        return {key(name): j for j, name in reversed(list(enumerate(names)))}
 
     @property
     def width(self) -> int:
@@ -36,6 +47,11 @@ class Table:
     def chunks(self) -> Iterator[Chunk]:
         """Yield every row of data."""
         return chain([self.head], self.rest)
+
+    def rows(self) -> Iterator[tuple[int, list[str]]]:
+        """Yield each row with its number."""
+        for chunk in self.chunks():
+            yield from zip(chunk.lines.tolist(), chunk.cells.tolist(), strict=True)
 
     def name(self, column: int) -> str:
         """What to call a column: its name, or else its number from 1."""
@@ -56,7 +72,9 @@ def table_of_text(text: Text, dialect: Dialect, options: Options, report: Report
             "Spaces seem to separate both the columns and the thousands. "
             "Save the table with tabs or semicolons between its columns."
         )
-    joined = dict(records(lines[: min(_TOP_ROWS, _rows_in_budget(dialect.width))], dialect))
+    found = records(text.head, dialect)[0] if '"' in text.head else None
+    joined = dict(islice(found or enumerate(lines), min(_TOP_ROWS, _rows_in_budget(dialect.width))))
+    lines = [record for _, record in found] if found else lines
     top = [joined.get(index, "") for index in range(max(joined) + 1)]
     # Excel's hint at the separator would otherwise pass for a header.
     top = ["" if re.fullmatch(r'"?sep=."?', line) else line for line in top]
@@ -69,7 +87,9 @@ def table_of_text(text: Text, dialect: Dialect, options: Options, report: Report
     width = max(dialect.width, len(heading.header or ()))
     if width > dialect.width:
         dialect = Dialect(dialect.separator, width)
-    start = min((index for index in joined if index >= heading.start), default=len(top))
+    start = min(
+        (index for index in joined if index >= heading.start), default=text.head.count("\n") + 1
+    )
     table = _assemble(heading, split_text(blocks, dialect, start, report), report)
     table.dialect = dialect
     return table
@@ -88,7 +108,7 @@ def table_of_rows(rows: Iterator[list[str]], options: Options, report: Report) -
     heading = find_heading([row[margin:] for row in top], sample, width - margin, options.named)
     numbered = islice(enumerate(chain(top, rows), 1), heading.start, None)
     body = ((number, row[margin:]) for number, row in numbered if any(row))
-    table = _assemble(heading, _chunks_of_rows(body, width - margin), report)
+    table = _assemble(heading, chunks_of_rows(body, width - margin), report)
     table.unit, table.decimal = "row", "."
     return table
 
@@ -102,7 +122,7 @@ def cell_text(value: Any) -> str:
     return "" if is_missing(value) else str(value)
 
 
-def _chunks_of_rows(rows: Iterator[tuple[int, list[str]]], width: int) -> Iterator[Chunk]:
+def chunks_of_rows(rows: Iterator[tuple[int, list[str]]], width: int) -> Iterator[Chunk]:
     """Gather numbered rows into chunks. Short rows are filled up with empty cells."""
     while batch := list(islice(rows, _rows_in_budget(width))):
         for number, row in batch:

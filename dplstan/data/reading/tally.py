@@ -56,7 +56,10 @@ class Tally:
 
     def add(self, labels: list[str], weights: Counts | None = None) -> None:
         """Count each label once, or by its weight. Spaces around a label do not matter."""
-        keys = keys_of(labels, numeric=self._numeric)
+        self.add_keys(keys_of(labels, numeric=self._numeric), weights)
+
+    def add_keys(self, keys: Counts, weights: Counts | None = None) -> None:
+        """As `add`, for labels that are numbers above 0 already."""
         if weights is None:
             self._single.append(keys)
         else:

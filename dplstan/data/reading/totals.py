@@ -35,9 +35,9 @@ class DataRows:
         top = None
         for index, (chunk, last) in enumerate(_marking_last(self.table.chunks())):
             chunk, counts = self._counted(chunk)
-            if index == 0 and (held := self._summaries_on_top(chunk)):
+            if index == 0 and not self.plan.exact and (held := self._summaries_on_top(chunk)):
                 top, chunk, counts = (chunk[:held], counts[:held]), chunk[held:], counts[held:]
-            if last:
+            if last and not self.plan.exact:
                 end = self._end(chunk, counts, top[1].clip(0).sum(axis=0) if top else 0)
                 chunk, counts = chunk[:end], counts[:end]
             self._sums += counts.clip(0).sum(axis=0, dtype=float)

@@ -13,8 +13,9 @@ from ..spectrum import Spectrum
 from ..validation import token_counts
 from .ledger import Ledger
 from .numbers import rough
-from .options import Report
-from .tally import Counts
+from .options import TABLES, Report
+from .plan import Plan
+from .tally import Counts, histogram
 
 # Rows of observations: their items (two for an edge), their weights if any, and their units.
 Rows = tuple[Counts, Counts | None, Counts]
@@ -89,6 +90,58 @@ def count_units(
     return result
 
 
+def pool_samples(
+    blocks: Iterable[Counts], plan: Plan, ordered: bool, report: Report
+) -> Counter[int]:
+    """The pooled spectrum of a table that comes some rows at a time. Each sample is a unit."""
+    in_rows, columns = plan.format == "samples-by-items", len(plan.values)
+    sums, spread = np.zeros((2, columns), np.int64)
+    # The spectra of the rows' totals, and of their numbers of cells above 0.
+    totals, filled = Counter[int](), Counter[int]()
+
+    def cells() -> Iterator[Rows]:
+        for counts in blocks:
+            if ordered:
+                i, j = np.nonzero(counts)
+                rows = i + totals.total()
+                yield (j, counts[i, j], rows) if in_rows else (rows, counts[i, j], j)
+            sums[:] += counts.sum(axis=0)
+            spread[:] += np.count_nonzero(counts, axis=0)
+            totals.update(histogram(counts.sum(axis=1)))
+            filled.update(histogram(np.count_nonzero(counts, axis=1)))
+
+    def samples() -> int:
+        return totals.total() if in_rows else columns
+
+    count_units(cells(), report, ordered=ordered, units=samples)
+    if samples() == 1:
+        report.by_unit = None
+    else:
+        note_pooling(samples(), plan.format, report)
+        if not ordered:
+            keep_units(histogram(spread) if in_rows else filled, samples(), report)
+            note_empty_units(totals[0] if in_rows else int((sums == 0).sum()), samples(), report)
+    return histogram(sums) if in_rows else totals
+
+
+def note_pooling(samples: int, format: str, report: Report) -> None:
+    """Say which way round a table was read."""
+    item, other = ("row", TABLES[1]) if format == TABLES[0] else ("column", TABLES[0])
+    turned = "" if report.tool else f"; --format {other} reads the table the other way round"
+    report.notes.append(
+        f"Pooled {samples:,} samples, with an item in each {item}. --column picks one{turned}."
+    )
+
+
+def note_presence(report: Report, *, pooled: bool) -> None:
+    """Zeros and ones are good data by unit, but say nothing of one sample."""
+    text = "The table holds only zeros and ones, so it seems to record presence, not abundance."
+    if pooled:
+        report.notes.append(text)
+    else:
+        report.warnings.append(f"{text} The models need the number of times each item was seen.")
+
+
 def note_empty_units(empty: int, units: int, report: Report) -> None:
     """Say that units without an observation are still units."""
     if empty:
@@ -101,13 +154,6 @@ def positive(keys: Counts, weights: Counts | None) -> tuple[Counts, Counts | Non
         return keys, weights, slice(None)
     seen = weights > 0
     return keys[seen], weights[seen], seen
-
-
-def entries(counts: Counts, start: int, *, samples_in_rows: bool) -> Rows:
-    """The cells above 0 in some rows of a table, the first of which has the number `start`."""
-    rows, columns = np.nonzero(counts)
-    items, units = (columns, rows + start) if samples_in_rows else (rows + start, columns)
-    return items, counts[rows, columns], units
 
 
 def is_sorted(values: Any) -> bool:

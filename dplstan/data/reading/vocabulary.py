@@ -23,10 +23,10 @@ class Names:
 
 # The columns of counts, best first. Tools give several, and the first family holds the main one.
 COUNTS = (
-    Names("dup(licate)?count clonecount readcount clones counttemplates.* templates freqcount"),
+    Names("dup(licate)?count clonecount readcount clones templates freqcount"),
     Names(
         "counts? (abs(olute)?|raw|total|token|word|term)(freq|frequency|counts?) abundances? "
-        "(num|n|numberof|noof)?(reads|occurr?ences|individuals) newestreads seqreads"
+        "(num|n|numberof|noof)?(reads|occurr?ences|individuals)"
     ),
     Names("fre?q freqs frequency frequencies frequence frequenz frecuencia haufigkeit anzahl"),
     Names("(umi|uniquemolecule|uniqueumi|cons|consensus)count umis? copies copy hits tokens tf"),
@@ -34,7 +34,7 @@ COUNTS = (
 # Names that mean a count only when nothing else does.
 VAGUE_COUNTS = Names("f n num number size total sum value weight degree cnt .+(count|counts|freq)")
 # The weight of an edge is a count, but that of an animal is not.
-MASSES = Names("weight size value")
+MASSES = Names("(body)?(weight|mass)(k?g)? biomass wt wgt")
 
 SIZES = Names("m sizes? clustersize clonesize degree multiplicity coverage depth kmerfreq(uency)?")
 VAGUE_SIZES = Names("r j i x k counts? freq frequency abundance occurr?ences times.* individuals")
@@ -69,6 +69,10 @@ IDS = Names(
     r"unnamed\d+ id idx index k no nr row(names?|id)? rank rang name label user node "
     "(word|type|token|item|tax|taxonomy|sequence|seq|user|node|page|cluster|record)id cluster"
 )
+RECORDS = Names(
+    "(record|row|obs|observation|occurrence|event|transaction|order|entry|line|serial|tag|object)?"
+    "(id|no|nr|number|key) record row obs index idx uuid guid timestamp"
+)
 # Numbers that describe an item or a sample, and count nothing.
 MEASURES = Names(
     ".*(rank|length|percent|percentage|proportion|fraction|permillion|timestamp) "
@@ -76,7 +80,7 @@ MEASURES = Names(
     "[vdjc]?(sequence|germline|alignment)?(start|end) .*(score|support|identity) cumulative "
     "range docf docfreq df arf dispersion len pct ipm numotus confidence time day week season "
     "lat latitude lon long longitude x y elevation altitude depth ph temp temperature area "
-    "block rep replicate treatment sign share age dbh height (vj|vd|dj)ins"
+    "block rep replicate treatment sign share age dbh height"
 )
 
 # Labels, as keys, that belong to a sample or to an item.

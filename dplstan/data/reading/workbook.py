@@ -1,80 +1,35 @@
-"""Excel workbooks: their rows as text, and which sheet holds the counts."""
+"""Excel workbooks: which sheet holds the counts."""
 
-import tempfile
 import warnings
-import zipfile
-import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
 from ...base.errors import InputError
+from .advice import understand
 from .columns import Column, profile
 from .counting import Counting
-from .meaning import decide
-from .options import TABLES, Options, Report, ambiguous, argument, excerpt, excerpts
-from .streams import check_unpacked
-from .table import Table, cell_text, table_of_rows
-
-LARGEST_WORKBOOK = 2**31
-# XML errors are SyntaxErrors; the others are what openpyxl raises for parts that are not valid.
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, SyntaxError, KeyError, TypeError, ValueError)
+from .formats.excel import check_formulas, rows_of, sheets_of
+from .options import TABLES, Ambiguous, Options, Report, argument, excerpt, excerpts
+from .table import Table, table_of_rows
 
 
 @contextmanager
-def table_of_workbook(pieces: Iterable[bytes], options: Options, report: Report) -> Iterator[Table]:
+def table_of_workbook(file: Any, options: Options, report: Report) -> Iterator[Table]:
     """Open the sheet that `options` names, or else the one that holds counts."""
-    # A zip file is read from its end, and standard input cannot go back.
-    with tempfile.SpooledTemporaryFile(2**26) as file, warnings.catch_warnings():
+    with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")  # about styles, which are not used
-        for piece in pieces:
-            check_unpacked(file.tell(), file.tell(), LARGEST_WORKBOOK)
-            file.write(piece)
-        sheets = _open(file).worksheets
-        if options.sheet is not None:
-            sheet = _named(sheets, options.sheet)
-        else:
-            sheet = _choose([s for s in sheets if s.sheet_state == "visible"] or sheets, options)
+        sheets = sheets_of(file)
+        sheet = None if options.sheet is None else _named(sheets, options.sheet)
+        report.took_sheet = sheet is not None
+        visible = [s for s in sheets if s.sheet_state == "visible"] or sheets
+        sheet = sheet or _choose(visible, options)
         if len(sheets) > 1:
             others = excerpts([other.title for other in sheets if other is not sheet])
             report.notes.append(f"Read the sheet {excerpt(sheet.title)}, and not {others}.")
-        yield table_of_rows(_rows(sheet), options, report)
-
-
-def _open(file: Any) -> Any:
-    from openpyxl import load_workbook
-
-    try:
-        parts = zipfile.ZipFile(file).infolist()
-    except zipfile.BadZipFile as error:
-        raise _damaged(error) from None
-    if not any(
-        part.filename.startswith("xl/") and part.filename.endswith(".xml") for part in parts
-    ):
-        raise InputError("This is a zip archive, not an .xlsx workbook. Unpack it, or save as CSV.")
-    size, packed = sum(p.file_size for p in parts), sum(p.compress_size for p in parts)
-    check_unpacked(size, packed, LARGEST_WORKBOOK)
-    try:
-        return load_workbook(file, read_only=True, data_only=True, keep_links=False)
-    except (*_DAMAGE, OSError) as error:
-        raise _damaged(error) from None
-
-
-def _damaged(error: Exception) -> InputError:
-    return InputError(f"The workbook is damaged or cut short: {error}.")
-
-
-def _rows(sheet: Any) -> Iterator[list[str]]:
-    sheet.reset_dimensions()  # some writers state a size that would cut the table short
-    try:
-        for values in sheet.iter_rows(values_only=True):
-            row = [cell_text(value).strip() for value in values]
-            while row and not row[-1]:
-                row.pop()
-            yield row
-    except _DAMAGE as error:
-        raise _damaged(error) from None
+        check_formulas(file, sheet, sheets.index(sheet), report)
+        yield table_of_rows(rows_of(sheet), options, report)
 
 
 def _named(sheets: list[Any], name: str) -> Any:
@@ -84,6 +39,8 @@ def _named(sheets: list[Any], name: str) -> Any:
                 return sheet
     if name.isdecimal() and 1 <= int(name) <= len(sheets):
         return sheets[int(name) - 1]
+    if len(sheets) == 1:  # it may name a level or a rank
+        return None
     titles = excerpts([sheet.title for sheet in sheets], 30)
     raise InputError(f"--sheet {argument(name)}: no such sheet. There are {titles}.")
 
@@ -96,7 +53,7 @@ class _Trial:
     columns: list[Column]
     header: set[str]
     format: str = ""
-    error: str = ""
+    error: InputError | None = None
 
     @property
     def numeric(self) -> int:
@@ -125,14 +82,17 @@ class _Trial:
 def _try(sheet: Any, options: Options) -> _Trial:
     trial = _Trial(sheet, [], set())
     try:
-        table = table_of_rows(_rows(sheet), options, Report())
+        table = table_of_rows(rows_of(sheet), options, Report())
         trial.columns, trial.header = profile(table), set(table.header or ())
-        plan = decide(table, options, Report())
-        if not options.each_sample:
-            Counting(replace(table, rest=iter(())), plan, options, Report()).pooled()
-        trial.format = plan.format
+        report = Report(took_sheet=True)
+        content = understand(replace(table, rest=iter(())), options, report)
+        if isinstance(content, Table) and content.plan:
+            report.format = content.plan.format
+            if not options.each_sample:
+                Counting(content, content.plan, options, report).pooled()
+        trial.format = report.format
     except InputError as error:
-        trial.error = str(error).split("\n")[0].removesuffix(" Say which it is:")
+        trial.error = error
     return trial
 
 
@@ -151,13 +111,18 @@ def _choose(sheets: list[Any], options: Options) -> Any:
     for trial in usable:
         if trial.format in TABLES and all(t is trial or t.describes(trial) for t in found):
             return trial.sheet
-    if not usable:
-        reasons = "".join(f"\n  --sheet {argument(t.sheet.title)}: {t.error}" for t in found[:12])
-        raise InputError(f"No sheet can be read as counts as it stands.{reasons}")
-    raise ambiguous(
-        "Several sheets could hold the counts.",
-        {
-            f"--sheet {argument(t.sheet.title)}": f"it is this one ({t.format or t.error})"
-            for t in found[:12]
-        },
+    choices = {f"--sheet {argument(t.sheet.title)}": f"it is this one ({t.format})" for t in usable}
+    for trial in found:
+        if isinstance(trial.error, Ambiguous):
+            for flags, reading in list(trial.error.choices.items())[:4]:
+                choices[f"--sheet {argument(trial.sheet.title)} {flags}"] = reading
+    reasons = "".join(
+        f"\n  {excerpt(t.sheet.title)}: {str(t.error).partition(' Say which')[0]}"
+        for t in found[:12]
+        if t.error
+    )
+    if not choices:
+        raise InputError(f"No sheet can be read as counts.{reasons}")
+    raise Ambiguous(
+        f"Several sheets could hold the counts.{reasons}" + "\n" * bool(reasons), choices
     )

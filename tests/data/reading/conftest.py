@@ -1,10 +1,12 @@
 import io
+import re
+import shlex
 import warnings
 
 import numpy as np
 import pytest
 
-from dplstan import DplstanWarning, read
+from dplstan import DplstanWarning, InputError, read
 
 
 @pytest.fixture(scope="session")
@@ -30,3 +32,24 @@ def counts(load):
         return np.repeat(data.sizes, data.clusters)[::-1].tolist()
 
     return counts
+
+
+@pytest.fixture(scope="session")
+def follow(load):
+    """Read an input, and if it is refused, read it with each option that the message suggests."""
+
+    def follow(content):
+        try:
+            return {"": load(content)}
+        except InputError as error:
+            suggested = re.findall(
+                r"(?:--[a-z]+ (?:'[^']*'|[^\s']*[^\s.,:'])(?: (?=--))?)+", str(error)
+            )
+        results = {}
+        for flags in suggested:
+            words = shlex.split(flags)
+            names = [flag.removeprefix("--") for flag in words[::2]]
+            results[flags] = load(content, **dict(zip(names, words[1::2], strict=True)))
+        return results
+
+    return follow

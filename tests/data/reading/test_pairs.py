@@ -90,7 +90,7 @@ def test_weights(text, counts):
         ("source,target\n1,2\nNA,3\n2,3\n", "node in line 3, column 'source', is missing"),
         ("1 2 1999\n1 3 2004\n2 3 2010\n", "--column none"),
         ("size,clusters\n1,9\n2.5,3\n3,1\n", "size '2.5' in line 3"),
-        ("3\n9\n4\n1 1 2\n1 2 1\n2 1 5\n2 2 1\n", "does not fit"),
+        ("3\n9\n1 1 2\n1 2 1\n2 1 5\n2 2 1\n", "does not fit"),
         ("1 2 3 4\n2 1\n3 1 4\n4 1 3 5 6\n5 4\n6\n7 1 2 3\n", "different numbers"),
     ],
 )

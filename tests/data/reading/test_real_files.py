@@ -1,6 +1,7 @@
 """Files as their tools wrote them, with answers worked out apart from this package."""
 
 import csv
+import re
 
 import numpy as np
 import pytest
@@ -44,3 +45,39 @@ def test_spectra_with_and_without_their_header(path, load):
     truth = Spectrum(*np.loadtxt(path, delimiter=",", skiprows=1).T)
     assert load(path) == load(path.read_text().partition("\n")[2]) == truth
     assert not any("tau" in text for text in load(path).source.warnings)
+
+
+TOOLS = SHARED / "data" / "tools"
+
+
+def tools():
+    if not TOOLS.is_dir():
+        return []
+    with (TOOLS / "expected.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.mark.parametrize("row", tools(), ids=lambda row: row["file"])
+def test_what_tools_write(row, load, follow):
+    path, rule = TOOLS / row["file"], row["rule"]
+    if rule == "refused":
+        with pytest.raises(InputError, match=r"formula|damaged"):
+            load(path)
+        return
+    if rule == "right or asks":
+        readings = list(follow(path).values())
+    else:
+        options = dict(re.findall(r"--(\w+) (\w+)", rule))
+        readings = [load(path, **options)]
+    assert (int(row["n"]), int(row["k"])) in [(data.n, data.k) for data in readings]
+    assert row["file"] != "mite.txt" or not readings[0].source.warnings
+
+
+@pytest.mark.parametrize(
+    "path",
+    [path for folder in (FILES, TOOLS) for path in sorted(folder.glob("*"))],
+    ids=lambda path: path.name,
+)
+def test_every_suggested_option_works(path, follow):
+    hopeless = ("expected.csv", "Carabid", "formulas", "damaged")
+    assert bool(follow(path)) != path.name.startswith(hopeless)

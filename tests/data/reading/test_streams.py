@@ -73,7 +73,7 @@ def test_warnings_are_issued_and_kept():
         (b"%PDF-1.7\n", "PDF"),
         (b'{\n "the": 12,\n "of": 3\n}', "JSON"),
         (b">read1\nACGTACGTACGTACGTACGT\n", "sequences"),
-        (b"*Vertices 3\n1 a\n", "Pajek"),
+        (b"digraph g {\na -> b\n}\n", "DOT"),
     ],
     # A gzip header holds the time, and parallel workers must agree on the names.
     ids=lambda value: value if isinstance(value, str) else "bytes",

@@ -1,0 +1,194 @@
+"""Tools that write a spectrum: of duplicate reads, of k-mers, of species."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+from itertools import takewhile
+
+import numpy as np
+
+from ....base.errors import InputError
+from ..columns import profile
+from ..counting import Counting
+from ..options import Ambiguous, Options, Report, argument, excerpt
+from ..pairs import judge_pair
+from ..plan import Plan
+from ..streams import Text
+from ..table import Table
+from .entry import Content, Format, Reader, column_of, lines_of, one_version, spectrum, table_of
+
+_SPECTRUM = ("spectrum",)
+_PAIRS = Plan("spectrum", [1], [0], numeric_labels=True)
+_SET_SIZES = "set_size|BIN|duplication_group_count|coverage"
+
+
+def _picard(text: Text, options: Options, report: Report) -> Content | None:
+    lines = lines_of(text)
+    if not any(line.lstrip('"').startswith("## HISTOGRAM") for _, line in lines):
+        raise InputError(
+            "These Picard metrics have no histogram. Run a MarkDuplicates that writes the column "
+            "all_sets, or EstimateLibraryComplexity."
+        )
+    below = takewhile(lambda entry: not entry[1].startswith("##"), lines)
+    rows = [(number, line.rstrip().split("\t")) for number, line in below]
+    if len(rows) < 2:
+        raise InputError("The histogram of these Picard metrics is empty.")
+    table = table_of(rows[0][1], rows[1:])
+    report.notes.append("Read the histogram, and not the metrics above it.")
+    if options.column is not None or column_of(table, "all_sets") is not None:
+        return spectrum(table.name(0), "all_sets")(table, options, report)
+    if column_of(table, "duplication_group_count|coverage") == 0:
+        counts = [table.name(j) for j in range(1, table.width) if "baseq" not in table.name(j)]
+        return _one_of(table.name(0), counts, "library")(table, options, report)
+    if column_of(table, "BIN") == 0:
+        raise InputError(
+            "This histogram holds only Picard's forecast of the return on more sequencing. Run a "
+            "MarkDuplicates that writes the column all_sets, or EstimateLibraryComplexity."
+        )
+    raise InputError(
+        f"This histogram of Picard's is of {excerpt(table.name(0))}, not of how often items were "
+        "seen. Give the metrics of MarkDuplicates or EstimateLibraryComplexity."
+    )
+
+
+def _one_of(sizes: str, counts: list[str], what: str) -> Reader:
+    """Read one of several histograms that stand side by side."""
+
+    def read(table: Table, options: Options, report: Report) -> Content | None:
+        present = [name for name in counts if column_of(table, name) is not None]
+        if options.column is None and len(present) > 1:
+            raise Ambiguous(
+                f"There is a histogram for each {what}.",
+                {f"--column {argument(name)}": f"you want {excerpt(name)}" for name in present},
+            )
+        return spectrum(sizes, "|".join(present))(table, options, report)
+
+    return read
+
+
+def _duplex_families(table: Table, options: Options, report: Report) -> Counter[int]:
+    options.refuse_columns("a histogram of duplex families")
+    columns = [column_of(table, name) or 0 for name in ("ab_size", "ba_size", "count")]
+    result: Counter[int] = Counter()
+    for _, counts in Counting(table, Plan("spectrum", columns), options, report).rows():
+        for one, other, families in counts.tolist():
+            result[one + other] += families
+    report.format = "spectrum"
+    report.notes.append("The size of a family is that of its two strands together.")
+    return result
+
+
+def _ntcard(text: Text, options: Options, report: Report) -> Counter[int]:
+    options.refuse_columns("a histogram")
+    rows = [(number, re.findall(r'[^\s,;"]+', line)) for number, line in lines_of(text)]
+    stated = {row[0]: int(row[1]) for _, row in rows[:2]}
+    body = [(number, [row[0].removeprefix("f"), *row[1:]]) for number, row in rows[2:] if row]
+    result = Counting(table_of(["size", "k-mers"], body), _PAIRS, options, report).pooled()
+    report.notes.append("Skipped the totals F1 and F0.")
+    held = sum(size * clusters for size, clusters in result.items())
+    if held < 0.99 * stated.get("F1", 0):
+        report.warnings.append(
+            f"The histogram holds {held:,} of the {stated['F1']:,} k-mers that F1 states, so the "
+            "most frequent seem to be left out, which affects tau. Run ntCard with a higher -c."
+        )
+    return result
+
+
+def _ntcard_compact(table: Table, options: Options, report: Report) -> Table | None:
+    if table.header != ["k", "f", "n"]:
+        return None
+    options.refuse_columns("a histogram")
+    rows = ((cells[0].strip(), (number, cells[1:])) for number, cells in table.rows())
+    return table_of(["f", "n"], one_version(rows, "k-mer length", options, report), _PAIRS)
+
+
+def _breakaway(table: Table, options: Options, report: Report) -> Content | None:
+    # pandas gives these names to any index and its values.
+    pair = [c for c in profile(table) if c.name]
+    if len(pair) != 2 or not all(c.is_whole for c in pair) or judge_pair(*pair) != "spectrum":
+        return None
+    return spectrum("index", "frequency")(table, options, report)
+
+
+def _spader(text: Text, options: Options, report: Report) -> Table | None:
+    """Sizes and numbers of species in turn, on one line or one a line."""
+    if not text.complete or options.named or options.each_sample:
+        return None
+    rows = [row for line in text.head.split("\n") if (row := re.findall(r"\d+", line))]
+    cells = [cell for row in rows for cell in row]
+    if (
+        len(cells) < 4
+        or len(cells) % 2
+        or 1 < len(rows) < len(cells)
+        or len(max(cells, key=len)) > 16
+    ):
+        return None
+    if options.format is None:
+        sizes, clusters = np.array(cells, float).reshape(-1, 2).T
+        falling = clusters[0] == clusters.max() > 2 * clusters[-1]
+        if sizes.size < 3 or sizes[0] != 1 or (np.diff(sizes) <= 0).any() or not falling:
+            return None
+        counts = "--format counts" if len(rows) > 1 else "--format samples-by-items"
+        raise Ambiguous(
+            "Every other number rises from 1, as in SpadeR's frequency counts.",
+            {
+                "--format spectrum": "each pair is a count and the number of items that have it",
+                counts: "each number is the count of one item",
+            },
+        )
+    pairs = enumerate(map(list, zip(cells[0::2], cells[1::2], strict=True)), 1)
+    return replace(table_of(["size", "clusters"], pairs, _PAIRS), unit="pair")
+
+
+FORMATS = (
+    Format(
+        "Picard",
+        "`## METRICS CLASS` or `## HISTOGRAM`",
+        "read pairs in each duplicate set, from `all_sets` or from the one library of "
+        "EstimateLibraryComplexity",
+        _picard,
+        _SPECTRUM,
+        start=r'("?#.*\n|\s*\n)*?"?## (METRICS CLASS|HISTOGRAM)\b',
+    ),
+    Format(
+        "Picard",
+        read=spectrum(_SET_SIZES, "all_sets"),
+        formats=_SPECTRUM,
+        header=f"{_SET_SIZES} all_sets",
+    ),
+    Format(
+        "fgbio",
+        "`family_size`, or `ab_size` and `ba_size`",
+        "reads in each UMI family; `--column` picks among `cs_count`, `ss_count` and `ds_count`",
+        _one_of("family_size", ["count", "cs_count", "ss_count", "ds_count"], "kind of family"),
+        _SPECTRUM,
+        header="family_size fraction_gt_or_eq_family_size|cs_count",
+    ),
+    Format("fgbio", read=_duplex_families, formats=_SPECTRUM, header="ab_size ba_size count"),
+    Format(
+        "ntCard",
+        "the lines `F1` and `F0`, or the header `k f n`",
+        "occurrences of each k-mer; `--sheet` picks among several k",
+        _ntcard,
+        _SPECTRUM,
+        start=r'\s*("?F[01]"?[\t ,;]+"?\d{1,20}"? *\n\s*){2}"?f?1\b',
+    ),
+    Format("ntCard", read=_ntcard_compact, formats=_SPECTRUM, header="k f n"),
+    Format(
+        "breakaway",
+        "`index` and `frequency`, with the shape of a spectrum",
+        "`frequency` taxa were each seen `index` times",
+        _breakaway,
+        _SPECTRUM,
+        header="index frequency",
+    ),
+    Format(
+        "SpadeR",
+        "one line of numbers, with `--format spectrum`",
+        "pairs of a count and the number of species that have it",
+        _spader,
+        _SPECTRUM,
+        start=r"[\d\s]*+\Z|[\d ,;]*+\s*\Z",
+        certain=False,
+    ),
+)

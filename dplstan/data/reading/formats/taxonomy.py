@@ -1,0 +1,196 @@
+"""Tables that count the same reads again at each taxonomic rank or level of clustering."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ..columns import Column, find_column, profile
+from ..options import TABLES, Options, Report
+from ..pairs import Vector
+from ..plan import Plan
+from ..streams import Text
+from ..table import Table
+from ..vocabulary import Names
+from .entry import Format, lines_of, listing, one_version, table_of
+
+_RANKS = "domain superkingdom kingdom phylum class order family genus species".split()  # noqa: SIM905
+_CODES = {rank[0].upper(): rank for rank in _RANKS}
+_LEVELS = Names(
+    "label (tax|taxon|taxonomy|taxonomic|distance|cluster|clustering)?(level|lvl|rank)(code)? "
+    "distance cutoff threshold similarity identity"
+)
+_LINEAGE = re.compile(r"\s*[|;]\s*")
+_ANY = ("counts", *TABLES)
+
+
+def _kraken(text: Text, options: Options, report: Report) -> Table:
+    replace(options, column=None).refuse_columns("a Kraken report")
+    header = ["percent", "clade_reads", "direct_reads", "rank", "taxid", "name"]
+    if re.search(r"^ *[\d.]+(\t\d+){4}\t[A-Z-]", text.head, re.MULTILINE):
+        header[3:3] = ["minimizers", "distinct_minimizers"]
+    rows = (
+        (number, line.split("\t", len(header) - 1))
+        for number, line in lines_of(text)
+        if not line.startswith("#")
+    )
+    return _one_rank(table_of(header, rows), "clade_reads", "S", options, report)
+
+
+def _kraken_uniq(table: Table, options: Options, report: Report) -> Table:
+    replace(options, column=None).refuse_columns("a KrakenUniq report")
+    return _one_rank(table, "reads", "species", options, report)
+
+
+def _one_rank(table: Table, reads: str, species: str, options: Options, report: Report) -> Table:
+    """The clades of one rank. Those between the main ranks have no name, or one with a number."""
+    rank, count = find_column(table, "rank"), find_column(table, options.column or reads)
+    if species == "S" and options.sheet and options.sheet.casefold() in _RANKS:
+        options = replace(options, sheet=options.sheet[0])
+
+    def version(cells: list[str]) -> str:
+        name = cells[rank].strip()
+        return name if name in _CODES or name in _RANKS or name == options.sheet else ""
+
+    report.notes.append("Reads that are unclassified, or stop at a higher rank, are not counted.")
+    table = _keep(table, version, "rank", options, report, species)
+    return replace(table, plan=Plan("counts", [count], exact=True))
+
+
+def _keep(
+    table: Table,
+    version: Callable[[list[str]], str],
+    what: str,
+    options: Options,
+    report: Report,
+    default: str = "",
+) -> Table:
+    rows = ((version(cells), (number, cells)) for number, cells in table.rows())
+    kept = table_of([""] * table.width, one_version(rows, what, options, report, default))
+    return replace(table, head=kept.head, rest=kept.rest)
+
+
+def _cell(column: int) -> Callable[[list[str]], str]:
+    return lambda cells: cells[column].strip()
+
+
+def _tax_summary(table: Table, options: Options, report: Report) -> Table:
+    level, taxon, total = (find_column(table, name) for name in ("taxlevel", "taxon", "total"))
+    table = _keep(table, _cell(level), "taxonomic level", options, report)
+    samples = list(range(total + 1, table.width)) or [total]
+    values = samples if options.column is None else [find_column(table, options.column)]
+    return replace(table, plan=Plan(TABLES[0], values, [taxon], exact=True))
+
+
+def _lineages(table: Table, options: Options, report: Report) -> Table | None:
+    """Rows such as ``Bacteria|Firmicutes``, beside a row ``Bacteria`` that includes them."""
+    if table.width < 2 or not any(map(_LINEAGE.search, table.head.column(0)[:50])):
+        return None
+    paths = [_path(cell) for cell in table.head.column(0)[:5000]]
+    counts = next((c.values for c in profile(table) if c.index and c.is_whole), None)
+    if counts is None:
+        return None
+    own, below = dict(zip(paths, np.nan_to_num(counts), strict=False)), Counter[tuple[str, ...]]()
+    for path, count in own.items():
+        below[path[:-1]] += count
+    parents = [path for path in below if path in own and below[path]]
+    # Where a short lineage holds only the reads that went no further, it is an item of its own.
+    nested = sum(own[path] >= 0.999 * below[path] for path in parents)
+    if nested < max(2, 0.95 * len(parents), len(below) / 2):
+        return None
+
+    def version(cells: list[str]) -> str:
+        path = _path(cells[0])
+        coded = re.match(r"([a-z])__", path[-1])
+        return coded[1] if coded else str(len(path))
+
+    return _keep(table, version, "rank", options, report)
+
+
+def _path(lineage: str) -> tuple[str, ...]:
+    return tuple(_LINEAGE.split(lineage.strip().rstrip(";")))
+
+
+def _levels(table: Table, options: Options, report: Report) -> Table | None:
+    """A column that names the rank or the level, at each of which all the reads come again."""
+    named = [j for j, name in enumerate(table.header or ()) if name in _LEVELS]
+    named = [j for j in named if 1 < len(set(table.head.column(j))) <= len(table.head) / 1.5]
+    if not named or options.unit_column is not None:
+        return None
+    columns = profile(table)
+    counts = [
+        c for c in columns if c.is_whole and not (c.is_named_as_label or c.is_named_as_measure)
+    ]
+    for level in (c for c in columns if c.index in named):
+        others = [c.values for c in counts if c is not level]
+        if others and any(_are_versions(level, x) for x in (others[0], np.nansum(others, axis=0))):
+            return _keep(table, _cell(level.index), f"value of {level.title!r}", options, report)
+    return None
+
+
+def _are_versions(level: Column, counts: Vector) -> bool:
+    totals = Counter[str]()
+    for name, count in zip(level.cells, np.nan_to_num(counts), strict=True):
+        totals[_CODES.get(name.strip(), name.strip().casefold())] += count
+    ranked = [totals[rank] for rank in _RANKS if totals[rank]]
+    if len(ranked) >= 3:  # a higher rank includes the reads of a lower
+        return ranked == sorted(ranked, reverse=True)
+    # The last level may go on beyond the rows that are studied.
+    whole = list(totals.values())[: -1 if len(totals) > 2 else None]
+    return len(totals) > 1 and len(set(whole)) == 1 and whole[0] > len(counts) / len(totals)
+
+
+FORMATS = (
+    Format(
+        "Kraken",
+        "a report: a share, two or four numbers, a rank code, an id and a name",
+        "clade reads of each species; `--sheet G` picks another rank",
+        _kraken,
+        ("counts",),
+        start=r"(#.*\n|\n)*+ *\d+(\.\d+)?(\t\d+\t\d+){1,2}\t([URDKPCOFGS]\d*|-)\t\d+\t",
+    ),
+    Format(
+        "KrakenUniq",
+        "`reads`, `taxReads` and `rank`",
+        "as Kraken",
+        _kraken_uniq,
+        ("counts",),
+        header="reads taxReads rank",
+    ),
+    Format(
+        "Bracken",
+        "`new_est_reads`",
+        "estimated reads of each taxon",
+        listing("new_est_reads"),
+        ("counts",),
+        header="new_est_reads",
+    ),
+    Format(
+        "mothur",
+        "tax.summary: `taxlevel`, `rankID`, `taxon` and `total`",
+        "reads of each taxon at one level, which `--sheet` picks; the groups are units",
+        _tax_summary,
+        ("items-by-samples",),
+        header="taxlevel rankID taxon total",
+    ),
+    Format(
+        "any table of lineages",
+        "rows such as `k__Bacteria` that include the rows of longer lineages",
+        "the rows of one rank, which `--sheet` picks",
+        _lineages,
+        _ANY,
+        header="*",
+        is_tool=False,
+    ),
+    Format(
+        "any table of levels",
+        "a column such as `rank` or `level`, with all the counts again for each of its values",
+        "the rows of one value, which `--sheet` picks",
+        _levels,
+        _ANY,
+        header="*",
+        is_tool=False,
+    ),
+)

@@ -1,0 +1,194 @@
+"""Files that invite a wrong number: each must give the right one, ask, or be refused."""
+
+import bz2
+import csv
+import gzip
+import io
+import lzma
+import zipfile
+from collections import Counter
+from unittest import mock
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from dplstan import InputError, Spectrum
+from dplstan.data.reading import streams
+from dplstan.data.reading.files import open_stream
+from dplstan.data.reading.options import Options, Report
+
+BINS = {1: 300, 2: 70, 3: 30, 4: 9, 5: 9, 7: 2, 12: 1, 30: 1, 90: 1}
+SPECTRUM = Spectrum(list(BINS), list(BINS.values()))
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["id,count", "rank,freq", "length,reads", ",count", "Var1,Freq", "species,n", "id,count,share"],
+)
+def test_a_spectrum_under_other_names(header, load, follow):
+    share = ",0.5" * (header.count(",") - 1)
+    text = header + "\n" + "".join(f"{m},{k}{share}\n" for m, k in BINS.items())
+    assert next(iter(follow(text).values())) == SPECTRUM
+
+
+def test_a_short_spectrum_without_gaps_gets_a_warning(load):
+    assert "--format spectrum" in load("id,count\n1,90\n2,31\n3,12\n4,5\n5,2\n").source.warnings[0]
+    assert load("rank,count\n1,90\n2,31\n3,12\n4,5\n5,1\n").source.warnings == ()
+
+
+def test_the_names_of_a_spectrum_over_other_numbers(load):
+    with pytest.raises(InputError, match="do not look like one"):
+        load("site,depth,n_species\nA,30,4\nB,10,2\nC,20,9\nD,40,12\n")
+
+
+def test_a_counter_of_counts(load, follow):
+    counts = np.repeat(SPECTRUM.sizes, SPECTRUM.clusters)
+    for data in (Counter(counts.tolist()), pd.Series(counts).value_counts()):
+        source = load(data).source
+        assert "--format spectrum" in source.notes[0]
+        assert "--format spectrum" in source.warnings[0]
+        assert load(data, format="spectrum") == SPECTRUM
+    assert SPECTRUM in follow(pd.Series(counts).value_counts().to_frame()).values()
+    assert load({7: 1, 8: 5, 20: 1}).source.notes == ()
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("id,species,count", "{i},{item},2"),
+        ("catalog,species,count", "VIS_{i},{item},2"),
+        ("record_id,product,count", "r{i},{item},2"),
+        ("when,place,taxon,n", "t{i},p{j},{item},2"),
+        (",word,freq", "{i},{item},2"),
+    ],
+)
+def test_an_id_does_not_make_each_record_an_item(header, row, follow):
+    items = list("aabacabdaaba") * 2
+    text = "\n".join([header, *(row.format(i=i, j=i % 5, item=x) for i, x in enumerate(items))])
+    assert next(iter(follow(text).values())) == Spectrum.from_counts([28, 12, 4, 4])
+
+
+@pytest.mark.parametrize("header", ["otu_id,species,count", "user_id,country,count", ""])
+def test_an_id_may_be_the_item(header, load):
+    assert load(header + "\n" + "".join(f"x{i},c{i % 2},{i % 7 + 1}\n" for i in range(20))).k == 20
+
+
+@pytest.mark.parametrize("name", ["weight", "body_mass_g"])
+def test_body_weight_is_no_count(name, follow):
+    text = f"id,species,{name}\n1,DM,40\n2,NL,152\n3,DM,\n4,DM,44\n5,PF,7\n"
+    assert list(follow(text).values()) == [Spectrum.from_counts([3, 1, 1])]
+
+
+@pytest.mark.parametrize("module", [gzip, bz2, lzma])
+def test_every_packed_stream_is_read(module, counts):
+    first, second = module.compress(b"a,3\nb,2\n"), module.compress(b"c,1\n" + b" " * 300_000)
+    assert counts(first + second) == counts(first + bytes(8) + second + bytes(4)) == [3, 2, 1]
+    for damaged in (b"junk" + second, second[:3] + bytes(9) + second[12:], second[:-4]):
+        with pytest.raises(InputError, match="damaged"):
+            counts(first + damaged)
+
+
+def workbook(formula, stored=None):
+    book, file, copy = openpyxl.Workbook(), io.BytesIO(), io.BytesIO()
+    for row in [["species", "A", "B", "C"], ["oak", 3, 0, formula], ["elm", 0, 1, formula]]:
+        book.active.append(row)
+    book.save(file)
+    with zipfile.ZipFile(file) as old, zipfile.ZipFile(copy, "w") as new:
+        for name in old.namelist():
+            part = old.read(name).replace(b"<v></v>", b"<v/>").replace(b"<v />", b"<v/>")
+            new.writestr(name, part.replace(b"<v/>", stored or b"<v/>"))
+    return copy.getvalue()
+
+
+def test_formulas(load, counts):
+    assert counts(workbook("=1+1", b"<v>2</v>")) == [5, 3]
+    for stored in (None, b"<v>0</v>"):
+        with pytest.raises(InputError, match="2 cells, the first at D2, hold a formula"):
+            load(workbook("=1+1", stored))
+    totals = load(workbook("=SUM(B2:C2)"))
+    assert totals.n == 4
+    assert "no stored value" in totals.source.warnings[0]
+
+
+def test_unread_columns_are_named(load):
+    assert "'3', '4'" in str(load("1 9 7 7\n2 3 8 8\n", format="spectrum").source.notes)
+    assert "'texts'" in str(load("word,count,texts\na,5,2\nb,1,1\n").source.notes)
+
+
+CELLS = st.lists(st.sampled_from([*'ab1 ,;\t"#\n\n', "word", "\n1,2\n"]), max_size=12).map("".join)
+
+
+@settings(derandomize=True, database=None, deadline=None, max_examples=200)
+@given(
+    rows=st.integers(1, 3).flatmap(
+        lambda width: st.lists(
+            st.lists(CELLS, min_size=width, max_size=width), min_size=1, max_size=30
+        )
+    ),
+    quoting=st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
+    piece=st.sampled_from([7, 50, 2**16]),
+)
+def test_valid_csv_gives_the_rows_of_the_csv_module(rows, quoting, piece):
+    header = ["author", "text", "title", "tags"][: len(rows[0]) + 1]
+    file = io.StringIO()
+    body = [[f"u{i % 3}", *row] for i, row in enumerate(rows * 3)]
+    csv.writer(file, quoting=quoting).writerows([header, *body])
+    expected = list(csv.reader(io.StringIO(file.getvalue(), newline="")))
+    source = io.BytesIO(file.getvalue().encode())
+    with (
+        mock.patch.multiple(streams, PIECE=piece, HEAD=4 * piece),
+        open_stream(source, Options(column="author"), Report()) as table,
+    ):
+        found = [table.header, *(cells for _, cells in table.rows())]
+    # Spaces around a cell are never part of a label.
+    assert [[cell.strip() for cell in row] for row in found] == [
+        [cell.strip() for cell in row] for row in expected
+    ]
+
+
+def test_cells_longer_than_a_block(load):
+    long = '"' + 'a, ""b"" 1\n' * 30_000 + '"'
+    text = "author,text,likes\n" + "ann,x,1\n" * 200_000 + f"bo,{long},2\ncy,{long},-1\n"
+    assert load(text, column="author") == Spectrum([1, 200_000], [2, 1])
+    with pytest.raises(InputError, match="line 230003"):
+        load(text, by="author", column="likes")
+    assert load(f"author,text\nbo,{long}\ncy,{long}\nbo,x\n", column="author").n == 3
+    assert load('text\n"a\nb"\nc\n"a\nb"\n', column="text") == Spectrum([1, 2], [1, 1])
+
+
+@pytest.mark.parametrize(
+    "text", ["    1\n    1\n   70\n14086\n", "   x\n   1\n   1\n  70\n14086\n"]
+)
+def test_right_aligned_counts(text, counts):
+    assert counts(text) == [14086, 70, 1, 1]
+
+
+def test_a_complete_list_without_singletons_is_not_called_cut(load):
+    complete = load(np.round(8 * 1.2 ** np.arange(35)))
+    assert complete.source.warnings == ()
+    assert "fewer than 8 times" in complete.source.notes[0]
+    assert "--min-count 8" in load(280 // np.arange(1, 36)).source.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        ("Był mały żółty ptak, który śpiewał piosenkę o książce i właśnie odleciał.", "cp1250"),
+        ("Był mały żółty ptak, który śpiewał piosenkę o książce i właśnie odleciał.", "iso8859-2"),
+        ("Veľký kôň má chuť na šťavnatú trávu, ktorá rastie pri ceste.", "cp1250"),
+        ("¿Qué pasó? El niño pagó £5 por 3 m³ de agua, y d’Artagnan no volvió.", "cp1252"),
+    ],
+)
+def test_code_pages_do_not_split_words(text, encoding, load):
+    assert load(text.encode(encoding), format="text") == load(text, format="text")
+
+
+def test_only_options_that_work_are_offered(follow):
+    assert list(follow("word,a,b\nthe,50,0.5\nof,9,7\na,3,1\nin,1,x\n")) == [""]
+    assert "--format text" not in follow(pd.DataFrame({"p": list("abab"), "q": list("xyzz")}))
+    offered = follow("from,to,rating,score2\n1,2,5,-1\n1,3,4,2\n")
+    assert list(offered) == ["--column rating", "--column none"]

@@ -1,0 +1,380 @@
+"""Known formats. Unless a test says otherwise, a file holds items seen 5, 2, 1 and 1 times."""
+
+import io
+import json
+import sys
+import zipfile
+from pathlib import Path
+
+import h5py
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import sparse
+
+from dplstan import InputError, Spectrum
+from dplstan.data.reading import formats, read_columns
+
+TRUTH = [5, 2, 1, 1]
+# Items by samples.
+MATRIX = np.array([[3, 0, 2], [0, 2, 0], [1, 0, 0], [0, 0, 1]])
+BY_UNIT = Spectrum([1, 2], [3, 1], units=3)
+
+
+def tabs(text):
+    return text.replace(" ", "\t").replace("~", " ")
+
+
+def zipped(files):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return file.getvalue()
+
+
+def biom_json(dense=False, **changes):
+    entries = [[int(i), int(j), float(MATRIX[i, j])] for i, j in np.argwhere(MATRIX)]
+    table = {
+        "data": MATRIX.tolist() if dense else entries,
+        "rows": [{"id": name} for name in "wxyz"],
+        "columns": [{"id": name} for name in "ABC"],
+        "matrix_type": "dense" if dense else "sparse",
+    }
+    return json.dumps(table | changes)
+
+
+def biom_hdf5():
+    file, matrix = io.BytesIO(), sparse.csr_array(MATRIX.astype(float))
+    with h5py.File(file, "w") as table:
+        table["observation/ids"], table["sample/ids"] = list("wxyz"), list("ABC")
+        for part in ("data", "indices", "indptr"):
+            table[f"observation/matrix/{part}"] = getattr(matrix, part)
+    return file.getvalue()
+
+
+def conllu(*documents):
+    lines = []
+    for words in documents:
+        lines += ["# newdoc", "# text = ...", "1-2\tab" + "\t_" * 8]
+        lines += [f"{i}\t{w}\tl\tX\t_\t_\t0\tdep\t_\t_" for i, w in enumerate(words, 1)]
+        lines += ["1.1\tgap" + "\t_" * 8, ""]
+    return "\n".join(lines)
+
+
+def chains(header, row):
+    """Two chains for each cell, whose reads differ widely, and a cell of no clonotype."""
+    clones = [*"aaaaabbcd", "None"]
+    rows = (
+        row.format(cell=cell, clone=clone, chain=chain, reads=90 * cell + 7)
+        for cell, clone in enumerate(clones)
+        for chain in ("TRA", "TRB")
+    )
+    return "\n".join([header, *rows])
+
+
+PICARD = (
+    "## htsjdk.samtools.metrics.StringHeader\n# MarkDuplicates I=a.bam\n\n"
+    "## METRICS CLASS\tpicard.sam.DuplicationMetrics\nLIBRARY\tREAD_PAIRS_EXAMINED\nlib\t9\n\n"
+    "## HISTOGRAM\tjava.lang.Double\n"
+)
+SHARED = tabs(
+    "label Group numOtus Otu1 Otu2 Otu3 Otu4 Otu5\n"
+    "unique A 5 2 0 1 0 1\nunique B 5 0 2 0 0 0\nunique C 5 2 0 0 1 0\n"
+    "0.03 A 4 3 0 1 0\n0.03 B 4 0 2 0 0\n0.03 C 4 2 0 0 1\n"
+)
+KRAKEN = tabs(
+    "10.00 2 2 U 0 unclassified\n90.00 18 1 R 1 root\n85.00 17 8 G 10 ~~Aus\n"
+    "25.00 5 1 S 11 ~~~~Aus~a\n20.00 4 4 S1 12 ~~~~~~Aus~a~x\n10.00 2 2 S 13 ~~~~Aus~b\n"
+    "5.00 1 1 S 14 ~~~~Aus~c\n5.00 1 1 S 15 ~~~~Aus~d\n"
+)
+OCCURRENCES = (
+    "occurrenceID,eventID,scientificName,individualCount,organismQuantity,organismQuantityType,"
+    "occurrenceStatus\n1,A,Aus a,3,,,present\n2,A,Aus c,,,,present\n3,B,Aus b,,2,individuals,\n"
+    "4,B,Aus e,,,,absent\n5,C,Aus a,2,,,present\n6,C,Aus d,1,,,present\n"
+)
+GBIF = tabs(
+    'gbifID species scientificName locality individualCount\n1 Aus~a Aus~a~L. "by~the 4\n'
+    '2 Aus~a Aus~a~minor 12"~up \n3 Aus~b Aus~b x 2\n4  Aus x 7\n5 Aus~c Aus~c x \n'
+    "6 Aus~d Aus~d x 1\n"
+)
+UCI = "3\n4\n5\n1 1 3\n1 3 1\n2 2 2\n3 1 2\n3 4 1\n"
+GML = (
+    'Creator "x"\ngraph [ directed 1\n'
+    + "".join(f"node [ id {i} ]\n" for i in range(4))
+    + "".join(
+        f"edge [ source {a} target {b} value {w} ]\n"
+        for a, b, w in [(0, 1, 3), (0, 1, 2), (1, 0, 2), (2, 0, 1), (3, 0, 1)]
+    )
+    + "]\n"
+)
+GRAPH = nx.MultiDiGraph([(0, 1, {"weight": 4}), (0, 1), (1, 0), (1, 2), (2, 0), (3, 0)])
+GRAPHML = "\n".join(nx.generate_graphml(GRAPH))
+
+# The tool, the file, the options that it needs, and whether it has the units of MATRIX.
+FILES = [
+    ("Picard", PICARD + tabs("set_size all_sets optical_sets\n1.0 2 0\n2.0 1 1\n5.0 1 0\n\n")),
+    (
+        "Picard",
+        PICARD + tabs("BIN CoverageMult all_sets\n1.0 1 2\n2.0 1.7 1\n3.0 2 0\n5.0 2.4 1\n"),
+    ),
+    ("Picard", PICARD + tabs("duplication_group_count lib\n1 2\n2 1\n5 1\n")),
+    ("Picard", "set_size,all_sets,optical_sets\n1,2,0\n2,1,1\n5,1,0\n"),
+    ("fgbio", "family_size,count,fraction_gt_or_eq_family_size\n1,2,1\n2,1,0.5\n5,1,0.25\n"),
+    ("fgbio", "family_size,cs_count,ds_count\n1,7,2\n2,3,1\n5,0,1\n", {"column": "ds_count"}),
+    ("fgbio", "ab_size,ba_size,count\n1,0,2\n1,1,1\n3,2,1\n"),
+    ("ntCard", tabs("F1 9\nF0 4\n1 2\n2 1\n3 0\n4 0\n5 1\n")),
+    ("ntCard", tabs("F1 9\nF0 4\nf1 2\nf2 1\nf5 1\n")),
+    ("ntCard", tabs("k f n\n21 1 7\n21 2 1\n31 1 2\n31 2 1\n31 5 1\n"), {"sheet": 31}),
+    ("SpadeR", "1 2 2 1 5 1\n", {"format": "spectrum"}),
+    ("SpadeR", "1\n2\n2\n1\n5\n1\n", {"format": "spectrum"}),
+    ("BIOM", biom_json(), {}, True),
+    ("BIOM", biom_json(dense=True), {}, True),
+    ("BIOM", biom_hdf5(), {}, True),
+    ("QIIME 2", zipped({"0a-1b/data/feature-table.biom": biom_hdf5()}), {}, True),
+    ("QIIME", tabs("#OTU~ID A B C\nw 3 0 2\nx 0 2 0\ny 1 0 0\nz 0 0 1\n"), {}, True),
+    ("mothur", SHARED, {"sheet": 0.03}, True),
+    ("mothur", SHARED.partition("\n")[2], {"sheet": "0.030"}, True),
+    ("mothur", pd.read_csv(io.StringIO(SHARED), sep="\t"), {"sheet": 0.03}, True),
+    ("mothur", tabs("unique 2 7 1\n0.03 5 2 1 0 0 1\n"), {"sheet": 0.03}),
+    ("mothur", tabs("0.03 5 2 1 0 0 1\n")),
+    ("mothur", tabs("unique 5 4 2 1 1 1\n0.03 4 5 2 1 1\n"), {"sheet": 0.03}),
+    ("mothur", tabs("label numOtus Otu1 Otu2 Otu3 Otu4\n0.03 4 5 2 1 1\n")),
+    ("mothur", tabs("0.03 4 a,b,c,d,e f,g h i\n")),
+    (
+        "mothur",
+        tabs(
+            "taxlevel rankID taxon daughterlevels total A B C\n0 0 Root 4 9 4 2 3\n"
+            "1 0.1 w 0 5 3 0 2\n1 0.2 x 0 2 0 2 0\n1 0.3 y 0 1 1 0 0\n1 0.4 z 0 1 0 0 1\n"
+        ),
+        {"sheet": 1},
+        True,
+    ),
+    (
+        "10x Genomics",
+        chains(
+            "barcode,is_cell,contig_id,chain,reads,raw_clonotype_id",
+            "b{cell},True,b{cell}{chain},{chain},{reads},{clone}",
+        )
+        + "\nb99,False,b99TRA,TRA,3,a",
+    ),
+    ("10x Genomics", "clonotype_id,frequency,proportion\na,5,.6\nb,2,.2\nc,1,.1\nd,1,.1\n"),
+    ("AIRR", chains("cell_id,clone_id,locus,duplicate_count", "c{cell},{clone},{chain},{reads}")),
+    (
+        "AIRR",
+        chains("cell_id,junction,duplicate_count", "c{cell},{chain}{clone},{reads}")
+        .replace("TRANone", "")
+        .replace("TRBNone", ""),
+        {"by": "junction"},
+    ),
+    (
+        "BD Rhapsody",
+        chains(
+            "Cell_Index,Chain_Type,CDR3_Nucleotide,Read_Count", "{cell},{chain},{clone},{reads}"
+        ),
+        {"by": "CDR3_Nucleotide"},
+    ),
+    ("AIRR", "sequence_id,cell_id,clone_id,duplicate_count\na,,1,5\nb,,1,2\nc,,1,1\nd,,2,1\n"),
+    ("MiXCR", "cloneId,readCount,readFraction\n0,5,.6\n1,2,.2\n2,1,.1\n3,1,.1\n"),
+    ("immunarch", "Clones,Proportion,V.end\n5,.6,9\n2,.2,8\n1,.1,9\n1,.1,7\n"),
+    ("VDJtools", "count,freq,cdr3nt\n5,.6,A\n2,.2,C\n1,.1,G\n1,.1,T\n"),
+    ("immunoSEQ", "rearrangement,templates,seq_reads\nA,NA,5\nC,NA,2\nG,NA,1\nT,NA,1\n"),
+    ("Darwin Core", OCCURRENCES, {}, True),
+    ("Darwin Core", pd.read_csv(io.StringIO(OCCURRENCES)), {}, True),
+    ("Darwin Core", zipped({"meta.xml": "", "occurrence.txt": OCCURRENCES}), {}, True),
+    ("GBIF", GBIF),
+    ("GBIF", zipped({"0012345-240101000000000.csv": GBIF})),
+    ("CoNLL-U", conllu(['"', '"', '"', "A"], ["#", "#"], ['"', '"', "a"]), {}, True),
+    ("zipfR", tabs("m Vm\n1 2\n2 1\n5 1\n")),
+    ("zipfR", tabs("k f type\n1 5 a\n2 2 b\n3 1 c\n4 1 d\n")),
+    ("AntConc", "Type,Freq,Range,NormFreq\na,5,2,.6\nb,2,1,.2\nc,1,1,.1\nd,1,1,.1\n"),
+    (
+        "Matrix Market",
+        "%%MatrixMarket matrix coordinate integer general\n" + UCI.replace("\n", " ", 2),
+        {"degree": "in"},
+        True,
+    ),
+    ("UCI bag of words", UCI, {}, True),
+    ("LDA-C", "2 0:3 2:1\n1 1:2\n2 0:2.0 3:1\n", {}, True),
+    ("SVMlight", "1 0:3 2:1\n-1 1:2\n1 0:2 3:1\n", {}, True),
+    ("KONECT", "% asym positive\n% 4 4 4\n1 2 5\n2 1 2\n3 1 1\n4 1 1\n"),
+    ("SNAP", "# FromNodeId\tToNodeId\n" + "1\t2\n" * 5 + "2\t1\n2\t3\n3\t1\n4\t1\n"),
+    ("networkx", "0 1 {'weight': 5}\n1 0 {'weight': 2}\n2 0 {}\n3 0 {}\n"),
+    ("Pajek", "*Vertices 4\n*Arcslist\n1 2 3 4 2 3\n\n2 1 3\n3 1\n4 1\n*Edgeslist\n"),
+    ("Pajek", '% x\n*Vertices 4\n1 "a b"\n*Arcs :1 "x"\n1 2 4\n2 1 2\n3 1\n*Edges :2 "y"\n1 4\n'),
+    ("GML", GML),
+    ("GraphML", GRAPHML),
+    ("Kraken", KRAKEN),
+    (
+        "Kraken",
+        "".join(
+            line.replace("\t", "\t9\t9\t", 3).replace("\t9\t9\t", "\t", 2)
+            for line in KRAKEN.splitlines(True)
+        ),
+    ),
+    (
+        "KrakenUniq",
+        "%,reads,taxReads,rank\n9,9,0,genus\n" + "".join(f"1,{n},1,species\n" for n in TRUTH),
+    ),
+    ("Bracken", "name,kraken_assigned_reads,new_est_reads\na,4,5\nb,2,2\nc,1,1\nd,1,1\n"),
+    (
+        "",
+        tabs(
+            "k__B 9\nk__B|g__A 7\nk__B|g__A|s__a 5\nk__B|g__A|s__b 2\n"
+            "k__B|g__C 2\nk__B|g__C|s__c 1\nk__B|g__C|s__d 1\n"
+        ),
+        {"sheet": "s"},
+    ),
+    (
+        "",
+        "name,rank,reads\nF,family,9\nA,genus,7\nC,genus,2\na,species,5\nb,species,2\nc,species,1\nd,species,1\n",
+        {"sheet": "species"},
+    ),
+    (
+        "",
+        "cutoff,otu,count\n0.05,a,7\n0.05,b,2\n0.03,a,5\n0.03,b,2\n0.03,c,1\n0.03,d,1\n",
+        {"sheet": 0.03},
+    ),
+]
+CASES = [(*case, *({}, False)[len(case) - 2 :]) for case in FILES]
+IDS = [f"{index}-{case[0]}" for index, case in enumerate(CASES)]
+
+
+@pytest.mark.parametrize(("tool", "content", "options", "has_units"), CASES, ids=IDS)
+def test_formats(tool, content, options, has_units, load):
+    data = load(content, **options)
+    assert (data, data.source.tool) == (Spectrum.from_counts(TRUTH), tool)
+    assert data.source.warnings == ()
+    assert data.by_unit == (BY_UNIT if has_units else None)
+    if has_units:
+        assert load(content, ordered=True, **options).by_unit.order.before == 2
+    if isinstance(content, str):
+        assert load(content.replace("\n", "\r\n").encode("utf-16"), **options) == data
+    if "sheet" in options:
+        with pytest.raises(InputError, match=f"--sheet {str(options['sheet'])[:4]}"):
+            load(content)
+        with pytest.raises(InputError, match="--sheet nine: no such"):
+            load(content, sheet="nine")
+
+
+def test_every_tool_has_an_example():
+    tools = {entry.tool for entry in formats.REGISTRY if entry.is_tool}
+    assert tools - {case[0] for case in CASES} == {"breakaway"}  # too short a spectrum for it
+
+
+def test_breakaway(load):
+    data = load('"index","frequency"\n1,60\n2,21\n3,9\n4,2\n7,1\n30,1\n')
+    assert (data.n, data.k, data.source.tool) == (174, 94, "breakaway")
+
+
+def test_the_manual_lists_the_registry():
+    page = Path(__file__).parents[3] / "docs" / "formats.md"
+    assert formats.documentation() in page.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "expected"),
+    [
+        (biom_json(), {"column": "a"}, [3, 1]),
+        (biom_hdf5(), {"column": 3}, [2, 1]),
+        (biom_json(), {"format": "samples-by-items"}, [4, 3, 2]),
+        (SHARED, {"sheet": "unique", "column": "A"}, [2, 1, 1]),
+        (UCI, {"column": 1}, [3, 1]),
+        (KRAKEN, {"sheet": "genus"}, [17]),
+        (KRAKEN, {"column": 3}, [2, 1, 1, 1]),
+        (GBIF, {"by": "scientificName"}, [7, 4, 2, 1, 1, 1]),
+        (OCCURRENCES, {"column": "scientificName"}, [2, 1, 1, 1, 1]),
+        (conllu("ab"), {"column": "lemma"}, [2]),
+        (GML, {"column": "none", "degree": "in"}, [3, 2]),
+        (GML, {"format": "text"}, [5, 5, 5, 5, 4, 4, 1, 1, 1, 1]),
+        ("% sym unweighted\n1 2\n1 3\n", {}, [2, 1, 1]),
+        ("% bip weighted\n1 1 5\n1 2 4\n2 1 3\n", {}, [2, 1]),
+        ("*Vertices 3\n*Arcs\n*Edges\n1 2 0.5\n1 3 2\n", {"column": "none"}, [2, 1, 1]),
+        ("0.03\t3\t5\t2\t1\n", {"format": "counts"}, [5, 2, 1]),
+    ],
+    ids=range(16),
+)
+def test_options(content, options, expected, counts):
+    assert counts(content, **options) == expected
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [(biom_json(), {}), (biom_hdf5(), {}), (UCI, {}), (SHARED, {"sheet": "0.03"})],
+    ids=range(4),
+)
+def test_each_sample(content, options):
+    file = io.StringIO(content) if isinstance(content, str) else io.BytesIO(content)
+    samples = read_columns(file, **options)
+    assert list(samples.values()) == [Spectrum.from_counts(column) for column in MATRIX.T]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (PICARD + "BIN\tVALUE\n1.0\t1\n2.0\t1.7\n", "forecast of the return"),
+        (PICARD + "insert_size\tcount\n30\t5\n31\t7\n", "'insert_size'"),
+        (PICARD.rpartition("## HIST")[0], "no histogram"),
+        (PICARD + tabs("duplication_group_count a b\n1 2 3\n"), "(?s)--column a.*--column b"),
+        ("1 40 2 12 3 5 7 1\n", "--format spectrum"),
+        ("0.03\t3\t5\t2\t1\n", "(?s)--format spectrum.*--format counts"),
+        (SHARED.replace("0.03\tB\t4", "0.03\tB\t9"), "Line 6"),
+        (biom_json()[:-1], "damaged"),
+        (biom_json(data=[[9, 0, 1]]), "damaged"),
+        (biom_json(data=[[0, 0, 0.5]]), "fraction"),
+        (biom_hdf5()[:2000], "damaged"),
+        (zipped({"0a/metadata.yaml": "", "0a/data/tree.nwk": ""}), "no feature table"),
+        (zipped({"notes.txt": ""}), "zip archive"),
+        ("clonotype_id,consensus_id,reads\na,a1,90\na,a2,70\n", "clonotypes.csv"),
+        ("cell_id,junction,duplicate_count\nc,A,9\nc,C,7\n", "--by junction"),
+        (OCCURRENCES.replace("Aus a,3", "Aus a,many"), "'many' in line 2"),
+        (conllu("abc").replace("c\tl\t", "c\t"), "Line 6 has 9 fields"),
+        (UCI.replace("3 4 1", "3 5 1"), "column '5' in line 8 is outside"),
+        (UCI.removesuffix("3 4 1\n"), "announces 5 entries but holds 4"),
+        ("%%MatrixMarket matrix coordinate pattern general\n2 2 1\n0 1\n", "row '0' in line 3"),
+        ("1 0:1\n" * 6 + "3 0:1 1:2\n", "Line 7 announces 3"),
+        ("% asym dynamic\n1 2 +1 5\n1 2 -1 9\n", "--column none"),
+        ("*Vertices 2\n*Edges\n1 2 0.5\n", "fraction.*--column none"),
+        ("*Vertices 2\n*Edges\n1 7\n", "cannot be read"),
+        (GML[:-9], "cannot be read"),
+        (GML + GML, "several graphs"),
+        (GRAPHML.replace("<edge ", '<edge directed="false" ', 1), "--degree total"),
+    ],
+    ids=range(27),
+)
+def test_refusals(content, message, load):
+    with pytest.raises(InputError, match=message):
+        load(content)
+
+
+@pytest.mark.parametrize(("package", "content"), [("h5py", biom_hdf5()), ("igraph", GML)], ids="ab")
+def test_a_missing_library_is_named(package, content, load, monkeypatch):
+    monkeypatch.setitem(sys.modules, package, None)
+    with pytest.raises(InputError, match=r'pip install "dplstan\[formats\]"'):
+        load(content)
+
+
+def test_a_histogram_that_stops_early_gets_a_warning(load):
+    assert "9 of the 20" in load("F1\t20\nF0\t5\n1\t2\n2\t1\n5\t1\n").source.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("oak 2 5 1\nelm 2 0 1\nash 2 9 9\n", [20, 8, 3]),
+        ("k__B;g__A\t1\nk__B;g__A;s__a\t5\nk__B\t2\nk__B;g__C\t1\n", TRUTH),
+        ("taxon,rank,count\na,species,5\nb,species,2\nC,genus,1\nd,species,1\n", TRUTH),
+        ("5 7:30\n2 noon\n1 8:15\n1 dusk\n", TRUTH),
+    ],
+)
+def test_files_that_only_resemble_a_format(content, expected, counts, load):
+    options = {"format": "items-by-samples"} if content.startswith("oak") else {}
+    assert counts(content, **options) == expected
+    assert load(content, **options).source.tool == ""
+
+
+def test_a_folder_of_treebanks_is_not_prose(tmp_path, load):
+    (tmp_path / "a.txt").write_text(conllu("ab"))
+    with pytest.raises(InputError, match="CoNLL-U"):
+        load(tmp_path)
