@@ -5,6 +5,7 @@ Usage: python benchmarks/reading.py [ROWS] [KIND ...]
 Items follow Zipf's law with exponent 1 over a million distinct labels. Needs Linux or macOS.
 """
 
+import json
 import subprocess
 import sys
 import tempfile
@@ -25,10 +26,18 @@ KINDS: dict[str, tuple[str, Callable[[int, int, int], str]]] = {
     "weighted-edges": ("source,target,weight\n", lambda a, b, row: f"{a},{b},{row % 3 + 1}\n"),
     "quoted-edges": ('"from","to","weight"\n', lambda a, b, row: f'"u{a}","u{b}",{row % 3 + 1}\n'),
     "frequency-list": ("word,count\n", lambda a, b, row: f"w{row},{LABELS // a}\n"),
+    "ordered-tokens": ("", lambda a, b, row: f"w{a}\n"),
+    "records": ("day,item\n", lambda a, b, row: f"{row // 10**4},w{a}\n"),
+    "interleaved": ("user,item\n", lambda a, b, row: f"{b % 1000},w{a}\n"),
+}
+OPTIONS = {
+    "ordered-tokens": {"ordered": True},
+    "records": {"unit_column": "day", "ordered": True},
+    "interleaved": {"unit_column": "user"},
 }
 MEASURE = """
-import resource, sys, time, dplstan
-data = dplstan.read(sys.argv[1])
+import json, resource, sys, time, dplstan
+data = dplstan.read(sys.argv[1], **json.loads(sys.argv[2]))
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 peak *= 1 if sys.platform == "darwin" else 1024
 print(f"{data.source.format:8} K = {data.k:>11,} {time.process_time():6.1f} s {peak / 1e6:5.0f} MB")
@@ -57,7 +66,8 @@ def main(rows: str = "1e7", *kinds: str) -> None:
         for kind in kinds or KINDS:
             write(path, kind, int(float(rows)))
             print(f"{kind:15} {path.stat().st_size / 1e6:5.0f} MB on disk, ", end="", flush=True)
-            subprocess.run([sys.executable, "-W", "ignore", "-c", MEASURE, path], check=True)
+            arguments = [MEASURE, path, json.dumps(OPTIONS.get(kind, {}))]
+            subprocess.run([sys.executable, "-W", "ignore", "-c", *arguments], check=True)
 
 
 if __name__ == "__main__":

@@ -94,6 +94,9 @@ class _Splitter:
                 skip -= len(skipped)
                 if not block:
                     continue
+            if held and block and '"' not in block and len(held) <= _LONGEST_RECORD:
+                held += block
+                continue
             last, block, held = not block or len(held) > _LONGEST_RECORD, held + block, ""
             if (chunk := self._regular(block, line)) is None:
                 found, held = records(block, self.dialect, last=last)

@@ -1,5 +1,6 @@
 """What each column of a table holds, judged from its first rows."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -60,6 +61,11 @@ class Column:
     @property
     def is_rising(self) -> bool:
         return self.numbers.size > 2 and bool((np.diff(self.numbers) > 0).all())
+
+    @property
+    def is_numbered(self) -> bool:
+        """Whether its labels differ only in their digits, as ``R17`` and ``R18`` do."""
+        return len({re.sub(r"\d+", "", cell) for cell in self.distinct}) == 1
 
     @property
     def is_time(self) -> bool:

@@ -12,22 +12,12 @@ from ...base.errors import InputError
 from . import formats
 from .dialect import Dialect, find_dialect, numeric_columns, sample_of
 from .formats import Content
-from .formats.archives import member_of, seekable
 from .formats.foreign import ZIP, refuse_binary, refuse_text
 from .options import Options, Report, excerpt, excerpts
 from .prose import count_words, is_prose
 from .quoting import records, strict_dialect
-from .streams import (
-    HEAD,
-    LONGEST_LINE,
-    PIECE,
-    Text,
-    decoded,
-    line_too_long,
-    unpacked,
-)
+from .streams import HEAD, LONGEST_LINE, PIECE, Text, decoded, line_too_long, unpacked
 from .table import table_of_text
-from .workbook import table_of_workbook
 
 
 @contextmanager
@@ -47,20 +37,24 @@ def open_stream(file: Any, options: Options, report: Report) -> Iterator[Content
         yield _content(Text(iter(lambda: file.read(PIECE), "")), options, report)
         return
     first, rest = unpacked(file)
-    if first.startswith(ZIP):
-        with seekable(chain([first], rest)) as copy, member_of(copy, report) as member:
-            opener: Any = table_of_workbook if member is copy else open_stream
-            with opener(member, options, report) as content:
-                yield content
-    elif known := formats.binary_format(first):
-        with seekable(chain([first], rest)) as copy:
-            found = formats.first_reading([known], copy, options, report)
-        if found is None:
-            raise InputError(f"--format {options.format} does not apply to {known.tool}.")
-        yield found
-    else:
+    known = formats.binary_format(first)
+    if not (known or first.startswith(ZIP)):
         refuse_binary(first)
         yield _content(decoded(first, rest, options.encoding, report), options, report)
+        return
+    from .formats.archives import member_of, seekable
+    from .workbook import table_of_workbook
+
+    with seekable(chain([first], rest)) as copy:
+        if known is None:
+            with member_of(copy, report) as member:
+                opener: Any = table_of_workbook if member is copy else open_stream
+                with opener(member, options, report) as content:
+                    yield content
+        elif (content := formats.first_reading([known], copy, options, report)) is not None:
+            yield content
+        else:
+            raise InputError(f"--format {options.format} does not apply to {known.tool}.")
 
 
 def _content(text: Text, options: Options, report: Report) -> Content:
@@ -140,8 +134,9 @@ def _texts(paths: list[Path], options: Options, report: Report) -> Iterator[Text
                 refuse_binary(first)
                 text = decoded(first, rest, options.encoding, report)
                 if options.format is None:
-                    formats.refuse_in_folder(text)
+                    refuse_text(text.head)
                     if index < 20:
+                        formats.refuse_in_folder(text)
                         _refuse_table(text)
             except InputError as error:
                 raise InputError(f"{excerpt(path.name)}: {error}") from None

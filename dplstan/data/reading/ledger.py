@@ -16,7 +16,7 @@ from .tally import FEWEST_TO_MERGE, Counts, histogram
 _MARKS = np.unique(np.round(2 ** (np.arange(214) / 4))).astype(np.int64)
 _PREFIX_MARKS = np.round(2 ** (np.arange(11, 108) / 2)).astype(np.int64)
 _SHORTEST_PREFIX = 1 / 400
-_LONG_PART = 500
+_LONG_PART = 100
 
 
 class _Items(NamedTuple):
@@ -178,7 +178,11 @@ def _part(keys: Counts, totals: Counts, parts: Any) -> _Items:
 def _joined(pieces: list[_Items]) -> _Items:
     """One row a key. The pieces are in order of time, which a stable sort keeps."""
     keys = np.concatenate([piece.keys for piece in pieces])
-    order = np.argsort(keys, kind="stable")
+    bits = keys.size.bit_length()
+    if keys.min() >= 0 and keys.max() < 2 ** (62 - bits):  # ids leave room for their places
+        order = np.sort(keys << bits | np.arange(keys.size)) & (2**bits - 1)
+    else:
+        order = np.argsort(keys, kind="stable")
     keys = keys[order]
     again = keys[1:] == keys[:-1]
     starts = np.flatnonzero(np.r_[True, ~again])

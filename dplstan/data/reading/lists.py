@@ -5,7 +5,7 @@ import numpy as np
 from . import vocabulary as words
 from .columns import Column, find_column
 from .options import Ambiguous, Options, Report, argument, excerpt, excerpts
-from .pairs import falls_steeply, judge_pair
+from .pairs import falls, judge_pair
 from .plan import Plan
 from .table import Table
 
@@ -45,14 +45,14 @@ def plan_list(
     labels = [c for c in others if not c.is_numeric or c.is_named_as_label] or others[:1]
     if options.format is None and chosen and labels and not table.dialect.tallied:
         if options.column is None:
-            _check_names(chosen, others, report)
+            _check_names(chosen, others)
         if item := _item_of_records(labels):
             return Plan("counts", [count], [item.index], merge=True)
         _check_repeats(chosen, labels, others, report)
     return Plan("counts", [count], [c.index for c in labels])
 
 
-def _check_names(count: Column, others: list[Column], report: Report) -> None:
+def _check_names(count: Column, others: list[Column]) -> None:
     """Stop where a column would be read as a list of counts against other evidence."""
     taxa = [c for c in others if c.name in words.TAXA]
     if count.name in words.MASSES and taxa:
@@ -62,18 +62,19 @@ def _check_names(count: Column, others: list[Column], report: Report) -> None:
         )
     if not count.is_whole or any(not c.is_numeric and len(c.distinct) > 1 for c in others):
         return
-    for sizes in (c for c in others if c.is_whole and not c.repeats):
-        flags = f"--format spectrum {count.flag}"
-        reading = f"{excerpt(count.title)} items were each seen {excerpt(sizes.title)} times"
-        if judge_pair(sizes, count) == "spectrum":
-            raise Ambiguous(
-                "The header suggests a list of items, but the numbers are those of a spectrum.",
-                {flags: reading, f"--format counts {count.flag}": "each row is an item"},
-            )
-        # Without gaps, a short spectrum and a short list in order of rank look alike.
-        steep = sizes.values[0] == 1 and falls_steeply(count.numbers) and sizes.is_rising
-        if steep and np.mean(count.values == 1) < 0.25 and "ran" not in sizes.name.lower():
-            report.warnings.append(f"Each row was taken as an item. If {reading}, use {flags}.")
+    for other in (c for c in others if c.is_whole):
+        # A short spectrum without gaps looks like a list in order of rank, which says that it is.
+        ranked = other.is_serial and other.name.lower().startswith("ran")
+        for sizes, clusters in ((other, count), (count, other)):
+            if judge_pair(sizes, clusters) == "spectrum" or (falls(sizes, clusters) and not ranked):
+                reading = f"{excerpt(clusters.title)} items were seen {excerpt(sizes.title)} times"
+                raise Ambiguous(
+                    "The header suggests a list of items, but the numbers are those of a spectrum.",
+                    {
+                        f"--format spectrum {clusters.flag}": reading,
+                        f"--format counts {count.flag}": "each row is an item",
+                    },
+                )
 
 
 def _one_each(item: Column) -> dict[str, str]:
@@ -195,10 +196,17 @@ def _check_repeats(
         raise Ambiguous(
             f"Many rows have the same label in column {excerpt(item.title)}.",
             {by: f"{excerpt(count.title)} is a count, to be added up by that label"}
-            | (_one_each(item) if words.count_rank(count.name) is None else {})
+            | (_one_each(item) if words.count_rank(count.name) in (None, len(words.COUNTS)) else {})
             | {"--format counts": "each row is an item"},
         )
-    if repeated and (items or not ids):
+    keyed = [c for c in labels if not c.repeats and c.is_numbered]
+    kinds = [c for c in labels if c.repeats > 0.4 and len(c.distinct) >= 10]
+    if keyed and kinds:
+        report.warnings.append(
+            f"Each {excerpt(keyed[0].title)} was taken as an item. If it only numbers the records, "
+            f"use --by {argument(kinds[0].title)}."
+        )
+    elif repeated and (items or not ids):
         report.warnings.append(
             f"Some labels come more than once. Each row was taken as an item; {by} adds them up."
         )

@@ -376,7 +376,7 @@ class _Judge:
         raise Ambiguous(
             "No column seems to hold counts.",
             _token_choices(self.columns)
-            | _count_choices(numeric[:3])
+            | _count_choices([c for c in numeric if not (c.is_named_as_label and c.is_serial)][:3])
             | {"--format text": "this is running text"},
         )
 

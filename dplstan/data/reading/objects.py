@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, islice
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -87,7 +86,7 @@ def _sequence(data: Any, options: Options, report: Report) -> Table | Counter[in
             label = next(iter(data.keys())) if hasattr(data, "keys") else ""
             report.first = cell_text(label), counts[0]
         if options.format is None and hasattr(data, "keys"):
-            _note_spectrum(np.array(list(islice(data.keys(), 10**5)), object), counts, report)
+            _note_spectrum(list(islice(data.keys(), 10**4)), counts, report)
         return histogram(counts)
     if report.format == "spectrum" and hasattr(data, "keys"):
         sizes, clusters = checked_counts(list(data.keys()), "size"), checked_counts(data)
@@ -98,12 +97,14 @@ def _sequence(data: Any, options: Options, report: Report) -> Table | Counter[in
     raise InputError(f"A single sequence cannot be read with --format {report.format}.")
 
 
-def _note_spectrum(keys: Any, counts: Any, report: Report) -> None:
+def _note_spectrum(keys: list[Any], counts: Any, report: Report) -> None:
     """A `Counter` of counts is a spectrum, and looks just like a `Counter` of ids."""
-    if keys.ndim > 1 or len(keys) < 3 or not all(isinstance(key, Real) for key in keys):
+    if len(keys) < 3 or not all(
+        isinstance(k, int | float | np.integer) and -1e15 < k < 1e15 for k in keys
+    ):
         return
     order = np.argsort(keys)
-    sizes, clusters = keys[order].astype(float), counts[order].astype(float)
+    sizes, clusters = np.array(keys, float)[order], counts[order].astype(float)
     hint = "If they are counts, and the values say how many items have each, use --format spectrum."
     if sizes[0] >= 1 and clusters[0] == clusters.max():
         report.notes.append(f"The keys were taken as labels. {hint}")

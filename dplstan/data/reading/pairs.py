@@ -26,7 +26,7 @@ def judge_pair(first: Column, second: Column) -> str | None:
 
 def is_spectrum(sizes: Vector, clusters: Vector) -> bool:
     """Whether `clusters` falls along the increasing `sizes` as only a spectrum does."""
-    if not falls_steeply(clusters):
+    if not _falls_steeply(clusters):
         return False
     third = sizes.size // 3
     tested, jumps = _jumps(clusters)
@@ -40,7 +40,16 @@ def is_spectrum(sizes: Vector, clusters: Vector) -> bool:
     return tested >= 5 and int((np.diff(clusters) > 0).sum()) >= 2 and np.median(gaps) == 1
 
 
-def falls_steeply(values: Vector) -> bool:
+def falls(sizes: Column, clusters: Column) -> bool:
+    """Whether whole numbers rise from 1 beside counts that fall steeply, with no tail of 1s."""
+    if not (sizes.is_rising and sizes.numbers[0] == 1 and _falls_steeply(clusters.numbers)):
+        return False
+    values = clusters.numbers
+    tail = sizes.is_serial and np.sum(values == 1) >= max(2, values.size / 4)
+    return values[0] == values.max() and not tail and (np.diff(values[:4]) < 0).all().item()
+
+
+def _falls_steeply(values: Vector) -> bool:
     """Whether some early value is several times the usual late one."""
     third = values.size // 3
     return values.size >= 4 and values[:third].max() >= 4 * max(1, np.median(values[-third:]))

@@ -3,17 +3,17 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from ...base.errors import InputError
 from .dialect import sample_of
-from .ledger import Ledger
 from .numbers import is_number
 from .options import Ambiguous, Report
 from .streams import Text
-from .units import note_empty_units
+from .tally import Counts
+from .units import count_texts
 
 _ASCII_LETTERS = "".join(chr(c).lower() if chr(c).isalpha() else " " for c in range(128))
 _UNSPACED = re.compile(r"[\u0e00-\u0eff\u1780-\u17ff\u3040-\u30ff\u4e00-\u9fff]{5}")
@@ -64,19 +64,25 @@ def tokenize(text: str) -> list[str]:
             text = text.replace(character, " ")
     if marks:
         text = re.sub(rf"(?<!\S)[{marks}]+", "", text)
-    return unicodedata.normalize("NFC", text.lower()).split()
+    text = text.lower()
+    return (unicodedata.normalize("NFC", text) if marks else text).split()
 
 
 def count_words(texts: Iterable[Text], report: Report, files: int = 1) -> Counter[int]:
     """The spectrum of the words in `texts`, and their order. Several files are each a unit."""
-    ledger, seen, phrases = Ledger(by_unit=files > 1, ordered=True), 0, 0
-    for unit, text in enumerate(texts):
-        for block in text.blocks("\n "):
-            words = tokenize(block)
-            keys = np.fromiter(map(hash, words), np.int64, len(words))
-            ledger.add(keys, units=unit if files > 1 else None)
-            seen += len(words[:100])
-            phrases += sum(bool(_UNSPACED.match(word)) for word in words[:100])
+    seen, phrases = 0, 0
+
+    def blocks() -> Iterator[tuple[int, Counts]]:
+        nonlocal seen, phrases
+        for unit, text in enumerate(texts):
+            for block in text.blocks("\n "):
+                words = tokenize(block)
+                seen += len(words[:100])
+                if not block.isascii():
+                    phrases += sum(bool(_UNSPACED.match(word)) for word in words[:100])
+                yield unit, np.fromiter(map(hash, words), np.int64, len(words))
+
+    result = count_texts(blocks(), files, report)
     report.format = "text"
     report.notes.append("A word is a run of letters, in lower case.")
     if phrases > seen / 5:
@@ -84,6 +90,4 @@ def count_words(texts: Iterable[Text], report: Report, files: int = 1) -> Counte
             "This script puts no spaces between words, so whole phrases were counted as words. "
             "Divide the text with a word segmenter first."
         )
-    if files > 1:
-        note_empty_units(files - int(np.count_nonzero(ledger.unit_sizes())), files, report)
-    return ledger.conclude(report, files)
+    return result

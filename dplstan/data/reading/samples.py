@@ -30,14 +30,19 @@ def plan_samples(table: Table, columns: list[Column], options: Options, report: 
     format = options.format if options.format in TABLES else None
     format = format or _orientation(counts, labels, options)
     values, sample = [c.index for c in counts], None
+    # A table that writes some zeros has lost a value where it writes nothing.
+    blank_is_zero = not any((c.values == 0).any() for c in counts)
+    empty = _empty_columns(table, columns, counts[0].index)
+    if blank_is_zero:  # they may fill up below the rows that were studied
+        values = sorted(values + empty)
+    elif empty and options.column is None and not options.each_sample:
+        report.warnings.append(f"Skipped empty columns: {excerpts(list(map(table.name, empty)))}.")
     if options.each_sample:  # a sample that is empty or all words must get its own error
         values = sorted({*values} | _unusable_samples(table, columns, counts, format))
     elif options.column is not None and format == ITEMS_IN_ROWS:
         values = [find_column(table, options.column)]
     elif options.column is not None:
         sample = options.column
-    # A table that writes some zeros has lost a value where it writes nothing.
-    blank_is_zero = not any((c.values == 0).any() for c in counts)
     indices = [c.index for c in labels]
     return Plan(format, values, indices, sample=sample, blank_is_zero=blank_is_zero)
 
@@ -137,13 +142,22 @@ def _check_total(counts: list[Column], others: list[Column], report: Report) -> 
                 )
 
 
+def _empty_columns(table: Table, columns: list[Column], start: int) -> list[int]:
+    """The columns from `start` on that hold nothing, and are named like a sample or an item."""
+    filled = {c.index for c in columns}
+    names = [(j, name) for j, name in enumerate(table.header or ()) if name and j not in filled]
+    return [
+        j for j, name in names if j >= start and not (words.is_known(name) or name in words.NOTES)
+    ]
+
+
 def _unusable_samples(
     table: Table, columns: list[Column], counts: list[Column], format: str
 ) -> set[int]:
     if format != ITEMS_IN_ROWS or table.header is None:
         return set()
     filled = {c.index for c in columns}
-    empty = {j for j in range(1, table.width) if j not in filled and table.header[j]}
+    empty = set(_empty_columns(table, columns, 1))
     return empty | {j for j in range(counts[0].index, counts[-1].index) if j in filled}
 
 

@@ -50,6 +50,18 @@ def count_in_order(tokens: Iterable[Any], report: Report) -> Counter[int]:
     return ledger.conclude(report)
 
 
+def count_texts(blocks: Iterator[tuple[int, Counts]], files: int, report: Report) -> Counter[int]:
+    """The spectrum and the order of blocks of words, each with the number of its file."""
+    ledger = Ledger(by_unit=files > 1, ordered=True)
+    while batch := list(islice(blocks, 16)):  # short files one at a time would be slow
+        numbers, keys = zip(*batch, strict=True)
+        units = np.repeat(numbers, list(map(len, keys))) if files > 1 else None
+        ledger.add(np.concatenate(keys), units=units)
+    if files > 1:
+        note_empty_units(files - int(np.count_nonzero(ledger.unit_sizes())), files, report)
+    return ledger.conclude(report, files)
+
+
 def count_units(
     batches: Iterable[Rows],
     report: Report,

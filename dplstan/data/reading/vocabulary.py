@@ -69,6 +69,7 @@ IDS = Names(
     r"unnamed\d+ id idx index k no nr row(names?|id)? rank rang name label user node "
     "(word|type|token|item|tax|taxonomy|sequence|seq|user|node|page|cluster|record)id cluster"
 )
+NOTES = Names("notes? remarks? comments? description taxonomy (consensus)?lineage")
 RECORDS = Names(
     "(record|row|obs|observation|occurrence|event|transaction|order|entry|line|serial|tag|object)?"
     "(id|no|nr|number|key) record row obs index idx uuid guid timestamp"

@@ -115,7 +115,8 @@ def _choose(sheets: list[Any], options: Options) -> Any:
     for trial in found:
         if isinstance(trial.error, Ambiguous):
             for flags, reading in list(trial.error.choices.items())[:4]:
-                choices[f"--sheet {argument(trial.sheet.title)} {flags}"] = reading
+                if not flags.startswith("--sheet"):
+                    choices[f"--sheet {argument(trial.sheet.title)} {flags}"] = reading
     reasons = "".join(
         f"\n  {excerpt(t.sheet.title)}: {str(t.error).partition(' Say which')[0]}"
         for t in found[:12]

@@ -27,7 +27,16 @@ SPECTRUM = Spectrum(list(BINS), list(BINS.values()))
 
 @pytest.mark.parametrize(
     "header",
-    ["id,count", "rank,freq", "length,reads", ",count", "Var1,Freq", "species,n", "id,count,share"],
+    [
+        "id,count",
+        "rank,freq",
+        "length,reads",
+        ",count",
+        "Var1,Freq",
+        "species,n",
+        "abundance,species",
+        "id,count,share",
+    ],
 )
 def test_a_spectrum_under_other_names(header, load, follow):
     share = ",0.5" * (header.count(",") - 1)
@@ -35,9 +44,25 @@ def test_a_spectrum_under_other_names(header, load, follow):
     assert next(iter(follow(text).values())) == SPECTRUM
 
 
-def test_a_short_spectrum_without_gaps_gets_a_warning(load):
-    assert "--format spectrum" in load("id,count\n1,90\n2,31\n3,12\n4,5\n5,2\n").source.warnings[0]
-    assert load("rank,count\n1,90\n2,31\n3,12\n4,5\n5,1\n").source.warnings == ()
+def test_a_short_spectrum_without_gaps(load, follow):
+    rows = "1,90\n2,31\n3,12\n4,5\n5,1\n"
+    assert [data.k for data in follow("id,count\n" + rows).values()] == [139, 5]
+    assert load("index,frequency\n" + rows).k == 139
+    assert load("rank,count\n" + rows).k == 5
+
+
+@pytest.mark.parametrize(
+    "text", ["# f\n1 40 2.0 12 7 1\n", "1 2 7\n40 12 1\n", "1 40 2 12\n7 1\n", "1,40,2,12,7,1"]
+)
+def test_no_pair_of_a_spectrum_is_dropped(text, load):
+    assert load(text, format="spectrum") == Spectrum([1, 2, 7], [40, 12, 1])
+    with pytest.raises(InputError, match="made of pairs"):
+        load("1 40 2 12 7", format="spectrum")
+
+
+def test_an_id_of_unknown_meaning_gets_a_warning(load):
+    rows = "".join(f"I{i},p{i % 12},{i % 3 + 1}\n" for i in range(60))
+    assert "--by product" in load("invoice,product,qty\n" + rows).source.warnings[0]
 
 
 def test_the_names_of_a_spectrum_over_other_numbers(load):
@@ -115,8 +140,15 @@ def test_formulas(load, counts):
 
 
 def test_unread_columns_are_named(load):
-    assert "'3', '4'" in str(load("1 9 7 7\n2 3 8 8\n", format="spectrum").source.notes)
+    assert "'3', '4'" in str(load("1 9 1 7\n2 3 8 8\n", format="spectrum").source.notes)
     assert "'texts'" in str(load("word,count,texts\na,5,2\nb,1,1\n").source.notes)
+
+
+def test_a_sample_that_is_empty_at_first(load):
+    rows = "".join(f"x{i},{i % 3 + 1},,{i % 2 + 1},\n" for i in range(120_000))
+    data = load(f"species,A,B,C,remarks\n{rows}y,,7,,\n", format="items-by-samples")
+    assert (data.n, data.by_unit.units) == (420_007, 3)
+    assert "'B'" in load("species,A,B,C\noak,3,,0\nelm,0,,1\n").source.warnings[0]
 
 
 CELLS = st.lists(st.sampled_from([*'ab1 ,;\t"#\n\n', "word", "\n1,2\n"]), max_size=12).map("".join)

@@ -135,6 +135,13 @@ FILES = [
     ("QIIME 2", zipped({"0a-1b/data/feature-table.biom": biom_hdf5()}), {}, True),
     ("QIIME", tabs("#OTU~ID A B C\nw 3 0 2\nx 0 2 0\ny 1 0 0\nz 0 0 1\n"), {}, True),
     ("mothur", SHARED, {"sheet": 0.03}, True),
+    (
+        "mothur",
+        tabs("label Group numOtus Otu1 Otu2 Otu3 Otu4 note\n")
+        + SHARED[SHARED.index("0.03") :].replace("\n", "\tok\n"),
+        {},
+        True,
+    ),
     ("mothur", SHARED.partition("\n")[2], {"sheet": "0.030"}, True),
     ("mothur", pd.read_csv(io.StringIO(SHARED), sep="\t"), {"sheet": 0.03}, True),
     ("mothur", tabs("unique 2 7 1\n0.03 5 2 1 0 0 1\n"), {"sheet": 0.03}),
@@ -206,6 +213,7 @@ FILES = [
     ("GML", GML),
     ("GraphML", GRAPHML),
     ("Kraken", KRAKEN),
+    ("Kraken", KRAKEN.replace("\t", ";").replace(".", ",")),
     (
         "Kraken",
         "".join(
@@ -288,12 +296,15 @@ def test_the_manual_lists_the_registry():
         (conllu("ab"), {"column": "lemma"}, [2]),
         (GML, {"column": "none", "degree": "in"}, [3, 2]),
         (GML, {"format": "text"}, [5, 5, 5, 5, 4, 4, 1, 1, 1, 1]),
+        ("1 0:1\n1 99999999999:3\n", {"column": 2}, [3]),
+        (f"%%MatrixMarket matrix coordinate integer general\n2 {2**40} 1\n1 {2**40} 3\n", {}, [3]),
+        ("level,word,count\n1,a,5\n1,b,1\n2,c,3\n2,d,3\n", {"sheet": "all"}, [5, 3, 3, 1]),
         ("% sym unweighted\n1 2\n1 3\n", {}, [2, 1, 1]),
         ("% bip weighted\n1 1 5\n1 2 4\n2 1 3\n", {}, [2, 1]),
         ("*Vertices 3\n*Arcs\n*Edges\n1 2 0.5\n1 3 2\n", {"column": "none"}, [2, 1, 1]),
         ("0.03\t3\t5\t2\t1\n", {"format": "counts"}, [5, 2, 1]),
     ],
-    ids=range(16),
+    ids=range(19),
 )
 def test_options(content, options, expected, counts):
     assert counts(content, **options) == expected
@@ -321,6 +332,7 @@ def test_each_sample(content, options):
         ("0.03\t3\t5\t2\t1\n", "(?s)--format spectrum.*--format counts"),
         (SHARED.replace("0.03\tB\t4", "0.03\tB\t9"), "Line 6"),
         (biom_json()[:-1], "damaged"),
+        (f"```json\n{biom_json()}\n```\n", "JSON"),
         (biom_json(data=[[9, 0, 1]]), "damaged"),
         (biom_json(data=[[0, 0, 0.5]]), "fraction"),
         (biom_hdf5()[:2000], "damaged"),
@@ -341,7 +353,7 @@ def test_each_sample(content, options):
         (GML + GML, "several graphs"),
         (GRAPHML.replace("<edge ", '<edge directed="false" ', 1), "--degree total"),
     ],
-    ids=range(27),
+    ids=range(28),
 )
 def test_refusals(content, message, load):
     with pytest.raises(InputError, match=message):

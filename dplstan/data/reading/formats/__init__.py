@@ -15,7 +15,6 @@ from ..table import Table
 from . import (
     biom,
     corpora,
-    foreign,
     histograms,
     immune,
     matrices,
@@ -44,12 +43,11 @@ def read_text(text: Text, options: Options, report: Report) -> Content | None:
 
 
 def refuse_in_folder(text: Text) -> None:
-    """Stop at a file among running texts that is something else."""
-    foreign.refuse_text(text.head)
-    if any(entry.start and entry.certain for entry in _by_start(text)):
+    """Stop at a file among running texts that has a known format."""
+    if tools := [entry.tool for entry in _by_start(text) if entry.certain]:
         raise InputError(
-            f"This is in the format of {next(iter(_by_start(text))).tool}, but a folder is read as "
-            "running text. Name one file, or use --format text."
+            f"This is in the format of {tools[0]}, but a folder is read as running text. Name one "
+            "file, or use --format text."
         )
 
 

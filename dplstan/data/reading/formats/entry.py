@@ -221,6 +221,20 @@ def one_version(
     return kept()
 
 
+def keep_version(
+    table: Table,
+    version: Callable[[list[str]], str],
+    what: str,
+    options: Options,
+    report: Report,
+    default: str = "",
+) -> Table:
+    """As `one_version`, for a table: `version` tells that of a row."""
+    rows = ((version(cells), (number, cells)) for number, cells in table.rows())
+    kept = table_of([""] * table.width, one_version(rows, what, options, report, default))
+    return replace(table, head=kept.head, rest=kept.rest)
+
+
 def _same(version: str, wanted: str) -> bool:
     """Whether two labels agree, as ``0.10`` and ``0.1`` do."""
     try:

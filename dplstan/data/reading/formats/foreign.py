@@ -38,6 +38,7 @@ def refuse_binary(start: bytes) -> None:
 
 def refuse_text(head: str) -> None:
     """Stop at text that has a structure of its own, before it is mistaken for prose or a list."""
+    head = re.sub(r"\A(```\w*\n|//.*\n|/\*.*\n)", "", head[:10_000])
     for pattern, what in _TEXT.items():
-        if re.match(pattern, head[:10_000]):
+        if re.match(pattern, head):
             raise InputError(f"This is {what}. To count its words anyway, use --format text.")

@@ -10,8 +10,9 @@ import numpy as np
 from ....base.errors import InputError
 from ..columns import profile
 from ..counting import Counting
+from ..numbers import rough
 from ..options import Ambiguous, Options, Report, argument, excerpt
-from ..pairs import judge_pair
+from ..pairs import falls, judge_pair
 from ..plan import Plan
 from ..streams import Text
 from ..table import Table
@@ -104,29 +105,36 @@ def _ntcard_compact(table: Table, options: Options, report: Report) -> Table | N
 
 def _breakaway(table: Table, options: Options, report: Report) -> Content | None:
     # pandas gives these names to any index and its values.
-    pair = [c for c in profile(table) if c.name]
-    if len(pair) != 2 or not all(c.is_whole for c in pair) or judge_pair(*pair) != "spectrum":
+    pair = sorted((c for c in profile(table) if c.name and c.is_numeric), key=lambda c: c.name)[
+        ::-1
+    ]
+    if (
+        len(pair) != 2
+        or not all(c.is_whole for c in pair)
+        or not (judge_pair(*pair) == "spectrum" or falls(*pair))
+    ):
         return None
     return spectrum("index", "frequency")(table, options, report)
 
 
 def _spader(text: Text, options: Options, report: Report) -> Table | None:
-    """Sizes and numbers of species in turn, on one line or one a line."""
+    """Sizes and numbers of species in turn, on one line, on several, or one a line."""
     if not text.complete or options.named or options.each_sample:
         return None
-    rows = [row for line in text.head.split("\n") if (row := re.findall(r"\d+", line))]
+    if len(text.head) > 10**5 and options.format is None:
+        return None
+    lines = (line for line in text.head.split("\n") if not line.startswith("#"))
+    rows = [row for line in lines if (row := re.findall(r"[\d.]+", line))]
     cells = [cell for row in rows for cell in row]
-    if (
-        len(cells) < 4
-        or len(cells) % 2
-        or 1 < len(rows) < len(cells)
-        or len(max(cells, key=len)) > 16
-    ):
+    straight = len(rows) == 1 or len(rows) == len(cells)
+    if len(rows) == 2 and len(rows[0]) == len(rows[1]) > 2 and _rises(rows[0]):
+        cells = [cell for pair in zip(*rows, strict=True) for cell in pair]  # as R prints a table
+    elif len(cells) < 3 or not (straight or (len(rows[0]) > 2 and _rises(cells[0::2]))):
         return None
     if options.format is None:
-        sizes, clusters = np.array(cells, float).reshape(-1, 2).T
-        falling = clusters[0] == clusters.max() > 2 * clusters[-1]
-        if sizes.size < 3 or sizes[0] != 1 or (np.diff(sizes) <= 0).any() or not falling:
+        clusters = list(map(rough, cells[1::2]))
+        falling = clusters[0] == max(clusters) > 2 * clusters[-1] and cells[0] == "1"
+        if len(cells) < 6 or len(cells) % 2 or not (straight and falling and _rises(cells[0::2])):
             return None
         counts = "--format counts" if len(rows) > 1 else "--format samples-by-items"
         raise Ambiguous(
@@ -136,8 +144,14 @@ def _spader(text: Text, options: Options, report: Report) -> Table | None:
                 counts: "each number is the count of one item",
             },
         )
+    if len(cells) % 2:
+        raise InputError(f"A spectrum is made of pairs, but there are {len(cells):,} numbers.")
     pairs = enumerate(map(list, zip(cells[0::2], cells[1::2], strict=True)), 1)
     return replace(table_of(["size", "clusters"], pairs, _PAIRS), unit="pair")
+
+
+def _rises(cells: list[str]) -> bool:
+    return bool((np.diff(list(map(rough, cells))) > 0).all())
 
 
 FORMATS = (
@@ -148,7 +162,7 @@ FORMATS = (
         "EstimateLibraryComplexity",
         _picard,
         _SPECTRUM,
-        start=r'("?#.*\n|\s*\n)*?"?## (METRICS CLASS|HISTOGRAM)\b',
+        start=r'("?#.*\n|\s*\n)*?"?## (METRICS CLASS|HISTOGRAM)\W+\w+\.\w',
     ),
     Format(
         "Picard",
@@ -171,7 +185,7 @@ FORMATS = (
         "occurrences of each k-mer; `--sheet` picks among several k",
         _ntcard,
         _SPECTRUM,
-        start=r'\s*("?F[01]"?[\t ,;]+"?\d{1,20}"? *\n\s*){2}"?f?1\b',
+        start=r'\s*("?F[01]"?[\t ,;]+"?\d{1,20}"?[\t ,;]*\n\s*){2}"?f?1\b',
     ),
     Format("ntCard", read=_ntcard_compact, formats=_SPECTRUM, header="k f n"),
     Format(
@@ -188,7 +202,7 @@ FORMATS = (
         "pairs of a count and the number of species that have it",
         _spader,
         _SPECTRUM,
-        start=r"[\d\s]*+\Z|[\d ,;]*+\s*\Z",
+        start=r"(#.*\n)*+([\d\s.]*+|\s*[\d\t .,;]*+\s*)\Z",
         certain=False,
     ),
 )

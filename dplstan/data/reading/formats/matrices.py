@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....base.errors import InputError
+from ..chunks import Chunk
 from ..counting import Counting, degree_note
 from ..dialect import Dialect
 from ..numbers import Numbers
@@ -22,6 +23,7 @@ from .sparse import Sparse
 
 # The Network Repository writes the banner with a single %.
 _BANNER = r"(?i)\s*%+ ?MatrixMarket\s+matrix\s+(\S+)\s+(\S+)[^\S\n]*(\S*)"
+_MOST_UNITS = 10**8
 _BAG = r"[+-]?\d+( +\d+:[\d.eE+-]+)* *"
 # The row and the column of some entries, from 0, and their values.
 Entries = tuple[Counts, Counts, Counts | None]
@@ -95,7 +97,7 @@ def _entries(
     plan, found = Plan(format, [2] * weighted, exact=True), 0
     for chunk, counts in Counting(table, plan, Options(), report).rows():
         found += len(chunk)
-        places = [Numbers(".", " ").counts(chunk.columns([axis]))[:, 0] for axis in (0, 1)]
+        places = [_indices(chunk, axis) for axis in (0, 1)]
         for axis, name in enumerate(("row", "column")):
             if (outside := (places[axis] < 1) | (places[axis] > shape[axis])).any():
                 row = outside.argmax()
@@ -106,6 +108,13 @@ def _entries(
         yield places[0] - 1, places[1] - 1, counts[:, 0] if weighted else None
     if found != size:
         raise InputError(f"The file announces {size:,} entries but holds {found:,}: it is damaged.")
+
+
+def _indices(chunk: Chunk, axis: int) -> Counts:
+    cells = chunk.column(axis)
+    if all(cells) and "".join(cells).encode(errors="replace").isdigit():
+        return np.fromstring(" ".join(cells), np.int64, sep=" ")  # faster than int() on each
+    return Numbers(".", " ").counts(chunk.columns([axis]))[:, 0]
 
 
 def _mirrored(entries: Entries) -> Entries:
@@ -124,16 +133,28 @@ def _documents(
     report: Report,
 ) -> Sparse | Counter[int]:
     """Pool the samples as they stream by; to keep them apart, the matrix must be held."""
+    in_rows, report.format = format == TABLES[1], format
+    cells: Iterable[Rows] = ((j, x, i) if in_rows else (i, x, j) for i, j, x in entries)
     if options.column is not None or options.each_sample:
         from scipy.sparse import coo_array
 
-        parts = [(i, j, np.ones_like(i) if x is None else x) for i, j, x in entries]
-        rows, columns, values = map(np.concatenate, zip(*parts, strict=True))
-        return Sparse(coo_array((values, (rows, columns)), shape()), format)
+        parts = [(i, np.ones_like(i) if x is None else x, j) for i, x, j in cells]
+        items, values, samples = map(np.concatenate, zip(*parts, strict=True))
+        items = np.unique(items, return_inverse=True)[1]
+        if shape()[not in_rows] > _MOST_UNITS:
+            raise InputError(f"There are more than {_MOST_UNITS:,} samples to keep apart.")
+        matrix = coo_array((values, (samples, items)), (shape()[not in_rows], items.max() + 1))
+        return Sparse(matrix if in_rows else matrix.T, format)
     options.refuse_columns("a matrix of documents and terms")
-    in_rows, report.format = format == TABLES[1], format
-    cells: Iterable[Rows] = ((j, x, i) if in_rows else (i, x, j) for i, j, x in entries)
-    return count_units(cells, report, ordered=options.ordered, units=lambda: shape()[not in_rows])
+    if shape()[not in_rows] <= _MOST_UNITS:
+        return count_units(
+            cells, report, ordered=options.ordered, units=lambda: shape()[not in_rows]
+        )
+    report.notes.append(f"The units were not kept, since there are more than {_MOST_UNITS:,}.")
+    tally = Tally()
+    for items, weights, _ in cells:
+        tally.add_keys(items + 1, weights)
+    return tally.histogram()
 
 
 def _uci(text: Text, options: Options, report: Report) -> Content:

@@ -9,9 +9,10 @@ from ..options import Ambiguous, Options, Report
 from ..plan import Plan
 from ..streams import Text
 from ..table import Table
-from .entry import Format, Row, lines_of, one_version, table_of
+from .entry import Format, Row, keep_version, lines_of, one_version, table_of
 
 _LEVEL = r"(?:unique|[01]\.\d+|ASV|userLabel|dummy)"
+_FIRST = re.compile(r"^\S+", re.MULTILINE)
 _WHAT = "distance level"
 
 
@@ -47,6 +48,8 @@ def _shared_text(text: Text, options: Options, report: Report) -> Table | None:
     top = [_cells(line) for line in text.head.split("\n", 20)[:20] if line.strip()]
     if top[0][0] != "label" and not all(_adds_up(cells, 2) for cells in top):
         return None
+    if top[0][0] == "label" and text.complete and len(set(_FIRST.findall(text.head))) == 2:
+        return None  # one level, which the header alone explains
     # Columns are often deleted by hand, and then the header is the better witness.
     width = len(top[0]) if top[0][0] == "label" else None
     return _shared(_split(text), width, options, report)
@@ -56,8 +59,7 @@ def _shared_table(table: Table, options: Options, report: Report) -> Table | Non
     if [name.casefold() for name in (table.header or [])[:3]] != ["label", "group", "numotus"]:
         return None
     if len(set(table.head.column(0))) == 1:  # it may have a column of remarks, or a total
-        report.took_sheet = report.took_sheet or options.sheet == table.head.flat[0].strip()
-        return table
+        return keep_version(table, lambda cells: cells[0].strip(), _WHAT, options, report)
     return _shared(table.rows(), None, options, report)
 
 
@@ -95,7 +97,7 @@ def _abundances(text: Text, options: Options, report: Report) -> Table | None:
     else:
         kinds = ["list"] * named
     ragged = len(set(map(len, top))) > 1 or (len(top) == 1 and len(top[0]) > 12)
-    if not (named or (kinds and ragged)):
+    if not (headed or (kinds and (named or ragged))):
         return None
     options.refuse_columns("a file with a line for each distance level")
     if kinds != ["list"] and (options.format or headed):

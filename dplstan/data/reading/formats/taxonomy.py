@@ -8,13 +8,14 @@ from dataclasses import replace
 import numpy as np
 
 from ..columns import Column, find_column, profile
+from ..dialect import Dialect
 from ..options import TABLES, Options, Report
 from ..pairs import Vector
 from ..plan import Plan
 from ..streams import Text
 from ..table import Table
 from ..vocabulary import Names
-from .entry import Format, lines_of, listing, one_version, table_of
+from .entry import Format, keep_version, lines_of, listing, table_of
 
 _RANKS = "domain superkingdom kingdom phylum class order family genus species".split()  # noqa: SIM905
 _CODES = {rank[0].upper(): rank for rank in _RANKS}
@@ -23,19 +24,23 @@ _LEVELS = Names(
     "distance cutoff threshold similarity identity"
 )
 _LINEAGE = re.compile(r"\s*[|;]\s*")
+_KRAKEN = (
+    r'(#.*\n|\n)*+"? *(100|\d\d?)([.,]\d+)?"?(?P<mark>[\t,;])("?\d+"?(?P=mark)){2}'
+    r'(?P<minimizers>("?\d+"?(?P=mark)){2})?"?([URDKPCOFGS]\d*|-)"?(?P=mark)"?\d+"?(?P=mark)'
+    r'"? *(unclassified|root|[A-Z]\w+)'
+)
 _ANY = ("counts", *TABLES)
 
 
 def _kraken(text: Text, options: Options, report: Report) -> Table:
     replace(options, column=None).refuse_columns("a Kraken report")
     header = ["percent", "clade_reads", "direct_reads", "rank", "taxid", "name"]
-    if re.search(r"^ *[\d.]+(\t\d+){4}\t[A-Z-]", text.head, re.MULTILINE):
+    first = re.match(_KRAKEN, text.head)
+    assert first is not None
+    if first["minimizers"]:
         header[3:3] = ["minimizers", "distinct_minimizers"]
-    rows = (
-        (number, line.split("\t", len(header) - 1))
-        for number, line in lines_of(text)
-        if not line.startswith("#")
-    )
+    dialect = Dialect(first["mark"], len(header), spill=len(header) - 1)
+    rows = ((n, dialect.cells(line)) for n, line in lines_of(text) if not line.startswith("#"))
     return _one_rank(table_of(header, rows), "clade_reads", "S", options, report)
 
 
@@ -55,30 +60,28 @@ def _one_rank(table: Table, reads: str, species: str, options: Options, report: 
         return name if name in _CODES or name in _RANKS or name == options.sheet else ""
 
     report.notes.append("Reads that are unclassified, or stop at a higher rank, are not counted.")
-    table = _keep(table, version, "rank", options, report, species)
+    table = keep_version(table, version, "rank", options, report, species)
     return replace(table, plan=Plan("counts", [count], exact=True))
-
-
-def _keep(
-    table: Table,
-    version: Callable[[list[str]], str],
-    what: str,
-    options: Options,
-    report: Report,
-    default: str = "",
-) -> Table:
-    rows = ((version(cells), (number, cells)) for number, cells in table.rows())
-    kept = table_of([""] * table.width, one_version(rows, what, options, report, default))
-    return replace(table, head=kept.head, rest=kept.rest)
 
 
 def _cell(column: int) -> Callable[[list[str]], str]:
     return lambda cells: cells[column].strip()
 
 
+def _keep_or_all(
+    table: Table, version: Callable[[list[str]], str], what: str, options: Options, report: Report
+) -> Table:
+    """Versions that only the numbers suggest may be none, which `--sheet all` says."""
+    if options.sheet == "all" and not report.took_sheet:
+        report.took_sheet = True
+        return table
+    return keep_version(table, version, what, options, report)
+
+
 def _tax_summary(table: Table, options: Options, report: Report) -> Table:
+    replace(options, column=None, each_sample=False).refuse_columns("a summary of taxa")
     level, taxon, total = (find_column(table, name) for name in ("taxlevel", "taxon", "total"))
-    table = _keep(table, _cell(level), "taxonomic level", options, report)
+    table = keep_version(table, _cell(level), "taxonomic level", options, report)
     samples = list(range(total + 1, table.width)) or [total]
     values = samples if options.column is None else [find_column(table, options.column)]
     return replace(table, plan=Plan(TABLES[0], values, [taxon], exact=True))
@@ -106,7 +109,7 @@ def _lineages(table: Table, options: Options, report: Report) -> Table | None:
         coded = re.match(r"([a-z])__", path[-1])
         return coded[1] if coded else str(len(path))
 
-    return _keep(table, version, "rank", options, report)
+    return _keep_or_all(table, version, "rank", options, report)
 
 
 def _path(lineage: str) -> tuple[str, ...]:
@@ -126,7 +129,9 @@ def _levels(table: Table, options: Options, report: Report) -> Table | None:
     for level in (c for c in columns if c.index in named):
         others = [c.values for c in counts if c is not level]
         if others and any(_are_versions(level, x) for x in (others[0], np.nansum(others, axis=0))):
-            return _keep(table, _cell(level.index), f"value of {level.title!r}", options, report)
+            return _keep_or_all(
+                table, _cell(level.index), f"value of {level.title!r}", options, report
+            )
     return None
 
 
@@ -149,7 +154,7 @@ FORMATS = (
         "clade reads of each species; `--sheet G` picks another rank",
         _kraken,
         ("counts",),
-        start=r"(#.*\n|\n)*+ *\d+(\.\d+)?(\t\d+\t\d+){1,2}\t([URDKPCOFGS]\d*|-)\t\d+\t",
+        start=_KRAKEN,
     ),
     Format(
         "KrakenUniq",
