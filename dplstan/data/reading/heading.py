@@ -256,7 +256,7 @@ def _header_above_words(
 
 def _is_title(top: list[list[str]], shape: _Shape) -> bool:
     """Whether a list of single words begins with a phrase, such as ``Word counts 2024``."""
-    if len(top) < 2 or shape.numeric[0] or " " not in top[0][0]:
+    if len(top) < 2 or shape.numeric[0] or sum(shape.numeric) > 2 or " " not in top[0][0]:
         return False
     if any(" " in row[0].strip() for row in shape.sample):
         return False

@@ -75,9 +75,8 @@ def table_of_text(text: Text, dialect: Dialect, options: Options, report: Report
     found = records(text.head, dialect)[0] if '"' in text.head else None
     joined = dict(islice(found or enumerate(lines), min(_TOP_ROWS, _rows_in_budget(dialect.width))))
     lines = [record for _, record in found] if found else lines
-    top = [joined.get(index, "") for index in range(max(joined) + 1)]
     # Excel's hint at the separator would otherwise pass for a header.
-    top = ["" if re.fullmatch(r'"?sep=."?', line) else line for line in top]
+    top = ["" if re.fullmatch(r'"?sep=."?', line) else line for line in joined.values()]
     # A few tokens must all be seen, or one numeral among them makes the others a title.
     few = dialect.width == 1 and 2 < sum(map(bool, lines[:100])) < 8
     sample = [
@@ -87,9 +86,8 @@ def table_of_text(text: Text, dialect: Dialect, options: Options, report: Report
     width = max(dialect.width, len(heading.header or ()))
     if width > dialect.width:
         dialect = Dialect(dialect.separator, width)
-    start = min(
-        (index for index in joined if index >= heading.start), default=text.head.count("\n") + 1
-    )
+    last = max(joined)
+    start = [*joined, last + 1 + joined[last].count("\n")][heading.start]
     table = _assemble(heading, split_text(blocks, dialect, start, report), report)
     table.dialect = dialect
     return table

@@ -182,6 +182,11 @@ def test_valid_csv_gives_the_rows_of_the_csv_module(rows, quoting, piece):
     ]
 
 
+def test_a_line_break_does_not_make_the_first_row_a_title(counts):
+    assert counts('species,count\n"red\noak tree",5\nelm,2\nash,1\nyew,1\n') == [5, 2, 1, 1]
+    assert counts("species,A,B,C\nred oak,3,0,2\n\nelm,0,2,0\nash,1,0,0\n") == [5, 2, 1]
+
+
 def test_cells_longer_than_a_block(load):
     long = '"' + 'a, ""b"" 1\n' * 30_000 + '"'
     text = "author,text,likes\n" + "ann,x,1\n" * 200_000 + f"bo,{long},2\ncy,{long},-1\n"
