@@ -12,6 +12,8 @@ from .api.fitting import fit as fit
 from .api.importing import from_csv as from_csv
 from .api.result import Fit as Fit
 from .api.result import load as load
+from .api.samples import diversity_many as diversity_many
+from .api.samples import predict_many as predict_many
 from .base.errors import DplstanWarning as DplstanWarning
 from .base.errors import EngineError as EngineError
 from .base.errors import InputError as InputError

@@ -36,3 +36,8 @@ def small():
 @pytest.fixture(scope="session")
 def small_fit(small):
     return dpl.fit(small, "ggp", seed=1)
+
+
+@pytest.fixture(scope="session")
+def moby_flexible(moby):
+    return dpl.fit(moby, "flexible", seed=1)

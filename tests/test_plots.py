@@ -10,14 +10,15 @@ def ax():
     return Figure().subplots()
 
 
-def test_the_rank_plot_shows_the_data_and_both_slopes(moby, moby_fit, ax):
+def test_the_rank_plot_shows_the_fitted_curve_through_the_data(moby, moby_fit, ax):
     assert dpl.plots.ranks(moby_fit, ax=ax) is ax
-    data, rare, common, crossover = ax.lines
+    data, fitted, common, crossover = ax.lines
     counts = np.repeat(moby.sizes, moby.clusters)[::-1]
     np.testing.assert_array_equal(data.get_ydata(), counts[data.get_xdata() - 1])
-    for line, name in [(rare, "sigma"), (common, "tau")]:
-        ((run, rise),) = np.diff(np.log(line.get_xydata()), axis=0)
-        assert rise / run == pytest.approx(-1 / np.median(moby_fit.draws[name]))
+    ((run, rise),) = np.diff(np.log(common.get_xydata()), axis=0)
+    assert rise / run == pytest.approx(-1 / np.median(moby_fit.draws["tau"]))
+    ranks, cuts = fitted.get_xydata()[fitted.get_ydata() < 100].T
+    np.testing.assert_allclose(ranks, [(counts >= cut).sum() for cut in cuts], rtol=0.1)
     assert crossover.get_ydata()[0] == moby_fit.exponents().loc["crossover", "q50"]
 
 
@@ -45,3 +46,21 @@ def test_the_growth_curve_passes_through_the_data(moby, moby_fit, ax):
 def test_a_title_is_text_not_maths(ax):
     dpl.plots.ranks([5, 1, 1], ax=ax, title=r"$\nosuch$.csv").figure.draw_without_rendering()
     assert ax.get_title() == r"$\nosuch$.csv"
+
+
+def test_the_local_exponent_of_a_double_power_law_rises_from_sigma_to_tau(ax):
+    data = dpl.simulate(dpl.BetaPrime(sigma=0.3, tau=1.5, eta=20_000), 3 * 10**6, seed=1)
+    paper = dpl.fit(data, "beta_prime", seed=1, psi="grid")
+    dpl.plots.local_exponent(dpl.fit(data, "flexible", seed=1), paper, ax=ax)
+    flexible, _, model = (line.get_xydata() for line in ax.lines)
+    assert model[[0, -1], 1] == pytest.approx([0.3, 1.5], abs=0.08)
+    inside = flexible[(flexible[:, 0] > 1) & (flexible[:, 0] < 1000)]
+    np.testing.assert_allclose(inside[:, 1], np.interp(inside[:, 0], *model.T), atol=0.15)
+
+
+def test_the_growth_of_incidence_data_is_drawn_by_units(ax):
+    data = dpl.Spectrum([1, 2, 3, 10], [30, 12, 8, 4], units=10)
+    dpl.plots.growth(dpl.fit(data, "flexible", seed=1), ax=ax)
+    assert ax.get_xlabel() == "units"
+    ends = ax.lines[0].get_xydata()[[0, -1]]
+    np.testing.assert_allclose(ends, [[1, data.n / 10], [10, data.k]])

@@ -1,4 +1,7 @@
-"""The real error of a forecast: thin the data, refit, and predict what was left out."""
+"""The real error of a forecast: hold out part of the data, refit, and predict that part.
+
+What is held out matches the question: random observations, random units, or the stream's end.
+"""
 
 from typing import Any, NamedTuple
 
@@ -7,22 +10,21 @@ import pandas as pd
 
 from ..base.errors import EngineError, InputError, muted, warn, whole_number
 from ..base.progress import Progress, stage
+from ..data.more import LEAST_UNITS, choose
 from ..data.spectrum import Spectrum
 from ..models.simulation import thin
 from ..sampling.posterior import Posterior
-from ..sampling.running import draw_posterior
 from .evidence import bridge_sample
 from .forecasts import predict
+from .refits import refit
 from .weights import chains_agree, model_weights
 
 LEAST_SAMPLE = 20
-_LADDER = np.array([2, 10, 100, 1000])
-# The same posterior by the quickest way, which never needs a compiler.
-_QUICK: dict[str, Any] = {"engine": "embedded", "psi": "grid", "retries": 0, "progress": False}
+_LADDER = (2, 10, 100, 1000)
 
 
 class _Trial(NamedTuple):
-    """One thinning: a row of the backtest."""
+    """One row of the backtest."""
 
     factor: float
     n_thinned: int
@@ -36,12 +38,38 @@ class _Trial(NamedTuple):
     converged: bool  # every model could be refitted, and its chains agree
 
 
-def _refit(fits: list[Posterior], sample: Spectrum, rng: np.random.Generator) -> list[Posterior]:
-    """Fit each model to the sample. Those that fail are left out, unless all do."""
+def _start_of_stream(data: Spectrum, factor: float) -> Spectrum | None:
+    """The start that the reader kept nearest to this share, if it is near and has an order."""
+    starts = data.order.prefixes if data.order else ()
+    gaps = {start: abs(np.log(start.n * factor / data.n)) for start in starts}
+    near = [s for s in starts if gaps[s] < np.log(1.5) and choose(s, "stream").kind == "stream"]
+    return min(near, key=gaps.__getitem__, default=None)
+
+
+def can_test(fit: Posterior, factor: float) -> bool:
+    """Whether enough is left of the data when they are divided by this."""
+    if fit.more == "stream":
+        return _start_of_stream(fit.data, factor) is not None
+    if units := fit.fitted.units:
+        return LEAST_UNITS <= round(units / factor) < units
+    return fit.data.n / factor >= LEAST_SAMPLE
+
+
+def _part(fit: Posterior, factor: float, rng: np.random.Generator) -> tuple[Spectrum, float]:
+    """The part to refit, and how many times its effort the whole is."""
+    whole = fit.fitted
+    if fit.more == "stream" and (start := _start_of_stream(fit.data, factor)):
+        return start, fit.data.n / start.n
+    size = whole.units or whole.n
+    return thin(whole, round(size / factor), seed=rng), size / round(size / factor)
+
+
+def _refit(fits: list[Posterior], part: Spectrum, rng: np.random.Generator) -> list[Posterior]:
+    """Fit each model to the part. Those that fail are left out, unless all do."""
     refits: list[Posterior] = []
     for old in fits:
         try:
-            refits.append(draw_posterior(sample, old.model, priors=old.priors, seed=rng, **_QUICK))
+            refits.append(refit(old, part, rng, more=old.more, retries=0))
         except EngineError:
             if old is fits[-1] and not refits:
                 raise
@@ -49,23 +77,22 @@ def _refit(fits: list[Posterior], sample: Spectrum, rng: np.random.Generator) ->
 
 
 def _once(fits: list[Posterior], factor: float, rng: np.random.Generator) -> _Trial:
-    data = fits[0].data
-    sample = thin(data, round(data.n / factor), seed=rng)
+    data, (part, times) = fits[0].data, _part(fits[0], factor, rng)
     with muted():
-        refits = _refit(fits, sample, rng)
+        refits = _refit(fits, part, rng)
         several = len(refits) > 1
         evidence = {one: bridge_sample(one, rng).log_evidence if several else 0 for one in refits}
-        forecast = predict(list(model_weights(evidence).items()), data.n, None, rng).iloc[0]
+        forecast = predict(list(model_weights(evidence).items()), rng, times=times).iloc[0]
     mean, low, high = forecast[["k_mean", "k_q2.5", "k_q97.5"]]
     return _Trial(
         factor=factor,
-        n_thinned=sample.n,
-        k_thinned=sample.k,
+        n_thinned=round(data.n / times),
+        k_thinned=part.k,
         k_true=data.k,
         k_mean=mean,
         k_low=low,
         k_high=high,
-        error=(mean - data.k) / (data.k - sample.k) if data.k > sample.k else np.nan,
+        error=(mean - data.k) / (data.k - part.k) if data.k > part.k else np.nan,
         covered=low <= data.k <= high,
         converged=len(refits) == len(fits) and all(map(chains_agree, refits)),
     )
@@ -74,17 +101,18 @@ def _once(fits: list[Posterior], factor: float, rng: np.random.Generator) -> _Tr
 def backtest(
     fits: list[Posterior], factors: Any, repeats: int, rng: np.random.Generator, progress: Progress
 ) -> pd.DataFrame:
-    data, repeats = fits[0].data, whole_number("repeats", repeats)
-    if data.min_count > 1:
+    first, repeats = fits[0], whole_number("repeats", repeats)
+    if first.data.min_count > 1:
         raise InputError("A cut list cannot be backtested: thinning needs its rare items.")
     usable = []
     for factor in np.atleast_1d(factors).tolist():
         if isinstance(factor, str) or not factor > 1:
             raise InputError(f"A backtest's factor must be above 1, not {factor!r}.")
-        if data.n / factor >= LEAST_SAMPLE:
-            usable += [factor] * repeats
+        if can_test(first, factor):
+            usable += [factor] * (1 if first.more == "stream" else repeats)  # it has one start
         else:
-            warn(f"No backtest at a factor of {factor}: it would leave too few observations.")
+            what = "units" if first.fitted.units else "observations"
+            warn(f"No backtest at a factor of {factor}: it would leave too few {what}.")
     rows = []
     with stage("Backtesting", len(usable), progress) as advance:
         for factor in usable:
@@ -102,7 +130,7 @@ def beside(
 ) -> pd.DataFrame:
     """Add to each forecast the error of a backtest that extrapolates about as far."""
     data = fits[0].data
-    ladder = _LADDER[data.n / _LADDER >= LEAST_SAMPLE]
+    ladder = np.array([factor for factor in _LADDER if can_test(fits[0], factor)])
     factors, ahead = pd.Series(np.nan, forecast.index), forecast["n"] > data.n
     errors: dict[float, float] = {}
     if data.min_count == 1 and ladder.size and ahead.any():

@@ -13,7 +13,7 @@ import scipy
 
 from ..base import display
 from ..base.numerics import Array
-from ..models.draws import Draws, in_blocks
+from ..models.draws import Draws
 from ..sampling.posterior import Posterior
 from .replicates import count_at_rank, items_from
 
@@ -126,17 +126,14 @@ def _deviance(counts: Array, means: Array) -> Array:
 def _psi(fit: Posterior, draws: Draws, cuts: Array) -> Array:
     """The expected items at each cut or above, with shape (draw, cut)."""
 
-    def block(part: Draws) -> Array:
-        return np.exp(fit.spec.measure(part)._log_psi(np.log(part["u"]), cuts))
-
-    return in_blocks(block, draws, 25)
+    return fit.spec.items_from(draws, fit.fitted, cuts)
 
 
 def _largest(
     fit: Posterior, draws: Draws, rank: int, cuts: Array, psi: Array, rng: np.random.Generator
 ) -> dict[str, float]:
     """The count at a rank. It is x or more if that many items are, which is a Poisson tail."""
-    observed = float(count_at_rank(fit.data, np.array([rank]))[0])
+    observed = float(count_at_rank(fit.fitted, np.array([rank]))[0])
     at, above = _psi(fit, draws, np.array([observed, observed + 1])).T
     arrivals = np.log(rng.gamma(rank, size=(len(psi), _REPLICATES_A_DRAW)))
     log_psi = np.log(np.maximum(psi, 1e-300))
@@ -163,15 +160,19 @@ def _bins(edges: Array, observed: Array, means: Array, replicates: Array) -> pd.
 
 
 def check(fit: Posterior, rng: np.random.Generator) -> Check:
-    data, draws = fit.data, fit.pick(_DRAWS, rng)
+    data, draws = fit.fitted, fit.pick(_DRAWS, rng)
     # Half octaves through the data, then longer steps through the counts that replicates reach.
     octaves = int(np.log2(data.largest / data.min_count)) + 2
     steps = np.append(np.arange(0, octaves, 0.5), octaves + 3 * np.arange(8))
     cuts = np.unique(np.round(data.min_count * 2.0**steps))
+    cuts = np.union1d(cuts, [data.units, data.units + 1]) if data.units else cuts
     psi = _psi(fit, draws, cuts)
+    pooled = data.source.open_ended and not fit.spec.is_parametric  # its top counts are unknown
 
     is_edge = np.isin(cuts, data.min_count * 2.0 ** np.arange(octaves))
     is_edge[2:] &= np.maximum(items_from(data, cuts), np.median(psi, axis=0))[2:] >= 5
+    if pooled or data.units:
+        is_edge &= cuts <= (data.units or data.largest)
     edges = cuts[is_edge]
     observed = -np.diff(items_from(data, edges), append=0)
     means = np.maximum(-np.diff(psi[:, is_edge], append=0), 1e-12)
@@ -180,8 +181,9 @@ def check(fit: Posterior, rng: np.random.Generator) -> Check:
 
     first = "singletons" if data.min_count == 1 else "items in the first bin"
     rows = {first: _row(observed[0], replicates[..., 0], bins["p_value"][0])}
-    rows["largest count"] = _largest(fit, draws, 1, cuts, psi, rng)
-    if data.k >= 20:
+    if not pooled:
+        rows["largest count"] = _largest(fit, draws, 1, cuts, psi, rng)
+    if data.k >= 20 and not pooled:
         rows["tenth largest count"] = _largest(fit, draws, 10, cuts, psi, rng)
     actual, replicated = _deviance(observed, means), _deviance(replicates, means)
     p_value = (1 + (replicated >= actual).sum()) / (1 + replicated.size)

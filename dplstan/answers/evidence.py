@@ -12,6 +12,10 @@ from ..models.draws import Draws, in_blocks
 from ..sampling.convergence import convergence
 from ..sampling.posterior import Posterior
 
+NO_EVIDENCE = (
+    "The flexible model's likelihood is binned, so its evidence does not compare with the other "
+    "models'. Fit it on its own, and use its check."
+)
 _MOST_DRAWS = 1200  # used on each side of the bridge
 
 
@@ -44,7 +48,7 @@ def log_posterior(fit: Posterior, q: Array) -> Array:
     return np.where(np.isfinite(result), result, -np.inf)
 
 
-def _coordinates(fit: Posterior) -> Array:
+def coordinates(fit: Posterior) -> Array:
     """Every draw in the model's coordinates, with shape (chain, draw, coordinate)."""
     q = in_blocks(lambda draws: fit.spec.to_coordinates(draws, fit.data), fit.columns())
     return q.reshape(*fit.draws["sigma"].shape, -1)
@@ -90,7 +94,9 @@ def bridge_sample(fit: Posterior, rng: np.random.Generator) -> Evidence:
 
     The first half of each chain shapes the mixture, and the second half is bridged to it.
     """
-    q = _coordinates(fit)
+    if not fit.spec.is_parametric:
+        raise InputError(NO_EVIDENCE)
+    q = coordinates(fit)
     chains, draws, dimension = q.shape
     mixture = _NormalMixture(q[:, : draws // 2].reshape(-1, dimension), rng)
     held = q[:, draws // 2 :: -(-chains * draws // (2 * _MOST_DRAWS))].reshape(-1, dimension)
@@ -112,24 +118,3 @@ def bridge_sample(fit: Posterior, rng: np.random.Generator) -> Evidence:
     variance = numerator.var() / numerator.mean() ** 2 / len(held)
     variance += denominator.var() / denominator.mean() ** 2 / ess
     return Evidence(float(log_z), float(np.sqrt(variance)))
-
-
-def check_draws_belong(fit: Posterior) -> None:
-    """Refuse draws of another model or other data.
-
-    Among a posterior's own draws, the log density varies by about the root of half the dimension.
-    """
-    try:
-        with np.errstate(all="ignore"):
-            q = _coordinates(fit)
-        q = q.reshape(-1, q.shape[-1])[:: max(fit.draws["sigma"].size // 500, 1)]
-        heights = log_posterior(fit, q)
-        low, high = np.quantile(np.maximum(heights, -1e300), [0.1, 0.9])
-        belongs = low > -1e300 and high - low < 12
-    except InputError:
-        belongs = False
-    if not belongs:
-        raise InputError(
-            f"These draws are not from the posterior of {fit.model} on these data. Check the "
-            "model's name, the data, min_count and the priors, and that the chains converged."
-        )

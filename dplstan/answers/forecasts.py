@@ -5,24 +5,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..base.display import flatten
 from ..base.errors import InputError, warn, whole_number
-from ..base.numerics import Array
-from ..data.rarefaction import Moments, rarefy
+from ..base.numerics import Array, Real
+from ..data.rarefaction import Moments, subsample_moments
 from ..data.spectrum import Spectrum, as_spectrum
 from ..sampling.diagnostics import Stats, band
 from ..sampling.posterior import Posterior
+from .curve_future import FARTHEST, CurveFuture
+from .efforts import coverages, each, present_units, sample_sizes, true_total
 from .future import Future
+from .refits import of_abundances
 
 Weighted = list[tuple[Posterior, float]]
-LARGEST_SAMPLE = 10**18
-RICHNESS = (
-    "Under these models the total number of items is infinite, so there is no estimate of it."
-)
-_DRAWS, _SAMPLES_A_DRAW = 600, 10
+AnyFuture = Future | CurveFuture
+_DRAWS, _CURVE_DRAWS, _SAMPLES_A_DRAW = 600, 2000, 10
 
 
 def chao1(data: Any) -> float:
     """Chao's (1984) lower bound on the total number of items, as iNEXT computes it.
+
+    For incidence data, it is Chao2.
 
     Examples
     --------
@@ -34,64 +37,70 @@ def chao1(data: Any) -> float:
         raise InputError("Chao1 needs the items seen once and twice, which a cut list lacks.")
     once, twice = (float(data.clusters[data.sizes == m].sum()) for m in (1, 2))
     unseen = once**2 / (2 * twice) if twice else once * (once - 1) / 2
-    return data.k + (data.n - 1) / data.n * unseen
+    return data.k + (1 - 1 / (data.units or data.n)) * unseen
 
 
-def true_total(data: Spectrum, total: int | None) -> int:
-    """The number of observations that the data were drawn from."""
-    if total is None:
-        if data.min_count > 1:
-            raise InputError(
-                f"This list is cut at a count of {data.min_count:,}, so its sample size is "
-                "unknown. Give the true number of observations, cut items included, with --total."
-            )
-        return data.n
-    total = whole_number("total", total)
-    if total < data.n or (data.min_count == 1 and total != data.n):
-        raise InputError(
-            f"--total is {total:,}, but the list holds {data.n:,} observations. It is for a list "
-            "cut with --min-count, and counts the cut items' observations too."
+def assumption(fit: Posterior) -> str:
+    """Where a fit's forecasts take further data to come from, in one sentence."""
+    if fit.more == "pool":
+        return (
+            "This assumes that further data come from the same pool, as if the present data were "
+            "a random part of them."
         )
-    return total
+    if fit.drift is None:
+        return f"This assumes that further data are new units like these {fit.fitted.units:,}."
+    if not fit.drift.is_real:
+        return "This assumes that the stream goes on as it has so far, with no drift beyond chance."
+    return (
+        "This assumes that the stream goes on, and drifts as it has so far: each doubling brings "
+        f"{2**fit.drift.exponent - 1:.1%} more items than it would without drift."
+    )
 
 
-def _futures(weighted: Weighted, total: int | None, rng: np.random.Generator) -> list[Future]:
+def _futures(
+    weighted: Weighted, total: int | None, rng: np.random.Generator, *, estimate: bool = False
+) -> list[AnyFuture]:
+    """With `estimate`, a cut list's missing total is taken from the model."""
     data = weighted[0][0].data
-    total = true_total(data, total)
-    shares = [(fit, round(_DRAWS * weight)) for fit, weight in weighted]
-    futures = [Future(fit, count, total, rng) for fit, count in shares if count]
+
+    def with_total(total: int) -> list[AnyFuture]:
+        if not weighted[0][0].spec.is_parametric:
+            return [CurveFuture(fit, _CURVE_DRAWS, total, rng) for fit, _ in weighted]
+        shares = [(fit, round(_DRAWS * weight)) for fit, weight in weighted]
+        return [Future(fit, count, total, rng) for fit, count in shares if count]
+
+    estimate = estimate and total is None and data.min_count > 1
+    futures = with_total(data.n if estimate else true_total(data, total))
     for message in dict.fromkeys(w for future in futures for w in future.fit.warnings):
         warn(message)
-    if data.min_count > 1:
-        expected = band(np.concatenate([future.unlisted_observations() for future in futures]))
-        if not expected["q2.5"] / 1.25 - 10 <= total - data.n <= expected["q97.5"] * 1.25 + 10:
-            warn(
-                f"The total leaves {total - data.n:,} observations below the cut, but the model "
-                f"expects about {expected['q50']:,.0f}. Either the total is wrong or the model "
-                "does not hold among the cut items, and then the forecast is off too."
-            )
+    if data.min_count == 1:
+        return futures
+    expected = band(np.concatenate([future.unlisted_observations() for future in futures]))
+    if estimate:
+        return with_total(data.n + round(expected["q50"]))
+    unlisted = futures[0].total - data.n
+    if not expected["q2.5"] / 1.25 - 10 <= unlisted <= expected["q97.5"] * 1.25 + 10:
+        warn(
+            f"The total leaves {unlisted:,} observations below the cut, but the model "
+            f"expects about {expected['q50']:,.0f}. Either the total is wrong or the model "
+            "does not hold among the cut items, and then the forecast is off too."
+        )
     return futures
 
 
-def _each(values: Any) -> list[Any]:
-    values = list(values) if np.iterable(values) and not isinstance(values, str) else [values]
-    if not values:
-        raise InputError("Give at least one value to predict at.")
-    return values
+def _students(futures: list[AnyFuture], samples: int, rng: np.random.Generator) -> list[Array]:
+    """The model's own error in each sample of each draw. Every row shares it."""
+    if futures[0].fit.spec.is_parametric:
+        return [np.zeros((future.count, samples)) for future in futures]
+    return [rng.standard_t(3, (future.count, samples)) for future in futures]
 
 
-def sample_sizes(values: Any) -> list[int]:
-    sizes = [whole_number("The sample size n", value) for value in _each(values)]
-    if max(sizes) > LARGEST_SAMPLE:
-        raise InputError(f"The sample size n must be at most {LARGEST_SAMPLE:.0e}.")
-    return sizes
-
-
-def coverages(values: Any) -> list[float]:
-    for value in (values := _each(values)):
-        if isinstance(value, str) or not 0 < value < 1:
-            raise InputError(f"coverage must be between 0 and 1, such as 0.99, not {value!r}.")
-    return values
+def _warn_if_far(future: AnyFuture, n: float) -> None:
+    if n > FARTHEST * future.total and not future.fit.spec.is_parametric:
+        warn(
+            f"Beyond {FARTHEST:,} times the data, a forecast is about items too rare to have left "
+            "a trace, and rests on an assumed growth exponent of 1/2. Take it as a guess."
+        )
 
 
 def _draw_count(mean: Array, variance: Array, rng: np.random.Generator) -> Array:
@@ -110,41 +119,62 @@ def _draw_share(mean: Array, variance: Array, rng: np.random.Generator) -> Array
     return rng.beta(np.maximum(mean * size, 1e-12), (1 - mean) * size)
 
 
-def _row(n: int, futures: list[Future], rng: np.random.Generator) -> dict[str, Any]:
-    data, total = futures[0].data, futures[0].total
+def _row(
+    n: float, futures: list[AnyFuture], students: list[Array], rng: np.random.Generator
+) -> dict[str, Any]:
+    data, fitted, total = futures[0].data, futures[0].fit.fitted, futures[0].total
     if n <= total and data.min_count == 1:
-        moments = Moments(*(np.full(_DRAWS, value) for value in rarefy(data, n, total)))
+        moments = Moments(*(np.full(_DRAWS, v) for v in subsample_moments(fitted, n, total)))
+        error: Real = 1.0
     else:
         moments = Moments(*map(np.concatenate, zip(*(f.at(n) for f in futures), strict=True)))
+        error = np.concatenate(
+            [f.error(n, t) for f, t in zip(futures, students, strict=True)]
+        ).ravel()
     k, k_variance, missing, spread = (np.repeat(part, _SAMPLES_A_DRAW) for part in moments)
-    least, most = (data.k, data.k + n - data.n) if n >= total else (1, n)
+    least, most = (data.k, data.k + np.ceil(n) - data.n) if n >= total else (1, np.ceil(n))
     if n < total and data.min_count == 1:  # the items lost are the Poisson-like count here
-        most = min(n, data.k)
+        most = data.k if fitted.units else min(n, data.k)  # units differ in size
         items = most - _draw_count(most - k, k_variance, rng)
     else:
-        items = least + _draw_count(k - least, k_variance, rng)
+        items = least + _draw_count((k - least) * error, k_variance * error, rng)
     bands = {
         "k": band(np.clip(items, least, most)) | {"mean": float(np.clip(k, least, most).mean())},
-        "coverage": band(1 - _draw_share(missing, spread, rng))
+        "coverage": band(1 - _draw_share(missing * error, spread, rng))
         | {"mean": float(1 - np.minimum(missing, 1).mean())},
     }
-    return {"n": n} | {f"{name}_{q}": v for name, stats in bands.items() for q, v in stats.items()}
+    return {"n": round(n)} | flatten(bands)
 
 
 def predict(
-    weighted: Weighted, n: Any, total: int | None, rng: np.random.Generator
+    weighted: Weighted,
+    rng: np.random.Generator,
+    *,
+    n: Any = None,
+    times: Any = None,
+    units: Any = None,
+    total: int | None = None,
 ) -> pd.DataFrame:
-    sizes = sample_sizes(n)
-    futures = _futures(weighted, total, rng)
-    return pd.DataFrame([_row(size, futures, rng) for size in sizes])
+    futures, fit = _futures(weighted, total, rng, estimate=n is None), weighted[0][0]
+    total = futures[0].total
+    sizes = sample_sizes(fit, total, n, times, units)
+    _warn_if_far(futures[0], max(sizes))
+    students = _students(futures, _SAMPLES_A_DRAW, rng)
+    table = pd.DataFrame([_row(size, futures, students, rng) for size in sizes])
+    if times is not None:
+        table["times"] = [float(f"{size / total:.6g}") for size in sizes]
+    if present := present_units(fit):
+        table["units"] = np.round(np.array(sizes, float) / total * present, 6)
+    table.attrs = {"more": fit.more, "assumption": assumption(fit), "total": total}
+    return table
 
 
-def _rarefied_size(data: Spectrum, missing: float) -> int:
+def _rarefied_size(data: Spectrum, total: int, missing: float) -> int:
     """The least subsample whose expected missing share is at most this."""
-    low, high = 0, data.n
+    low, high = 0, total
     while high - low > 1:
         middle = (low + high) // 2
-        if rarefy(data, middle, data.n).missing <= missing:
+        if subsample_moments(data, middle, total).missing <= missing:
             high = middle
         else:
             low = middle
@@ -155,15 +185,21 @@ def sample_size_for(
     weighted: Weighted, coverage: Any, total: int | None, rng: np.random.Generator
 ) -> pd.DataFrame:
     targets, futures = coverages(coverage), _futures(weighted, total, rng)
-    data, total = futures[0].data, futures[0].total
+    fit, total = futures[0].fit, futures[0].total
+    data, students = fit.fitted, _students(futures, 1, rng)
     log_n = np.linspace(np.log(total if data.min_count == 1 else 1), np.log(1e30), 90)
-    missing = np.vstack([np.array([f.missing(n) for n in np.exp(log_n)]).T for f in futures])
+    missing = np.vstack(
+        [
+            np.array([f.missing(n) * f.error(n, t)[:, 0] for n in np.exp(log_n)]).T
+            for f, t in zip(futures, students, strict=True)
+        ]
+    )
+    falls = np.maximum.accumulate(-np.log(np.maximum(missing, 1e-300)), axis=1)
     rows = []
     for target in targets:
-        if data.min_count == 1 and rarefy(data, total, total).missing <= 1 - target:
-            sizes = np.full(1, _rarefied_size(data, 1 - target))
+        if data.min_count == 1 and subsample_moments(data, total, total).missing <= 1 - target:
+            sizes = np.full(1, _rarefied_size(data, total, 1 - target))
         else:
-            falls = -np.log(np.maximum(missing, 1e-300))
             found = [np.interp(-np.log1p(-target), fall, log_n, right=np.inf) for fall in falls]
             sizes = np.maximum(np.round(np.exp(found)), 1)
         if np.isinf(sizes).any():
@@ -171,16 +207,21 @@ def sample_size_for(
         quantiles = np.quantile(sizes, [0.025, 0.5, 0.975], method="inverted_cdf").astype(float)
         stats = dict(zip(("n_q2.5", "n_q50", "n_q97.5"), quantiles, strict=True))
         rows.append({"coverage": target, "n_mean": float(sizes.mean()), **stats})
-    return pd.DataFrame(rows)
+        _warn_if_far(futures[0], stats["n_q50"])
+    table = pd.DataFrame(rows)
+    if present := present_units(fit):
+        units = table.filter(regex="^n_") * present / total
+        table = table.join(units.rename(columns=lambda name: f"units{name[1:]}"))
+    return table
 
 
 def item_probability(
     weighted: Weighted, m: Any, total: int | None, rng: np.random.Generator
 ) -> pd.DataFrame:
-    counts = [whole_number("The count m", value) for value in _each(m)]
-    futures = _futures(weighted, total, rng)
-    if max(counts) > futures[0].total:
-        raise InputError(f"No item can be seen more than n = {futures[0].total:,} times.")
+    counts = [whole_number("The count m", value) for value in each(m)]
+    futures = _futures([(of_abundances(fit), share) for fit, share in weighted], total, rng)
+    if max(counts) > (most := futures[0].fit.fitted.units or futures[0].total):
+        raise InputError(f"No item can be seen more than {most:,} times.")
     rows: list[dict[str, Any]] = []
     for count in counts:
         parts = []
@@ -193,5 +234,5 @@ def item_probability(
             parts.append([share, spread / future.mass**2])
         share, spread = np.repeat(np.hstack(parts), _SAMPLES_A_DRAW, axis=1)
         stats: Stats = band(_draw_share(share, spread, rng)) | {"mean": float(share.mean())}
-        rows.append({"m": count} | {f"probability_{q}": value for q, value in stats.items()})
+        rows.append({"m": count} | flatten({"probability": stats}))
     return pd.DataFrame(rows)

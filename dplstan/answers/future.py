@@ -65,7 +65,7 @@ class Future:
         """The chance that observation n + 1 is new."""
         return np.minimum(self._unseen(self._log_growth(n))[0] / self.mass, 1)
 
-    def at(self, n: int) -> Moments:
+    def at(self, n: float) -> Moments:
         """For each draw, the moments of a sample of n in all."""
         log_growth = self._log_growth(n)
         r, mass = np.maximum(np.expm1(log_growth), 0), self.mass
@@ -74,7 +74,9 @@ class Future:
         total_variance = r * mass + r**2 * self.mass_variance
         missing = unseen / mass
         known = (
-            rarefy(self.data, n, self.total) if n < self.total else Moments(self.data.k, 0, 0, 0)
+            rarefy(self.data, round(n), self.total)
+            if n < self.total
+            else Moments(self.data.k, 0, 0, 0)
         )
         new = np.maximum(self._psi(log_growth) - self.listed * known.k / self.data.k, 0)
         variance = new - 2 * missing * r * self.unseen_mass + missing**2 * total_variance
@@ -83,6 +85,10 @@ class Future:
         with_mass = decay**2 * total_variance + (1 - 2 * decay * r) * self.mass_variance
         spread = unseen_variance * (1 - 2 * missing) + missing**2 * with_mass
         return Moments(known.k + new, known.k_variance + variance, missing, spread / mass**2)
+
+    def error(self, n: float, student: Array) -> Array:
+        """The paper's models are taken at their word."""
+        return np.ones_like(student)
 
     def unlisted_observations(self) -> Array:
         """The observations of items below the cut that each draw expects."""

@@ -8,7 +8,7 @@ from ..base.errors import InputError, whole_number
 from ..base.numerics import Array
 from ..base.progress import Progress, stage
 from ..data.spectrum import Spectrum
-from ..models.draws import Draws
+from ..models.draws import Draws, take
 from ..models.processes.sampling import sample_at_time
 from ..models.simulation import simulate
 from ..sampling.posterior import Posterior
@@ -48,7 +48,7 @@ class PosteriorPredictive:
     ----------
     spectra : list of Spectrum
         Each has exactly n observations. For a cut list, which has no n, each holds its draw's u
-        fixed and is cut in the same place.
+        fixed and is cut in the same place. The flexible model's hold the effort fixed too.
     ks_values : ndarray
         Each replicate's reweighted KS divergence from the data; NaN where it is undefined.
     """
@@ -81,14 +81,18 @@ class PosteriorPredictive:
 
 def _one(fit: Posterior, draws: Draws, row: int, rng: np.random.Generator) -> Spectrum:
     draw = {name: column[row, 0] for name, column in draws.items()}
-    data = fit.data
-    if data.min_count == 1:
+    data = fit.fitted
+    if data.min_count == 1 and fit.spec.is_parametric:
         return simulate(fit.spec.build(draw), data.n, seed=rng)
-    process = fit.spec.measure(draw)
     for _ in range(1000):
-        sizes, clusters = sample_at_time(process, np.log(draw["u"]), data.min_count, rng)
+        if fit.spec.is_parametric:
+            process = fit.spec.measure(draw)
+            sizes, clusters = sample_at_time(process, np.log(draw["u"]), data.min_count, rng)
+        else:
+            curve = fit.spec.curve(take(draws, slice(row, row + 1)), data)
+            sizes, clusters = curve.sample(data.min_count, rng)
         if 0 < sizes.astype(float) @ clusters < 2.0**53:  # a spectrum can be neither empty nor vast
-            return Spectrum(sizes, clusters, min_count=data.min_count)
+            return Spectrum(sizes, clusters, min_count=data.min_count, units=data.units)
     raise InputError("The fit gives no usable replicates of this cut list: it has too few items.")
 
 
@@ -102,5 +106,5 @@ def replicate(
             spectra.append(_one(fit, draws, row, rng))
             if advance:
                 advance(1)
-    ks = np.array([reweighted_ks(fit.data, spectrum) for spectrum in spectra])
-    return PosteriorPredictive(fit.model, fit.data, spectra, ks)
+    ks = np.array([reweighted_ks(fit.fitted, spectrum) for spectrum in spectra])
+    return PosteriorPredictive(fit.model, fit.fitted, spectra, ks)

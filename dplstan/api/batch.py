@@ -10,10 +10,11 @@ import pandas as pd
 
 from ..base import seeds
 from ..base.errors import InputError, explain, muted, warn
-from ..base.progress import Progress, stage
+from ..base.phrasing import phrase, with_flags
+from ..base.progress import Progress, long_stage
 from ..data.reading import read
 from ..data.spectrum import Spectrum, as_spectrum
-from ..models.catalogue import MAIN_MODELS, get_model
+from ..models.catalogue import FLEXIBLE, MAIN_MODELS, Model, get_model
 from ..models.priors import as_priors
 from ..sampling import engines
 from ..sampling.programs import program_name, program_source
@@ -41,60 +42,73 @@ def _labelled(sources: Any) -> dict[str, Any]:
     return labelled
 
 
-def _load(source: Any, read_options: Mapping[str, Any]) -> Spectrum | Exception:
+def load_all(
+    sources: Any,
+    read_options: Mapping[str, Any] | None,
+    prepare: Callable[[Spectrum], Spectrum] = as_spectrum,
+) -> dict[str, Spectrum | Exception]:
     """Data are read here, since a cluster's workers may not see our files."""
-    if isinstance(source, Exception):
-        return source
-    try:
-        with muted():
-            return (
-                read(source, **read_options)
-                if isinstance(source, str | os.PathLike)
-                else as_spectrum(source)
-            )
-    except Exception as error:  # one bad file must not lose the rest
-        return error
+
+    def load(source: Any) -> Spectrum | Exception:
+        if isinstance(source, Exception):
+            return source
+        try:
+            with muted():
+                is_path = isinstance(source, str | os.PathLike)
+                return prepare(
+                    read(source, **read_options or {}) if is_path else as_spectrum(source)
+                )
+        except Exception as error:  # one bad file must not lose the rest
+            return error
+
+    return {label: load(source) for label, source in _labelled(sources).items()}
 
 
 def _fit_rows(data: Spectrum, **options: Any) -> Rows:
     result = fit(data, **options)
     about = {"n": result.data.n, "k": result.data.k, "model": result.model}
-    state = {"ok": result.ok, "warnings": " ".join(result.warnings)}
-    summary = result.to_dict()["parameters"]
-    return [about | {"parameter": name} | stats | state for name, stats in summary.items()]
+    summary = result._posterior.summary.items()
+    return [about | {"parameter": name} | stats | {"ok": result.ok} for name, stats in summary]
 
 
 def _compare_rows(data: Spectrum, **options: Any) -> Rows:
     result = compare(data, **options)
-    about, doubts = {"n": result.data.n, "k": result.data.k}, " ".join(result.warnings)
-    return [
-        about | row | {"warnings": doubts} for row in result.table.reset_index().to_dict("records")
-    ]
+    about = {"n": result.data.n, "k": result.data.k}
+    return [about | row for row in result.table.reset_index().to_dict("records")]
 
 
 def _work(task: Callable[..., Rows], label: str, data: Spectrum | Exception, seed: int) -> Rows:
+    """A worker cannot tell who is calling, so it leaves the flags in its messages."""
     seed = seeds.derive(seed, label)
-    if isinstance(data, Spectrum):
-        try:
-            with muted():
-                return [
-                    {"data": label} | row | {"seed": seed, "error": ""}
-                    for row in task(data, seed=seed)
-                ]
-        except TypeError:
-            raise  # an unknown option
-        except Exception as error:
-            data = error
-    return [{"data": label, "ok": False, "warnings": "", "error": explain(data)}]
+    with with_flags(), muted() as doubts:
+        if isinstance(data, Spectrum):
+            try:
+                rows = task(data, seed=seed)
+                state = {"warnings": " ".join(dict.fromkeys(doubts)), "seed": seed, "error": ""}
+                return [{"data": label} | row | state for row in rows]
+            except TypeError:
+                raise  # an unknown option
+            except Exception as error:
+                data = error
+        return [{"data": label, "ok": False, "warnings": "", "error": explain(data)}]
+
+
+def _models(options: Mapping[str, Any]) -> list[Model]:
+    return list(map(get_model, options.get("models") or [options.get("model", FLEXIBLE.name)]))
 
 
 def _programs(options: Mapping[str, Any]) -> list[str]:
     """The text of each Stan program that a batch will run."""
     likelihood = options.get("likelihood", "marginal")
-    models = [get_model(name) for name in options.get("models", [options.get("model")])]
+    models = _models(options)
     return [
         program_source(program_name(m, likelihood if m.has_tilts else "marginal")) for m in models
     ]
+
+
+def _hint(options: Mapping[str, Any]) -> str:
+    slow = options.get("psi") != "grid" and any(model.has_tilts for model in _models(options))
+    return phrase("--psi grid gives the same answers sooner.") if slow else ""
 
 
 def _parallel(jobs: int | None) -> joblib.Parallel:
@@ -104,7 +118,7 @@ def _parallel(jobs: int | None) -> joblib.Parallel:
         return joblib.Parallel(n_jobs=jobs)
 
 
-def _spread(
+def spread(
     task: Callable[..., Rows],
     sources: Any,
     *,
@@ -122,18 +136,17 @@ def _spread(
     if joblib.effective_n_jobs(jobs) > 1 and options.get("cores") is None:
         options["cores"] = 1
     task, seed = partial(task, progress=False, **options), seeds.as_integer(seed)
-    loaded = {
-        label: _load(source, read_options or {}) for label, source in _labelled(sources).items()
-    }
+    loaded = load_all(sources, read_options)
     calls = (joblib.delayed(_work)(task, label, data, seed) for label, data in loaded.items())
     rows: Rows = []
-    with stage(f"Fitting {len(loaded)} data sets", len(loaded), progress) as advance:
+    title = f"Fitting {len(loaded)} data set{'s' * (len(loaded) > 1)}"
+    with long_stage(title, len(loaded), progress, hint=_hint(options)) as advance:
         for part in _parallel(jobs)(calls):
-            rows += part
+            for row in part:
+                rows.append(row | {key: phrase(row[key]) for key in ("warnings", "error")})
             if doubt := part[0]["error"] or part[0]["warnings"]:
                 warn(f"{part[0]['data']}: {doubt.removeprefix(part[0]['data'] + ': ')}")
-            if advance:
-                advance(1)
+            advance(1)
     fullest = max(rows, key=len)
     table = pd.DataFrame(rows, columns=list(fullest))
     return table.astype({name: "Int64" for name in ("n", "k", "seed") if name in table})
@@ -162,7 +175,7 @@ def fit_many(sources: Any, model: str = "gbfry", **options: Any) -> pd.DataFrame
     pandas.DataFrame
         A row for each data set and parameter.
     """
-    return _spread(_fit_rows, sources, model=get_model(model).name, **options)
+    return spread(_fit_rows, sources, model=get_model(model).name, **options)
 
 
 def compare_many(sources: Any, models: Iterable[str] = MAIN_MODELS, **options: Any) -> pd.DataFrame:
@@ -171,4 +184,4 @@ def compare_many(sources: Any, models: Iterable[str] = MAIN_MODELS, **options: A
     The arguments are those of `fit_many`, and of `compare`.
     """
     names = [get_model(name).name for name in ([models] if isinstance(models, str) else models)]
-    return _spread(_compare_rows, sources, models=names, **options)
+    return spread(_compare_rows, sources, models=names, **options)

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ..answers.checks import Check
-from ..answers.evidence import Evidence
-from ..answers.exponents import exponents
+from ..answers.evidence import NO_EVIDENCE, Evidence
+from ..answers.refits import flexible_twin
 from ..answers.replicates import PosteriorPredictive
+from ..answers.shape import describe
 from ..answers.weights import model_weights, rank
 from ..base import display, seeds
 from ..base.errors import EngineError, InputError, explain, muted, warn, whole_number
@@ -62,6 +63,8 @@ class Comparison(Forecaster):
                 "A comparison needs one fit for each model, all of the same data with the same "
                 "min_count: evidence compares only then."
             )
+        if not all(get_model(name).is_parametric for name in self.fits):
+            raise InputError(NO_EVIDENCE)
         self.data = fits[0].data
         self.seed = fits[0].seed if seed is None else seeds.as_integer(seed)
         self.errors: dict[str, str] = {}
@@ -110,12 +113,22 @@ class Comparison(Forecaster):
     def _weighted(self) -> list[tuple[Posterior, float]]:
         return [(self._posteriors[name], weight) for name, weight in self.weights.items()]
 
-    @property
+    @cached_property
     def _sentences(self) -> list[str]:
-        check = self.checks.get(self.best.model)
+        best, check = self._ranked[0], self.checks.get(self.best.model)
+        if check and verdict.misses_badly(check):
+            try:
+                shape = describe(flexible_twin(best))
+            except EngineError:
+                shape = ""
+            return [
+                verdict.none_fits(check, len(self._ranked), shape),
+                check.verdict,
+                verdict.which_model(self._ranked, self.evidence, fits=False),
+            ]
         return [
-            verdict.which_model(self._ranked, self.evidence),
-            verdict.estimates(self._ranked[0]),
+            verdict.which_model(self._ranked, self.evidence, fits=True),
+            verdict.estimates(best),
             check.verdict if check else "Its predictive checks could not be run.",
         ]
 
@@ -126,8 +139,8 @@ class Comparison(Forecaster):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Where the prior, more than the data, sets an exponent."""
-        return tuple(verdict.caveats(self._ranked))
+        """Where the data do not settle an exponent."""
+        return tuple(verdict.caveats(self._ranked, self.evidence))
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -199,7 +212,7 @@ class Comparison(Forecaster):
             one, check = self.fits.get(name), self.checks.get(name)
             models[name] = self._scores(name) | {
                 "parameters": one.to_dict()["parameters"] if one else {},
-                "exponents": exponents(one._posterior) if one else {},
+                "exponents": one.to_dict()["exponents"] if one else {},
                 "divergences": one.divergences if one else None,
                 "check": check.to_dict() if check else None,
                 "error": self.errors.get(name),
@@ -252,6 +265,8 @@ def compare(
     specs = [
         get_model(name) for name in dict.fromkeys([models] if isinstance(models, str) else models)
     ]
+    if not all(spec.is_parametric for spec in specs):
+        raise InputError(NO_EVIDENCE)
     whole_number("replicates", replicates, least=0)
     options |= {"seed": seed, "progress": progress}
     fits, errors = [], {}

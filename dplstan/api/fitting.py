@@ -18,13 +18,14 @@ def fit(
     seed: seeds.Seed = None,
     priors: str | Priors = "default",
     min_count: int | None = None,
+    more: str | None = None,
     engine: str = "auto",
     likelihood: str = "marginal",
     psi: str = "integrate_1d",
     chains: int = 4,
     draws: int = 500,
     warmup: int | None = None,
-    adapt_delta: float = 0.85,
+    adapt_delta: float | None = None,
     cores: int | None = None,
     retries: int = 3,
     progress: Progress = None,
@@ -40,13 +41,18 @@ def fit(
         A `Spectrum`, or a list, array, Series, Counter or dict of counts.
     model
         "gbfry", "beta_prime", "ggp", "pitman_yor", "stable", "ggp_pareto",
-        "ggp_generalized_pareto" or "ggp_inverse_gamma".
+        "ggp_generalized_pareto" or "ggp_inverse_gamma", for the exponents; or "flexible", for
+        forecasts and diversity.
     seed
         The same seed, engine and versions give the same draws. The fit records the one used.
     priors
         "default", "paper", or a `Priors`.
     min_count
         Use only the items seen this often or more, with the likelihood of a cut list.
+    more
+        Where a flexible fit's forecasts take further data to come from: the same "pool", new
+        "units", or the rest of the "stream". The default is "stream" for a running text, "units"
+        for a folder of texts and for incidence data, and "pool" otherwise.
     engine
         "cmdstan", "embedded", or "auto", which takes CmdStan if it has already compiled the model.
     likelihood
@@ -54,7 +60,8 @@ def fit(
     psi
         "grid" is a faster way to the same psi, for GBFRY and beta prime.
     chains, draws, warmup, adapt_delta
-        The sampler's settings. `draws` and `warmup` are for each chain.
+        The sampler's settings. `draws` and `warmup` are for each chain. `adapt_delta` is 0.85
+        by default, and 0.97 for the flexible model.
     cores
         How many chains run at once; by default, one a processor. It never changes the draws.
     retries
@@ -74,6 +81,7 @@ def fit(
         model,
         seed=seed,
         priors=priors,
+        more=more,
         engine=engine,
         likelihood=likelihood,
         psi=psi,
@@ -85,6 +93,8 @@ def fit(
         retries=retries,
         progress=progress,
     )
+    if more is not None and posterior.settings.get("fallback"):
+        warn(posterior.notes[0])
     return announce(Fit._wrap(posterior))
 
 

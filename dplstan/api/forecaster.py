@@ -30,8 +30,10 @@ class Forecaster(ABC):
 
     def predict(
         self,
-        n: float | Iterable[float],
+        n: float | Iterable[float] | None = None,
         *,
+        times: float | Iterable[float] | None = None,
+        units: int | Iterable[int] | None = None,
         total: int | None = None,
         backtest: bool = False,
         seed: seeds.Seed = None,
@@ -40,15 +42,19 @@ class Forecaster(ABC):
         """Distinct items and sample coverage at each total sample size, with 95% bands.
 
         Up to the observed size, this describes random subsamples of the data and uses no model.
-        Above it, the bands hold parameter and sampling uncertainty, but assume the model:
-        `backtest` measures the real error.
+        Above it, the bands hold parameter and sampling uncertainty. The flexible model's also
+        allow for its own error; the others assume their model, and on real data are too narrow.
 
         Parameters
         ----------
         n
             Total sample sizes, the observed part included.
+        times
+            Or multiples of the present effort. A cut list then needs no `total`.
+        units
+            Or numbers of sampling units in all, for a flexible fit to data with units.
         total
-            For a cut list, which needs it: the true number of observations, cut items included.
+            For a cut list: the true number of observations, cut items included.
         backtest
             Add ``backtest_error``: the relative error in the number of new items when the data
             are thinned by ``backtest_factor``, about as much as each row extrapolates.
@@ -57,11 +63,14 @@ class Forecaster(ABC):
         -------
         pandas.DataFrame
             A row a sample size: ``n``, then ``k_`` and ``coverage_`` with each of ``mean``,
-            ``q2.5``, ``q50`` and ``q97.5``.
+            ``q2.5``, ``q50`` and ``q97.5``; then ``times`` and ``units`` where they apply.
+            ``attrs["assumption"]`` says where the further data were taken to come from.
         """
         from ..answers.forecasts import predict
 
-        table = predict(self._weighted(), n, total, self._rng(seed, "predict"))
+        table = predict(
+            self._weighted(), self._rng(seed, "predict"), n=n, times=times, units=units, total=total
+        )
         if backtest:
             from ..answers.backtests import beside
 
@@ -83,7 +92,10 @@ class Forecaster(ABC):
     def item_probability(
         self, m: int | Iterable[int], *, total: int | None = None, seed: seeds.Seed = None
     ) -> "pd.DataFrame":
-        """The chance that the next observation is one given item that was seen m times."""
+        """The chance that the next observation is one given item that was seen m times.
+
+        For incidence data, the chance that the next unit holds an item that m units held.
+        """
         from ..answers.forecasts import item_probability
 
         return item_probability(self._weighted(), m, total, self._rng(seed, "probability"))
@@ -96,7 +108,10 @@ class Forecaster(ABC):
         seed: seeds.Seed = None,
         progress: Progress = None,
     ) -> "pd.DataFrame":
-        """Thin the data by each factor, refit, predict back up to n, and compare with the truth.
+        """Keep a part of the data, refit, predict back up to n, and compare with the truth.
+
+        The part is 1 / factor of the observations, or of the units if further data are to be
+        units, or the start of the stream if they are to be the rest of it.
 
         Returns
         -------

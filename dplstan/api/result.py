@@ -1,15 +1,16 @@
 """`Fit`: a posterior, with every question that can be put to it as a method."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
-import numpy as np
-
 from ..answers.exponents import exponents
 from ..base import display, seeds
+from ..base.errors import warn
 from ..base.files import PathLike
 from ..base.progress import Progress
 from ..sampling import storage
+from ..sampling.diagnostics import band
 from ..sampling.posterior import Posterior, Record, contents
 from .forecaster import Forecaster
 
@@ -76,11 +77,50 @@ class Fit(Record, Forecaster):
     def exponents(self) -> "pd.DataFrame":
         """The exponents under the names that each field knows, with 95% intervals.
 
-        The rows are ``heaps`` (sigma), ``zipf_rare`` (1 / sigma) and, where the model has them,
+        ``heaps_now`` is the slope of log K against log n at the present n. The paper's models add
+        its limit ``heaps`` (sigma), ``zipf_rare`` (1 / sigma) and, where the model has them,
         ``zipf_common`` (1 / tau), ``degree`` (1 + tau) and ``crossover``, the count at which one
         power law gives way to the other.
         """
-        return display.frame(exponents(self._posterior), "quantity")
+        return display.frame(self._exponents, "quantity")
+
+    @cached_property
+    def _exponents(self) -> dict[str, dict[str, float]]:
+        return exponents(self._posterior)
+
+    @cached_property
+    def _abundances(self) -> Posterior:
+        from ..answers.refits import of_abundances
+
+        return of_abundances(self._posterior)
+
+    def diversity(
+        self, q: float | Iterable[float] = (1, 2), *, seed: seeds.Seed = None
+    ) -> "pd.DataFrame":
+        """Hill numbers of the whole population, unseen items included, with 95% intervals.
+
+        Parameters
+        ----------
+        q
+            The orders, from 1 up. Order 1 is the exponential of Shannon's entropy, and order 2
+            the inverse of Simpson's index.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row an order: ``mean``, ``q2.5``, ``q50`` and ``q97.5``.
+
+        See Also
+        --------
+        diversity_many : also entropy, coverage and richness, for one sample or many.
+        """
+        from ..answers.diversity import Population, orders
+
+        wanted, fit = orders(q), self._abundances
+        for message in fit.warnings:
+            warn(message)
+        population = Population(fit, self._rng(seed, "diversity"))
+        return display.frame({order: band(population.hill(order)) for order in wanted}, "q")
 
     def evidence(self, *, seed: seeds.Seed = None) -> "Evidence":
         """The log probability of the spectrum under the model and its priors, with its error."""
@@ -114,32 +154,26 @@ class Fit(Record, Forecaster):
             "ok": self.ok,
             "divergences": self.divergences,
             "parameters": {name: dict(stats) for name, stats in self._posterior.summary.items()},
+            "exponents": {name: dict(stats) for name, stats in self._exponents.items()},
             "settings": dict(self.settings),
             "warnings": list(self.warnings),
             "notes": list(self.notes),
         }
 
-    def to_arviz(self) -> Any:
-        """The draws as ArviZ's own type: `InferenceData` before ArviZ 1, `DataTree` since."""
-        import arviz
-        import xarray
+    def to_arviz(self, *, replicates: int = 0, seed: seeds.Seed = None) -> Any:
+        """The draws as ArviZ's own type: `InferenceData` before ArviZ 1, `DataTree` since.
 
-        def dataset(columns: dict[str, Any]) -> xarray.Dataset:
-            chains, draws = self.draws["sigma"].shape
-            variables = {name: (("chain", "draw"), values) for name, values in columns.items()}
-            return xarray.Dataset(variables, {"chain": np.arange(chains), "draw": np.arange(draws)})
+        Parameters
+        ----------
+        replicates
+            Add this many posterior predictive replicates, for ArviZ's plots of them. They and the
+            observed data then hold ``log10_count``: the count at 500 evenly spaced quantiles of
+            the items.
+        """
+        from .to_arviz import convert
 
-        stats = {_ARVIZ_NAMES.get(name, name): v for name, v in self.sample_stats.items()}
-        stats["diverging"] = stats["diverging"].astype(bool)
-        observed = {"clusters": ("size", self.data.clusters)}
-        groups = {
-            "posterior": dataset(self.draws).assign_attrs(model=self.model, **self.versions),
-            "sample_stats": dataset(stats),
-            "observed_data": xarray.Dataset(observed, {"size": self.data.sizes}),
-        }
-        if arviz.__version__.startswith("0."):
-            return arviz.InferenceData(**groups)  # type: ignore[arg-type, unused-ignore]
-        return xarray.DataTree.from_dict(groups)
+        fresh = self.posterior_predictive(replicates, seed=seed).spectra if replicates else []
+        return convert(self._posterior, fresh)
 
     def save(self, path: PathLike) -> None:
         """Write the fit, with its data, priors, seed and versions, for `load` to open."""
@@ -149,20 +183,19 @@ class Fit(Record, Forecaster):
         state = "ok" if self.ok else "NOT OK"
         return f"{self._posterior.spec.label} fit, {state} ({self.engine} engine, seed {self.seed})"
 
+    def _readable(self) -> dict[str, dict[str, Any]]:
+        return {
+            name: {"median (95% interval)": display.interval(stats)}
+            | {key: stats[key] for key in ("ess_bulk", "ess_tail", "r_hat")}
+            for name, stats in self._posterior.summary.items()
+        }
+
     def __repr__(self) -> str:
-        return f"{self._heading()}\n{display.text_table(self._posterior.summary)}"
+        return f"{self._heading()}\n{display.text_table(self._readable())}"
 
     def _repr_html_(self) -> str:
-        return display.html([self._heading(), *self.warnings, *self.notes], self.summary())
-
-
-_ARVIZ_NAMES = {
-    "accept_stat": "acceptance_rate",
-    "stepsize": "step_size",
-    "treedepth": "tree_depth",
-    "n_leapfrog": "n_steps",
-    "divergent": "diverging",
-}
+        table = display.frame(self._readable(), "parameter")
+        return display.html([self._heading(), *self.warnings, *self.notes], table)
 
 
 def load(path: PathLike) -> Fit:

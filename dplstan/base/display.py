@@ -16,8 +16,9 @@ if TYPE_CHECKING:
 
 Rows = Mapping[Any, Mapping[str, Any]]
 EXPONENTS = {
-    "heaps": "Heaps' exponent, σ",
-    "zipf_rare": "Zipf's exponent for rare items, 1/σ",
+    "heaps_now": "Heaps' exponent at the present size",
+    "heaps": "Its limit for endless data, σ",
+    "zipf_rare": "Zipf's exponent for the rarest items, in the limit, 1/σ",
     "zipf_common": "Zipf's exponent for common items, 1/τ",
     "degree": "Degree exponent, 1 + τ",
     "crossover": "Crossover count",
@@ -80,6 +81,15 @@ def text_table(rows: Rows, corner: str = "") -> str:
     )
 
 
+def columns(rows: Iterable[Mapping[str, Any]]) -> str:
+    """Rows without labels as aligned text. A cell that a row lacks is a dash."""
+    rows = list(rows)
+    titles = list(dict.fromkeys(title for row in rows for title in row))
+    lines = [titles, *([number(row.get(title)) for title in titles] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join("  ".join(map(str.rjust, line, widths)) for line in lines)
+
+
 def frame(rows: Rows, index: str) -> "pd.DataFrame":
     import pandas as pd
 
@@ -102,7 +112,10 @@ _NOT_TEXT = re.compile(
 
 
 def to_csv(table: "pd.DataFrame") -> str:
-    """A table as CSV. A leading apostrophe marks each label that would not stay text."""
+    """A table as CSV. A leading apostrophe marks each label that would not stay text.
+
+    Excel reads accents only after a byte-order mark, so a table that has any starts with one.
+    """
 
     def cell(value: Any) -> Any:
         if isinstance(value, str):
@@ -113,7 +126,7 @@ def to_csv(table: "pd.DataFrame") -> str:
     text = io.StringIO()
     rows = [table.columns, *table.itertuples(index=False)]
     csv.writer(text, lineterminator="\r\n").writerows(map(cell, row) for row in rows)
-    return text.getvalue()
+    return "\ufeff" * (not text.getvalue().isascii()) + text.getvalue()
 
 
 def listing(parts: Iterable[str]) -> str:
@@ -135,6 +148,25 @@ def wrap(text: str) -> str:
 def band_in(row: Mapping[str, Any], name: str) -> str:
     """The median and interval of one quantity in a row of forecasts."""
     stats = {q: float(row[f"{name}_{q}"]) for q in ("q2.5", "q50", "q97.5")}
-    if name in ("k", "n") and stats["q97.5"] < 1e13:
+    if name in ("k", "n", "units") and stats["q97.5"] < 1e13:
         stats = {q: round(value) for q, value in stats.items()}
     return interval(stats)
+
+
+_IN_A_BAND = re.compile(r"(.+)_(mean|q2\.5|q50|q97\.5)|(backtest)_(factor|error)")
+
+
+def flatten(bands: Rows) -> dict[str, Any]:
+    """Bands by name as the columns of one row: k_mean, k_q2.5, and so on."""
+    return {f"{name}_{q}": value for name, stats in bands.items() for q, value in stats.items()}
+
+
+def nest(row: Mapping[str, Any]) -> dict[str, Any]:
+    """Invert `flatten`, leaving the other columns as they are."""
+    nested: dict[str, Any] = {}
+    for key, value in row.items():
+        if match := _IN_A_BAND.fullmatch(key):
+            nested.setdefault(match[1] or match[3], {})[match[2] or match[4]] = value
+        else:
+            nested[key] = value
+    return nested

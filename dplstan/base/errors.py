@@ -8,41 +8,54 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
+from .phrasing import phrase
+
 
 class InputError(ValueError):
     """The data, a file or an option is wrong. The message names the cause and the remedy."""
 
+    def __str__(self) -> str:
+        return phrase(super().__str__())
+
 
 class EngineError(RuntimeError):
     """Stan could not be found, compiled or run."""
+
+    def __str__(self) -> str:
+        return phrase(super().__str__())
 
 
 class DplstanWarning(UserWarning):
     """A result stands, but there is a reason to doubt it."""
 
 
-_muted = ContextVar("muted", default=False)
+_held: ContextVar[list[str] | None] = ContextVar("held", default=None)
 
 
 @contextmanager
-def muted() -> Iterator[None]:
-    """Hold back `warn`, for a caller that reports doubts in its own way. Safe in threads."""
-    token = _muted.set(True)
+def muted() -> Iterator[list[str]]:
+    """Hold back `warn`, for a caller that reports doubts in its own way. Safe in threads.
+
+    It yields the list of the messages that are held back.
+    """
+    held: list[str] = []
+    token = _held.set(held)
     try:
-        yield
+        yield held
     finally:
-        _muted.reset(token)
+        _held.reset(token)
 
 
 def warn(message: str) -> None:
     """Issue a `DplstanWarning`, attributed to the user's own line."""
-    if _muted.get():
+    if (held := _held.get()) is not None:
+        held.append(message)
         return
     package = os.path.dirname(os.path.dirname(__file__)) + os.sep
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, DplstanWarning, stacklevel=level)
+    warnings.warn(phrase(message), DplstanWarning, stacklevel=level)
 
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:

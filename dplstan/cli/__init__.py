@@ -8,9 +8,12 @@ from collections.abc import Sequence
 import click
 
 from ..base.errors import DplstanWarning, EngineError, InputError
-from . import installation
+from ..base.phrasing import with_flags
+from . import forecasting, installation
 from .commands import cli
 
+cli.add_command(forecasting.predict)
+cli.add_command(forecasting.diversity)
 cli.add_command(installation.doctor)
 cli.add_command(installation.compile_)
 
@@ -20,6 +23,7 @@ def _fail(message: str, status: int) -> int:
     return status
 
 
+@with_flags()
 def run(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status: 0 done, 2 bad input or usage, 1 anything else.
 

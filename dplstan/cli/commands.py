@@ -1,6 +1,5 @@
 """The commands. They reach the library through the lazy `dpl`, so --help loads none of it."""
 
-import os
 import shlex
 from typing import Any
 
@@ -9,7 +8,7 @@ import click
 import dplstan as dpl
 
 from ..base import display, files
-from ..base.errors import InputError, check_choice
+from ..base.errors import InputError
 from . import inputs, options, output
 
 
@@ -21,33 +20,6 @@ def cli() -> None:
     DATA is a file, a folder of texts, - for standard input, or moby_dick or weblinks. Start with:
     dplstan report moby_dick -o report.html
     """
-
-
-def _run_many(
-    run: Any,
-    data: tuple[str, ...],
-    each_column: bool,
-    reading: dict[str, Any],
-    csv: str | None,
-    as_json: bool,
-    **rest: Any,
-) -> int:
-    sources: Any = list(data)
-    if each_column:
-        if refused := {"column", "by", "degree"} & reading.keys():
-            raise InputError(f"--each-column cannot be used with --{refused.pop()}.")
-        sources = {}
-        for path in data:
-            try:
-                samples = dpl.read_columns(path, **reading)
-                sources |= {f"{path}: {k}" if len(data) > 1 else k: v for k, v in samples.items()}
-            except InputError as error:
-                sources[path] = error
-    table = run(sources, read_options=reading, **rest)
-    output.emit(as_json, {"results": table.to_dict("records")}, output.tidy(table))
-    if csv:
-        files.write(csv, display.to_csv(table))
-    return 2 if table["error"].any() else 0
 
 
 @cli.command()
@@ -70,6 +42,7 @@ def describe(data: str, as_json: bool, **given: Any) -> None:
     metavar="FILE",
     help="Save the fit; for many data sets, the table as CSV.",
 )
+@options.plot("the exponents of many data sets")
 @options.many
 @options.reading
 @options.sampling
@@ -77,6 +50,7 @@ def fit(
     data: tuple[str, ...],
     model: str,
     path: str | None,
+    plot: str | None,
     each_column: bool,
     jobs: int,
     csv: str | None,
@@ -87,13 +61,19 @@ def fit(
     """Fit one model to DATA, or to each of many."""
     reading, rest = options.divide(given)
     rest |= {"model": model, "progress": not quiet}
-    inputs.check_outputs(path, csv, inputs=data)
+    inputs.check_outputs(path, csv, inputs=data, figure=plot)
     if each_column or len(data) > 1:
-        return _run_many(
-            dpl.fit_many, data, each_column, reading, _one_of(csv, path), as_json, jobs=jobs, **rest
-        )
+        csv, sources = _one_of(csv, path), inputs.many(data, each_column, reading)
+        table = dpl.fit_many(sources, read_options=reading, jobs=jobs, **rest)
+        status = output.many(as_json, table, table.to_dict("records"), output.fits(table), csv)
+        if plot and not table["error"].all():
+            output.save_figure(plot, "exponents_of_samples", table)
+        return status
+    if plot:
+        raise InputError("--plot compares many data sets. For one, use dplstan report.")
     result = dpl.fit(inputs.read(data[0], reading, quiet), **rest)
-    output.emit(as_json, result.to_dict(), repr(result), *map(display.wrap, result.notes))
+    document = result.to_dict() if as_json else {}  # its exponents load scipy
+    output.emit(as_json, document, repr(result), *map(display.wrap, result.notes))
     if path:
         result.save(path)
     if csv:
@@ -109,7 +89,7 @@ def _one_of(csv: str | None, path: str | None) -> str | None:
 
 @cli.command()
 @click.argument("data", nargs=-1, required=True)
-@options.models
+@options.models("the first four")
 @options.replicates
 @options.many
 @options.reading
@@ -128,9 +108,9 @@ def compare(
     rest["progress"] = not quiet
     inputs.check_outputs(csv, inputs=data)
     if each_column or len(data) > 1:
-        return _run_many(
-            dpl.compare_many, data, each_column, reading, csv, as_json, jobs=jobs, **rest
-        )
+        sources = inputs.many(data, each_column, reading)
+        table = dpl.compare_many(sources, read_options=reading, jobs=jobs, **rest)
+        return output.many(as_json, table, table.to_dict("records"), output.winners(table), csv)
     result = dpl.compare(inputs.read(data[0], reading, quiet), **rest)
     output.emit(as_json, result.to_dict(), *output.comparison(result))
     if csv:
@@ -139,105 +119,26 @@ def compare(
 
 
 @cli.command()
-@click.argument("data")
-@click.option(
-    "--n",
-    "sizes",
-    multiple=True,
-    type=options.COUNT,
-    help="A total sample size; repeat for several. [default: 2, 10 and 100 times the data's]",
-)
-@click.option(
-    "--coverage",
-    multiple=True,
-    type=click.FloatRange(0, 1, min_open=True, max_open=True),
-    help="Find the sample size for this coverage, such as 0.99.",
-)
-@click.option(
-    "--seen",
-    multiple=True,
-    type=options.COUNT,
-    help="Give the probability of an item seen this often.",
-)
-@click.option("--plot", metavar="FILE", help="Save the growth curve, as .pdf, .svg or .png.")
-@options.models
-@options.forecasting
-@options.csv
-@options.reading
-@options.sampling
-def predict(
-    data: str,
-    sizes: tuple[int, ...],
-    coverage: tuple[float, ...],
-    seen: tuple[int, ...],
-    plot: str | None,
-    models: tuple[str, ...],
-    total: int | None,
-    backtest: bool,
-    csv: str | None,
-    quiet: bool,
-    as_json: bool,
-    **given: Any,
-) -> None:
-    """What will more data bring? DATA may be a saved fit."""
-    from ..answers.forecasts import RICHNESS, true_total
-
-    reading, rest = options.divide(given)
-    inputs.check_outputs(plot, csv, inputs=(data,))
-    if plot:
-        check_choice("ending for --plot", os.path.splitext(plot)[1], [".pdf", ".svg", ".png"])
-    source = inputs.saved_fit(data, models, reading | rest)
-    spectrum = source.data if source else inputs.read(data, reading, quiet)
-    n = true_total(spectrum, total)
-    if source is None:
-        rest |= {"models": models} if models else {}
-        source = dpl.compare(spectrum, replicates=0, progress=not quiet, **rest)
-    shared = {"total": total, "seed": rest.get("seed")}
-    asked = sizes or ([n] if coverage or seen else [2 * n, 10 * n, 100 * n])
-    table = source.predict(asked, backtest=backtest, progress=not quiet, **shared)
-    bound = dpl.chao1(spectrum) if spectrum.min_count == 1 else None
-    weights = source.weights if isinstance(source, dpl.Comparison) else {source.model: 1.0}
-    document = {"n": n, "k": spectrum.k, "seed": source.seed, "ok": source.ok, "weights": weights}
-    document |= {"predictions": output.nested(table), "chao1": bound, "warnings": source.warnings}
-    text = [output.bands(table, "sample size", {"k": "distinct items", "coverage": "coverage"})]
-    if coverage:
-        needed = source.sample_size_for(coverage, **shared)
-        document["sample_sizes"] = output.nested(needed)
-        text.append(output.bands(needed, "coverage", {"n": "sample size needed"}))
-    if seen:
-        chances = source.item_probability(seen, **shared)
-        document["probabilities"] = output.nested(chances)
-        text.append(
-            output.bands(chances, "times seen", {"probability": "probability of one such item"})
-        )
-    output.emit(as_json, document, *text, output.forecast_notes(weights, RICHNESS, bound))
-    if csv:
-        files.write(csv, display.to_csv(table))
-    if plot:
-        from ..reporting.figures import render, single
-
-        figure = single(dpl.plots.growth, source, (7, 4.4), total=total, up_to=max(*asked, 2 * n))
-        files.write(plot, render(figure, os.path.splitext(plot)[1][1:]))
-
-
-@cli.command()
-@click.argument("data")
+@click.argument("data", nargs=-1, required=True)
 @click.option("--output", "-o", "path", default="report.html", show_default=True, metavar="FILE")
 @click.option("--figures", metavar="DIR", help="Also save each figure here.")
 @click.option(
     "--figure-format", type=click.Choice(["pdf", "svg", "png"]), default="pdf", show_default=True
 )
 @click.option("--tables", metavar="DIR", help="Also save each table here, as CSV.")
-@options.models
+@options.models("the first four")
 @options.replicates
 @options.forecasting
 @options.reading
 @options.sampling
 @click.pass_obj
 def report(
-    arguments: list[str], data: str, path: str, quiet: bool, as_json: bool, **given: Any
+    arguments: list[str], data: tuple[str, ...], path: str, quiet: bool, as_json: bool, **given: Any
 ) -> None:
-    """Write one HTML page: verdict, checks and forecast. DATA may be a saved fit."""
+    """Write one HTML page: verdict, checks and forecast. DATA may be a saved fit.
+
+    It may also be CmdStan's CSV files, with the data.json that they were run on.
+    """
     from ..base.seeds import as_integer
 
     page = {
@@ -245,12 +146,16 @@ def report(
         for name in ("figures", "figure_format", "tables", "replicates", "total", "backtest")
     }
     reading, rest = options.divide(given)
-    inputs.check_outputs(path, inputs=(data,))
+    inputs.check_outputs(path, inputs=data)
     models = rest.pop("models", ())
     if source := inputs.saved_fit(data, models, reading | rest):
         rest = {"seed": rest.get("seed")}
+    elif len(data) > 1:
+        raise InputError(
+            "A report is of one data set. For many, use fit, compare, predict or diversity."
+        )
     else:
-        source = inputs.read(data, reading, quiet)
+        source = inputs.read(data[0], reading, quiet)
         if "seed" not in rest:
             rest["seed"] = as_integer(None)
             arguments = [*arguments, "--seed", str(rest["seed"])]
@@ -258,7 +163,8 @@ def report(
     command = shlex.join(["dplstan", *arguments])
     result = dpl.report(source, path, command=command, progress=not quiet, **page, **rest)
     document = {"report": path} | result.to_dict()
-    output.emit(as_json, document, *output.comparison(result), f"Wrote {path}")
+    text = output.comparison(result) if isinstance(result, dpl.Comparison) else [repr(result)]
+    output.emit(as_json, document, *text, f"Wrote {path}")
 
 
 @cli.command()

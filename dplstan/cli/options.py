@@ -11,8 +11,8 @@ from ..models.priors import PRESETS, Priors
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 MODEL_HELP = (
-    "gbfry, beta_prime, ggp, pitman_yor, stable, ggp_pareto, ggp_generalized_pareto or "
-    "ggp_inverse_gamma."
+    "gbfry, beta_prime, ggp, pitman_yor, stable, ggp_pareto, ggp_generalized_pareto, "
+    "ggp_inverse_gamma or flexible."
 )
 
 
@@ -47,7 +47,18 @@ def _option(flag: str, help: str, **settings: Any) -> Decorator:
     return click.option(flag, help=help, **settings)
 
 
-READING = ("format", "column", "by", "sheet", "degree", "min_count", "encoding", "decimal")
+READING = (
+    "format",
+    "column",
+    "by",
+    "sheet",
+    "degree",
+    "min_count",
+    "encoding",
+    "decimal",
+    "incidence",
+    "unit_column",
+)
 reading = _group(
     _option(
         "--format",
@@ -59,6 +70,10 @@ reading = _group(
     _option("--sheet", "The sheet of a workbook: a name, or a number from 1."),
     _option("--degree", "Of a network. [default: out]", type=click.Choice(["out", "in", "total"])),
     _option("--min-count", "Treat the list as cut: drop the items seen less often.", type=COUNT),
+    _option("--incidence", "The counts are numbers of units, out of T.", type=COUNT, metavar="T"),
+    _option(
+        "--unit-column", "In a table of records, the column of each one's unit.", metavar="NAME"
+    ),
     _option("--encoding", "Of a text file. Detected by default."),
     _option("--decimal", "The decimal mark, . or , where 1.234 could be read either way."),
 )
@@ -87,19 +102,24 @@ sampling = _group(
     _option("--chains", "[default: 4]", type=COUNT),
     _option("--draws", "For each chain. [default: 500]", type=COUNT),
     _option("--warmup", "For each chain. [default: 100]", type=COUNT),
-    _option("--adapt-delta", "[default: 0.85]", type=float),
+    _option("--adapt-delta", "[default: 0.85; 0.97 for flexible]", type=float),
     _option("--retries", "Of a run that is not ok. [default: 3]", type=click.IntRange(min=0)),
     _option("--cores", "Chains at once. [default: one a processor]", type=COUNT),
     seed,
     click.option("--quiet", "-q", is_flag=True, help="Show no progress."),
     as_json,
 )
-models = click.option(
-    "--model",
-    "models",
-    multiple=True,
-    help=f"Repeat for several. [default: the first four] {MODEL_HELP}",
-)
+
+
+def models(default: str) -> Decorator:
+    help = f"Repeat for several. [default: {default}] {MODEL_HELP}"
+    return click.option("--model", "models", multiple=True, help=help)
+
+
+def plot(what: str) -> Decorator:
+    return _option("--plot", f"Save {what}, as .pdf, .svg or .png.", metavar="FILE")
+
+
 replicates = _option(
     "--replicates",
     "For each model's KS; 0 leaves it out.",
@@ -115,10 +135,20 @@ many = _group(
     ),
     csv,
 )
+more = _option(
+    "--more",
+    "Where further data come from: the same pool, new units like these, or the rest of this "
+    "stream. [default: stream for a text, units for a folder of texts and for incidence data, "
+    "and otherwise pool]",
+    type=click.Choice(["pool", "units", "stream"]),
+)
 forecasting = _group(
+    more,
     _option("--total", "For a cut list: the true number of observations.", type=COUNT),
     _option(
-        "--backtest/--no-backtest", "Test the forecast on thinned data. [default: on]", default=True
+        "--backtest/--no-backtest",
+        "Test the forecast on a part of the data. [default: on]",
+        default=True,
     ),
 )
 
@@ -135,4 +165,5 @@ def divide(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
             )
         base = rest.get("priors", "default")
         rest["priors"] = replace(PRESETS.get(base, base), **{name: value.split(",")})
-    return {name: rest.pop(name) for name in READING if name in rest}, rest
+    reading = {name: rest.pop(name) for name in READING if name in rest}
+    return reading | ({"ordered": True} if rest.get("more") == "stream" else {}), rest

@@ -3,19 +3,19 @@
 import json
 import math
 import shlex
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..base import display
-from ..base.errors import InputError
+from ..base import display, files
+from ..base.errors import InputError, muted
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from ..api.comparison import Comparison
-    from ..api.result import Fit
     from ..data.spectrum import Spectrum
 
 
@@ -47,75 +47,93 @@ def emit(as_json: bool, document: dict[str, Any], *paragraphs: str) -> None:
 
 def facts(data: "Spectrum") -> dict[str, Any]:
     sizes = {"n": data.n, "k": data.k, "largest": data.largest, "least": int(data.sizes[0])}
-    return sizes | {"min_count": data.min_count} | vars(data.source)
+    sizes["min_count"] = data.min_count
+    found = {"units": (data.by_unit or data).units, "tool": data.source.tool or None}
+    return sizes | vars(data.source) | found
 
 
 def understood(data: "Spectrum") -> str:
-    source = data.source
+    source, units = data.source, (data.by_unit or data).units
     how = f" as {source.format}" if source.format else ""
+    how += f" ({source.tool})" if source.tool else ""
     how += f", column {source.column}" if source.column else ""
     cut = f", cut at {data.min_count:,}" if data.min_count > 1 else ""
-    sizes = f"n = {data.n:,} observations of K = {data.k:,} items, the largest {data.largest:,}"
+    sizes = (
+        f"n = {data.n:,} {'presences' if data.units else 'observations'} of K = {data.k:,} items"
+    )
+    sizes += (f" in {units:,} units" if units else "") + f", the largest {data.largest:,}"
     lines = [f"Read {source.name or 'the data'}{how}{cut}: {sizes}.", *source.notes]
     return "\n  ".join(lines)
 
 
-def exponents(fit: "Fit") -> str:
-    heading = "median (95% interval)"
-    rows = {
-        display.EXPONENTS[k]: {heading: display.interval(s)}
-        for k, s in fit.exponents().to_dict("index").items()
-    }
-    return display.text_table(rows, f"Under {fit._posterior.spec.label}")
-
-
 def comparison(result: "Comparison") -> list[str]:
-    return [repr(result), exponents(result.best)]
+    from ..answers.exponents import worth_printing
+
+    best, heading = result.best._posterior, "median (95% interval)"
+    found = worth_printing(best)
+    rows = {display.EXPONENTS[k]: {heading: display.interval(s)} for k, s in found.items()}
+    return [repr(result), display.text_table(rows, f"Under {best.spec.label}")]
 
 
 def nested(table: "pd.DataFrame") -> list[dict[str, Any]]:
     """Rows of forecasts, with each quantity's band as an object of its own."""
-    rows = []
-    for record in table.to_dict("records"):
-        row: dict[str, Any] = {}
-        for key, value in record.items():
-            name, _, statistic = str(key).partition("_")
-            if statistic:
-                row.setdefault(name, {})[statistic] = value
-            else:
-                row[name] = value
-        rows.append(row)
-    return rows
+    return list(map(display.nest, table.to_dict("records")))
 
 
-def bands(table: "pd.DataFrame", corner: str, headings: dict[str, str]) -> str:
-    """Rows of forecasts as text, labelled by their first column."""
-    rows = {}
-    for record in table.to_dict("records"):
-        cells = {title: display.band_in(record, name) for name, title in headings.items()}
-        if "backtest_error" in record:
-            factor, error = record["backtest_factor"], display.percent(record["backtest_error"])
-            cells["backtest error"] = "-" if error == "-" else f"{error} from 1/{factor:g}"
-        rows[f"{next(iter(record.values())):,}"] = cells
-    return display.text_table(rows, corner)
+def many(
+    as_json: bool, table: "pd.DataFrame", results: list[Any], text: str, csv: str | None
+) -> int:
+    """Print a batch, and return the command's exit status."""
+    emit(as_json, {"results": results}, text)
+    if csv:
+        files.write(csv, display.to_csv(table))
+    return 2 if table["error"].any() else 0
 
 
-def tidy(table: "pd.DataFrame") -> str:
-    """The table of many data sets, without the long texts that were shown as warnings."""
-    shown = table.drop(columns=["warnings", "error", "seed"], errors="ignore")
-    return shown.to_string(index=False, na_rep="-", float_format=display.number)
+def by_sample(table: "pd.DataFrame", cells: Callable[["pd.DataFrame"], dict[str, Any]]) -> str:
+    """One row a sample. Those that failed follow the table; their errors were warned of."""
+    failed = table["error"].astype(bool)
+    rows = {
+        label: cells(part) | {"ok": bool(part["ok"].iloc[0])}
+        for label, part in table[~failed].groupby("data", sort=False)
+    }
+    lines = [display.text_table(rows, "data")] if rows else []
+    return "\n".join([*lines, *(f"{label}: failed" for label in table["data"][failed])])
 
 
-def forecast_notes(weights: dict[str, float], richness: str, chao1: float | None) -> str:
-    used = display.listing(
-        f"{name} ({weight:.0%})" for name, weight in weights.items() if weight >= 0.005
-    )
-    bound = f" Chao1 gives a lower bound of {chao1:,.0f}." if chao1 else ""
-    return display.wrap(
-        f"Medians and 95% bands, from {used}. The bands assume the model, so on real data they are "
-        "too narrow: a backtest's error, in the number of new items when the data are thinned and "
-        f"refitted, is the better guide. {richness}{bound}"
-    )
+def sizes(part: "pd.DataFrame") -> dict[str, Any]:
+    return {"n": int(part["n"].iloc[0]), "K": int(part["k"].iloc[0])}
+
+
+def fits(table: "pd.DataFrame") -> str:
+    def cells(part: "pd.DataFrame") -> dict[str, Any]:
+        rows = [row for row in part.to_dict("records") if row["parameter"] != "u"]
+        return sizes(part) | {row["parameter"]: display.interval(row) for row in rows}
+
+    return by_sample(table, cells)
+
+
+def winners(table: "pd.DataFrame") -> str:
+    def cells(part: "pd.DataFrame") -> dict[str, Any]:
+        best = part.to_dict("records")[0]
+        found = sizes(part) | {"best": best["model"], "weight": f"{best['weight']:.0%}"}
+        for name in ("sigma", "tau"):
+            known = not math.isnan(best[name])
+            found[name] = (
+                display.band_in(best | {f"{name}_q50": best[name]}, name) if known else "-"
+            )
+        return found | {"passes checks": best["passes_checks"]}
+
+    return by_sample(table, cells)
+
+
+def save_figure(path: str, name: str, *arguments: Any, **options: Any) -> None:
+    """Draw one of `reporting.figures`, which loads matplotlib."""
+    from ..reporting import figures
+
+    with muted():
+        figure = getattr(figures, name)(*arguments, **options)
+    files.write(path, figures.render(figure, Path(path).suffix[1:]))
 
 
 def how_to_run(program: Path, block: Path, model: str) -> str:
@@ -132,5 +150,7 @@ With CmdStan, whose folder is $CMDSTAN:
 With R, in that folder:
   cmdstanr::cmdstan_model("model.stan")$sample(data = "data.json", sig_figs = 12)$summary()
 
-Back in Python, for checks and forecasts:
+Then, for checks and forecasts:
+  dplstan report draws_*.csv data.json
+or in Python:
   dplstan.from_csv("draws_*.csv", "data.json", "{model}")"""

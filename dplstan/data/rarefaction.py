@@ -18,7 +18,7 @@ class Moments(NamedTuple):
     missing_variance: Real
 
 
-def _log_unseen(sizes: np.ndarray, total: int, n: int) -> Array:
+def log_unseen(sizes: np.ndarray, total: int, n: int) -> Array:
     """log of the chance that n of `total` observations hold none of an item's own."""
     result = np.full(sizes.size, -np.inf)
     possible = sizes <= total - n
@@ -26,10 +26,17 @@ def _log_unseen(sizes: np.ndarray, total: int, n: int) -> Array:
     if small.any():  # a sum keeps the digits that a ratio of gamma functions would lose
         steps = np.log1p(-n / (float(total) - np.arange(sizes[small].max())))
         result[small] = np.cumsum(steps)[sizes[small] - 1]
-    m = sizes[possible & ~small].astype(float)
-    rest = total - m + 1
-    result[possible & ~small] = scipy.special.betaln(rest, m) - scipy.special.betaln(rest - n, m)
+    if (large := possible & ~small).any():
+        m = sizes[large].astype(float)
+        rest = total - m + 1
+        result[large] = scipy.special.betaln(rest, m) - scipy.special.betaln(rest - n, m)
     return result
+
+
+def _first(data: Spectrum, n: int, total: int) -> Array:
+    """The chance that one given observation of an item, after n others, would be its first."""
+    others = np.maximum(data.sizes - 1, 1)
+    return np.where(data.sizes == 1, 1, np.exp(log_unseen(others, total - 1, min(n, total - 1))))
 
 
 def rarefy(data: Spectrum, n: int, total: int) -> Moments:
@@ -39,13 +46,36 @@ def rarefy(data: Spectrum, n: int, total: int) -> Moments:
     independent thinning, given its total.
     """
     m, items, p = data.sizes.astype(float), data.clusters.astype(float), n / total
-    log_unseen = _log_unseen(data.sizes, total, n)
-    unseen, seen = np.exp(log_unseen), -np.expm1(log_unseen)
-    # The chance that one given observation of an item would be its first: Good-Turing at p = 1.
-    first = np.exp(_log_unseen(np.maximum(data.sizes - 1, 1), total - 1, min(n, total - 1)))
-    first[m == 1] = 1
+    log_chance = log_unseen(data.sizes, total, n)
+    unseen, seen = np.exp(log_chance), -np.expm1(log_chance)
+    first = _first(data, n, total)
     with_total = p * (items * m) @ unseen
     variance = items @ (unseen * seen) - (with_total**2 / (n * (1 - p)) if p < 1 else 0)
     spread = m * (m - 1) * (1 - p) ** np.maximum(m - 2, 0) * seen + (m * first) ** 2
     missing = (items * m) @ first / total
     return Moments(items @ seen, max(variance, 0), missing, items @ spread / float(total) ** 2)
+
+
+def rarefy_units(data: Spectrum, units: float, total: int) -> Moments:
+    """What some of an incidence spectrum's units show, as `rarefy` does for observations.
+
+    The means are exact (Chao and others 2014), and straight between whole units. The variances
+    take the items as independent. The missing share is of `total` observations.
+    """
+    assert data.units is not None
+    m, items, whole = data.sizes.astype(float), data.clusters.astype(float), int(units)
+    if units > whole:
+        ends = np.array([rarefy_units(data, t, total) for t in (whole, whole + 1)])
+        return Moments(*(ends[0] + (units - whole) * (ends[1] - ends[0])))
+    unseen = np.exp(log_unseen(data.sizes, data.units, whole))
+    first = m * _first(data, whole, data.units) / total
+    return Moments(
+        items @ (1 - unseen), items @ (unseen - unseen**2), items @ first, items @ first**2
+    )
+
+
+def subsample_moments(data: Spectrum, n: float, total: int) -> Moments:
+    """What n of the `total` observations show: taken singly, or by units for incidence data."""
+    if data.units:
+        return rarefy_units(data, round(n / total * data.units, 9), total)
+    return rarefy(data, round(n), total)

@@ -18,7 +18,7 @@ __all__ = ["Order", "Source", "Spectrum", "as_spectrum", "cut_warning"]
 
 @dataclass(frozen=True)
 class Source:
-    """Where a spectrum came from, and what was understood of it. Every field is plain text.
+    """Where a spectrum came from, and what was understood of it.
 
     Attributes
     ----------
@@ -34,6 +34,8 @@ class Source:
         Reasons to doubt a fit to these data.
     tool : str
         The program or standard whose format was recognized, if any.
+    open_ended : bool
+        Whether the largest size pools all higher counts, as the last row of a histogram may.
     """
 
     name: str = ""
@@ -42,6 +44,7 @@ class Source:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     tool: str = ""
+    open_ended: bool = False
 
 
 @dataclass(frozen=True)

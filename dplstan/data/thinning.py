@@ -57,3 +57,16 @@ def subsample(counts: Counts, n: int, rng: np.random.Generator) -> Counts:
         if thinned[0] @ thinned[1] >= n:
             counts = thinned
     return _remove(counts, total - n, rng)
+
+
+def subsample_units(counts: Counts, units: int, kept: int, rng: np.random.Generator) -> Counts:
+    """The incidence spectrum of `kept` of the units, drawn for each item on its own."""
+    parts = []
+    for m, items in zip(*counts, strict=True):
+        if items > 10 * m + 1000:
+            j = np.arange(m + 1)
+            chances = scipy.stats.hypergeom.pmf(j, units, m, kept)
+            parts.append((j, rng.multinomial(items, chances / chances.sum())))
+        else:
+            parts.append((rng.hypergeometric(m, units - m, kept, items), np.ones(items, np.int64)))
+    return tally(*parts)

@@ -2,6 +2,7 @@
 
 import inspect
 from dataclasses import dataclass
+from typing import Any, ClassVar
 
 import numpy as np
 import scipy
@@ -11,7 +12,8 @@ from ..base.numerics import Array, log1p_exp, log_gamma_ratio, log_size_factor
 from ..data.compression import compress, log_constant
 from ..data.spectrum import Spectrum
 from . import processes
-from .draws import Draws
+from .curve import STEP, Curve, grid
+from .draws import Draws, in_blocks
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,8 @@ class Model:
     has_tilts: bool = False  # then y is integrated out on a grid, or kept by an augmented program
     panel_ratio: float | None = 4  # how its spectrum may be compressed
     max_depth: int = 5  # of the sampler's trees on the first attempt
+    adapt_delta: float = 0.85
+    is_parametric: ClassVar[bool] = True  # one of the paper's, with exponents and an evidence
 
     @property
     def process_parameters(self) -> tuple[str, ...]:
@@ -40,6 +44,20 @@ class Model:
     def latent(self, data: Spectrum) -> tuple[str, ...]:
         """Further outputs of the Stan program that checks and predictions need."""
         return ()
+
+    def stan_fields(self, data: Spectrum) -> dict[str, Any]:
+        """What its Stan program takes beyond the spectrum and the priors."""
+        if data.units:
+            raise InputError(
+                f"These are incidence data, and {self.label} is a model of abundances: it lets a "
+                f"count be any size, but these stop at the {data.units:,} units, which would bend "
+                "its exponents. Use the model flexible."
+            )
+        return {}
+
+    def derive(self, columns: dict[str, Array], data: Spectrum) -> dict[str, Array]:
+        """The `parameters` that are not among Stan's columns."""
+        return {}
 
     def build(self, draws: Draws) -> processes.Process:
         return self.process(**{name: draws[name] for name in self.process_parameters})
@@ -62,6 +80,32 @@ class Model:
         process = self.build(draws)
         assert isinstance(process, processes.CRM)
         return process
+
+    def items_from(self, draws: Draws, data: Spectrum, cuts: Array) -> Array:
+        """The expected items at each cut or above, as (draw, cut), from completed draws."""
+
+        def block(part: Draws) -> Array:
+            return np.exp(self.measure(part)._log_psi(np.log(part["u"]), cuts))
+
+        return in_blocks(block, draws, 25)
+
+    def curve(self, draws: Draws, data: Spectrum) -> Curve:
+        """The measure's density on a grid of expected counts, from completed draws."""
+        x = grid(-60, int((63 + np.log(data.largest)) / STEP))
+
+        def block(part: Draws) -> Array:
+            return self.measure(part)._log_intensity(x - np.log(part["u"]))
+
+        return Curve(x, np.maximum(in_blocks(block, draws, 25), -1e4))
+
+    def heaps_now(self, draws: Draws, data: Spectrum) -> Array:
+        """d log K / d log n at the present n: the expected share of items that are singletons."""
+
+        def block(part: Draws) -> Array:
+            process, log_u = self.measure(part), np.log(part["u"])
+            return np.exp(process._log_mu(1.0, log_u) - process._log_psi(log_u))[:, 0]
+
+        return in_blocks(block, draws)
 
     def log_likelihood(self, draws: Draws, data: Spectrum) -> Array:
         """log p(spectrum, log u | parameters), with every constant."""
@@ -184,10 +228,50 @@ class _PitmanYor(_Integrated):
         return draws, log_jacobian
 
 
+class _Flexible(Model):
+    """Any smooth Lévy density. Stan gives the curve, and the parameters are answers read off it."""
+
+    is_parametric = False
+    _TIMES = (2, 10, 100)
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return ("heaps_now", "unseen_share", *(f"new_at_{times}x" for times in self._TIMES))
+
+    def latent(self, data: Spectrum) -> tuple[str, ...]:
+        return "lightest", "log_density"
+
+    def stan_fields(self, data: Spectrum) -> dict[str, Any]:
+        kind = {"units": float(data.units or 0), "open_ended": int(data.source.open_ended)}
+        return kind | {"R": len(self._TIMES), "times": list(map(float, self._TIMES))}
+
+    def derive(self, columns: dict[str, Array], data: Spectrum) -> dict[str, Array]:
+        shape = columns["lightest"].shape
+        draws = {name: columns[name].reshape(np.prod(shape), -1) for name in self.latent(data)}
+        curve = self.curve(draws, data)
+        total = data.n + (curve.unlisted_observations(data.min_count) if data.min_count > 1 else 0)
+        values = [self.heaps_now(draws, data), curve.unseen() / total]
+        values += [curve.new_items(times, data.min_count) for times in self._TIMES]
+        return {name: v.reshape(shape) for name, v in zip(self.parameters, values, strict=True)}
+
+    def process_from(self, values: dict[str, float]) -> processes.Process:
+        raise InputError("flexible has no parameters to simulate from. Choose another model.")
+
+    def items_from(self, draws: Draws, data: Spectrum, cuts: Array) -> Array:
+        return self.curve(draws, data).items_from(cuts)
+
+    def curve(self, draws: Draws, data: Spectrum) -> Curve:
+        return Curve.continued(draws["lightest"][0, 0], draws["log_density"], data.units)
+
+    def heaps_now(self, draws: Draws, data: Spectrum) -> Array:
+        curve = self.curve(draws, data)
+        return curve.items @ (curve.w * np.exp(-curve.w)) / curve.distinct()
+
+
 _DOUBLE = ("logit_sigma", "log_delta", "log_eta")
 _MIXTURE = ("logit_sigma", "log_tau", "log_eta", "log_beta", "log_scale")
 
-MODELS = {
+MODELS = {  # the paper's
     model.name: model
     for model in (
         Model("gbfry", "GBFRY", processes.GBFRY, _DOUBLE, has_tilts=True),
@@ -222,8 +306,10 @@ MODELS = {
     )
 }
 MAIN_MODELS = ("gbfry", "beta_prime", "ggp", "pitman_yor")
+FLEXIBLE = _Flexible("flexible", "flexible", Curve, (), max_depth=8, adapt_delta=0.97)
+ALL_MODELS = MODELS | {FLEXIBLE.name: FLEXIBLE}
 
 
 def get_model(name: str) -> Model:
-    check_choice("model", name, MODELS)
-    return MODELS[name]
+    check_choice("model", name, ALL_MODELS)
+    return ALL_MODELS[name]

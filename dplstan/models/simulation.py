@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ..base.errors import InputError, whole_number
 from ..base.seeds import Seed, generator
 from ..data.spectrum import Spectrum, as_spectrum
-from ..data.thinning import subsample
+from ..data.thinning import subsample, subsample_units
 from .processes import Process
 
 MAX_OBSERVATIONS = 10**14
@@ -38,7 +38,7 @@ def simulate(process: Process, n: int, *, seed: Seed = None) -> Spectrum:
 
 
 def thin(data: Any, n: int, *, seed: Seed = None) -> Spectrum:
-    """n of the data's observations, drawn without replacement.
+    """n of the data's observations, drawn without replacement; of incidence data, n units.
 
     Examples
     --------
@@ -48,6 +48,11 @@ def thin(data: Any, n: int, *, seed: Seed = None) -> Spectrum:
     spectrum, n = as_spectrum(data), whole_number("n", n)
     if spectrum.min_count > 1:
         raise InputError("A cut list cannot be thinned: its rare items are unknown.")
+    if spectrum.units:
+        if n > spectrum.units:
+            raise InputError(f"n must be at most the {spectrum.units:,} units, not {n:,}.")
+        counts = spectrum.sizes, spectrum.clusters
+        return Spectrum(*subsample_units(counts, spectrum.units, n, generator(seed)), units=n)
     if n > spectrum.n:
         raise InputError(f"n must be at most the {spectrum.n:,} observations, not {n:,}.")
     return Spectrum(*subsample((spectrum.sizes, spectrum.clusters), n, generator(seed)))

@@ -13,7 +13,10 @@ from matplotlib.ticker import NullLocator
 from .. import plots
 from ..api.comparison import Comparison
 from ..api.result import Fit
-from ..models.catalogue import MODELS
+from ..data.more import is_presence
+from ..models.catalogue import ALL_MODELS
+from ..plots.samples import exponents_in
+from .findings import Findings
 
 
 def single(
@@ -37,23 +40,45 @@ def _trace(fit: Fit) -> Figure:
     return figure
 
 
-def recipes(
-    comparison: Comparison, total: int | None, tables: dict[str, pd.DataFrame]
-) -> dict[str, Callable[[], Figure]]:
+def growth(source: Fit | Comparison, **options: Any) -> Figure:
+    return single(plots.growth, source, (7.0, 4.4), **options)
+
+
+def diversity_of_samples(table: pd.DataFrame) -> Figure:
+    figure = Figure(figsize=(10, 4.2), layout="constrained")
+    plots.diversity(table, ax=figure.subplots(1, 2))
+    return figure
+
+
+def exponents_of_samples(table: pd.DataFrame) -> Figure:
+    figure = Figure(
+        figsize=(8, min(1.2 + 0.18 * table["data"].nunique(), 100)), layout="constrained"
+    )
+    plots.exponents(table, ax=figure.subplots(1, len(exponents_in(table)), sharey=True))
+    return figure
+
+
+def recipes(found: Findings, total: int | None) -> dict[str, Callable[[], Figure]]:
     """How to draw each figure, by name."""
-    wide, small, best = (7.0, 4.4), (3.7, 3.0), comparison.best
-    found: dict[str, Callable[[], Figure]] = {"ranks": partial(single, plots.ranks, best, wide)}
-    for name in comparison.fits:
-        panel = partial(single, size=small, title=MODELS[name].label)
-        if replicates := comparison.predictive.get(name):
-            found[f"{name}_counts"] = partial(panel, plots.counts, replicates)
-            found[f"{name}_ranks"] = partial(panel, plots.ranks, replicates)
-        if check := comparison.checks.get(name):
-            found[f"{name}_misses"] = partial(panel, plots.misses, check)
-    if "forecast" in tables:
-        options = {"total": total, "backtest": tables.get("backtest")}
-        found["growth"] = partial(single, plots.growth, comparison, wide, **options)
-    return found | {"trace": partial(_trace, best)}
+    wide, small, comparison = (7.0, 4.4), (3.7, 3.0), found.comparison
+    best = next(iter(found.fits.values()))
+    made: dict[str, Callable[[], Figure]] = {"ranks": partial(single, plots.ranks, best, wide)}
+    if found.flexible:
+        over = best if comparison and not is_presence(found.data) else None
+        made["local_exponent"] = partial(
+            single, plots.local_exponent, found.flexible, (7.0, 3.6), over=over
+        )
+    for name in found.fits:
+        panel = partial(single, size=small, title=ALL_MODELS[name].label)
+        if comparison and (replicates := comparison.predictive.get(name)):
+            made[f"{name}_counts"] = partial(panel, plots.counts, replicates)
+            made[f"{name}_ranks"] = partial(panel, plots.ranks, replicates)
+        if check := found.checks.get(name):
+            made[f"{name}_misses"] = partial(panel, plots.misses, check)
+    if found.outlook:
+        options = {"total": total, "backtest": found.tables.get("backtest")}
+        made["growth"] = partial(growth, found.outlook.source, **options)
+    return made | {"trace": partial(_trace, best)}
 
 
 def render(figure: Figure, format: str) -> bytes:

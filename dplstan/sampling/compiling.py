@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ..base.errors import check_choice
-from ..models.catalogue import MAIN_MODELS, MODELS
+from ..models.catalogue import ALL_MODELS, FLEXIBLE, MAIN_MODELS, MODELS
 from .engines import cmdstan
 from .programs import program_name, program_source
 
@@ -21,10 +21,10 @@ def compile_programs(models: str | Iterable[str] | None = None) -> dict[str, Pat
         the programs of the augmented likelihood.
     """
     if models is None:
-        models = [name for name in (*MAIN_MODELS, "flexible") if name in MODELS]
+        models = [*MAIN_MODELS, FLEXIBLE.name]
     names = list(dict.fromkeys([models] if isinstance(models, str) else models))
     augmented = [program_name(model, "augmented") for model in MODELS.values() if model.has_tilts]
     for name in names:
-        check_choice("model", name, [*MODELS, *augmented])
+        check_choice("model", name, [*ALL_MODELS, *augmented])
     cmdstan.versions()
     return {name: cmdstan.executable(program_source(name), name) for name in names}

@@ -3,12 +3,14 @@
 import numpy as np
 
 from ..base.numerics import Array
+from ..data.more import LEAST_UNITS, is_presence
 from ..data.spectrum import Spectrum, cut_warning
 from ..models.priors import Priors
 from .convergence import convergence
 
 MAX_R_HAT = 1.01
 MIN_ESS = 400
+HELD_ABOVE_ZERO = "the prior holds σ above zero"
 Stats = dict[str, float]
 
 
@@ -79,8 +81,7 @@ def prior_notes(draws: dict[str, Array], priors: Priors, tau_prior: str | None) 
     unpulled = sigma.mean() - sigma.var() * slope.mean()
     if unpulled < 2 * sigma.std() and np.median(logit) < mean - sd:
         notes.append(
-            "the prior holds σ above zero: the data would allow σ = 0, with no power law among "
-            "the rare items"
+            f"{HELD_ABOVE_ZERO}: the data would allow σ = 0, with no power law among the rare items"
         )
     elif logit.var() > 0.3 * sd**2:
         notes.append("the prior, as much as the data, decides σ")
@@ -114,9 +115,30 @@ def _hump(data: Spectrum) -> str | None:
     )
 
 
-def data_doubts(data: Spectrum) -> list[str]:
-    """What is doubtful about any fit to these data, whatever the sampler does."""
-    doubts = [cut_warning(data), _hump(data)]
+def _stray_singletons(data: Spectrum) -> str | None:
+    """Whatever the weights are, random sampling gives K_1 >= 2 K_2^2 / (3 K_3) on average."""
+    once, twice, thrice = (float(data.clusters[data.sizes == m].sum()) for m in (1, 2, 3))
+    least = min(2 * twice**2 / (3 * (thrice + 2 * np.sqrt(thrice) + 1)), twice)
+    if data.units or not once or once + 3 * np.sqrt(once) > least / 2:
+        return None
+    return (
+        f"Only {once:,.0f} items were seen once, against {twice:,.0f} seen twice, which random "
+        "sampling cannot give. If singletons were filtered out, as denoising does, the few that "
+        "are left mislead the fit: use --min-count 2."
+    )
+
+
+def data_doubts(data: Spectrum, *, power_law: bool) -> list[str]:
+    """What is doubtful about a fit to these data, whatever the sampler does."""
+    doubts = [cut_warning(data), _stray_singletons(data), _hump(data) if power_law else None]
+    if power_law and is_presence(data):
+        doubts.append(
+            "No sample holds an item twice, so these seem to be presences, not abundances. The "
+            "counts then stop at the number of samples, which bends the exponents. The model "
+            "flexible allows for that."
+        )
+    if data.units and data.units < LEAST_UNITS:
+        doubts.append(f"The data say little: forecasts need {LEAST_UNITS} units or more.")
     if data.k < 10:
         items = "is one item" if data.k == 1 else f"are only {data.k} items"
         doubts.append(f"The data say little: there {items}, so the priors decide the estimates.")

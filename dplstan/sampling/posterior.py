@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from ..base.phrasing import phrase
+from ..data.more import Drift, More, drift
 from ..data.spectrum import Spectrum
-from ..models.catalogue import MODELS, Model
+from ..models.catalogue import ALL_MODELS, Model
 from ..models.draws import Draws, take
 from ..models.priors import Priors
 from .diagnostics import (
@@ -47,7 +49,26 @@ class Posterior(Record):
 
     @property
     def spec(self) -> Model:
-        return MODELS[self.model]
+        return ALL_MODELS[self.model]
+
+    @property
+    def size(self) -> int:
+        """The number of draws, over all chains."""
+        return next(iter(self.draws.values())).size
+
+    @property
+    def more(self) -> str:
+        """Where its forecasts take further data to come from."""
+        return self.settings.get("more", "pool")
+
+    @property
+    def fitted(self) -> Spectrum:
+        """The spectrum that Stan saw: the data's own, or their counts of units."""
+        return More(self.more, self.settings.get("by_unit", False)).counts(self.data)
+
+    @cached_property
+    def drift(self) -> Drift | None:
+        return drift(self.fitted) if self.more == "stream" else None
 
     @cached_property
     def summary(self) -> dict[str, Stats]:
@@ -59,6 +80,8 @@ class Posterior(Record):
 
     @cached_property
     def problems(self) -> list[str]:
+        if not self.spec.is_parametric:
+            return self.sampling_problems
         edges = range_problems(self.draws, self.sample_stats.get("grid_load"))
         return self.sampling_problems + edges
 
@@ -69,17 +92,21 @@ class Posterior(Record):
     @property
     def warnings(self) -> tuple[str, ...]:
         """Every reason to doubt this fit, in plain words."""
-        doubts = data_doubts(self.data)
+        doubts = data_doubts(self.data, power_law=self.spec.is_parametric)
         if self.problems:
             doubts.append(
                 f"Do not rely on the {self.spec.label} fit: {'; '.join(self.problems)}. "
                 "Try more --draws and --warmup, a higher --adapt-delta, or a simpler model."
             )
-        return tuple(doubts)
+        return tuple(map(phrase, doubts))
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Where the prior, more than the data, sets an exponent."""
+        """Where the prior, more than the data, sets an exponent; or what the data did not allow."""
+        if not self.spec.is_parametric:
+            fallback = self.settings.get("fallback")
+            note = f"{fallback} So the forecast is made with --more {self.more}."
+            return (phrase(note),) if fallback else ()
         tau_prior = self.spec.priors[1] if "tau" in self.draws else None
         notes = prior_notes(self.draws, self.priors, tau_prior)
         return tuple(f"Under {self.spec.label}, {note}." for note in notes)
@@ -87,9 +114,11 @@ class Posterior(Record):
     def columns(self) -> Draws:
         """Every draw, as the columns that a `Model` takes."""
         latent = {name: self.sample_stats[name] for name in self.spec.latent(self.data)}
-        return {name: values.reshape(-1, 1) for name, values in (self.draws | latent).items()}
+        return {
+            name: values.reshape(self.size, -1) for name, values in (self.draws | latent).items()
+        }
 
     def pick(self, count: int, rng: np.random.Generator) -> Draws:
         """`count` completed draws, repeating none until all are used."""
-        rows = np.resize(rng.permutation(self.draws["sigma"].size), count)
+        rows = np.resize(rng.permutation(self.size), count)
         return self.spec.complete(take(self.columns(), rows), self.data, rng)

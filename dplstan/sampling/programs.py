@@ -7,7 +7,8 @@ from typing import Any
 
 from ..base import files
 from ..base.errors import InputError, check_choice
-from ..data.spectrum import Spectrum, as_spectrum
+from ..data import more
+from ..data.spectrum import Source, Spectrum, as_spectrum
 from ..models.catalogue import Model, get_model
 from ..models.priors import Priors, as_priors
 
@@ -51,6 +52,13 @@ def program_source(name: str) -> str:
     return resolve(f"{name}.stan")
 
 
+def default_more(data: Spectrum, model: Model) -> more.More:
+    """What a Stan program assumes on its own. It knows of units, but not of a stream's drift."""
+    if model.is_parametric or more.default_kind(data) == "stream":
+        return more.More("pool")
+    return more.choose(data)
+
+
 def stan_data(
     data: Any,
     model: str = "gbfry",
@@ -67,6 +75,10 @@ def stan_data(
     [2.0, 1.0]
     """
     spectrum, spec = as_spectrum(data, min_count=min_count), get_model(model)
+    return data_block(default_more(spectrum, spec).counts(spectrum), spec, priors, psi)
+
+
+def data_block(spectrum: Spectrum, spec: Model, priors: str | Priors, psi: str) -> dict[str, Any]:
     check_choice("psi", psi, PSI_METHODS)
     # Floats, because counts pass the range of Stan's integers.
     block: dict[str, Any] = {
@@ -78,7 +90,11 @@ def stan_data(
     if spec.has_tilts:
         block["psi_on_grid"] = int(psi == "grid")
     chosen = as_priors(priors)
-    return block | {f"prior_{name}": list(getattr(chosen, name)) for name in spec.priors}
+    return (
+        block
+        | spec.stan_fields(spectrum)
+        | {f"prior_{name}": list(getattr(chosen, name)) for name in spec.priors}
+    )
 
 
 def from_stan_data(block: Any) -> tuple[Spectrum, Priors]:
@@ -87,7 +103,13 @@ def from_stan_data(block: Any) -> tuple[Spectrum, Priors]:
         if not isinstance(block, dict):
             block = json.loads(files.expand(block).read_bytes())
         priors = {key[6:]: value for key, value in block.items() if key.startswith("prior_")}
-        spectrum = Spectrum(block["sizes"], block["clusters"], min_count=block["min_count"])
+        spectrum = Spectrum(
+            block["sizes"],
+            block["clusters"],
+            min_count=block["min_count"],
+            units=block.get("units") or None,
+            source=Source(open_ended=bool(block.get("open_ended"))),
+        )
         return spectrum, Priors(**priors)
     except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(

@@ -16,6 +16,8 @@ def _step_cost(result: Posterior) -> float:
     data, spec = result.data, result.spec
     if result.settings["likelihood"] == "augmented":
         return 20 + data.k / 10  # these slow runs are allowed several times the others' work
+    if not spec.is_parametric:
+        return 10
     rows, is_cut = len(compress(data, spec.panel_ratio).sizes), data.min_count > 1
     if not spec.has_tilts:  # closed forms, or the mixtures, which are allowed more work too
         return 20 + rows / 2 + 50 * is_cut
@@ -57,7 +59,7 @@ class Budget:
         if result is None:
             return _with_smaller_steps(again)
         # No repeat brings draws back within the quadrature's range, or makes a few draws enough.
-        if not result.sampling_problems or result.draws["sigma"].size <= MIN_ESS:
+        if not result.sampling_problems or result.size <= MIN_ESS:
             return None
         ess = least_ess(result.summary)[0] + 1
         if ess < 20 and last is not self.first:

@@ -10,15 +10,16 @@ import numpy as np
 
 from .._version import __version__
 from ..base import seeds
-from ..base.errors import EngineError, InputError, warn, whole_number
+from ..base.errors import EngineError, InputError, check_choice, warn, whole_number
 from ..base.progress import Progress, stage
+from ..data.more import KINDS, More, choose
 from ..data.spectrum import Spectrum
 from ..models.catalogue import Model, get_model
 from ..models.priors import Priors, as_priors
 from . import engines
 from .engines import Columns, Run, SamplingError
 from .posterior import Posterior
-from .programs import program_name, program_source, stan_data
+from .programs import data_block, program_name, program_source
 from .retrying import Budget
 
 MAX_LATENT_BYTES = 8e9
@@ -32,21 +33,25 @@ def draw_posterior(
     *,
     seed: seeds.Seed,
     priors: str | Priors = "default",
+    more: str | None = None,
     engine: str = "auto",
     likelihood: str = "marginal",
     psi: str = "integrate_1d",
     chains: int = 4,
     draws: int = 500,
     warmup: int | None = None,
-    adapt_delta: float = 0.85,
+    adapt_delta: float | None = None,
     cores: int | None = None,
     retries: int = 3,
     progress: Progress = None,
 ) -> Posterior:
     """Sample until a run is ok or the repeats are spent. `dplstan.fit` describes the options."""
     spec = get_model(model)
+    assumed = _assumption(spectrum, spec, more)
+    fitted = assumed.counts(spectrum)
+    adapt_delta = spec.adapt_delta if adapt_delta is None else adapt_delta
     source = program_source(program_name(spec, likelihood))
-    block = stan_data(spectrum, model, priors=priors, psi=psi)
+    block = data_block(fitted, spec, priors, psi)
     augmented = likelihood == "augmented"
     if isinstance(adapt_delta, str) or not 0 < adapt_delta < 1:
         raise InputError(f"adapt_delta must be between 0 and 1, not {adapt_delta!r}.")
@@ -78,12 +83,18 @@ def draw_posterior(
     for attempt in range(1, whole_number("retries", retries, least=0) + 2):
         title = f"Fitting {spec.label}" + (" again, more carefully" if attempt > 1 else "")
         thin = run.draws // first.draws
-        settings = {"likelihood": likelihood, "psi": psi, "attempts": attempt, "thin": thin}
+        settings: dict[str, Any] = {
+            "likelihood": likelihood,
+            "psi": psi,
+            "attempts": attempt,
+            "thin": thin,
+        }
+        settings |= {} if spec.is_parametric else assumed.settings()
         settings |= {k: v for k, v in vars(run).items() if k not in ("seed", "cores")}
         try:
             with stage(title, run.chains * (run.warmup + run.draws), progress) as advance:
                 columns = runner.sample(source, block, run, advance)
-            fields = split_columns(columns, spec, spectrum, thin)
+            fields = split_columns(columns, spec, fitted, thin)
             result = Posterior(**record, **fields, settings=settings | {"draws": first.draws})
         except (SamplingError, _BadDraws) as error:
             failure = error
@@ -91,13 +102,25 @@ def draw_posterior(
             break
         # The grid gives the same psi, quickly enough to pay for the longer run.
         run, psi = following, "grid"
-        block = stan_data(spectrum, model, priors=priors, psi=psi)
+        block = data_block(fitted, spec, priors, psi)
     if result is None:
         raise EngineError(
             f"{spec.label} could not be fitted. {failure}\nIf the data are far from any power "
             "law, a simpler model such as ggp may still run."
         ) from failure
     return result
+
+
+def _assumption(data: Spectrum, spec: Model, more: str | None) -> More:
+    if not spec.is_parametric:
+        return choose(data, more)
+    if more not in (None, "pool"):
+        check_choice("more", more, KINDS)
+        raise InputError(
+            f"{spec.label} takes further data to come from the same pool. For --more {more}, use "
+            "the model flexible."
+        )
+    return More("pool")
 
 
 def _processors() -> int:
@@ -137,14 +160,20 @@ class _BadDraws(InputError):
     pass
 
 
-def split_columns(columns: Columns, spec: Model, data: Spectrum, thin: int = 1) -> dict[str, Any]:
-    """Divide Stan's columns into a `Posterior`'s fields."""
-    for name in (*spec.parameters, *spec.latent(data)):
+def _require(columns: Columns, names: tuple[str, ...], spec: Model) -> None:
+    for name in names:
         if name not in columns:
             raise _BadDraws(f"The draws have no column {name}, so they are not of {spec.name}.")
         if not np.isfinite(columns[name]).all():
             raise _BadDraws(f"Some draws of {name} are not finite numbers.")
+
+
+def split_columns(columns: Columns, spec: Model, data: Spectrum, thin: int = 1) -> dict[str, Any]:
+    """Divide Stan's columns into a `Posterior`'s fields."""
     kept = {name: values[:, thin - 1 :: thin] for name, values in columns.items()}
+    _require(kept, spec.latent(data), spec)
+    kept |= spec.derive(kept, data)
+    _require(kept, spec.parameters, spec)
     extra = (*spec.latent(data), "grid_load")
     stats = {k.rstrip("_"): v for k, v in kept.items() if k.endswith("__") or k in extra}
     return {

@@ -9,13 +9,13 @@ import numpy as np
 
 from ..base import files
 from ..base.errors import InputError
-from ..data.spectrum import Source, Spectrum
-from ..models.catalogue import MODELS
+from ..data.spectrum import Order, Source, Spectrum
+from ..models.catalogue import ALL_MODELS
 from ..models.priors import Priors
 from .posterior import Posterior
 
 FORMAT = "dplstan-fit"
-VERSION = 1
+VERSION = 2  # version 1 is the same, less the keys for units, order and the flexible model
 _PLAIN = ("model", "seed", "engine", "divergences", "settings", "versions")
 
 
@@ -29,15 +29,39 @@ def _lists(columns: dict[str, np.ndarray]) -> dict[str, Any]:
     return {name: np.where(np.isfinite(v), v, None).tolist() for name, v in columns.items()}  # type: ignore[call-overload]
 
 
+def _plain(data: Spectrum) -> dict[str, Any]:
+    plain: dict[str, Any] = {"sizes": data.sizes.tolist(), "clusters": data.clusters.tolist()}
+    plain |= {"min_count": data.min_count, "units": data.units, "source": asdict(data.source)}
+    if data.by_unit:
+        plain["by_unit"] = _plain(data.by_unit)
+    if data.order:
+        plain["order"] = vars(data.order) | {"prefixes": list(map(_plain, data.order.prefixes))}
+    return plain
+
+
+def _spectrum(plain: dict[str, Any]) -> Spectrum:
+    source: dict[str, Any] = {
+        key: tuple(value) if isinstance(value, list) else value
+        for key, value in plain["source"].items()
+    }
+    data = Spectrum(
+        plain["sizes"],
+        plain["clusters"],
+        min_count=plain["min_count"],
+        units=plain.get("units"),
+        source=Source(**source),
+    )
+    if "by_unit" in plain:
+        data.by_unit = _spectrum(plain["by_unit"])
+    if order := plain.get("order"):
+        data.order = Order(**order | {"prefixes": tuple(map(_spectrum, order["prefixes"]))})
+    return data
+
+
 def write(fit: Posterior, path: files.PathLike) -> None:
     body = {name: getattr(fit, name) for name in _PLAIN} | {
         "priors": asdict(fit.priors),
-        "data": {
-            "sizes": fit.data.sizes.tolist(),
-            "clusters": fit.data.clusters.tolist(),
-            "min_count": fit.data.min_count,
-            "source": asdict(fit.data.source),
-        },
+        "data": _plain(fit.data),
         "draws": _lists(fit.draws),
         "sample_stats": _lists(fit.sample_stats),
     }
@@ -80,19 +104,19 @@ def read(path: files.PathLike) -> dict[str, Any]:
             f"up to version {VERSION}. Upgrade dplstan to open it."
         )
     if (
-        version != VERSION
+        version not in range(1, VERSION + 1)
         or not isinstance(body, dict)
         or _checksum(body) != document.get("sha256")
     ):
         raise InputError(f"The saved fit {path} is damaged: it fails its checksum. {remedy}")
-    if body["model"] not in MODELS:
+    if body["model"] not in ALL_MODELS:
         raise InputError(f"{path} holds a model that is unknown here. Upgrade dplstan to open it.")
-    source = {k: v if isinstance(v, str) else tuple(v) for k, v in body["data"]["source"].items()}
     return {name: body[name] for name in _PLAIN} | {
         "priors": Priors(**body["priors"]),
-        "data": Spectrum(**body["data"] | {"source": Source(**source)}),  # type: ignore[arg-type]
+        "data": _spectrum(body["data"]),
         "draws": {
-            name: np.array(body["draws"][name], float) for name in MODELS[body["model"]].parameters
+            name: np.array(body["draws"][name], float)
+            for name in ALL_MODELS[body["model"]].parameters
         },
         "sample_stats": {name: np.array(v, float) for name, v in body["sample_stats"].items()},
     }

@@ -82,7 +82,7 @@ def test_a_cut_list_needs_its_total_and_then_predicts():
     whole = dpl.simulate(dpl.GGP(0.4, 1000), 10**7, seed=1)
     part = dpl.thin(whole, 10**6, seed=1)
     fit = dpl.fit(part, "ggp", min_count=5, seed=1)
-    with pytest.raises(dpl.InputError, match="--total"):
+    with pytest.raises(dpl.InputError, match="total="):
         fit.predict(10**7)
     with pytest.raises(dpl.InputError, match="cannot be backtested"):
         fit.backtest()

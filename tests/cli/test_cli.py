@@ -16,19 +16,6 @@ from dplstan.models.catalogue import MODELS
 BAND = {"mean", "q2.5", "q50", "q97.5"}
 
 
-@pytest.fixture
-def cli(capsys, small, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "small.csv").write_text(small.to_csv())
-
-    def call(line, status=0):
-        assert run(line.split()) == status
-        out, call.err = capsys.readouterr()
-        return json.loads(out, parse_constant=pytest.fail) if "--json" in line and out else out
-
-    return call
-
-
 def test_describe(cli):
     found = cli("describe moby_dick --json")
     assert (found["n"], found["k"], found["largest"], found["format"]) == (
@@ -92,6 +79,9 @@ def test_many_files_and_columns_give_one_table(cli, tmp_path):
     )
     assert [row["data"] for row in found["results"]] == ["=north"] * 3 + ["south"] * 3 + ["empty"]
     assert pd.read_csv("t.csv")["data"][0] == "'=north"
+    text = cli("fit plots.csv --each-column --model ggp --jobs 1 --plot e.svg", status=2)
+    assert [line.split()[0] for line in text.splitlines()] == ["data", "=north", "south", "empty:"]
+    assert "south" in (tmp_path / "e.svg").read_text()
     assert "moby_dick" in cli("compare small.csv moby_dick --model ggp --jobs 1 --replicates 0")
 
 
@@ -135,6 +125,7 @@ def test_bad_input_fails_before_the_work(cli, line, message):
     ("line", "unwanted"),
     [
         ("--help", "numpy"),
+        ("predict moby_dick --no-backtest", "scipy.special scipy.stats matplotlib arviz"),
         ("fit moby_dick --psi grid", "pandas scipy.special scipy.stats matplotlib arviz"),
     ],
 )

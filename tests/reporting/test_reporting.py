@@ -30,12 +30,12 @@ def folder(small, tmp_path_factory):
 
 def test_the_page_has_its_parts_in_order_and_needs_no_network(folder):
     page = (folder / "report.html").read_text()
-    assert re.search(r'id="verdict">(.*?)</div>', page, re.S)[1].count("<p>") == 3
+    assert re.search(r'id="verdict">(.*?)</div>', page, re.S)[1].count("<p>") == 5
     assert re.findall(r"<h2>(.*?)</h2>", page) == [
         "What was read", "The exponents", "Which model?", "Does it fit?",
-        "What will more data bring?", "Diagnostics", "Methods",
+        "What will more data bring?", "Diversity", "Diagnostics", "Methods",
     ]  # fmt: skip
-    for phrase in ("Backtest", "Chao1", "infinite", "The seed is 1", f"dplstan {dpl.__version__}"):
+    for phrase in ("Backtest", "Chao1", "same pool", "The seed is 1", f"dplstan {dpl.__version__}"):
         assert phrase in page
     assert not re.search(r"<script|<link|(src|href)=\"(?!data:)", page)
 
@@ -74,12 +74,36 @@ def test_the_page_renders_in_chromium(folder, width, tmp_path):
     found = json.loads(re.search(r"<title>(.*)</title>", dom)[1])
     assert found == {
         "overflow": 0,
-        "images": 15,
+        "images": 16,
         "broken": 0,
         "heading": len(f"Power laws in {NAME}"),
     }
 
 
-def test_a_cut_list_gets_a_page_that_says_why_it_has_no_forecast(moby, tmp_path):
+def test_only_the_best_models_checks_are_unfolded(folder):
+    checks = (folder / "report.html").read_text().split("<h2>Does it fit?")[1].split("<h2>")[0]
+    assert checks.split("<details>")[0].count("<img") == 3
+    assert checks.count("<details>") == 3
+
+
+def test_the_forecast_is_the_flexible_models_unless_others_are_named(small, folder, tmp_path):
+    flexible = dpl.fit(small, "flexible", seed=1).predict(times=[1, 2, 10, 100])
+    assert pd.read_csv(folder / "forecast.csv")["k_q50"].tolist() == flexible["k_q50"].tolist()
+    dpl.report(small, tmp_path / "r.html", models=["ggp"], seed=1, replicates=0, backtest=False)
+    assert "from ggp (100%)" in (tmp_path / "r.html").read_text()
+
+
+def test_a_cut_list_gets_a_forecast_and_is_told_why_it_has_no_backtest(moby, tmp_path):
     dpl.report(dpl.fit(moby, "ggp", min_count=5, seed=1), tmp_path / "cut.html", replicates=5)
-    assert "There is no forecast. This list is cut" in (tmp_path / "cut.html").read_text()
+    page = (tmp_path / "cut.html").read_text()
+    assert "Ten times the data" in page
+    assert "There is no backtest. A cut list" in page
+
+
+def test_incidence_data_get_a_page_in_units(tmp_path):
+    data = dpl.Spectrum([1, 2, 3, 5, 9, 20], [30, 12, 8, 6, 5, 4], units=20)
+    assert dpl.report(data, tmp_path / "r.html", seed=1).model == "flexible"
+    page = (tmp_path / "r.html").read_text()
+    assert "new units like these 20" in page
+    assert "A random part of the units" in page
+    assert "Which model?" not in page

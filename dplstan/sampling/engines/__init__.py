@@ -108,3 +108,12 @@ def doctor() -> dict[str, Any]:
         usable = any(state["available"] for state in found.values())
         auto = _automatic(program_source("gbfry"))[0].NAME if usable else None
     return {"engines": found, "auto": auto, "compiled": compiled, "cache": str(cache_folder())}
+
+
+def quickest() -> str:
+    """The engine for small further fits: the one that needs no compiler, if this machine has it."""
+    try:
+        embedded.versions()
+    except EngineError:
+        return cmdstan.NAME
+    return embedded.NAME

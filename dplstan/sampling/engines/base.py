@@ -1,6 +1,7 @@
 """What an engine is asked, and what it answers."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from ...base.errors import EngineError
 from ...base.progress import Advance
 
-Columns = dict[str, NDArray[np.float64]]  # each of shape (chain, draw)
+Columns = dict[str, NDArray[np.float64]]  # each of shape (chain, draw), or (chain, draw, entry)
 
 
 class SamplingError(EngineError):
@@ -42,10 +43,14 @@ class Engine(Protocol):
     def sample(
         self, source: str, data: dict[str, Any], run: Run, advance: Advance | None
     ) -> Columns:
-        """Run a self-contained program, and return the columns for which `column_name` holds."""
+        """Run a self-contained program, and return its `kept_columns`."""
 
 
-def column_name(header: str) -> str | None:
-    """Our name for a column of Stan's output; None for the sampler's own coordinates."""
-    name = re.split(r"[.\[]", header)[0]
-    return None if name in ("z", "v", "logit_sigma", "log_delta", "log_psi") else name
+def kept_columns(headers: Sequence[str]) -> dict[str, int | list[int]]:
+    """The place of each output, or a vector's places; but not of the sampler's coordinates."""
+    kept: dict[str, Any] = {}
+    for place, header in enumerate(headers):
+        name, *index = re.split(r"[.\[]", header)
+        if name not in ("z", "v", "logit_sigma", "log_delta", "log_psi"):
+            kept[name] = [*kept.get(name, []), place] if index else place
+    return kept

@@ -10,12 +10,10 @@ from functools import lru_cache
 from types import ModuleType
 from typing import Any
 
-import numpy as np
-
 from ...base import files
 from ...base.errors import EngineError, InputError
 from ...base.progress import Advance
-from .base import Columns, Run, SamplingError, column_name
+from .base import Columns, Run, SamplingError, kept_columns
 
 NAME = "embedded"
 _compiling = threading.Lock()
@@ -93,8 +91,8 @@ def sample(source: str, data: dict[str, Any], run: Run, advance: Advance | None)
             )
     except RuntimeError as error:
         raise SamplingError(f"Stan stopped: {error}") from error
-    kept = {name: header for header in result.names if (name := column_name(header))}
-    columns = {name: np.array(result.draws(header)) for name, header in kept.items()}
+    table = result.draws()
+    columns = {name: table[:, :, at].copy() for name, at in kept_columns(result.names).items()}
     for i, name in enumerate(stanli.SAMPLER_COLUMNS):
         columns[name] = result.sampler_stats[:, :, i].copy()
     return {name: values[: run.chains] for name, values in columns.items()}

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from ...base.errors import InputError
-from .base import Columns, column_name
+from .base import Columns, kept_columns
 
 
 def _read_chain(path: Path) -> dict[str, np.ndarray]:
-    kept: dict[str, int] = {}
+    kept: dict[str, int | list[int]] = {}
     rows: list[list[float]] = []
     width = 0
     with path.open(encoding="utf-8-sig") as file:
@@ -23,24 +23,37 @@ def _read_chain(path: Path) -> dict[str, np.ndarray]:
             fields = line.strip().split(",")
             if not width:
                 width = len(fields)
-                kept = {name: i for i, text in enumerate(fields) if (name := column_name(text))}
+                kept = kept_columns(fields)
                 if "divergent__" not in kept:
                     raise ValueError("it has no divergent__ column, so it is not from NUTS")
             elif len(fields) != width or not line.endswith("\n"):
                 raise ValueError(f"line {number} is cut short or damaged")
             else:
-                rows.append([float(fields[i]) for i in kept.values()])
+                rows.append(list(map(float, fields)))
     if not rows:
         raise ValueError("it holds no draws")
-    return dict(zip(kept, np.array(rows).T, strict=True))
+    table = np.array(rows)
+    return {name: table[:, at] for name, at in kept.items()}
+
+
+def _header(path: Path) -> str:
+    """The first line that is not a comment; empty if there is none."""
+    with suppress(OSError):
+        if path.is_file():  # a pipe must not lose its first bytes
+            with path.open(encoding="utf-8-sig", errors="replace") as file:
+                lines = iter(lambda: file.readline(10_000), "")
+                return next((line for line in lines if line.strip() and line[0] != "#"), "")
+    return ""
+
+
+def is_chain(path: Path) -> bool:
+    return {"lp__", "divergent__"} <= set(_header(path).strip().split(","))
 
 
 def is_other_table(path: Path) -> bool:
     """Whether a file plainly holds something else. A chain that is cut short or empty does not."""
-    with suppress(OSError), path.open(encoding="utf-8-sig", errors="replace") as file:
-        header = next((line for line in file if line.strip() and line[0] != "#"), "lp__")
-        return "lp__" not in header and "divergent__" not in header
-    return False
+    header = _header(path)
+    return bool(header) and "lp__" not in header and "divergent__" not in header
 
 
 def read_chains(paths: Sequence[Path]) -> Columns:
@@ -56,7 +69,7 @@ def read_chains(paths: Sequence[Path]) -> Columns:
             ) from error
     if not chains:
         raise InputError("No CSV files were found. Give CmdStan's output, one file a chain.")
-    if len({(tuple(chain), len(chain["divergent__"])) for chain in chains}) > 1:
+    if len({tuple((k, v.shape) for k, v in chain.items()) for chain in chains}) > 1:
         raise InputError(
             "The CSV files differ in their columns or their number of draws. "
             "Give the files of one finished run."

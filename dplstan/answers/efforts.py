@@ -1,0 +1,87 @@
+"""The efforts to forecast at: sample sizes, multiples of the present one, or units."""
+
+import numbers
+from typing import Any
+
+import numpy as np
+
+from ..base.errors import InputError, whole_number
+from ..data.spectrum import Spectrum
+from ..sampling.posterior import Posterior
+
+LARGEST_SAMPLE = 10**18
+
+
+def true_total(data: Spectrum, total: int | None) -> int:
+    """The number of observations that the data were drawn from."""
+    if total is None:
+        if data.min_count > 1:
+            raise InputError(
+                f"This list is cut at a count of {data.min_count:,}, so its sample size is "
+                "unknown. Give the true number of observations, cut items included, with --total; "
+                "or ask for multiples of the present effort, as in --times 10."
+            )
+        return data.n
+    total = whole_number("total", total)
+    if total < data.n or (data.min_count == 1 and total != data.n):
+        raise InputError(
+            f"--total is {total:,}, but the list holds {data.n:,} observations. It is for a list "
+            "cut with --min-count, and counts the cut items' observations too."
+        )
+    return total
+
+
+def each(values: Any) -> list[Any]:
+    values = list(values) if np.iterable(values) and not isinstance(values, str) else [values]
+    if not values:
+        raise InputError("Give at least one value to predict at.")
+    return values
+
+
+def coverages(values: Any) -> list[float]:
+    for value in (values := each(values)):
+        if isinstance(value, str) or not 0 < value < 1:
+            raise InputError(f"coverage must be between 0 and 1, such as 0.99, not {value!r}.")
+    return values
+
+
+def _multiple(value: Any) -> float:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, numbers.Real)
+        or not 0 < float(value) < 1e30
+    ):
+        raise InputError(f"--times must be a positive number, such as 10, not {value!r}.")
+    return float(value)
+
+
+def present_units(fit: Posterior) -> int | None:
+    """How many units the data have, if the fit's forecasts are to be counted in them."""
+    wanted = fit.more != "pool" or fit.settings.get("fallback")
+    return (fit.data.by_unit or fit.data).units if wanted else None
+
+
+def sample_sizes(fit: Posterior, total: int, n: Any, times: Any, units: Any) -> list[float]:
+    """Every effort as a number of observations, which is whole unless the fit counts units."""
+    if n is None and times is None and units is None:
+        raise InputError("Say where to predict: give n, times or units.")
+    sizes: list[float] = []
+    if n is not None:
+        sizes += [whole_number("The sample size n", value) for value in each(n)]
+        if fit.data.units and min(sizes) < total:
+            raise InputError(
+                f"n counts observations, and these incidence data hold {total:,}, in "
+                f"{fit.data.units:,} units. For a number of units, give --units {min(sizes)}."
+            )
+    if times is not None:
+        sizes += [_multiple(value) * total for value in each(times)]
+    if units is not None:
+        if not (present := present_units(fit)):
+            raise InputError(
+                "--units needs a flexible fit to data with units, made with --more units. "
+                "Otherwise give --n or --times."
+            )
+        sizes += [whole_number("units", value) * total / present for value in each(units)]
+    if max(sizes) > LARGEST_SAMPLE:
+        raise InputError(f"The sample size n must be at most {LARGEST_SAMPLE:.0e}.")
+    return sizes if fit.fitted.units else [max(round(size), 1) for size in sizes]

@@ -1,0 +1,17 @@
+"""Figures. Each function draws on `ax`, or on a new figure if none is given, and returns it."""
+
+from .fits import local_exponent, misses, trace
+from .forecasts import growth
+from .samples import diversity, exponents
+from .spectra import counts, ranks
+
+__all__ = [
+    "counts",
+    "diversity",
+    "exponents",
+    "growth",
+    "local_exponent",
+    "misses",
+    "ranks",
+    "trace",
+]

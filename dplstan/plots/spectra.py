@@ -1,0 +1,118 @@
+"""The counts themselves, with a fit or its replicates over them."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ..answers.replicates import PosteriorPredictive, count_at_rank, items_from
+from ..api.result import Fit
+from ..data.spectrum import Spectrum, as_spectrum
+from . import style
+
+
+def _subject(source: Any) -> tuple[Spectrum, list[Spectrum], Fit | None]:
+    """The data, and the replicates or the fit that go with them."""
+    if isinstance(source, PosteriorPredictive):
+        return source.data, source.spectra, None
+    if isinstance(source, Fit):
+        return source._abundances.fitted, [], source
+    return as_spectrum(source), [], None
+
+
+def _draw_band(ax: Axes, x: np.ndarray, replicates: list[np.ndarray], floor: float) -> float:
+    """Draw the replicates' 95% range, which log axes need to stay above 0. Returns its top."""
+    low, high = np.maximum(np.quantile(replicates, [0.025, 0.975], axis=0), floor)
+    ax.fill_between(x, low, high, label="95% of replicates", **style.BAND)
+    return float(high.max())
+
+
+def _medians(fit: Fit) -> dict[str, float]:
+    found = fit._posterior.summary | fit._exponents
+    return {name: stats["q50"] for name, stats in found.items()}
+
+
+def _expected_items_from(fit: Fit, cuts: np.ndarray) -> np.ndarray:
+    posterior = fit._abundances
+    draws = posterior.pick(25, np.random.default_rng(fit.seed))
+    return np.median(posterior.spec.items_from(draws, posterior.fitted, cuts.astype(float)), axis=0)
+
+
+def counts(source: Any, *, ax: Axes | None = None, title: str | None = None) -> Axes:
+    """The share of items with each count, averaged within powers of two, on log axes.
+
+    Parameters
+    ----------
+    source
+        Data; or a `Fit`, which adds its curve and the slope of the common items; or the result of
+        `posterior_predictive`, which adds a 95% band.
+    """
+    data, replicates, fit = _subject(source)
+    ax = style.axes(ax)
+    edges = data.min_count * 2 ** np.arange(int(np.log2(data.largest / data.min_count)) + 2)
+    x = np.sqrt(edges[:-1] * (edges[1:] - 1.0))
+
+    def shares(spectrum: Spectrum) -> np.ndarray:
+        return -np.diff(items_from(spectrum, edges)) / np.diff(edges) / spectrum.k
+
+    y = shares(data)
+    floor = y[y > 0].min() / 10
+    if replicates:
+        _draw_band(ax, x, [shares(spectrum) for spectrum in replicates], floor / 10)
+    ax.plot(x[y > 0], y[y > 0], **style.DATA)
+    if fit:
+        at = _medians(fit)
+        expected = _expected_items_from(fit, edges)
+        fitted = -np.diff(expected) / np.diff(edges) / expected[0]
+        ax.plot(x, fitted, label=f"{fit._posterior.spec.label} fit", **style.FITTED)
+        last = np.flatnonzero(items_from(data, edges[:-1]) >= min(20, data.k))[-1]
+        if "tau" in at:
+            ax.plot(
+                x,
+                y[last] * (x / x[last]) ** (-1 - at["tau"]),
+                label=f"slope −(1 + τ), τ = {at['tau']:.2f}",
+                **style.COMMON,
+            )
+        style.mark_crossover(ax.axvline, at)
+    labels = {"xlabel": "count", "ylabel": "share of items"}
+    ax.set(xscale="log", yscale="log")
+    return style.finish(
+        ax, title, xlim=(x[0] / 1.5, x[-1] * 1.5), ylim=(floor, y.max() * 3), **labels
+    )
+
+
+def ranks(source: Any, *, ax: Axes | None = None, title: str | None = None) -> Axes:
+    """Each item's count by its rank, on log axes. `source` is as for `counts`."""
+    data, replicates, fit = _subject(source)
+    ax = style.axes(ax)
+    rank = np.unique(np.geomspace(1, data.k, 120).round()).astype(np.int64)
+    y, top, floor = count_at_rank(data, rank), float(data.largest), data.min_count / 2
+    if replicates:
+        wider = np.unique([*rank, *np.geomspace(data.k, 1.5 * data.k, 12).astype(np.int64)])
+        bands = [count_at_rank(spectrum, wider) for spectrum in replicates]
+        top = max(top, _draw_band(ax, wider, bands, floor / 2))
+    ax.plot(rank, y, **style.DATA)
+    if fit:
+        at = _medians(fit)
+        ends = np.array([1.0, 2.0 * data.k])
+        cuts = np.unique(np.geomspace(data.min_count, data.units or 3 * top, 60).round())
+        # The rank of a count is the number of items that reach it.
+        ranked = _expected_items_from(fit, cuts)
+        label = f"{fit._posterior.spec.label} fit"
+        ax.plot(ranked[ranked > 0.1], cuts[ranked > 0.1], label=label, **style.FITTED)
+        if "tau" in at:
+            head = rank <= max(items_from(data, np.array([3 * at.get("crossover", 1)]))[0], 3)
+            level = np.median(np.log(y[head]) + np.log(rank[head]) / at["tau"])
+            ax.plot(
+                ends,
+                np.exp(level - np.log(ends) / at["tau"]),
+                label=f"common items: slope −1/τ = −{1 / at['tau']:.2f}",
+                **style.COMMON,
+            )
+        style.mark_crossover(ax.axhline, at)
+    legend = "upper right" if fit or replicates else "lower left"
+    labels = {"xlabel": "rank", "ylabel": "count"}
+    ax.set(xscale="log", yscale="log")
+    return style.finish(
+        ax, title, legend, xlim=(0.7, 2.0 * data.k), ylim=(floor, top * 3), **labels
+    )

@@ -1,0 +1,25 @@
+import pytest
+
+import dplstan as dpl
+from dplstan.base.phrasing import phrase, with_flags
+
+
+@pytest.mark.parametrize(
+    ("message", "expected"),
+    [
+        ("More --draws and a higher --adapt-delta.", "More draws= and a higher adapt_delta=."),
+        ("use --format spectrum --column 'a b'.", "use format='spectrum' column='a b'."),
+        ("(--degree in) and --min-count 12.", "(degree='in') and min_count=12."),
+        ("pip install --force-reinstall x; a--by.csv; --n.txt", None),
+    ],
+)  # fmt: skip
+def test_flags_become_keywords_outside_the_shell(message, expected):
+    assert phrase(message) == (expected or message)
+    with with_flags():
+        assert phrase(message) == message
+
+
+def test_a_fits_warnings_name_keywords(small):
+    with pytest.warns(dpl.DplstanWarning, match="more draws="):
+        fit = dpl.fit(small, "ggp", draws=20, seed=1)
+    assert "--" not in " ".join(fit.warnings)

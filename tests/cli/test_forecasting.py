@@ -1,0 +1,122 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import dplstan as dpl
+
+BAND = {"mean", "q2.5", "q50", "q97.5"}
+
+
+@pytest.fixture
+def plots(tmp_path):
+    """Species by plots. Each species stands in clumps."""
+    rng = np.random.default_rng(1)
+    clumps = rng.poisson(rng.lognormal(-2, 1.5, (300, 1)), (300, 12))
+    table = pd.DataFrame(clumps * rng.integers(1, 9, clumps.shape)).add_prefix("plot")
+    table = table.set_axis([f"sp{i}" for i in range(300)]).rename_axis("species")
+    table.to_csv(tmp_path / "plots.csv")
+    table.iloc[:, :2].to_csv(tmp_path / "two.csv")
+    (table > 0).sum(axis=1).rename("count").to_csv(tmp_path / "incidence.csv")
+    return table
+
+
+def test_the_default_is_the_flexible_fit_with_every_field(cli, small):
+    found = cli("predict small.csv --n 1e4 --times 2 --coverage 0.99 --seen 1 --seed 1 --json")
+    assert (found["weights"], found["more"], found["ok"]) == ({"flexible": 1}, "pool", True)
+    assert {"n", "k", "seed", "chao1", "warnings", "sample_sizes", "probabilities"} <= found.keys()
+    table = dpl.fit(small, "flexible", seed=1).predict(10_000, times=2, seed=1)
+    assert [row["k"]["q50"] for row in found["predictions"]] == table["k_q50"].tolist()
+    assert [row["n"] for row in found["predictions"]] == [10_000, 6000]
+    assert set(found["predictions"][0]["backtest"]) == {"factor", "error"}
+    assert cli("predict small.csv --model ggp --no-backtest --json")["weights"] == {"ggp": 1}
+
+
+def test_a_cut_list_needs_only_times(cli):
+    assert "below the cut" in " ".join(cli("predict small.csv --min-count 2 --times 5").split())
+
+
+def test_a_table_is_pooled_and_shows_what_units_would_give(cli, plots):
+    found = cli("predict plots.csv --times 3 --no-backtest --seed 1 --json")
+    by_units = cli("predict plots.csv --units 36 --no-backtest --seed 1 --json")
+    listed = cli("predict incidence.csv --incidence 12 --units 36 --seed 1 --json")
+    assert (found["more"], by_units["more"], listed["more"]) == ("pool", "units", "units")
+    k = by_units["predictions"][0]["k"]["q50"]
+    assert listed["predictions"][0]["k"]["q50"] == k
+    assert found["alternatives"]["units"][0]["k"]["q50"] == pytest.approx(k, rel=0.02)
+    assert "With --more units the answer differs" in cli("predict plots.csv --no-backtest")
+    assert cli("describe plots.csv --json")["units"] == 12
+    assert [cli("describe small.csv --json")[key] for key in ("units", "tool")] == [None, None]
+
+
+def test_records_are_read_in_order_when_asked(cli, tmp_path):
+    ids = np.random.default_rng(1).zipf(1.5, 3000) + np.arange(3000) // 100
+    (tmp_path / "log.csv").write_text(
+        "user,day\n" + "".join(f"u{user},d{i // 100}\n" for i, user in enumerate(ids))
+    )
+    line = "predict log.csv --unit-column day --more stream --times 2 --plot g.svg --json"
+    assert "drifts" in cli(line)["assumption"]
+    assert "in true order" in (tmp_path / "g.svg").read_text()
+
+
+def test_predict_takes_many_samples(cli, plots):
+    found = cli("predict two.csv --each-column --times 2 --times 4 --jobs 1 --no-backtest --json")
+    n = plots.sum().tolist()
+    assert [(row["data"], row["n"]) for row in found["results"]] == [
+        ("plot0", 2 * n[0]), ("plot0", 4 * n[0]), ("plot1", 2 * n[1]), ("plot1", 4 * n[1]),
+    ]  # fmt: skip
+    assert set(found["results"][0]["k"]) == BAND
+
+
+def test_diversity_of_one_sample_of_a_saved_fit_and_of_many(cli, plots, tmp_path):
+    found = cli("diversity small.csv --seed 1 --json")
+    assert set(found["entropy"]) == set(found["coverage"]) == BAND
+    assert [set(row) for row in found["hill"]] == [BAND | {"q"}] * 2
+    assert found["hill"][0]["q50"] == pytest.approx(np.exp(found["entropy"]["q50"]), rel=1e-4)
+    assert found["ok"]
+    assert found["richness_at_least"] > found["k"]
+    cli("fit small.csv --model flexible --seed 1 -o fit.json")
+    assert cli("diversity fit.json --json")["hill"] == found["hill"]
+    text = cli("diversity two.csv --each-column --jobs 1 --csv d.csv --plot d.svg")
+    assert [line.split()[0] for line in text.splitlines()[:3]] == ["data", "plot0", "plot1"]
+    assert pd.read_csv("d.csv")["k"].tolist() == (plots > 0).sum().tolist()[:2]
+    assert "plot1" in (tmp_path / "d.svg").read_text()
+
+
+@pytest.mark.parametrize("model", ["flexible", "ggp"])
+def test_cmdstans_files_serve_predict_and_report(cli, small, model, tmp_path):
+    fit = dpl.fit(small, model, seed=1)
+    dpl.export(small, model, tmp_path / "run")
+    outputs = fit.draws if model == "ggp" else {"lightest": fit.sample_stats["lightest"]}
+    curve = np.moveaxis(fit.sample_stats.get("log_density", np.empty((4, 500, 0))), 2, 0)
+    outputs = outputs | {f"log_density.{i + 1}": values for i, values in enumerate(curve)}
+    for chain in range(4):
+        columns = {"lp__": 0, "divergent__": 0} | {k: v[chain] for k, v in outputs.items()}
+        pd.DataFrame(columns).to_csv(tmp_path / "run" / f"draws_{chain}.csv", index=False)
+    paths = " ".join(f"run/draws_{chain}.csv" for chain in range(4))
+    for line in (f"predict {paths} run/data.json", "predict run"):
+        found = cli(f"{line} --times 5 --no-backtest --json")
+        assert found["weights"] == {model: 1}
+        assert found["predictions"][0]["k"]["mean"] == pytest.approx(
+            fit.predict(times=5)["k_mean"][0], 0.01
+        )
+    assert "Wrote" in cli("report run --replicates 0 --no-backtest")
+    dpl.export(dpl.thin(small, 500, seed=1), model, tmp_path / "run")
+    cli("predict run", status=2)
+    assert "none of the models" in cli.err
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("predict small.csv --units 5", "no units"),
+        ("predict small.csv --model ggp --more stream", "same pool"),
+        ("predict small.csv --model ggp --model flexible", "only --model"),
+        ("predict small.csv moby_dick --coverage 0.9", "one data set"),
+        ("fit incidence.csv --incidence 12", "Use the model flexible"),
+        ("diversity small.csv --plot d.doc", "ending"),
+    ],
+)
+def test_bad_questions_fail_before_the_work(cli, plots, line, message):
+    assert cli(line, status=2) == ""
+    assert message in cli.err
+    assert "Fitting" not in cli.err
