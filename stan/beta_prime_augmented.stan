@@ -1,4 +1,9 @@
-// The normalized beta prime process as the paper writes it, with a latent tilt y for each item.
+// The normalized beta prime process as the paper writes it. Each item has a latent tilt y.
+// The items' weights w and tilts come from a Poisson process of intensity
+//   eta w^(-1 - sigma) exp(-y w) / Gamma(1 - sigma) * y^(tau - sigma - 1) exp(-y) on (0, infinity).
+// The weights are integrated out, given an auxiliary variable u whose logarithm is flat.
+// logit sigma, log delta = log(tau - sigma) and log eta have normal priors.
+//
 // It has the posterior of beta_prime.stan, at a cost that grows with the number of items.
 functions {
   #include functions/spectrum.stanfunctions

@@ -1,4 +1,13 @@
-// The normalized generalized BFRY process, with the paper's latent tilts integrated out.
+// The normalized generalized BFRY process: rare items follow a power law of exponent sigma, and
+// common items one of exponent tau. Items have weights w from a Poisson process of intensity
+//   rho(w) = eta w^(-1 - tau) gamma(tau - sigma, w) / Gamma(1 - sigma),
+// and are drawn in proportion to them. gamma is the lower incomplete gamma function.
+// Given an auxiliary variable u, the number of items seen m times is Poisson with mean
+//   mu_m = integral of Poisson(m | u w) rho(w) dw,   and psi is the sum of the mu_m.
+// logit sigma, log delta = log(tau - sigma) and log eta have normal priors; log u is flat.
+//
+// log_joint is the whole model. The rest tunes the sampler, so that large data take seconds.
+// For a program to copy and change, see examples/plain_gbfry.stan.
 functions {
   #include functions/spectrum.stanfunctions
   #include functions/priors.stanfunctions
@@ -7,33 +16,35 @@ functions {
   #include functions/gbfry.stanfunctions
 
   // u grows with the typical tilt, (1 + delta) / (2 + delta), as the process nears the GGP.
-  real log_u_at(vector q) {
-    return q[4] + log1m(1 / (2 + delta_in_range(q[2])));
+  real log_u_at(real log_u_over_tilt, real log_delta) {
+    real delta = delta_in_range(log_delta);
+    return log_u_over_tilt + log1m(1 / (2 + delta));
   }
 
-  // The log posterior of q = (logit sigma, log delta, log psi, log u over the typical tilt).
-  // psi stands in for eta, which is psi over its value at eta = 1; the Jacobian is 1.
+  // The log posterior. psi stands in for eta, which is psi over its value at eta = 1; the
+  // Jacobian is 1.
   real log_joint(vector q, matrix spectrum, array[] vector priors, real min_count, int points,
                  int on_grid) {
-    real sigma = inv_logit(q[1]);
-    real tau = sigma + delta_in_range(q[2]);
-    real log_u = log_u_at(q);
-    real log_eta = q[3];
+    real logit_sigma = q[1];
+    real log_delta = q[2];
+    real log_psi = q[3];
+    real log_u_over_tilt = q[4];
+    real sigma = inv_logit(logit_sigma);
+    real tau = sigma + delta_in_range(log_delta);
+    real log_u = log_u_at(log_u_over_tilt, log_delta);
+    real log_eta = log_psi;
     if (on_grid || min_count > 1) {
       log_eta -= gbfry_log_psi_grid(sigma, tau, log_u, min_count, points);
     } else {
       log_eta -= gbfry_log_psi(sigma, tau, log_u);
     }
     vector[rows(spectrum)] log_mu = gbfry_log_mu(spectrum[ : , 1], sigma, tau, log_u, points);
-    return log_prior(q[1], priors[1]) + log_prior(q[2], priors[2]) + log_prior(log_eta, priors[3])
-           + spectrum_log_lik(spectrum[ : , 2], log_eta + log_mu, exp(q[3]));
+    return log_prior(logit_sigma, priors[1]) + log_prior(log_delta, priors[2])
+           + log_prior(log_eta, priors[3])
+           + spectrum_log_lik(spectrum[ : , 2], log_eta + log_mu, exp(log_psi));
   }
 
-  #include functions/frames.stanfunctions
-  #include functions/tuning.stanfunctions
-  #include functions/surveys.stanfunctions
-  #include functions/spines.stanfunctions
-  #include functions/double_power_law.stanfunctions
+  #include tuning/double_power_law.stanfunctions
 }
 data {
   int<lower=1> J;
@@ -46,18 +57,20 @@ data {
   vector<lower=least_prior()>[2] prior_log_eta;
 }
 transformed data {
-  array[3] vector[2] priors = {prior_logit_sigma, prior_log_delta, prior_log_eta};
   matrix[J, 2] full = pack_spectrum(sizes, clusters, min_count);
   matrix[compressed_rows(full, 4), 2] spectrum = compress_spectrum(full, 4);
-  array[2] matrix[5, 7] found = double_power_law_frames(spectrum, priors, min_count);
-  array[count_frames(found)] matrix[5, frame_columns(found)] frames
-      = add_spines(found, spectrum, priors, min_count);
+  array[3] vector[2] priors = {prior_logit_sigma, prior_log_delta, prior_log_eta};
+  matrix[problem_rows(spectrum), 2] problem = make_problem(spectrum, priors, min_count);
+  array[2] matrix[frame_rows(4), frame_cols(4)] found = double_power_law_frames(problem);
+  array[count_frames(found)] matrix[frame_rows(4), final_frame_cols(found)] frames
+      = add_spines(found, problem);
   int points = choose_grid_points(frames, spectrum, min_count);
 }
 parameters {
-  vector[4] z; // near a standard normal; frames.stanfunctions maps it to q
+  vector[4] z; // near a standard normal; tuning/maps.stanfunctions takes it to q
 }
 model {
+  // log_joint at the q that z stands for, and the Jacobian. Two modes give two terms.
   target += log_sum_exp(frame_log_densities(z, frames, spectrum, priors, min_count, points,
                                             psi_on_grid));
 }
@@ -66,10 +79,15 @@ generated quantities {
   real grid_load; // above 1, the draw needs a finer grid than it got
   {
     vector[4] q = coordinates_rng(z, frames, spectrum, priors, min_count, points);
-    sigma = inv_logit(q[1]);
-    tau = sigma + exp(q[2]);
-    u = exp(log_u_at(q));
-    eta = exp(q[3] - gbfry_log_psi_grid(sigma, tau, log_u_at(q), min_count, points));
+    real logit_sigma = q[1];
+    real log_delta = q[2];
+    real log_psi = q[3];
+    real log_u_over_tilt = q[4];
+    real log_u = log_u_at(log_u_over_tilt, log_delta);
+    sigma = inv_logit(logit_sigma);
+    tau = sigma + exp(log_delta);
+    eta = exp(log_psi - gbfry_log_psi_grid(sigma, tau, log_u, min_count, points));
+    u = exp(log_u);
     grid_load = load_on_grid(q, spectrum, min_count, points);
   }
 }

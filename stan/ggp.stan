@@ -1,22 +1,35 @@
-// The normalized generalized gamma process: one power law, then an exponential tail.
+// The normalized generalized gamma process (GGP): one power law of exponent sigma, then an
+// exponential tail. Items have weights w from a Poisson process of intensity
+//   rho(w) = eta w^(-1 - sigma) exp(-w) / Gamma(1 - sigma),
+// and are drawn in proportion to them.
+// Given an auxiliary variable u, the number of items seen m times is Poisson with mean
+//   mu_m = integral of Poisson(m | u w) rho(w) dw,   and psi is the sum of the mu_m.
+// logit sigma and log eta have normal priors; log u is flat.
+//
+// log_joint is the whole model. The rest tunes the sampler.
 functions {
   #include functions/spectrum.stanfunctions
   #include functions/priors.stanfunctions
   #include functions/ggp.stanfunctions
 
-  // The log posterior of q = (logit sigma, log psi, log u).
-  // psi stands in for eta, which is psi over its value at eta = 1; the Jacobian is 1.
-  real log_joint(vector q, matrix spectrum, array[] vector priors, real min_count, int points,
-                 int on_grid) {
-    real sigma = inv_logit(q[1]);
-    real log_eta = q[2] - ggp_log_psi(sigma, q[3], min_count);
-    vector[rows(spectrum)] log_mu = ggp_log_mu(spectrum[ : , 1], sigma, q[3]);
-    return log_prior(q[1], priors[1]) + log_prior(log_eta, priors[2])
-           + spectrum_log_lik(spectrum[ : , 2], log_eta + log_mu, exp(q[2]));
+  real log_u_at(vector q) {
+    return q[3];
   }
 
-  #include functions/frames.stanfunctions
-  #include functions/tuning.stanfunctions
+  // The log posterior. psi stands in for eta, which is psi over its value at eta = 1; the
+  // Jacobian is 1.
+  real log_joint(vector q, matrix spectrum, array[] vector priors, real min_count, int points,
+                 int on_grid) {
+    real logit_sigma = q[1];
+    real log_psi = q[2];
+    real sigma = inv_logit(logit_sigma);
+    real log_eta = log_psi - ggp_log_psi(sigma, log_u_at(q), min_count);
+    vector[rows(spectrum)] log_mu = ggp_log_mu(spectrum[ : , 1], sigma, log_u_at(q));
+    return log_prior(logit_sigma, priors[1]) + log_prior(log_eta, priors[2])
+           + spectrum_log_lik(spectrum[ : , 2], log_eta + log_mu, exp(log_psi));
+  }
+
+  #include tuning/tuning.stanfunctions
 }
 data {
   int<lower=1> J;
@@ -27,29 +40,34 @@ data {
   vector<lower=least_prior()>[2] prior_log_eta;
 }
 transformed data {
-  array[2] vector[2] priors = {prior_logit_sigma, prior_log_eta};
   matrix[J, 2] full = pack_spectrum(sizes, clusters, min_count);
   matrix[compressed_rows(full, 4), 2] spectrum = compress_spectrum(full, 4);
+  array[2] vector[2] priors = {prior_logit_sigma, prior_log_eta};
+  matrix[problem_rows(spectrum), 2] problem = make_problem(spectrum, priors, min_count);
   // Once u passes the largest count the likelihood is flat in it, so that side gets its own frame.
   real split = log(max(sizes)) + 2;
   matrix[3, 2] rest = cross([[-2], [0], [2]], [log(sum(clusters))]');
-  array[2] matrix[4, 6] found
+  array[2] matrix[frame_rows(3), frame_cols(3)] found
       = find_frames({cross(rest, split - [9, 6, 4, 2]'), cross(rest, split + [1, 3, 6, 9]')}, split,
-                    0, spectrum, priors, min_count);
-  array[count_frames(found)] matrix[4, 6] frames = head(found, count_frames(found));
+                    plain_kind(), problem);
+  array[count_frames(found)] matrix[frame_rows(3), frame_cols(3)] frames
+      = head(found, count_frames(found));
 }
 parameters {
-  vector[3] z; // near a standard normal; frames.stanfunctions maps it to q
+  vector[3] z; // near a standard normal; tuning/maps.stanfunctions takes it to q
 }
 model {
+  // log_joint at the q that z stands for, and the Jacobian. Two modes give two terms.
   target += log_sum_exp(frame_log_densities(z, frames, spectrum, priors, min_count, 0, 1));
 }
 generated quantities {
   real sigma, eta, u;
   {
     vector[3] q = coordinates_rng(z, frames, spectrum, priors, min_count, 0);
-    sigma = inv_logit(q[1]);
-    eta = exp(q[2] - ggp_log_psi(sigma, q[3], min_count));
-    u = exp(q[3]);
+    real logit_sigma = q[1];
+    real log_psi = q[2];
+    sigma = inv_logit(logit_sigma);
+    eta = exp(log_psi - ggp_log_psi(sigma, log_u_at(q), min_count));
+    u = exp(log_u_at(q));
   }
 }

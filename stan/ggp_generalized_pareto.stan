@@ -1,5 +1,10 @@
-// A GGP plus Poisson(beta) heavy atoms with generalized Pareto weights:
-// P(w > x) = (1 + x / scale)^(-tau).
+// The weights of a GGP (see ggp.stan), and Poisson(beta) more, the heavy atoms, which are
+// generalized Pareto: P(w > x) = (1 + x / scale)^(-tau). Items are drawn in proportion to them.
+// Given an auxiliary variable u, the number of items seen m times is Poisson with mean
+//   mu_m = the GGP's mu_m + beta E[Poisson(m | u w)],   and psi is the sum of the mu_m.
+// logit sigma and the logs of tau, eta, beta and scale have normal priors; log u is flat.
+//
+// log_joint is the whole model. The rest tunes the sampler.
 functions {
   #include functions/spectrum.stanfunctions
   #include functions/priors.stanfunctions
@@ -8,25 +13,38 @@ functions {
   #include functions/beta_prime.stanfunctions
   #include functions/heavy_atoms.stanfunctions
 
-  // The log posterior of q = (logit sigma, log tau, log psi, logit of the heavy atoms' share
-  // of psi, log u, log(u scale)). psi and the share stand in for eta and beta; the Jacobian is 1.
-  real log_joint(vector q, matrix spectrum, array[] vector priors, real min_count, int points,
-                 int on_grid) {
-    real sigma = inv_logit(q[1]);
-    real tau = exp(fmin(fmax(q[2], -8), 4)); // the range that the quadrature can take
-    real log_eta = q[3] + log1m_inv_logit(q[4]) - ggp_log_psi(sigma, q[5], min_count);
-    real log_beta = q[3] + log_inv_logit(q[4]) - generalized_pareto_log_psi(tau, q[6], min_count);
-    vector[rows(spectrum)] log_mu
-        = log_add(log_eta + ggp_log_mu(spectrum[ : , 1], sigma, q[5]),
-                  log_beta + generalized_pareto_log_mu(spectrum[ : , 1], tau, q[6]));
-    return log_prior(q[1], priors[1]) + log_prior(q[2], priors[2]) + log_prior(log_eta, priors[3])
-           + log_prior(log_beta, priors[4]) + log_prior(q[6] - q[5], priors[5])
-           + spectrum_log_lik(spectrum[ : , 2], log_mu, exp(q[3]));
+  real log_u_at(vector q) {
+    return q[5];
   }
 
-  #include functions/frames.stanfunctions
-  #include functions/tuning.stanfunctions
-  #include functions/mixture_tuning.stanfunctions
+  // s is u times scale.
+  real log_s_at(vector q) {
+    return q[6];
+  }
+
+  // The log posterior. psi and the share stand in for eta and beta; the Jacobian is 1.
+  real log_joint(vector q, matrix spectrum, array[] vector priors, real min_count, int points,
+                 int on_grid) {
+    real logit_sigma = q[1];
+    real log_tau = q[2];
+    real log_psi = q[3];
+    real logit_share = q[4]; // the heavy atoms' share of psi
+    real sigma = inv_logit(logit_sigma);
+    real tau = exp(fmin(fmax(log_tau, -8), 4)); // the range that the quadrature can take
+    real log_eta = log_psi + log1m_inv_logit(logit_share)
+                   - ggp_log_psi(sigma, log_u_at(q), min_count);
+    real log_beta = log_psi + log_inv_logit(logit_share)
+                    - generalized_pareto_log_psi(tau, log_s_at(q), min_count);
+    vector[rows(spectrum)] log_mu
+        = log_add(log_eta + ggp_log_mu(spectrum[ : , 1], sigma, log_u_at(q)),
+                  log_beta + generalized_pareto_log_mu(spectrum[ : , 1], tau, log_s_at(q)));
+    return log_prior(logit_sigma, priors[1]) + log_prior(log_tau, priors[2])
+           + log_prior(log_eta, priors[3]) + log_prior(log_beta, priors[4])
+           + log_prior(log_s_at(q) - log_u_at(q), priors[5])
+           + spectrum_log_lik(spectrum[ : , 2], log_mu, exp(log_psi));
+  }
+
+  #include tuning/mixtures.stanfunctions
 }
 data {
   int<lower=1> J;
@@ -40,28 +58,36 @@ data {
   vector<lower=least_prior()>[2] prior_log_scale;
 }
 transformed data {
-  array[5] vector[2] priors = {prior_logit_sigma, prior_log_tau, prior_log_eta, prior_log_beta,
-                               prior_log_scale};
   matrix[J, 2] full = pack_spectrum(sizes, clusters, min_count);
   matrix[compressed_rows(full, 1.4), 2] spectrum = compress_spectrum(full, 1.4);
-  array[2] matrix[7, 9] found = mixture_frames(spectrum, priors, min_count);
-  array[count_frames(found)] matrix[7, 9] frames = head(found, count_frames(found));
+  array[5] vector[2] priors = {prior_logit_sigma, prior_log_tau, prior_log_eta,
+                               prior_log_beta, prior_log_scale};
+  matrix[problem_rows(spectrum), 2] problem = make_problem(spectrum, priors, min_count);
+  array[2] matrix[frame_rows(6), frame_cols(6)] found = mixture_frames(problem);
+  array[count_frames(found)] matrix[frame_rows(6), frame_cols(6)] frames
+      = head(found, count_frames(found));
 }
 parameters {
-  vector[6] z; // near a standard normal; frames.stanfunctions maps it to q
+  vector[6] z; // near a standard normal; tuning/maps.stanfunctions takes it to q
 }
 model {
+  // log_joint at the q that z stands for, and the Jacobian. Two modes give two terms.
   target += log_sum_exp(frame_log_densities(z, frames, spectrum, priors, min_count, 0, 1));
 }
 generated quantities {
   real sigma, tau, eta, beta, scale, u;
   {
     vector[6] q = coordinates_rng(z, frames, spectrum, priors, min_count, 0);
-    sigma = inv_logit(q[1]);
-    tau = exp(q[2]);
-    eta = exp(q[3] + log1m_inv_logit(q[4]) - ggp_log_psi(sigma, q[5], min_count));
-    beta = exp(q[3] + log_inv_logit(q[4]) - generalized_pareto_log_psi(tau, q[6], min_count));
-    scale = exp(q[6] - q[5]);
-    u = exp(q[5]);
+    real logit_sigma = q[1];
+    real log_tau = q[2];
+    real log_psi = q[3];
+    real logit_share = q[4];
+    sigma = inv_logit(logit_sigma);
+    tau = exp(log_tau);
+    eta = exp(log_psi + log1m_inv_logit(logit_share) - ggp_log_psi(sigma, log_u_at(q), min_count));
+    beta = exp(log_psi + log_inv_logit(logit_share)
+               - generalized_pareto_log_psi(tau, log_s_at(q), min_count));
+    scale = exp(log_s_at(q) - log_u_at(q));
+    u = exp(log_u_at(q));
   }
 }

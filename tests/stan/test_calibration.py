@@ -45,7 +45,7 @@ def test_ranks_are_uniform(model, simulations):
 
 def test_the_calibration_fails_without_a_jacobian(monkeypatch):
     source = running.program_source("pitman_yor")
-    broken = source.replace("q[D + 1] + log_jacobian", "q[D + 1]")
+    broken = source.replace("log_weight_of(point) + log_jacobian", "log_weight_of(point)")
     assert broken != source
     monkeypatch.setattr(running, "program_source", lambda name: broken)
     assert uniformity("pitman_yor", 400) < 0.001
