@@ -32,16 +32,19 @@ functions {
     real sigma = inv_logit(logit_sigma);
     real tau = sigma + delta_in_range(log_delta);
     real log_u = log_u_at(log_u_over_tilt, log_delta);
-    real log_eta = log_psi;
+    int J = rows(spectrum);
+    vector[J + 1] unit; // at eta = 1: log psi, then log mu_m for each size
     if (on_grid || min_count > 1) {
-      log_eta -= beta_prime_log_psi_grid(sigma, tau, log_u, min_count, points);
+      unit = beta_prime_log_psi_and_mu(spectrum[ : , 1], sigma, tau, log_u, min_count, points);
     } else {
-      log_eta -= beta_prime_log_psi(sigma, tau, log_u);
+      unit = append_row(beta_prime_log_psi(sigma, tau, log_u),
+                        beta_prime_log_mu(spectrum[ : , 1], sigma, tau, log_u, points));
     }
-    vector[rows(spectrum)] log_mu = beta_prime_log_mu(spectrum[ : , 1], sigma, tau, log_u, points);
+    real log_eta = log_psi - unit[1];
+    vector[J] log_mu = log_eta + tail(unit, J);
     return log_prior(logit_sigma, priors[1]) + log_prior(log_delta, priors[2])
            + log_prior(log_eta, priors[3])
-           + spectrum_log_lik(spectrum[ : , 2], log_eta + log_mu, exp(log_psi));
+           + spectrum_log_lik(spectrum[ : , 2], log_mu, exp(log_psi));
   }
 
   #include tuning/double_power_law.stanfunctions
