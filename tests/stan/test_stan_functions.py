@@ -77,6 +77,18 @@ def test_integrate_1d_never_fails_where_a_long_step_of_warm_up_can_land(model):
             assert value == pytest.approx(DOUBLE[model](sigma, tau)._log_psi(log_u), abs=1e-6)
 
 
+@pytest.mark.parametrize("model", DOUBLE)
+@pytest.mark.parametrize("cut", [1.0, 3.0])
+@pytest.mark.parametrize("log_u", [-20.0, 0.5, 30.0])
+def test_psi_and_mu_from_one_rule_match_numpy(model, cut, log_u):
+    sizes, process = np.array([4.0, 9, 1e4]), DOUBLE[model](0.35, 1.1)
+    found = stan_function(f"{model}_log_psi_and_mu")(
+        sizes=sizes, sigma=0.35, tau=1.1, log_u=log_u, min_count=cut, points=160
+    )
+    expected = np.r_[process._log_psi(log_u, cut), process._log_mu(sizes, log_u)]
+    np.testing.assert_allclose(found, expected, rtol=0, atol=1e-8)
+
+
 def test_psi_rejects_what_would_end_the_run():
     with pytest.raises(RuntimeError, match="domain error"):
         psi_program("beta_prime").log_prob_grad([0.5, 400, 0])
