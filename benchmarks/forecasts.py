@@ -78,10 +78,13 @@ def trial(folder: Path, row: dict[str, Any]) -> dict[str, Any]:
     fit, found = forecast(part, row["whole_n"], row["seed"])
     with warnings.catch_warnings(action="ignore"):
         entropy = np.log(fit.diversity(1).iloc[0])
-    truth = raw_entropy(read(folder / "data" / row["file"]))
-    errors = {"flexible": entropy["q50"], "cwj": chao_wang_jost(part), "raw": raw_entropy(part)}
-    found["entropy_held"] = entropy["q2.5"] <= truth <= entropy["q97.5"]
-    return row | found | {f"entropy_{name}": abs(v - truth) for name, v in errors.items()}
+    whole = read(folder / "data" / row["file"])
+    # The whole is a sample too, so its own entropy is known only by an estimate.
+    estimates = {"flexible": entropy["q50"], "CWJ": chao_wang_jost(part), "raw": raw_entropy(part)}
+    for name, truth in {"CWJ": chao_wang_jost(whole), "raw": raw_entropy(whole)}.items():
+        found |= {f"entropy: {k} - whole's {name}": abs(v - truth) for k, v in estimates.items()}
+        found[f"holds whole's {name}"] = entropy["q2.5"] <= truth <= entropy["q97.5"]
+    return row | found
 
 
 def error(table: pd.DataFrame, column: str) -> pd.Series:
@@ -118,6 +121,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--jobs", type=int, default=-1)
+    parser.add_argument("--csv", help="write every row here")
     arguments = parser.parse_args()
     folder, run = arguments.folder, joblib.Parallel(arguments.jobs)
 
@@ -136,11 +140,12 @@ def main() -> None:
     show("Forecasts given", by_factor.count())
     show("Median error by field", misses.groupby([table["factor"], table["field"]]).median())
     show("The flexible model by field", table.groupby(["factor", "field"]).apply(scores))
-    entropy = table.filter(like="entropy_").groupby(table["factor"])
-    show("Median error of entropy, in nats", entropy.median().drop(columns="entropy_held"))
-    show(
-        "Intervals that hold the entropy of the whole's raw shares", entropy.mean()["entropy_held"]
-    )
+    by_factor = table.groupby("factor")
+    entropy, held = (table.filter(like=word).columns for word in ("entropy", "holds"))
+    show("Median error of entropy, in nats", by_factor[entropy].median().T)
+    show("Intervals of entropy", by_factor[held].mean().T)
+    if arguments.csv:
+        table.to_csv(arguments.csv, index=False)
 
     pairs = []
     for names_in_pair in PAIRS.items():

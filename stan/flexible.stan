@@ -143,8 +143,10 @@ transformed data {
   vector[B] edges = bin_edges(ends, min_count, most);
   vector[B + 1] items_from = rep_vector(0, B + 1);
   matrix[B + 1, 160 + G] chance_from = rep_matrix(0, B + 1, 160 + G);
+  int j = 1;
   for (b in 1 : B) {
-    items_from[b] = dot_product(clusters, fmin(fdim(sizes + 1, edges[b]), 1));
+    while (j <= J && sizes[j] < edges[b]) j += 1;
+    items_from[b] = sum(tail(clusters, J - j + 1));
     chance_from[b] = at_least(edges[b], w, units);
   }
   vector[B] items = items_from[1 : B] - items_from[2 : ];
@@ -178,6 +180,10 @@ transformed data {
     }
   }
 
+  // The listed items in each cell at the mode, and how the log of their number moves with z.
+  row_vector[G] listed = (chance_from[1] * cells) .* exp(log_f_mode');
+  row_vector[P] listed_axes = listed * log_f_axes / sum(listed);
+
   // gain * f gives the new items to expect: those that are not listed now, and are seen by then.
   matrix[R, G] gain;
   for (r in 1 : R) {
@@ -191,12 +197,21 @@ transformed data {
 parameters {
   vector[P] z; // near a standard normal: theta = mode + axes * z
 }
+transformed parameters {
+  vector[G] log_density = log_f_mode + log_f_axes * z; // log f at log w = lightest + 0, h, ...
+  // If nearly all items are seen once, the data fix little but their number. So the level is
+  // shifted to make the log of that number linear in z, which has a Jacobian of 1.
+  real shift = origin == 0 ? 0
+      : listed_axes * z - log(listed * exp(log_density - log_f_mode) / sum(listed));
+  log_density += shift;
+}
 model {
-  target += log_joint(log_f_mode + log_f_axes * z, white_mode + white_axes * z, items, A, phi);
+  vector[P] white = white_mode + white_axes * z;
+  white[1] += shift / 10; // the level's prior has a standard deviation of 10
+  target += log_joint(log_density, white, items, A, phi);
 }
 generated quantities {
   real lightest = origin + x[1];
-  vector[G] log_density = log_f_mode + log_f_axes * z; // log f at log w = lightest, lightest + h, ...
   vector[R] new_items = gain * exp(log_density) .* exp(allowance * student_t_rng(3, 0, 1));
   for (r in 1 : R) {
     if (new_items[r] < 1e9) new_items[r] = poisson_rng(new_items[r] + 1e-300);

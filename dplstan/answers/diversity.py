@@ -120,14 +120,14 @@ def orders(values: float | Iterable[float]) -> list[float]:
 
 
 def richness_at_least(fit: Posterior, rng: np.random.Generator) -> int:
-    """A 97.5% lower bound on the total: the low end of the forecast, at its highest up to 100x."""
+    """A lower bound on the total: the items that five times the effort is all but sure to find.
+
+    A farther forecast would give more, but leans on the prior, and overshoots finite populations.
+    """
     curve, data = fit.spec.curve(fit.pick(2000, rng), fit.fitted), fit.data
-    student, bounds = rng.standard_t(3, 2000), []
-    for times in (3, 10, 30, 100):
-        error = np.exp(np.clip(allowance(times, fit.more) * student, -20, 20))
-        new = np.minimum(curve.new_items(times, data.min_count) * error, 1e18)
-        bounds.append(np.quantile(rng.poisson(new), 0.025, method="lower"))
-    return data.k + int(max(bounds))
+    error = np.exp(np.clip(allowance(5, fit.more) * rng.standard_t(3, 2000), -20, 20))
+    new = np.minimum(curve.new_items(5, data.min_count) * error, 1e18)
+    return data.k + int(np.quantile(rng.poisson(new), 0.01, method="lower"))
 
 
 def summarize(population: Population, rng: np.random.Generator) -> dict[str, Any]:

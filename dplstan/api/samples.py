@@ -181,7 +181,7 @@ def diversity_many(
     pandas.DataFrame
         A row a sample. ``entropy`` (in nats), ``hill_1``, ``hill_2``, ``coverage``,
         ``richness_at_size`` and ``richness_at_coverage`` each have a ``_mean``, ``_q2.5``,
-        ``_q50`` and ``_q97.5``. ``richness_at_least`` is a 97.5% lower bound on the total.
+        ``_q50`` and ``_q97.5``. ``richness_at_least`` is a lower bound on the total.
 
     See Also
     --------

@@ -67,7 +67,9 @@ reading = _group(
     ),
     _option("--column", "The column of counts, or the one sample: a name, or a number from 1."),
     _option("--by", "Add up the rows that agree in this column."),
-    _option("--sheet", "The sheet of a workbook: a name, or a number from 1."),
+    _option(
+        "--sheet", "The sheet of a workbook, as a name or a number from 1; or a level or rank."
+    ),
     _option("--degree", "Of a network. [default: out]", type=click.Choice(["out", "in", "total"])),
     _option("--min-count", "Treat the list as cut: drop the items seen less often.", type=COUNT),
     _option("--incidence", "The counts are numbers of units, out of T.", type=COUNT, metavar="T"),

@@ -270,9 +270,13 @@ def as_spectrum(data: Any, *, min_count: int | None = None) -> Spectrum:
 
 
 def cut_warning(spectrum: Spectrum) -> str | None:
-    """Return a warning if `spectrum` has no singletons and yet is not marked as cut."""
+    """Return a warning if `spectrum` seems to be cut, and is not marked as cut."""
     least = int(spectrum.sizes[0])
     if spectrum.min_count > 1 or least == 1 or spectrum.units:
+        return None
+    # Items crowd against a cut, but thin out towards the rarest of a complete list.
+    rarest = spectrum.clusters[spectrum.sizes < 2 * least].sum()
+    if spectrum.k >= 15 and rarest < min(spectrum.k / 5, 10):
         return None
     return (
         f"The least count is {least}, so the rarer items seem to have been left out. Fitted as if "

@@ -12,6 +12,7 @@ from ..api.comparison import Comparison
 from ..api.result import Fit
 from ..base import display, files
 from ..base.errors import check_choice, muted
+from ..base.phrasing import phrase
 from ..base.progress import Progress, stage
 from ..models.catalogue import ALL_MODELS, FLEXIBLE
 from . import figures as drawing
@@ -126,6 +127,7 @@ def _template() -> jinja2.Template:
         lstrip_blocks=True,
     )
     environment.filters |= {
+        "phrase": phrase,
         "number": display.number,
         "whole": display.whole,
         "interval": display.interval,

@@ -8,7 +8,7 @@ from support import quiet_fit
 import dplstan as dpl
 from dplstan.data.more import choose, drift
 
-SHARES = 1 / np.arange(3, 20_003) ** 1.1
+SHARES = 1 / np.arange(3, 500_003) ** 1.1
 SHARES /= SHARES.sum()
 
 
@@ -28,10 +28,8 @@ def exchangeable(seed, n=8000):
 
 
 def drifting(n):
-    """A tenth of the observations are of passing items, each in use for a short while."""
-    rng, ids = np.random.default_rng(1), exchangeable(1, n)
-    passing = SHARES.size + np.arange(n) // 60 + rng.integers(5, size=n)
-    return np.where(rng.random(n) < 0.1, passing, ids % 300)
+    """Items come into use and go out of it, and their number grows as a power of the time."""
+    return (np.arange(n) ** 0.6).astype(int) + np.random.default_rng(1).integers(30, size=n)
 
 
 def forecast(data, more, times=10):
@@ -80,7 +78,9 @@ def test_the_default_follows_the_data(tmp_path):
     for unit in range(6):
         text = " ".join(words[exchangeable(unit, 600) % words.size]).replace("s ", "s.\n")
         (tmp_path / f"{unit}.txt").write_text(text)
-    table = pd.DataFrame(np.random.default_rng(1).poisson(1, (30, 6)), words[:30], list("uvwxyz"))
+    table = pd.DataFrame(
+        np.random.default_rng(1).poisson(1, (30, 6)), words[:30], [f"plot{i}" for i in range(6)]
+    )
     sources = [tmp_path / "0.txt", tmp_path, table, table.clip(upper=1), list(words)]
     assert [choose(dpl.read(one)).kind for one in sources] == [
         "stream", "units", "pool", "units", "pool",

@@ -2,7 +2,6 @@
 
 import json
 import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -10,7 +9,7 @@ import time
 
 import numpy as np
 import pytest
-from support import PROGRAMS, ROOT, TYPED, assert_same_posterior, quiet_fit
+from support import PROGRAMS, TYPED, assert_same_posterior, quiet_fit
 
 import dplstan as dpl
 from dplstan.cli import run
@@ -130,17 +129,13 @@ def test_a_cache_that_cannot_be_written_says_what_to_do(tmp_path):
 
 
 @needs_cmdstan
-def test_the_r_example_recovers_its_reference(tmp_path):
-    if (
-        not shutil.which("Rscript")
-        or subprocess.run(["Rscript", "-e", "library(cmdstanr)"]).returncode
-    ):
-        pytest.skip("R with cmdstanr is not installed")
-    moby = dpl.datasets.load("moby_dick")
-    (tmp_path / "counts.txt").write_text("\n".join(map(str, moby.sizes.repeat(moby.clusters))))
-    command = ["Rscript", ROOT / "examples" / "fit.R", tmp_path / "counts.txt"]
-    lines = subprocess.run(
-        command, cwd=ROOT, capture_output=True, text=True, check=True
-    ).stdout.splitlines()
-    (tau,) = (line.split() for line in lines if line.split()[1:2] == ["tau"])
-    assert float(tau[2]) == pytest.approx(0.9269, abs=0.2 * 0.0201)
+@pytest.mark.parametrize("kind", ["complete", "cut", "incidence"])
+def test_the_engines_agree_on_the_flexible_model(kind, moby):
+    data = {
+        "complete": moby,
+        "cut": moby.cut(3),
+        "incidence": dpl.Spectrum([1, 2, 3, 6, 12], [60, 25, 14, 9, 4], units=12),
+    }[kind]
+    compiled = quiet_fit(data, "flexible", engine="cmdstan", seed=1)
+    assert compiled.ok
+    assert_same_posterior(compiled, quiet_fit(data, "flexible", seed=2))

@@ -7,6 +7,8 @@ from scipy import integrate, stats
 from support import quiet_fit
 
 import dplstan as dpl
+from dplstan.base.errors import muted
+from dplstan.sampling import running
 from dplstan.sampling.engines.embedded import _translate
 from dplstan.sampling.programs import program_source
 
@@ -80,10 +82,9 @@ def test_bad_data_are_rejected_by_name(change):
         load(TYPED | change)
 
 
-def curve_from_the_prior(rng):
+def curve_from_the_prior(rng, power):
     """As docs/flexible.md gives it, by numerical integration."""
-    x, knots, powers = np.arange(-6, 9, 0.25), np.arange(-5, 10), np.arange(-1, 9)
-    bend = 0.05 * 2.0 ** rng.choice(powers, p=np.exp(-abs(powers)) / np.exp(-abs(powers)).sum())
+    x, knots, bend = np.arange(-6, 9, 0.25), np.arange(-5, 10), 0.05 * 2.0**power
     wiggle = min(6 * bend, 0.3) * np.exp(0.25 * np.clip(knots, -4, 4))
     covariance = (0.7 * bend) ** 2 + np.outer(wiggle, wiggle) * np.exp(-abs(knots - knots[:, None]))
     curvature = np.interp(
@@ -96,19 +97,50 @@ def curve_from_the_prior(rng):
     return with_tail(x, rng.normal(4.5, 1) + fall[x == 0] - fall) if within_bound else None
 
 
-def test_a_small_calibration_gives_uniform_ranks():
-    rng, ranks = np.random.default_rng(1), []
-    while len(ranks) < 80:
-        w, items = curve_from_the_prior(rng) or (None, None)
-        # Choosing by what is seen keeps the ranks uniform.
+def simulations(count, powers, seed):
+    """Fits to data from the prior, with the true new items at 2, 10 and 100 times."""
+    rng = np.random.default_rng(seed)
+    chances = np.exp(-np.abs(powers)) / np.exp(-np.abs(powers)).sum()
+    while count:
+        w, items = curve_from_the_prior(rng, rng.choice(powers, p=chances)) or (None, None)
         if w is None or not 20 < items @ -np.expm1(-w) < 1e4:
             continue
         seen = np.repeat(w, rng.poisson(items * -np.expm1(-w)))
         first = -np.log1p(rng.random(seen.size) * np.expm1(-seen))  # when each is first seen
         data = dpl.Spectrum.from_counts(1 + rng.poisson(seen - first))
-        if data.largest > 1500:
+        if data.largest > 1500:  # choosing by what is seen keeps the ranks uniform
             continue
         fit = quiet_fit(data, "flexible", seed=rng, chains=1, draws=200, warmup=50, retries=0)
-        truth = {f"new_at_{r}x": items @ (np.exp(-w) - np.exp(-r * w)) for r in (2, 10, 100)}
-        ranks.append([np.mean(fit.draws[name] < value) for name, value in truth.items()])
-    assert min(stats.kstest(column, "uniform").pvalue for column in np.transpose(ranks)) > 0.01
+        yield fit, {r: items @ (np.exp(-w) - np.exp(-r * w)) for r in (2, 10, 100)}
+        count -= 1
+
+
+def ranks(cases):
+    return np.transpose(
+        [[np.mean(fit.draws[f"new_at_{r}x"] < new[r]) for r in new] for fit, new in cases]
+    )
+
+
+def with_bend(power):
+    """The program, made to choose this bend."""
+    source = program_source("flexible")
+    assert source.count("- abs(power);") == 1
+    return source.replace("- abs(power);", f"- 1e6 * abs(power - {power});")
+
+
+@pytest.mark.parametrize("power", [0, 2])
+def test_given_the_bend_a_small_calibration_gives_uniform_ranks(power, monkeypatch):
+    monkeypatch.setattr(running, "program_source", lambda name: with_bend(power))
+    found = ranks(simulations(120, [power], seed=1))
+    assert min(stats.kstest(column, "uniform").pvalue for column in found) > 0.01
+
+
+def test_with_the_bend_chosen_the_bands_hold_the_truth():
+    """Choosing one bend is not averaging over them, so here the ranks are not quite uniform."""
+    rng, held = np.random.default_rng(1), []
+    for fit, new in simulations(120, np.arange(-1, 9), seed=1):
+        with muted():
+            table = fit.predict(times=list(new))
+        truth = fit.data.k + rng.poisson(list(new.values()))
+        held.append((table["k_q2.5"] <= truth) & (truth <= table["k_q97.5"]))
+    assert stats.binom.cdf(np.sum(held, axis=0), len(held), 0.95).min() > 0.01

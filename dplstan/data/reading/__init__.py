@@ -259,7 +259,9 @@ def _opened(data: Any, options: Options, report: Report) -> Iterator[Content]:
 
 def _spectrum(sizes: Counter[int], name: str, report: Report, units: int | None = None) -> Spectrum:
     notes, warnings = (tuple(dict.fromkeys(texts)) for texts in (report.notes, report.warnings))
-    source = Source(name, report.format, report.column, notes, warnings, report.tool)
+    source = Source(
+        name, report.format, report.column, notes, warnings, report.tool, report.open_ended
+    )
     spectrum = Spectrum(list(sizes), list(sizes.values()), units=units, source=source)
     spectrum.by_unit, spectrum.order = report.by_unit, report.order
     if spectrum.by_unit:
@@ -270,9 +272,7 @@ def _spectrum(sizes: Counter[int], name: str, report: Report, units: int | None 
 def _with_cut(spectrum: Spectrum, min_count: int | None) -> Spectrum:
     """Cut where asked, and warn if the data stop at a count above that."""
     doubt, source, least = cut_warning(spectrum), spectrum.source, spectrum.sizes[0]
-    # Items crowd against a cut, but thin out towards the rarest of a complete list.
-    rarest = spectrum.clusters[spectrum.sizes < 2 * least].sum()
-    if doubt and spectrum.k >= 15 and rarest < min(spectrum.k / 5, 10):
+    if not doubt and least > 1 and spectrum.min_count == 1 and not spectrum.units:
         note = f"No item was seen fewer than {least:,} times, and few that seldom."
         source = replace(source, notes=tuple(dict.fromkeys((*source.notes, note))))
     elif doubt and doubt not in source.warnings:

@@ -212,6 +212,7 @@ class Counting:
                 result[size] += clusters
         result = +result
         if pooled or _ends_in_a_pile(result):
+            self.report.open_ended = True
             self.report.warnings.append(
                 f"The last row ({result[max(result)]:,} items at {max(result):,}) seems to pool "
                 "all higher counts. Then n is too low, and tau, which the largest counts decide, "

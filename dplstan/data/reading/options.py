@@ -67,6 +67,7 @@ class Report:
     warnings: list[str] = field(default_factory=list)
     tool: str = ""
     took_sheet: bool = False
+    open_ended: bool = False
     by_unit: Spectrum | None = None
     order: Order | None = None
     # The label and the count of the first entry, which may be a number of units.

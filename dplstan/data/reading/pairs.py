@@ -34,6 +34,8 @@ def is_spectrum(sizes: Vector, clusters: Vector) -> bool:
         return False
     # Large sizes are rare, so they lie far apart. Ranks and ids are evenly spaced.
     gaps = np.diff(sizes)
+    if np.sum(clusters == 1) >= 10 * (1 + np.sum(gaps > 1)):
+        return False  # where so many sizes have one item, some would have none
     if np.median(gaps[:third]) == 1 and gaps[-third:].mean() >= 2 * gaps[:third].mean():
         return bool(np.median(clusters[-third:]) <= 3 or tested >= 5)
     # Counts in order of rank never rise, but a spectrum does, by chance.

@@ -7,6 +7,14 @@ import numpy as np
 import pytest
 
 from dplstan import DplstanWarning, InputError, read
+from dplstan.base.phrasing import with_flags
+
+
+@pytest.fixture(autouse=True)
+def flags():
+    """Messages name flags here, as in the shell, so that tests can follow their advice."""
+    with with_flags():
+        yield
 
 
 @pytest.fixture(scope="session")

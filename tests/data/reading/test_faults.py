@@ -229,3 +229,18 @@ def test_only_options_that_work_are_offered(follow):
     assert "--format text" not in follow(pd.DataFrame({"p": list("abab"), "q": list("xyzz")}))
     offered = follow("from,to,rating,score2\n1,2,5,-1\n1,3,4,2\n")
     assert list(offered) == ["--column rating", "--column none"]
+
+
+def test_ids_in_order_of_first_appearance_are_not_sizes(load):
+    rng = np.random.default_rng(1)
+    counts = 1 + rng.poisson(30 * np.exp(-np.arange(300) / 50))
+    text = "item,plots\n" + "".join(f"{i + 1},{count}\n" for i, count in enumerate(counts))
+    with pytest.raises(InputError, match="--format counts"):
+        load(text)
+    assert load(text, format="counts").k == 300
+
+
+def test_a_pooled_last_row_is_marked(load):
+    rows = "size,clusters\n1,900\n2,300\n3,120\n4,70\n"
+    assert load(rows + "5+,400\n").source.open_ended
+    assert not load(rows + "5,40\n").source.open_ended
