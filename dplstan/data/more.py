@@ -11,7 +11,7 @@ from .spectrum import Spectrum
 KINDS = ("pool", "units", "stream")
 LEAST_UNITS = 5
 LEAST_STREAM = 500  # observations
-_REAL = 2.5  # standard errors, above which a drift is taken for real
+_REAL = 3  # standard errors, above which a drift is taken for real
 
 
 class More(NamedTuple):

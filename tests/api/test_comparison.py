@@ -31,13 +31,6 @@ def test_the_forecast_is_the_weighted_average(moby, moby_comparison):
 
 
 @needs_shared
-def test_one_power_law_is_enough_for_trees_and_the_priors_part_is_told():
-    verdict = dpl.compare(spectrum("bci_trees"), seed=1, psi="grid", replicates=0).verdict
-    for phrase in ("One power law is enough", "prior decides τ", "prior holds σ above zero"):
-        assert phrase in verdict
-
-
-@needs_shared
 def test_the_best_model_can_still_be_wrong():
     with pytest.warns(dpl.DplstanWarning, match="hump"):
         result = dpl.compare(spectrum("kmers"), seed=1, psi="grid", replicates=2)

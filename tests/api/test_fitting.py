@@ -162,7 +162,7 @@ def test_draws_beyond_the_quadrature_are_detected(small):
         ([5] * 500, "do not follow a power law"),
         (list(range(1, 500)), "do not follow a power law"),
         ([1] * 90 + [2] * 20 + [10**7], "One item holds"),
-        ([3] * 50 + [4] * 30 + [9] * 9, "--min-count"),
+        ([3] * 50 + [4] * 30 + [9] * 9, "min_count=3"),
     ],
 )
 def test_doubtful_data_get_a_fit_and_a_warning(counts, message):
@@ -215,3 +215,13 @@ def test_exponents_have_each_fields_name(moby_fit):
         table[["heaps", "zipf_rare", "zipf_common", "degree"]], expected, 1e-5
     )
     assert 1.5 < table["crossover"] < 3.5
+
+
+def test_arviz_gets_replicates_that_its_own_plot_can_draw(small, small_fit):
+    exported = small_fit.to_arviz(replicates=20)
+    fresh, seen = (exported[k]["log10_count"] for k in ("posterior_predictive", "observed_data"))
+    assert fresh.shape == (1, 20, 500)
+    assert 10 ** float(seen.max()) == pytest.approx(small.largest)
+    assert float(fresh.mean()) == pytest.approx(float(seen.mean()), abs=0.05)
+    if arviz.__version__.startswith("0."):
+        assert len(arviz.plot_ppc(exported, kind="cumulative").lines) > 20

@@ -196,3 +196,10 @@ def test_wildcards_expand_on_windows(cli, monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", ["dplstan", "describe", "sm*.csv"])
     assert run() == 0
     assert "Read small.csv" in capsys.readouterr().out
+
+
+def test_a_csv_with_accents_has_the_mark_that_excel_needs(cli, tmp_path):
+    (tmp_path / "forêt.csv").write_text((tmp_path / "small.csv").read_text())
+    cli("fit forêt.csv small.csv --model ggp --jobs 1 --csv out.csv")
+    assert (tmp_path / "out.csv").read_bytes().startswith(b"\xef\xbb\xbf")
+    assert "forêt" in (tmp_path / "out.csv").read_text("utf-8-sig")

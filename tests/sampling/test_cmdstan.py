@@ -22,9 +22,10 @@ STATE = dpl.doctor()["engines"]["cmdstan"]
 needs_cmdstan = pytest.mark.skipif(not STATE["available"], reason=STATE.get("reason", ""))
 
 
-def start(cache):
+def start(cache, **variables):
     command = [sys.executable, *"-m dplstan fit moby_dick --model stable --seed 1 --json".split()]  # noqa: SIM905
     environment = os.environ | {"DPLSTAN_CACHE": str(cache), "DPLSTAN_ENGINE": "cmdstan"}
+    environment |= variables
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     return subprocess.Popen(command, env=environment, text=True, start_new_session=True, **pipes)
 

@@ -33,12 +33,34 @@ def test_format_version_1_opens():
     assert fit.draws["tau"].shape == (2, 10)
 
 
+def test_format_version_2_opens():
+    fit = dpl.load(Path(__file__).parent.parent / "saved" / "version_2.json")
+    assert (fit.model, fit.settings["more"], fit.data.n) == ("flexible", "stream", 600)
+    assert fit.data.by_unit.units == 12
+    assert fit.data.order.split == 300
+    with pytest.warns(dpl.DplstanWarning):  # it holds only twenty draws
+        assert fit.predict(times=2)["k_q2.5"][0] > fit.data.k
+
+
+@pytest.mark.parametrize("more", ["pool", "units", "stream"])
+def test_a_flexible_fit_comes_back_with_its_units_and_order(more, tmp_path):
+    items = np.random.default_rng(1).zipf(1.5, 3000)
+    records = {"item": [f"w{i}" for i in items], "day": [f"d{i // 100}" for i in range(3000)]}
+    fit = dpl.fit(dpl.read(records, unit_column="day", ordered=True), "flexible", more=more, seed=1)
+    fit.save(tmp_path / "fit.json")
+    back = dpl.load(tmp_path / "fit.json")
+    assert back.data.by_unit == fit.data.by_unit
+    assert back.predict(times=5).attrs["more"] == more
+    assert back.predict(times=5).equals(fit.predict(times=5))
+    assert back.backtest(2).equals(fit.backtest(2))
+
+
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
         (lambda text: text[: len(text) // 2], "damaged"),
         (lambda text: text.replace('"seed": 1', '"seed": 2'), "checksum"),
-        (lambda text: text.replace('"format_version": 1', '"format_version": 2'), "newer dplstan"),
+        (lambda text: text.replace('"format_version": 2', '"format_version": 3'), "newer dplstan"),
         (lambda text: "size,clusters\n1,2\n", "not a saved fit"),
         (lambda text: "", "not a saved fit"),
     ],

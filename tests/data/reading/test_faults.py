@@ -235,9 +235,9 @@ def test_ids_in_order_of_first_appearance_are_not_sizes(load):
     rng = np.random.default_rng(1)
     counts = 1 + rng.poisson(30 * np.exp(-np.arange(300) / 50))
     text = "item,plots\n" + "".join(f"{i + 1},{count}\n" for i, count in enumerate(counts))
-    with pytest.raises(InputError, match="--format counts"):
+    with pytest.raises(InputError, match="--format counts --column plots"):
         load(text)
-    assert load(text, format="counts").k == 300
+    assert load(text, format="counts", column="plots").k == 300
 
 
 def test_a_pooled_last_row_is_marked(load):
