@@ -1,6 +1,8 @@
 """Whole-process times and peak memory, side by side. Needs the `benchmark` extra, and Unix.
 
-python benchmarks/speed.py FOLDER    # which holds anc_written.csv and kmers.csv, as spectra
+python benchmarks/speed.py FOLDER
+
+FOLDER holds spectra/anc_written.csv, spectra/kmers.csv and the table of samples ghats_plots.csv.
 """
 
 import argparse
@@ -11,7 +13,6 @@ import subprocess
 import sys
 import tempfile
 import time
-import warnings
 from pathlib import Path
 
 import dplstan as dpl
@@ -69,46 +70,41 @@ def fits(anc: Path, engines: list[str], repeats: int) -> None:
             )
 
 
-def others(folder: Path, repeats: int) -> None:
+def timed(lines: list[list[object]], repeats: int) -> None:
+    for line in lines:
+        seconds, peak, _ = command(*line, "--engine", "embedded", "--seed", 1, repeats=repeats)
+        shown = " ".join(Path(str(word)).name for word in line)
+        print(f"{shown}: {seconds:.1f} s, {peak:.0f} MB", flush=True)
+
+
+def answers(spectra: Path, repeats: int) -> None:
+    anc, kmers = spectra / "anc_written.csv", spectra / "kmers.csv"
     print(f"--help: {command('--help', repeats=5)[0]:.2f} s")
-    seconds = command("describe", folder / "anc_written.csv", repeats=5)[0]
-    print(f"describe anc_written: {seconds:.2f} s")
-    with tempfile.TemporaryDirectory() as scratch:
-        for data in (folder / "anc_written.csv", "weblinks", folder / "kmers.csv"):
-            options = ["-o", Path(scratch, "r.html"), "--engine", "embedded", "--seed", 1]
-            seconds, peak, _ = command("report", data, *options, repeats=repeats)
-            print(f"report {Path(data).stem}: {seconds:.1f} s, {peak:.0f} MB")
+    print(f"describe anc_written: {command('describe', anc, repeats=5)[0]:.2f} s")
+    for data in ("moby_dick", anc, "weblinks", kmers):
+        with tempfile.TemporaryDirectory() as scratch:
+            report = ["report", data, "-o", Path(scratch, "report.html")]
+            timed([["predict", data, "--no-backtest"], ["predict", data], report], repeats)
 
 
-def augmented(draws: int) -> None:
-    """One chain each, by processor time. The augmented one is short, so its rate is rough."""
-    warnings.simplefilter("ignore", dpl.DplstanWarning)
-    moby, rates = dpl.datasets.load("moby_dick"), {}
-    for likelihood, size in [("marginal", 500), ("augmented", draws)]:
-        start = time.process_time()
-        options = {"chains": 1, "draws": size, "warmup": 100, "retries": 0, "seed": 1}
-        fit = dpl.fit(moby, "gbfry", likelihood=likelihood, engine="embedded", **options)
-        seconds, ess = time.process_time() - start, fit.summary()["ess_bulk"].min()
-        rates[likelihood] = ess / seconds
-        r_hat = fit.summary()["r_hat"].max()
-        print(f"{likelihood}: ESS {ess:.0f} in {seconds:.1f} s, R-hat {r_hat:.2f}")
-    ratio = rates["marginal"] / rates["augmented"]
-    print(f"effective draws a second, marginal over augmented: {ratio:.0f}")
+def batches(table: Path) -> None:
+    fit = ["fit", table, "--each-column", "--model", "beta_prime"]
+    timed([["diversity", table, "--each-column"], [*fit, "--psi", "grid"], fit], repeats=1)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--only", choices=["fits", "others", "augmented"])
+    parser.add_argument("--only", choices=["fits", "answers", "batches"])
     options = parser.parse_args()
     engines = [name for name, state in dpl.doctor()["engines"].items() if state["available"]]
     if options.only in (None, "fits"):
-        fits(options.folder / "anc_written.csv", engines, options.repeats)
-    if options.only in (None, "others"):
-        others(options.folder, 1)
-    if options.only in (None, "augmented"):
-        augmented(100)
+        fits(options.folder / "spectra" / "anc_written.csv", engines, options.repeats)
+    if options.only in (None, "answers"):
+        answers(options.folder / "spectra", options.repeats)
+    if options.only in (None, "batches"):
+        batches(options.folder / "ghats_plots.csv")
 
 
 if __name__ == "__main__":

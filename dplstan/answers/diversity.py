@@ -71,9 +71,10 @@ class Population:
         """The number of equally common items that would be as diverse."""
         if abs(order - 1) < 1e-6:
             return np.exp(self.entropy())
-        with np.errstate(divide="ignore"):
-            terms = np.log(self.items) + order * np.log(self.shares)
-        return np.exp(np.logaddexp.reduce(terms, axis=1) / (1 - order))
+        shares = np.where(self.items > 0, self.shares, 0)
+        top = shares.max(axis=1)  # taken out, so that high orders do not underflow
+        total = (self.items * (shares / top[:, None]) ** order).sum(axis=1)
+        return np.exp((np.log(total) + order * np.log(top)) / (1 - order))
 
     def _fresh(self, times: Array) -> tuple[Array, Array]:
         """The items that a fresh sample is expected to find, and the share that it misses."""

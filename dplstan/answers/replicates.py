@@ -1,5 +1,6 @@
 """The paper's posterior predictive check: fresh replicates, and their KS divergence."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..models.draws import Draws, take
 from ..models.processes.sampling import sample_at_time
 from ..models.simulation import simulate
 from ..sampling.posterior import Posterior
+from ..sampling.running import processors
 
 
 def reweighted_ks(data: Spectrum, replicate: Spectrum) -> float:
@@ -100,11 +102,22 @@ def replicate(
     fit: Posterior, replicates: int, rng: np.random.Generator, progress: Progress
 ) -> PosteriorPredictive:
     replicates = whole_number("replicates", replicates)
-    draws, spectra = fit.pick(replicates, rng), []
-    with stage(f"Simulating from {fit.spec.label}", replicates, progress) as advance:
-        for row in range(replicates):
-            spectra.append(_one(fit, draws, row, rng))
+    draws, spectra, ks = fit.pick(replicates, rng), [], []
+    streams = rng.integers(2**63, size=replicates)  # one each, so that threads change nothing
+
+    def one(row: int) -> tuple[Spectrum, float]:
+        spectrum = _one(fit, draws, row, np.random.default_rng(streams[row]))
+        return spectrum, reweighted_ks(fit.fitted, spectrum)
+
+    # Only large data keep numpy at work for long enough that threads gain anything.
+    threads = min(processors(), 4) if fit.data.n > 10**7 else 1
+    with (
+        stage(f"Simulating from {fit.spec.label}", replicates, progress) as advance,
+        ThreadPoolExecutor(threads) as pool,
+    ):
+        for spectrum, divergence in (pool.map if threads > 1 else map)(one, range(replicates)):
+            spectra.append(spectrum)
+            ks.append(divergence)
             if advance:
                 advance(1)
-    ks = np.array([reweighted_ks(fit.fitted, spectrum) for spectrum in spectra])
-    return PosteriorPredictive(fit.model, fit.fitted, spectra, ks)
+    return PosteriorPredictive(fit.model, fit.fitted, spectra, np.array(ks))

@@ -11,11 +11,16 @@ _ONE_BY_ONE = 30_000  # removing up to this many observations singly is quick
 def tally(*parts: Counts) -> Counts:
     """Merge equal sizes, in increasing order, and drop what is empty."""
     sizes, clusters = (
-        np.concatenate(column).astype(np.int64) for column in zip(*parts, strict=True)
+        np.concatenate(c, dtype=np.int64, casting="unsafe") for c in zip(*parts, strict=True)
     )
-    distinct, index = np.unique(sizes, return_inverse=True)
+    # Most sizes are small. They index their own totals, and only the others need sorting.
+    reach = min(sizes.size, 2**16)
+    large = sizes >= reach
+    far, places = np.unique(sizes[large], return_inverse=True)
+    distinct = np.append(np.arange(reach), far)
+    sizes[large] = reach + places
     totals = np.zeros(distinct.size, np.int64)
-    np.add.at(totals, index, clusters)
+    np.add.at(totals, sizes, clusters)
     keep = (distinct > 0) & (totals > 0)
     return distinct[keep], totals[keep]
 

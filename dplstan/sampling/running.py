@@ -59,7 +59,7 @@ def draw_posterior(
     first = Run(
         seed=seeds.as_integer(seed),
         chains=chains,
-        cores=min(chains, _processors() if cores is None else whole_number("cores", cores)),
+        cores=min(chains, processors() if cores is None else whole_number("cores", cores)),
         warmup=(500 if augmented else 100) if warmup is None else whole_number("warmup", warmup),
         draws=whole_number("draws", draws, least=10),
         adapt_delta=float(adapt_delta),
@@ -123,7 +123,7 @@ def _assumption(data: Spectrum, spec: Model, more: str | None) -> More:
     return More("pool")
 
 
-def _processors() -> int:
+def processors() -> int:
     """How many this process may use. Only a container's quota is worth importing joblib for."""
     for path in _QUOTAS:
         with suppress(OSError):

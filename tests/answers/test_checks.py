@@ -52,3 +52,13 @@ def test_false_alarms_are_rare():
     )
     alarms = sum(not fit.check().passed for fit in fits)
     assert stats.binomtest(alarms, 60, 0.05, alternative="greater").pvalue > 0.05
+
+
+def test_replicates_of_large_data_do_not_depend_on_the_threads(monkeypatch):
+    fit = dpl.fit(dpl.simulate(dpl.GGP(sigma=0.3, eta=50), 2 * 10**7, seed=1), "ggp", seed=1)
+    found = []
+    for threads in (1, 3):
+        monkeypatch.setattr("dplstan.answers.replicates.processors", lambda n=threads: n)
+        found.append(fit.posterior_predictive(6).spectra)
+    assert found[0] == found[1]
+    assert len({spectrum.k for spectrum in found[0]}) > 1

@@ -10,4 +10,4 @@ def test_a_container_quota_limits_the_processors(quota, limited, tmp_path, monke
     monkeypatch.setattr(running, "_QUOTAS", [tmp_path / "absent", tmp_path / "cpu.max"])
     monkeypatch.setattr(running.os, "sched_getaffinity", lambda _: range(64), raising=False)
     monkeypatch.setattr(joblib, "cpu_count", lambda: 2)
-    assert running._processors() == (2 if limited else 64)
+    assert running.processors() == (2 if limited else 64)
