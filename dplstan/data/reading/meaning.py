@@ -11,7 +11,7 @@ from .edges import likely_ends, named_ends, plan_edges, remarks_say_network
 from .lists import count_candidates, plan_list
 from .numbers import is_number
 from .options import TABLES, Ambiguous, Options, Report, excerpt, excerpts
-from .pairs import is_spectrum, judge_pair, share_names
+from .pairs import is_spectrum, judge_pair, plunges, share_names
 from .plan import Plan
 from .records import hold_edges, plan_records
 from .samples import (
@@ -319,7 +319,8 @@ class _Judge:
         if format is None and first.repeats and judge_pair(second, first) == "spectrum":
             return Plan("spectrum", [first.index], [second.index], numeric_labels=True)
         vague = first.name in words.VAGUE_SIZES and second.name in words.VAGUE_CLUSTERS
-        if format == "spectrum" or (format is None and vague and first.is_rising):
+        likely = (vague and first.is_rising) or plunges(first, second)
+        if format == "spectrum" or (format is None and likely):
             return Plan("spectrum", [second.index], [first.index], numeric_labels=True)
         if format == "counts":
             return self._list(second.index)

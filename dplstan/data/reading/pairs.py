@@ -51,6 +51,13 @@ def falls(sizes: Column, clusters: Column) -> bool:
     return values[0] == values.max() and not tail and (np.diff(values[:4]) < 0).all().item()
 
 
+def plunges(sizes: Column, clusters: Column) -> bool:
+    """Whether a few rows fall far faster than counts by rank do, as a library's duplicates do."""
+    values = clusters.numbers
+    steep = (np.diff(values) <= 0).all() and values[0] >= 10 * values.size**3 * max(values[-1], 1)
+    return bool(steep) and falls(sizes, clusters)
+
+
 def _falls_steeply(values: Vector) -> bool:
     """Whether some early value is several times the usual late one."""
     third = values.size // 3

@@ -244,3 +244,12 @@ def test_a_pooled_last_row_is_marked(load):
     rows = "size,clusters\n1,900\n2,300\n3,120\n4,70\n"
     assert load(rows + "5+,400\n").source.open_ended
     assert not load(rows + "5,40\n").source.open_ended
+
+
+def test_a_short_histogram_is_told_from_a_short_list_by_rank(load):
+    def rows(values):
+        return "copies molecules\n" + "".join(f"{i} {v}\n" for i, v in enumerate(values, 1))
+
+    assert load(rows([363219, 55908, 6994, 854, 100, 10, 1])).k == 427_086
+    with pytest.raises(InputError, match="--format spectrum"):
+        load(rows([14086, 6414, 6260, 4573, 3484, 3040, 2917]))
