@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 DATA ?= moby_dick
 
-.PHONY: report test lint
+.PHONY: report test lint docs
 
 report: $(VENV)/installed
 	$(VENV)/bin/dplstan report "$(DATA)" -o report.html
@@ -17,6 +17,11 @@ lint: $(VENV)/installed-lint
 	$(VENV)/bin/mypy
 	$(VENV)/bin/lint-imports
 	$(VENV)/bin/pre-commit validate-config .pre-commit-config.yaml
+	$(VENV)/bin/check-jsonschema --builtin-schema github-workflows .github/workflows/*.yml
+	$(VENV)/bin/check-jsonschema --builtin-schema citation-file-format CITATION.cff
+
+docs: $(VENV)/installed-docs
+	$(VENV)/bin/mkdocs build
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

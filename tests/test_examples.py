@@ -1,20 +1,21 @@
 """The examples at a small size, and the code in the README, the docs and the docstrings."""
 
+import difflib
 import doctest
 import importlib
-import os
 import pkgutil
 import re
 import subprocess
 import sys
 
+import pages
 import pytest
 from support import ROOT
 
 import dplstan as dpl
 
 MODULES = [m.name for m in pkgutil.walk_packages(dpl.__path__, "dplstan.")]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def python(*arguments, cwd):
@@ -27,6 +28,7 @@ def python(*arguments, cwd):
     ("script", "arguments", "figure"),
     [
         ("opening_figure", [], "opening"),
+        ("overview", [], "overview"),
         ("asymptotics", ["--n", "1e5"], "asymptotics"),
         ("recovery", ["--n", "1e5"], "recovery"),
         ("real_data", ["data", "--replicates", "5"], "predictive_moby"),
@@ -57,16 +59,26 @@ def test_every_public_name_loads():
     assert [name for name in dpl.__all__ if not hasattr(dpl, name)] == []
 
 
+def test_the_reference_has_every_public_name():
+    listed = re.findall(r"^::: dplstan\.(\w+)", (ROOT / "docs" / "api.md").read_text(), re.M)
+    assert sorted(listed) == sorted(set(dpl.__all__) - {"__version__"})
+
+
+def wording(output):
+    """The words without their figures, whose last digits differ between machines."""
+    return re.sub(r"[-+]?\d[\d,.]*", "0", output).split()
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_each_page_runs_and_its_links_lead_somewhere(page, tmp_path):
-    """Blocks marked `python` or `sh` are run, in order; those marked `console` are not."""
+def test_each_page_runs_as_shown_and_its_links_lead_somewhere(page, tmp_path):
     text = page.read_text(encoding="utf-8")
     links = re.findall(r"\]\((?!https?:|#)([^)#]+)", text)
     assert [link for link in links if not (page.parent / link).exists()] == []
-    path = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
-    for block in re.findall(r"```sh\n(.*?)```", text, re.S):
-        subprocess.run(
-            ["sh", "-ec", block], cwd=tmp_path, env=os.environ | {"PATH": path}, check=True
-        )
-    if blocks := re.findall(r"```python\n(.*?)```", text, re.S):
-        python("-c", "\n".join(blocks), cwd=tmp_path)
+    for block, printed in zip(
+        pages.BLOCK.finditer(text), pages.outputs(text, tmp_path), strict=True
+    ):
+        if block[3] is not None:
+            same = difflib.SequenceMatcher(
+                None, wording(block[3]), wording(printed), autojunk=False
+            )
+            assert same.ratio() > 0.9, f"Run `python tests/pages.py {page}`. It prints:\n{printed}"

@@ -1,4 +1,4 @@
-"""Samples from a completely random measure, at a cost that grows with neither n nor K.
+"""Samples from a completely random measure, at a cost that grows with its heavy atoms only.
 
 Every atom emits points at the rate of its weight. The heavy atoms are drawn one by one, from
 the top down. The light ones, below a floor, are never drawn: how many of them emit m points by
