@@ -116,7 +116,7 @@ class Comparison(Forecaster):
     @cached_property
     def _sentences(self) -> list[str]:
         best, check = self._ranked[0], self.checks.get(self.best.model)
-        if check and verdict.misses_badly(check):
+        if check and verdict.misses_badly(best, check):
             try:
                 shape = describe(flexible_twin(best))
             except EngineError:

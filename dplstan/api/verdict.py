@@ -8,6 +8,7 @@ from ..answers.checks import Check
 from ..answers.evidence import Evidence
 from ..answers.exponents import exponents
 from ..base import display
+from ..sampling.diagnostics import HELD_ABOVE_ZERO
 from ..sampling.posterior import Posterior
 
 TIE = np.log(10)  # a Bayes factor below 10 settles nothing
@@ -29,9 +30,13 @@ def _tied(ranked: list[Posterior], evidence: Mapping[str, Evidence]) -> list[Pos
     return [ranked[0], *filter(ties, ranked[1:])]
 
 
-def misses_badly(check: Check | None) -> bool:
-    """On large data every model misses by more than chance, so the size of the miss decides."""
-    return check is not None and not check.passed and check.misplaced >= BADLY
+def misses_badly(fit: Posterior, check: Check) -> bool:
+    """On large data every model misses by more than chance, so the size of the miss decides.
+
+    A smaller one will do if the fit presses against σ = 0, where its power law ends.
+    """
+    pressed = any(HELD_ABOVE_ZERO in note for note in fit.notes)
+    return not check.passed and check.misplaced >= (BADLY / 3 if pressed else BADLY)
 
 
 def none_fits(check: Check, compared: int, shape: str) -> str:

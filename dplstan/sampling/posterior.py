@@ -94,9 +94,10 @@ class Posterior(Record):
         """Every reason to doubt this fit, in plain words."""
         doubts = data_doubts(self.data, power_law=self.spec.is_parametric)
         if self.problems:
+            longer = "more --draws and --warmup, a higher --adapt-delta, or "
             doubts.append(
                 f"Do not rely on the {self.spec.label} fit: {'; '.join(self.problems)}. "
-                "Try more --draws and --warmup, a higher --adapt-delta, or a simpler model."
+                f"Try {longer if self.sampling_problems else ''}a simpler model."
             )
         return tuple(map(phrase, doubts))
 

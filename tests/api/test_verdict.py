@@ -62,3 +62,8 @@ def test_models_that_tie_and_differ_in_sigma_are_named(moby_fit, shift, gap, tol
     evidence = {"gbfry": Evidence(0, 0.01), "beta_prime": Evidence(-gap, 0.01)}
     notes = verdict.caveats([best, other], evidence)
     assert any("disagree about σ" in note for note in notes) is told
+
+
+def test_a_finite_library_is_no_power_law_though_most_items_are_singletons():
+    verdict = compare(np.random.default_rng(1).poisson(0.3, 500_000)).verdict
+    assert verdict.startswith("None of these models describes the data")
