@@ -93,6 +93,11 @@ def fit(
         retries=retries,
         progress=progress,
     )
+    if not posterior.spec.is_parametric and posterior.priors != Priors():
+        warn(
+            "The flexible model has a prior of its own, so the priors that you gave are not used. "
+            "They are for the paper's models, such as --model gbfry."
+        )
     if more is not None and posterior.settings.get("fallback"):
         warn(posterior.notes[0])
     return announce(Fit._wrap(posterior))

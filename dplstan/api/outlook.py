@@ -11,7 +11,7 @@ from ..answers.diversity import richness_at_least
 from ..answers.efforts import true_total
 from ..answers.forecasts import chao1
 from ..base import display, seeds
-from ..base.errors import InputError
+from ..base.errors import InputError, warn
 from ..base.progress import Progress
 from ..data.spectrum import Spectrum
 from ..models.catalogue import FLEXIBLE
@@ -57,6 +57,10 @@ def forecaster(
         return compare(data, models, replicates=0, **options)
     if set(models) - {FLEXIBLE.name}:
         raise InputError("flexible has no evidence to be averaged by. Give it as the only --model.")
+    if options.pop("likelihood", None) == "augmented":
+        warn(
+            "Only the paper's models have an augmented likelihood. To use it, name one with --model."
+        )
     return fit(data, FLEXIBLE.name, **options)
 
 

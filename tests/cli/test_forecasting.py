@@ -120,3 +120,12 @@ def test_bad_questions_fail_before_the_work(cli, plots, line, message):
     assert cli(line, status=2) == ""
     assert message in cli.err
     assert "Fitting" not in cli.err
+
+
+@pytest.mark.parametrize(
+    "flag", ["--likelihood augmented", "--priors paper", "--prior log_eta=0,1"]
+)
+def test_flags_of_the_papers_models_still_run_and_say_that_they_are_unused(cli, flag):
+    found = cli(f"predict small.csv --times 2 --no-backtest --json {flag}")
+    assert found["weights"] == {"flexible": 1}
+    assert "--model" in found["warnings"][0]
