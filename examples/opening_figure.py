@@ -1,4 +1,4 @@
-"""The paper's first figure: the data by rank and by count, with both straight lines.
+"""The paper's first figure: the data by rank and by count, with a fitted curve.
 
 python examples/opening_figure.py DATA
 """

@@ -12,7 +12,7 @@ import dplstan as dpl
 
 data = dpl.read(sys.argv[1] if len(sys.argv) > 1 else "moby_dick")
 figure, axes = plt.subplots(1, 2, figsize=(10, 4), layout="constrained")
-dpl.plots.ranks(dpl.fit(data, "gbfry", seed=1, psi="grid"), ax=axes[0], title="Which power laws?")
+dpl.plots.ranks(dpl.fit(data, "beta_prime", seed=1), ax=axes[0], title="Which power laws?")
 dpl.plots.growth(dpl.fit(data, "flexible", seed=1), ax=axes[1], title="How many more items?")
 Path("output").mkdir(exist_ok=True)
 figure.savefig("output/overview.png", dpi=90)

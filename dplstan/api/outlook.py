@@ -58,9 +58,7 @@ def forecaster(
     if set(models) - {FLEXIBLE.name}:
         raise InputError("flexible has no evidence to be averaged by. Give it as the only --model.")
     if options.pop("likelihood", None) == "augmented":
-        warn(
-            "Only the paper's models have an augmented likelihood. To use it, name one with --model."
-        )
+        warn("Only the paper's models have an augmented likelihood. Name one with --model.")
     return fit(data, FLEXIBLE.name, **options)
 
 
