@@ -2,6 +2,7 @@
 
 import json
 import os
+import shlex
 import signal
 import subprocess
 import sys
@@ -91,7 +92,10 @@ def test_the_commands_that_export_prints_lead_back_to_a_fit(moby, tmp_path, caps
     summary = subprocess.check_output(["sh", "-ec", shell], env=environment, text=True)
     assert "\ntau " in summary
     monkeypatch.chdir(tmp_path)
-    fit = eval(python.strip(), {"dplstan": dpl})
+    report, _, call = map(str.strip, python.splitlines())
+    subprocess.run(["sh", "-ec", f"{shlex.quote(sys.executable)} -m {report}"], check=True)
+    assert (tmp_path / "report.html").exists()
+    fit = eval(call, {"dplstan": dpl})
     assert_same_posterior(fit, dpl.fit(moby, "beta_prime", seed=1, psi="grid"))
 
 
