@@ -2,7 +2,7 @@
 
 Time is in units of u, so that a weight is an expected count. With M the total weight, N - n more
 observations take about r = (N - n) / M, and bring psi(u (1 + r)) - psi(u) new items. Variances
-are to first order in the fluctuations of r and M; tests/test_prediction.py measures the error.
+are to first order in the fluctuations of r and M; tests/answers/test_forecasts.py has the error.
 """
 
 import numpy as np
