@@ -3,6 +3,7 @@
 import json
 import os
 import shlex
+import shutil
 import signal
 import subprocess
 import sys
@@ -10,7 +11,7 @@ import time
 
 import numpy as np
 import pytest
-from support import PROGRAMS, TYPED, assert_same_posterior, quiet_fit
+from support import PROGRAMS, ROOT, TYPED, assert_same_posterior, quiet_fit
 
 import dplstan as dpl
 from dplstan.cli import run
@@ -54,6 +55,23 @@ def test_the_engines_agree_on_the_further_models(model):
     assert_same_posterior(
         quiet_fit(data, model, engine="cmdstan", seed=1), quiet_fit(data, model, seed=2)
     )
+
+
+@needs_cmdstan
+@pytest.mark.parametrize("model", ["gbfry", "beta_prime"])
+def test_a_plain_program_samples_cleanly(model, small, tmp_path):
+    """CmdStan's integrate_1d fails where the embedded engine's does not, so only this shows it."""
+    import cmdstanpy
+
+    program = shutil.copy(ROOT / "examples" / f"plain_{model}.stan", tmp_path)
+    plain = cmdstanpy.CmdStanModel(stan_file=program).sample(
+        dpl.stan_data(small), chains=2, iter_warmup=300, iter_sampling=300, seed=1
+    )
+    assert plain.divergences.sum() == 0
+    tuned = quiet_fit(small, model, seed=2).draws
+    for name in ("sigma", "tau"):
+        low, high = np.quantile(tuned[name], [0.3, 0.7])
+        assert low < np.median(plain.stan_variable(name)) < high
 
 
 @needs_cmdstan

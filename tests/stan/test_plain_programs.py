@@ -15,6 +15,7 @@ TYPICAL_TILT = {
     "gbfry": lambda delta: (1 + delta) / (2 + delta),
     "beta_prime": lambda delta: 1 + delta,
 }
+LOG_MASS_OVER_ETA = {"gbfry": lambda delta: 0.0, "beta_prime": special.gammaln}
 
 
 @pytest.mark.parametrize("model", TYPICAL_TILT)
@@ -38,5 +39,6 @@ def test_a_plain_program_has_the_posterior_of_the_tuned_one(model, small):
         shared = [special.logit(sigma), np.log(tau - sigma)]
         psi = MODELS[model].process(sigma, tau, eta).psi(u)
         q = [*shared, np.log(psi), np.log(u / TYPICAL_TILT[model](tau - sigma))]
-        gaps.append(plain.log_prob_grad([*shared, np.log(eta), np.log(u)])[0] - tuned(q=q, **fixed))
+        point = [*shared, np.log(eta) + LOG_MASS_OVER_ETA[model](tau - sigma), np.log(u)]
+        gaps.append(plain.log_prob_grad(point)[0] - tuned(q=q, **fixed))
     assert np.ptp(gaps) < 1e-5
