@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 
+import cmdstanpy
 import numpy as np
 import pytest
 from support import PROGRAMS, ROOT, TYPED, assert_same_posterior, quiet_fit
@@ -61,8 +62,6 @@ def test_the_engines_agree_on_the_further_models(model):
 @pytest.mark.parametrize("model", ["gbfry", "beta_prime"])
 def test_a_plain_program_samples_cleanly(model, small, tmp_path):
     """CmdStan's integrate_1d fails where the embedded engine's does not, so only this shows it."""
-    import cmdstanpy
-
     program = shutil.copy(ROOT / "examples" / f"plain_{model}.stan", tmp_path)
     plain = cmdstanpy.CmdStanModel(stan_file=program).sample(
         dpl.stan_data(small), chains=2, iter_warmup=300, iter_sampling=300, seed=1
