@@ -8,22 +8,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..answers.checks import Check
-from ..answers.evidence import NO_EVIDENCE, Evidence
-from ..answers.refits import flexible_twin
-from ..answers.replicates import PosteriorPredictive
-from ..answers.shape import describe
-from ..answers.weights import model_weights, rank
 from ..base import display, seeds
 from ..base.errors import EngineError, InputError, explain, muted, warn, whole_number
 from ..base.progress import Progress
+from ..comparing import verdict
+from ..comparing.checks import Check
+from ..comparing.evidence import NO_EVIDENCE, Evidence, model_weights, rank
+from ..comparing.local_exponent import describe, flexible_twin
+from ..comparing.replicates import PosteriorPredictive
 from ..data.spectrum import as_spectrum
+from ..forecasting.forecaster import Forecaster, Weighted
 from ..models.catalogue import MAIN_MODELS, MODELS, get_model
 from ..sampling.posterior import Posterior
-from . import verdict
 from .fitting import fit
-from .forecaster import Forecaster
-from .result import Fit
+from .result import Fit, posterior_of
 
 
 class Comparison(Forecaster):
@@ -78,14 +76,16 @@ class Comparison(Forecaster):
                 self.checks[name] = one.check(seed=self._rng(None, "check"))
                 if replicates:
                     self.predictive[name] = one.posterior_predictive(
-                        replicates, seed=self._rng(None, "replicates"), progress=progress
+                        replicates,
+                        seed=self._rng(None, "replicates"),
+                        progress=progress,
                     )
             except Exception as error:  # whatever it is, the other models' results must survive
                 self.errors[name] = f"its checks failed. {explain(error)}"
 
     @property
     def _posteriors(self) -> dict[str, Posterior]:
-        return {name: one._posterior for name, one in self.fits.items()}
+        return {name: posterior_of(one) for name, one in self.fits.items()}
 
     @property
     def _log_evidence(self) -> dict[Posterior, float]:
@@ -110,7 +110,7 @@ class Comparison(Forecaster):
         """Whether every fit that has a part in the forecasts is ok."""
         return all(self.fits[name].ok for name, weight in self.weights.items() if weight > 1e-3)
 
-    def _weighted(self) -> list[tuple[Posterior, float]]:
+    def _weighted(self) -> Weighted:
         return [(self._posteriors[name], weight) for name, weight in self.weights.items()]
 
     @cached_property

@@ -8,7 +8,7 @@ from ..base.progress import Progress
 from ..data.spectrum import as_spectrum
 from ..models.priors import Priors
 from ..sampling.running import draw_posterior
-from .result import Fit
+from .result import Fit, wrap
 
 
 def fit(
@@ -100,7 +100,7 @@ def fit(
         )
     if more is not None and posterior.settings.get("fallback"):
         warn(posterior.notes[0])
-    return announce(Fit._wrap(posterior))
+    return announce(wrap(posterior))
 
 
 def announce(result: Fit) -> Fit:

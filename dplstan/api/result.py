@@ -2,25 +2,25 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any
 
-from ..answers.exponents import exponents
 from ..base import display, seeds
 from ..base.errors import warn
 from ..base.files import PathLike
 from ..base.progress import Progress
+from ..comparing.exponents import exponents
+from ..forecasting.forecaster import Forecaster, Weighted
 from ..sampling import storage
 from ..sampling.diagnostics import band
 from ..sampling.posterior import Posterior, Record, contents
-from .forecaster import Forecaster
 
 # The modules that answer the questions need pandas and scipy, which a plain fit must not load.
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ..answers.checks import Check
-    from ..answers.evidence import Evidence
-    from ..answers.replicates import PosteriorPredictive
+    from ..comparing.checks import Check
+    from ..comparing.evidence import Evidence
+    from ..comparing.replicates import PosteriorPredictive
 
 
 class Fit(Record, Forecaster):
@@ -38,17 +38,11 @@ class Fit(Record, Forecaster):
         The sampler's settings in the run that was kept, and the number of attempts.
     """
 
-    @classmethod
-    def _wrap(cls, posterior: Posterior) -> Self:
-        fit = cls(**contents(posterior))
-        vars(fit)["_posterior"] = posterior  # with the diagnostics that it has worked out
-        return fit
-
     @cached_property
     def _posterior(self) -> Posterior:
         return Posterior(**contents(self))
 
-    def _weighted(self) -> list[tuple[Posterior, float]]:
+    def _weighted(self) -> Weighted:
         return [(self._posterior, 1.0)]
 
     @property
@@ -90,7 +84,7 @@ class Fit(Record, Forecaster):
 
     @cached_property
     def _abundances(self) -> Posterior:
-        from ..answers.refits import of_abundances
+        from ..forecasting.assumptions import of_abundances
 
         return of_abundances(self._posterior)
 
@@ -114,7 +108,7 @@ class Fit(Record, Forecaster):
         --------
         diversity_many : also entropy, coverage and richness, for one sample or many.
         """
-        from ..answers.diversity import Population, orders
+        from ..diversity.population import Population, orders
 
         wanted, fit = orders(q), self._abundances
         for message in fit.warnings:
@@ -124,7 +118,7 @@ class Fit(Record, Forecaster):
 
     def evidence(self, *, seed: seeds.Seed = None) -> "Evidence":
         """The log probability of the spectrum under the model and its priors, with its error."""
-        from ..answers.evidence import bridge_sample
+        from ..comparing.evidence import bridge_sample
 
         return bridge_sample(self._posterior, self._rng(seed, "evidence"))
 
@@ -132,13 +126,13 @@ class Fit(Record, Forecaster):
         self, replicates: int = 200, *, seed: seeds.Seed = None, progress: Progress = None
     ) -> "PosteriorPredictive":
         """Replicates of the data, each from its own posterior draw, and their KS divergence."""
-        from ..answers.replicates import replicate
+        from ..comparing.replicates import replicate
 
         return replicate(self._posterior, replicates, self._rng(seed, "replicates"), progress)
 
     def check(self, *, seed: seeds.Seed = None) -> "Check":
         """Whether the model fits, and if not, where it misses and by how much."""
-        from ..answers.checks import check
+        from ..comparing.checks import check
 
         return check(self._posterior, self._rng(seed, "check"))
 
@@ -198,6 +192,19 @@ class Fit(Record, Forecaster):
         return display.html([self._heading(), *self.warnings, *self.notes], table)
 
 
-def load(path: PathLike) -> Fit:
-    """Open a fit written by `Fit.save` or ``dplstan fit -o``."""
-    return Fit(**storage.read(path))
+# A `Fit`'s members are public for good, so the package's own modules reach inside it with these.
+
+
+def wrap(posterior: Posterior) -> Fit:
+    fit = Fit(**contents(posterior))
+    vars(fit)["_posterior"] = posterior  # with the diagnostics that it has worked out
+    return fit
+
+
+def posterior_of(fit: Fit) -> Posterior:
+    return fit._posterior
+
+
+def abundances_of(fit: Fit) -> Posterior:
+    """The posterior to ask about the items' shares. It is made once, if it is not the fit's own."""
+    return fit._abundances

@@ -6,7 +6,7 @@ import arviz
 import numpy as np
 import xarray
 
-from ..answers.replicates import count_at_rank
+from ..comparing.replicates import count_at_rank
 from ..data.spectrum import Spectrum
 from ..models.curve import grid
 from ..sampling.posterior import Posterior

@@ -28,3 +28,8 @@ def derive(seed: int, *purpose: str | int) -> int:
     """A seed of its own for each purpose, whatever else is run and in whatever order."""
     words = [seed, *repr(purpose).encode()]
     return int(np.random.default_rng(words).integers(_LIMIT))
+
+
+def for_answer(own: int, given: Seed, purpose: str) -> np.random.Generator:
+    """Unless it is given a seed, an answer follows from the fit's own."""
+    return generator(derive(own, purpose) if given is None else given)

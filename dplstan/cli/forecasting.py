@@ -49,28 +49,23 @@ def _bands(table: "pd.DataFrame", corner: str, headings: dict[str, str]) -> str:
 
 
 def _many_forecasts(table: "pd.DataFrame") -> str:
+    from ..forecasting.assumptions import MEANINGS
+
     done = table[~table["error"].astype(bool)].to_dict("records")
     rows = [
         {"data": row["data"]} | _forecast_cells(row) | {"more": row["more"], "ok": row["ok"]}
         for row in done
     ]
-    assumed = [display.wrap(f"{kind}: {_MEANINGS[kind]}") for kind in {r["more"]: 0 for r in done}]
+    assumed = [display.wrap(f"{kind}: {MEANINGS[kind]}") for kind in {r["more"]: 0 for r in done}]
     failed = [f"{label}: failed" for label in table["data"][table["error"].astype(bool)]]
     return "\n".join([display.columns(rows), *failed, "", *assumed]).strip()
-
-
-_MEANINGS = {
-    "pool": "further data are assumed to come from the same pool.",
-    "units": "further data are assumed to be new units like these.",
-    "stream": "the stream is assumed to go on, and to drift as it has so far.",
-}
 
 
 def _one_forecast(
     source: Any, question: Any, coverage: Any, seen: Any, seed: int | None, quiet: bool
 ) -> tuple["pd.DataFrame", dict[str, Any], list[str]]:
     """The table, the JSON document and the paragraphs of one data set's forecast."""
-    from ..api.outlook import Outlook
+    from ..forecasting.outlook import Outlook
 
     table = question.table(source, seed=seed, progress=not quiet)
     outlook, shared = Outlook.of(source, table), {"total": question.total, "seed": seed}
@@ -152,7 +147,8 @@ def predict(
     DATA may be many data sets; or a saved fit; or CmdStan's CSV files, with the data.json that
     they were run on.
     """
-    from ..api.outlook import Question, forecaster
+    from ..api.forecasts import fit_for
+    from ..forecasting.outlook import Question
 
     asked = {"n": given.pop("sizes") or None, "backtest": given.pop("backtest")}
     asked |= {name: given.pop(name) or None for name in ("times", "units", "total")}
@@ -177,7 +173,7 @@ def predict(
     question = Question(**asked)
     question.check(spectrum)
     with muted() as doubts:
-        source = source or forecaster(spectrum, question, models, progress=not quiet, **rest)
+        source = source or fit_for(spectrum, question, models, progress=not quiet, **rest)
         table, document, text = _one_forecast(
             source, question, coverage, seen, rest.get("seed"), quiet
         )
@@ -255,7 +251,8 @@ def diversity(
 
     DATA may be a saved fit, or CmdStan's CSV files, as for predict.
     """
-    from ..api.samples import counts_for_diversity, diversity_table
+    from ..api.diversity import diversity_table
+    from ..diversity.samples import counts_for_diversity
 
     common = {name: given.pop(name) for name in ("n", "units", "coverage")}
     reading, rest = options.divide(given)

@@ -67,9 +67,10 @@ def understood(data: "Spectrum") -> str:
 
 
 def comparison(result: "Comparison") -> list[str]:
-    from ..answers.exponents import worth_printing
+    from ..api.result import posterior_of
+    from ..comparing.exponents import worth_printing
 
-    best, heading = result.best._posterior, "median (95% interval)"
+    best, heading = posterior_of(result.best), "median (95% interval)"
     found = worth_printing(best)
     rows = {display.EXPONENTS[k]: {heading: display.interval(s)} for k, s in found.items()}
     return [repr(result), display.text_table(rows, f"Under {best.spec.label}")]

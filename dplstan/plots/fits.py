@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..answers import shape
-from ..answers.checks import Check
-from ..api.result import Fit
+from ..api.result import Fit, abundances_of, posterior_of
 from ..base.errors import InputError, check_choice
+from ..comparing.checks import Check
+from ..comparing.local_exponent import exponent_by_count
 from . import style
 
 
@@ -25,10 +25,10 @@ def local_exponent(
     over
         Another fit of the same data, whose median is drawn over it.
     """
-    own = fit._abundances
-    if over and (over.data != fit.data or over._abundances.fitted.units != own.fitted.units):
+    own = abundances_of(fit)
+    if over and (over.data != fit.data or abundances_of(over).fitted.units != own.fitted.units):
         raise InputError("The two fits must be of the same counts.")
-    ax, (counts, (low, median, high)) = style.axes(ax), shape.local_exponent(own)
+    ax, (counts, (low, median, high)) = style.axes(ax), exponent_by_count(own)
     ax.fill_between(counts, low, high, label=f"{own.spec.label} fit, 95% band", **style.BAND)
     ax.plot(counts, median, color=style.BLUE)
     ax.axhline(0, color="0.6", lw=0.8)
@@ -39,8 +39,8 @@ def local_exponent(
         min(high.max(), median.max() + spread),
     )
     if over:
-        counts, quantiles = shape.local_exponent(over._abundances)
-        ax.plot(counts, quantiles[1], label=over._posterior.spec.label, **style.COMMON)
+        counts, quantiles = exponent_by_count(abundances_of(over))
+        ax.plot(counts, quantiles[1], label=posterior_of(over).spec.label, **style.COMMON)
     labels = {"xlabel": "units" if own.fitted.units else "count", "ylabel": "local exponent"}
     return style.finish(ax, title, "upper left", xscale="log", ylim=limits, **labels)
 

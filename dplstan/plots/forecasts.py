@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ..api.forecaster import Forecaster
 from ..data.more import incidence_units
+from ..forecasting.forecaster import Forecaster, weighted
 from . import style
 
 
@@ -38,7 +38,7 @@ def growth(
     ax, data = style.axes(ax), source.data
     n = source.predict(times=1, total=total).attrs["total"] if data.min_count > 1 else data.n
     end = up_to or min(100 * n, 10**18)
-    units = source._weighted()[0][0].fitted.units
+    units = weighted(source)[0][0].fitted.units
     start = min(n / units, end) if units else max(min(n, end) / 300, 1)
     sizes = np.unique([*np.geomspace(start, end, 40), min(n, end)])
     curve = source.predict(times=sizes / n, total=total)

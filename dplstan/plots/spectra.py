@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..answers.replicates import PosteriorPredictive, count_at_rank, items_from
-from ..api.result import Fit
+from ..api.result import Fit, abundances_of, posterior_of
+from ..comparing.replicates import PosteriorPredictive, count_at_rank, items_from
 from ..data.spectrum import Spectrum, as_spectrum
 from . import style
 
@@ -16,7 +16,7 @@ def _subject(source: Any) -> tuple[Spectrum, list[Spectrum], Fit | None]:
     if isinstance(source, PosteriorPredictive):
         return source.data, source.spectra, None
     if isinstance(source, Fit):
-        return source._abundances.fitted, [], source
+        return abundances_of(source).fitted, [], source
     return as_spectrum(source), [], None
 
 
@@ -28,12 +28,12 @@ def _draw_band(ax: Axes, x: np.ndarray, replicates: list[np.ndarray], floor: flo
 
 
 def _medians(fit: Fit) -> dict[str, float]:
-    found = fit._posterior.summary | fit._exponents
+    found = posterior_of(fit).summary | fit.exponents().to_dict("index")
     return {name: stats["q50"] for name, stats in found.items()}
 
 
 def _expected_items_from(fit: Fit, cuts: np.ndarray) -> np.ndarray:
-    posterior = fit._abundances
+    posterior = abundances_of(fit)
     draws = posterior.pick(25, np.random.default_rng(fit.seed))
     return np.median(posterior.spec.items_from(draws, posterior.fitted, cuts.astype(float)), axis=0)
 
@@ -64,7 +64,7 @@ def counts(source: Any, *, ax: Axes | None = None, title: str | None = None) -> 
         at = _medians(fit)
         expected = _expected_items_from(fit, edges)
         fitted = -np.diff(expected) / np.diff(edges) / expected[0]
-        ax.plot(x, fitted, label=f"{fit._posterior.spec.label} fit", **style.FITTED)
+        ax.plot(x, fitted, label=f"{posterior_of(fit).spec.label} fit", **style.FITTED)
         last = np.flatnonzero(items_from(data, edges[:-1]) >= min(20, data.k))[-1]
         if "tau" in at:
             ax.plot(
@@ -98,7 +98,7 @@ def ranks(source: Any, *, ax: Axes | None = None, title: str | None = None) -> A
         cuts = np.unique(np.geomspace(data.min_count, data.units or 3 * top, 60).round())
         # The rank of a count is the number of items that reach it.
         ranked = _expected_items_from(fit, cuts)
-        label = f"{fit._posterior.spec.label} fit"
+        label = f"{posterior_of(fit).spec.label} fit"
         ax.plot(ranked[ranked > 0.1], cuts[ranked > 0.1], label=label, **style.FITTED)
         if "tau" in at:
             head = rank <= max(items_from(data, np.array([3 * at.get("crossover", 1)]))[0], 3)

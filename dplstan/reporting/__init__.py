@@ -7,13 +7,13 @@ from typing import Any
 import jinja2
 
 from .._version import __version__
-from ..answers.exponents import worth_printing
 from ..api.comparison import Comparison
-from ..api.result import Fit
+from ..api.result import Fit, posterior_of
 from ..base import display, files
 from ..base.errors import check_choice, muted
 from ..base.phrasing import phrase
 from ..base.progress import Progress, stage
+from ..comparing.exponents import worth_printing
 from ..models.catalogue import ALL_MODELS, FLEXIBLE
 from . import figures as drawing
 from .findings import Findings, gather
@@ -96,7 +96,7 @@ def report(
         data=found.data,
         labels={name: model.label for name, model in ALL_MODELS.items()},
         priors={p: getattr(f.priors, p) for m, f in fits.items() for p in ALL_MODELS[m].priors},
-        exponents={display.EXPONENTS[k]: v for k, v in worth_printing(best._posterior).items()},
+        exponents={display.EXPONENTS[k]: v for k, v in worth_printing(posterior_of(best)).items()},
         images=images,
         command=command or _python_call(found, path, replicates, total, options),
         version=__version__,
@@ -110,7 +110,7 @@ def _python_call(
 ) -> str:
     fits, comparison = found.fits, found.comparison
     best, engines = next(iter(fits.values())), {one.engine for one in fits.values()}
-    models = [*comparison._order, FLEXIBLE.name] if comparison else [FLEXIBLE.name]
+    models = [*comparison.table.index, FLEXIBLE.name] if comparison else [FLEXIBLE.name]
     given = {"models": models, "priors": best.priors} | options
     given |= {"seed": found.result.seed, "engine": best.engine if len(engines) == 1 else None}
     given |= {"replicates": replicates, "total": total}

@@ -6,19 +6,20 @@ from typing import Any
 
 import pandas as pd
 
-from ..answers.backtests import can_test
-from ..answers.checks import Check
-from ..answers.efforts import true_total
 from ..api.comparison import Comparison, compare
+from ..api.diversity import diversity_of
 from ..api.fitting import fit
-from ..api.outlook import AHEAD, Outlook
 from ..api.result import Fit
-from ..api.samples import diversity_of
 from ..base import seeds
 from ..base.errors import InputError, explain, warn
 from ..base.progress import Progress
+from ..comparing.checks import Check
 from ..data import more
 from ..data.spectrum import Spectrum, as_spectrum
+from ..forecasting.backtests import can_test
+from ..forecasting.efforts import true_total
+from ..forecasting.forecaster import weighted
+from ..forecasting.outlook import AHEAD, Outlook
 from ..models.catalogue import FLEXIBLE
 
 _SAMPLER = ("engine", "chains", "draws", "warmup", "adapt_delta", "cores", "retries")
@@ -47,7 +48,7 @@ class Findings:
     def fits(self) -> dict[str, Fit]:
         """Every fit, the best first and the flexible one last."""
         ranked = self.comparison.fits if self.comparison else {}
-        order = self.comparison._order if self.comparison else []
+        order = self.comparison.table.index if self.comparison else []
         fits = {name: ranked[name] for name in order if name in ranked}
         return fits | ({FLEXIBLE.name: self.flexible} if self.flexible else {})
 
@@ -150,7 +151,7 @@ def gather(
     if found.outlook:
         found.tables["forecast"] = found.outlook.table
     if ahead and backtest:
-        factors = [f for f in (2, 10, 100) if can_test(ahead._weighted()[0][0], f)][-2:] or [2]
+        factors = [f for f in (2, 10, 100) if can_test(weighted(ahead)[0][0], f)][-2:] or [2]
         tested = found.attempt("backtest", lambda: ahead.backtest(factors, progress=progress))
         found.tables |= {} if tested is None else {"backtest": tested}
     if flexible := found.flexible:

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._version import __version__
 from ..base import seeds
-from ..base.errors import EngineError, InputError, check_choice, warn, whole_number
+from ..base.errors import EngineError, InputError, check_choice, muted, warn, whole_number
 from ..base.progress import Progress, stage
 from ..data.more import KINDS, More, choose
 from ..data.spectrum import Spectrum
@@ -181,3 +181,10 @@ def split_columns(columns: Columns, spec: Model, data: Spectrum, thin: int = 1) 
         "sample_stats": stats,
         "divergences": int(columns["divergent__"].sum()),  # those thinned away count too
     }
+
+
+def refit(old: Posterior, data: Spectrum, seed: seeds.Seed, **options: Any) -> Posterior:
+    """The same model and priors, by the quickest way."""
+    quick: dict[str, Any] = {"engine": engines.quickest(), "psi": "grid", "progress": False}
+    with muted():
+        return draw_posterior(data, old.model, priors=old.priors, seed=seed, **quick | options)

@@ -5,8 +5,8 @@ import pytest
 from support import needs_shared, spectrum
 
 import dplstan as dpl
-from dplstan.answers import refits
 from dplstan.api import comparison as module
+from dplstan.sampling import running
 from dplstan.sampling.running import draw_posterior
 
 
@@ -72,7 +72,7 @@ def test_a_backtest_says_when_a_model_could_not_be_refitted(small, monkeypatch):
 
     result = dpl.compare(small, ["stable", "ggp"], seed=1, replicates=0)
     assert result.backtest(2)["converged"].all()
-    monkeypatch.setattr(refits, "draw_posterior", fit)
+    monkeypatch.setattr(running, "draw_posterior", fit)
     with pytest.warns(dpl.DplstanWarning, match="failed or did not converge"):
         assert not result.backtest(2)["converged"].any()
 

@@ -6,7 +6,7 @@ from scipy import optimize, special
 from support import quiet_fit
 
 import dplstan as dpl
-from dplstan.answers.evidence import log_posterior
+from dplstan.comparing.evidence import log_posterior
 
 PARTICLES = 1200
 

@@ -10,14 +10,13 @@ import pandas as pd
 
 from ..base.errors import EngineError, InputError, muted, warn, whole_number
 from ..base.progress import Progress, stage
+from ..comparing.evidence import bridge_sample, chains_agree, model_weights
 from ..data.more import LEAST_UNITS, choose
 from ..data.spectrum import Spectrum
 from ..models.simulation import thin
 from ..sampling.posterior import Posterior
-from .evidence import bridge_sample
+from ..sampling.running import refit
 from .forecasts import predict
-from .refits import refit
-from .weights import chains_agree, model_weights
 
 LEAST_SAMPLE = 20
 _LADDER = (2, 10, 100, 1000)

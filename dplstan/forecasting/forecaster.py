@@ -4,15 +4,17 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from ..base import seeds
 from ..base.progress import Progress
 from ..data.spectrum import Spectrum
 from ..sampling.posterior import Posterior
 
 if TYPE_CHECKING:
+    import numpy as np
     import pandas as pd
+
+
+Weighted = list[tuple[Posterior, float]]  # each posterior, with its share of a forecast
 
 
 class Forecaster(ABC):
@@ -22,11 +24,10 @@ class Forecaster(ABC):
     seed: int
 
     @abstractmethod
-    def _weighted(self) -> list[tuple[Posterior, float]]: ...
+    def _weighted(self) -> Weighted: ...
 
-    def _rng(self, seed: seeds.Seed, purpose: str) -> np.random.Generator:
-        """Without a seed of its own, an answer follows from the fit's."""
-        return seeds.generator(seeds.derive(self.seed, purpose) if seed is None else seed)
+    def _rng(self, seed: seeds.Seed, purpose: str) -> "np.random.Generator":
+        return seeds.for_answer(self.seed, seed, purpose)
 
     def predict(
         self,
@@ -66,13 +67,18 @@ class Forecaster(ABC):
             ``q2.5``, ``q50`` and ``q97.5``; then ``times`` and ``units`` where they apply.
             ``attrs["assumption"]`` says where the further data were taken to come from.
         """
-        from ..answers.forecasts import predict
+        from .forecasts import predict
 
         table = predict(
-            self._weighted(), self._rng(seed, "predict"), n=n, times=times, units=units, total=total
+            self._weighted(),
+            self._rng(seed, "predict"),
+            n=n,
+            times=times,
+            units=units,
+            total=total,
         )
         if backtest:
-            from ..answers.backtests import beside
+            from .backtests import beside
 
             table = beside(table, self._to_refit(), self._rng(seed, "backtest"), progress)
         return table
@@ -85,7 +91,7 @@ class Forecaster(ABC):
         seed: seeds.Seed = None,
     ) -> "pd.DataFrame":
         """The total sample size at which the expected coverage reaches each value, with a band."""
-        from ..answers.forecasts import sample_size_for
+        from .forecasts import sample_size_for
 
         return sample_size_for(self._weighted(), coverage, total, self._rng(seed, "size"))
 
@@ -96,7 +102,7 @@ class Forecaster(ABC):
 
         For incidence data, the chance that the next unit holds an item that m units held.
         """
-        from ..answers.forecasts import item_probability
+        from .forecasts import item_probability
 
         return item_probability(self._weighted(), m, total, self._rng(seed, "probability"))
 
@@ -119,9 +125,19 @@ class Forecaster(ABC):
             A row a thinning. ``error`` is the relative error in the number of new items, and
             ``covered`` says whether the 95% band held the truth.
         """
-        from ..answers.backtests import backtest
+        from .backtests import backtest
 
-        return backtest(self._to_refit(), factors, repeats, self._rng(seed, "backtest"), progress)
+        return backtest(
+            self._to_refit(),
+            factors,
+            repeats,
+            self._rng(seed, "backtest"),
+            progress,
+        )
 
     def _to_refit(self) -> list[Posterior]:
         return [posterior for posterior, _ in self._weighted()]
+
+
+def weighted(source: Forecaster) -> Weighted:
+    return source._weighted()

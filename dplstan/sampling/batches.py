@@ -1,7 +1,7 @@
 """Many data sets at once, spread over joblib's workers, in one tidy table."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -14,12 +14,10 @@ from ..base.phrasing import phrase, with_flags
 from ..base.progress import Progress, long_stage
 from ..data.reading import read
 from ..data.spectrum import Spectrum, as_spectrum
-from ..models.catalogue import FLEXIBLE, MAIN_MODELS, Model, get_model
+from ..models.catalogue import FLEXIBLE, Model, get_model
 from ..models.priors import as_priors
-from ..sampling import engines
-from ..sampling.programs import program_name, program_source
-from .comparison import compare
-from .fitting import fit
+from . import engines
+from .programs import program_name, program_source
 
 Rows = list[dict[str, Any]]
 
@@ -62,19 +60,6 @@ def load_all(
             return error
 
     return {label: load(source) for label, source in _labelled(sources).items()}
-
-
-def _fit_rows(data: Spectrum, **options: Any) -> Rows:
-    result = fit(data, **options)
-    about = {"n": result.data.n, "k": result.data.k, "model": result.model}
-    summary = result._posterior.summary.items()
-    return [about | {"parameter": name} | stats | {"ok": result.ok} for name, stats in summary]
-
-
-def _compare_rows(data: Spectrum, **options: Any) -> Rows:
-    result = compare(data, **options)
-    about = {"n": result.data.n, "k": result.data.k}
-    return [about | row for row in result.table.reset_index().to_dict("records")]
 
 
 def _work(task: Callable[..., Rows], label: str, data: Spectrum | Exception, seed: int) -> Rows:
@@ -150,38 +135,3 @@ def spread(
     fullest = max(rows, key=len)
     table = pd.DataFrame(rows, columns=list(fullest))
     return table.astype({name: "Int64" for name in ("n", "k", "seed") if name in table})
-
-
-def fit_many(sources: Any, model: str = "gbfry", **options: Any) -> pd.DataFrame:
-    """Fit one model to each of many data sets.
-
-    Each data set's seed follows from `seed` and its label alone, so results depend neither on the
-    workers nor on the other data sets. One that fails gets a row with its ``error``.
-
-    Parameters
-    ----------
-    sources
-        A list of paths or data sets, or a dict of them by label, such as `read_columns` returns.
-    jobs : int, optional
-        The number of workers, or -1 for one a processor. By default joblib's own configuration
-        decides, so ``with joblib.parallel_config(backend="dask")`` uses your cluster.
-    read_options : dict, optional
-        Passed to `read` for each path.
-    **options
-        As for `fit`.
-
-    Returns
-    -------
-    pandas.DataFrame
-        A row for each data set and parameter.
-    """
-    return spread(_fit_rows, sources, model=get_model(model).name, **options)
-
-
-def compare_many(sources: Any, models: Iterable[str] = MAIN_MODELS, **options: Any) -> pd.DataFrame:
-    """Run `compare` on each of many data sets: a row for each data set and model.
-
-    The arguments are those of `fit_many`, and of `compare`.
-    """
-    names = [get_model(name).name for name in ([models] if isinstance(models, str) else models)]
-    return spread(_compare_rows, sources, models=names, **options)

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..answers.checks import Check
-from ..answers.evidence import Evidence
-from ..answers.exponents import exponents
 from ..base import display
 from ..sampling.diagnostics import HELD_ABOVE_ZERO
 from ..sampling.posterior import Posterior
+from .checks import Check
+from .evidence import Evidence
+from .exponents import exponents
 
 TIE = np.log(10)  # a Bayes factor below 10 settles nothing
 BADLY = 0.03  # of the items in the wrong bin

@@ -8,9 +8,9 @@ import pytest
 from support import needs_shared, spectrum
 
 import dplstan as dpl
-from dplstan.answers.evidence import Evidence
-from dplstan.answers.exponents import worth_printing
-from dplstan.api import verdict
+from dplstan.comparing import verdict
+from dplstan.comparing.evidence import Evidence
+from dplstan.comparing.exponents import worth_printing
 
 pytestmark = pytest.mark.filterwarnings("ignore::dplstan.DplstanWarning")
 

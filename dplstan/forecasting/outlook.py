@@ -1,25 +1,25 @@
 """A forecast as the command and the report give it: the question, the model, and the caveats."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from ..answers.alternatives import alternatives
-from ..answers.diversity import richness_at_least
-from ..answers.efforts import true_total
-from ..answers.forecasts import chao1
 from ..base import display, seeds
-from ..base.errors import InputError, warn
+from ..base.errors import muted
 from ..base.progress import Progress
+from ..data.more import available
 from ..data.spectrum import Spectrum
-from ..models.catalogue import FLEXIBLE
-from .comparison import Comparison, compare
-from .fitting import fit
-from .result import Fit
+from ..sampling.posterior import Posterior
+from .assumptions import assuming
+from .efforts import true_total
+from .forecaster import Forecaster, weighted
+from .forecasts import predict
+from .totals import chao1, richness_at_least
 
 AHEAD = (2, 10, 100)
+_MUCH = 1.15  # the ratio of new items at which another assumption is worth showing
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,55 +39,59 @@ class Question:
             true_total(data, self.total)
 
     def table(
-        self, source: Fit | Comparison, *, seed: seeds.Seed = None, progress: Progress = None
+        self, source: Forecaster, *, seed: seeds.Seed = None, progress: Progress = None
     ) -> pd.DataFrame:
         named = any(effort is not None for effort in (self.n, self.times, self.units))
         asked = vars(self) if named else vars(self) | {"times": AHEAD}
         return source.predict(**asked, seed=seed, progress=progress)
 
 
-def forecaster(
-    data: Spectrum, question: Question, models: Sequence[str], **options: Any
-) -> Fit | Comparison:
-    """The flexible fit; or the paper's models, if they are named, weighed by their evidence."""
-    question.check(data)
-    if question.units is not None:
-        options["more"] = options.get("more") or "units"
-    if FLEXIBLE.name not in models and models:
-        return compare(data, models, replicates=0, **options)
-    if set(models) - {FLEXIBLE.name}:
-        raise InputError("flexible has no evidence to be averaged by. Give it as the only --model.")
-    if options.pop("likelihood", None) == "augmented":
-        warn("Only the paper's models have an augmented likelihood. Name one with --model.")
-    return fit(data, FLEXIBLE.name, **options)
+def _alternatives(fit: Posterior, forecast: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The same forecast under each other assumption that the data allow, if it differs by much."""
+    data, found = fit.data, {}
+    ahead = forecast[forecast["n"] > data.n]
+    if fit.spec.is_parametric or ahead.empty:
+        return {}
+    for kind in available(data):
+        if kind == fit.more:
+            continue
+        other = assuming(fit, kind)
+        with muted():
+            rng = seeds.generator(seeds.derive(fit.seed, "alternative", kind))
+            table = predict([(other, 1.0)], rng, times=ahead["n"] / data.n)
+        new, own = (t["k_q50"].to_numpy() - data.k + 1 for t in (table, ahead))
+        if np.abs(np.log(new / own)).max() > np.log(_MUCH):
+            table.attrs["ok"] = other.ok
+            found[kind] = table
+    return found
 
 
 @dataclass(frozen=True)
 class Outlook:
     """What goes with a table of forecasts."""
 
-    source: Fit | Comparison
+    source: Forecaster
     table: pd.DataFrame
     alternatives: dict[str, pd.DataFrame]
     chao: float | None
     at_least: int | None  # the flexible model's lower bound on the total
 
     @classmethod
-    def of(cls, source: Fit | Comparison, table: pd.DataFrame) -> "Outlook":
-        first, data = source._weighted()[0][0], source.data
+    def of(cls, source: Forecaster, table: pd.DataFrame) -> "Outlook":
+        first, data = weighted(source)[0][0], source.data
         chao = chao1(first.fitted) if data.min_count == 1 else None
-        rng = source._rng(None, "bound")
+        rng = seeds.for_answer(source.seed, None, "bound")
         bound = None if first.spec.is_parametric else richness_at_least(first, rng)
-        return cls(source, table, alternatives(first, table), chao, bound)
+        return cls(source, table, _alternatives(first, table), chao, bound)
 
     @property
     def weights(self) -> dict[str, float]:
-        return {posterior.model: weight for posterior, weight in self.source._weighted()}
+        return {posterior.model: weight for posterior, weight in weighted(self.source)}
 
     @property
     def assumption(self) -> str:
         """Where the further data are taken to come from, after the reason if that is a fallback."""
-        fallback = self.source._weighted()[0][0].settings.get("fallback")
+        fallback = weighted(self.source)[0][0].settings.get("fallback")
         return " ".join(filter(None, [fallback, self.table.attrs["assumption"]]))
 
     @property
@@ -112,7 +116,7 @@ class Outlook:
 
     @property
     def richness(self) -> str:
-        name = "Chao2" if self.source._weighted()[0][0].fitted.units else "Chao1"
+        name = "Chao2" if weighted(self.source)[0][0].fitted.units else "Chao1"
         chao = f" {name} gives a lower bound of {self.chao:,.0f}." if self.chao else ""
         if self.at_least is None:
             return (

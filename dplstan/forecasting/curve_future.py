@@ -22,7 +22,7 @@ def allowance(times: Real, kind: str) -> Real:
 
 
 class CurveFuture:
-    """What a flexible fit's draws say about samples of other sizes. It answers as `Future` does."""
+    """What a flexible fit's draws say about samples of other sizes. It mirrors `ProcessFuture`."""
 
     def __init__(self, fit: Posterior, count: int, total: int, rng: np.random.Generator) -> None:
         self.fit, self.data, self.total, self.count = fit, fit.data, total, count

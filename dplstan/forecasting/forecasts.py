@@ -9,65 +9,29 @@ from ..base.display import flatten
 from ..base.errors import InputError, warn, whole_number
 from ..base.numerics import Array, Real
 from ..data.rarefaction import Moments, subsample_moments
-from ..data.spectrum import Spectrum, as_spectrum
+from ..data.spectrum import Spectrum
 from ..sampling.diagnostics import Stats, band
-from ..sampling.posterior import Posterior
+from .assumptions import assumption, of_abundances
 from .curve_future import FARTHEST, CurveFuture
 from .efforts import coverages, each, present_units, sample_sizes, true_total
-from .future import Future
-from .refits import of_abundances
+from .forecaster import Weighted
+from .process_future import ProcessFuture
 
-Weighted = list[tuple[Posterior, float]]
-AnyFuture = Future | CurveFuture
+Future = ProcessFuture | CurveFuture
 _DRAWS, _CURVE_DRAWS, _SAMPLES_A_DRAW = 600, 2000, 10
-
-
-def chao1(data: Any) -> float:
-    """Chao's (1984) lower bound on the total number of items, as iNEXT computes it.
-
-    For incidence data, it is Chao2.
-
-    Examples
-    --------
-    >>> chao1([1, 1, 2, 6])
-    5.8
-    """
-    data = as_spectrum(data)
-    if data.min_count > 1:
-        raise InputError("Chao1 needs the items seen once and twice, which a cut list lacks.")
-    once, twice = (float(data.clusters[data.sizes == m].sum()) for m in (1, 2))
-    unseen = once**2 / (2 * twice) if twice else once * (once - 1) / 2
-    return data.k + (1 - 1 / (data.units or data.n)) * unseen
-
-
-def assumption(fit: Posterior) -> str:
-    """Where a fit's forecasts take further data to come from, in one sentence."""
-    if fit.more == "pool":
-        return (
-            "This assumes that further data come from the same pool, as if the present data were "
-            "a random part of them."
-        )
-    if fit.drift is None:
-        return f"This assumes that further data are new units like these {fit.fitted.units:,}."
-    if not fit.drift.is_real:
-        return "This assumes that the stream goes on as it has so far, with no drift beyond chance."
-    return (
-        "This assumes that the stream goes on, and drifts as it has so far: each doubling brings "
-        f"{2**fit.drift.exponent - 1:.1%} more items than it would without drift."
-    )
 
 
 def _futures(
     weighted: Weighted, total: int | None, rng: np.random.Generator, *, estimate: bool = False
-) -> list[AnyFuture]:
+) -> list[Future]:
     """With `estimate`, a cut list's missing total is taken from the model."""
     data = weighted[0][0].data
 
-    def with_total(total: int) -> list[AnyFuture]:
+    def with_total(total: int) -> list[Future]:
         if not weighted[0][0].spec.is_parametric:
             return [CurveFuture(fit, _CURVE_DRAWS, total, rng) for fit, _ in weighted]
         shares = [(fit, round(_DRAWS * weight)) for fit, weight in weighted]
-        return [Future(fit, count, total, rng) for fit, count in shares if count]
+        return [ProcessFuture(fit, count, total, rng) for fit, count in shares if count]
 
     estimate = estimate and total is None and data.min_count > 1
     futures = with_total(data.n if estimate else true_total(data, total))
@@ -88,14 +52,14 @@ def _futures(
     return futures
 
 
-def _students(futures: list[AnyFuture], samples: int, rng: np.random.Generator) -> list[Array]:
+def _students(futures: list[Future], samples: int, rng: np.random.Generator) -> list[Array]:
     """The model's own error in each sample of each draw. Every row shares it."""
     if futures[0].fit.spec.is_parametric:
         return [np.zeros((future.count, samples)) for future in futures]
     return [rng.standard_t(3, (future.count, samples)) for future in futures]
 
 
-def _warn_if_far(future: AnyFuture, n: float) -> None:
+def _warn_if_far(future: Future, n: float) -> None:
     if n > FARTHEST * future.total and not future.fit.spec.is_parametric:
         warn(
             f"Beyond {FARTHEST:,} times the data, a forecast is about items too rare to have left "
@@ -120,7 +84,7 @@ def _draw_share(mean: Array, variance: Array, rng: np.random.Generator) -> Array
 
 
 def _row(
-    n: float, futures: list[AnyFuture], students: list[Array], rng: np.random.Generator
+    n: float, futures: list[Future], students: list[Array], rng: np.random.Generator
 ) -> dict[str, Any]:
     data, fitted, total = futures[0].data, futures[0].fit.fitted, futures[0].total
     if n <= total and data.min_count == 1:

@@ -11,11 +11,12 @@ import numpy as np
 from ..base.errors import InputError
 from ..base.numerics import Array
 from ..data.spectrum import Spectrum
+from ..forecasting.curve_future import allowance
+from ..forecasting.efforts import each
+from ..forecasting.totals import richness_at_least
 from ..models.curve import RESOLVED, Curve
 from ..sampling.diagnostics import Stats, band
 from ..sampling.posterior import Posterior
-from .curve_future import allowance
-from .efforts import each
 
 _DRAWS = 800
 
@@ -118,17 +119,6 @@ def orders(values: float | Iterable[float]) -> list[float]:
                 "too rare to be seen: compare richness at a common size or coverage instead."
             )
     return chosen
-
-
-def richness_at_least(fit: Posterior, rng: np.random.Generator) -> int:
-    """A lower bound on the total: the items that five times the effort is all but sure to find.
-
-    A farther forecast would give more, but leans on the prior, and overshoots finite populations.
-    """
-    curve, data = fit.spec.curve(fit.pick(2000, rng), fit.fitted), fit.data
-    error = np.exp(np.clip(allowance(5, fit.more) * rng.standard_t(3, 2000), -20, 20))
-    new = np.minimum(curve.new_items(5, data.min_count) * error, 1e18)
-    return data.k + int(np.quantile(rng.poisson(new), 0.01, method="lower"))
 
 
 def summarize(population: Population, rng: np.random.Generator) -> dict[str, Any]:

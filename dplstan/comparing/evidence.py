@@ -1,6 +1,7 @@
-"""The evidence, by bridge sampling between the posterior draws and a mixture of normals."""
+"""The evidence, by bridge sampling, and the ranks and weights of fits that follow from it."""
 
 import warnings
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ NO_EVIDENCE = (
     "models'. Fit it on its own, and use its check."
 )
 _MOST_DRAWS = 1200  # used on each side of the bridge
+_MAX_R_HAT = 1.1  # looser than `ok` asks, since the evidence is forgiving
 
 
 class Evidence(NamedTuple):
@@ -118,3 +120,21 @@ def bridge_sample(fit: Posterior, rng: np.random.Generator) -> Evidence:
     variance = numerator.var() / numerator.mean() ** 2 / len(held)
     variance += denominator.var() / denominator.mean() ** 2 / ess
     return Evidence(float(log_z), float(np.sqrt(variance)))
+
+
+def chains_agree(fit: Posterior) -> bool:
+    return all(stats["r_hat"] <= _MAX_R_HAT for stats in fit.summary.values())
+
+
+def rank(log_evidence: Mapping[Posterior, float]) -> list[Posterior]:
+    """The fits that may compete, best first. Chains that disagree count only if all do."""
+    scored = [fit for fit, value in log_evidence.items() if np.isfinite(value)]
+    competing = list(filter(chains_agree, scored)) or scored or list(log_evidence)[:1]
+    return sorted(competing, key=lambda fit: -log_evidence[fit])
+
+
+def model_weights(log_evidence: Mapping[Posterior, float]) -> dict[Posterior, float]:
+    """Weights in proportion to the evidence, and 0 for the fits that may not compete."""
+    best, *rest = rank(log_evidence)
+    odds = {best: 1.0} | {fit: np.exp(log_evidence[fit] - log_evidence[best]) for fit in rest}
+    return {fit: float(odds.get(fit, 0) / sum(odds.values())) for fit in log_evidence}

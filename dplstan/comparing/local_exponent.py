@@ -1,13 +1,17 @@
 """The local exponent: what the data look like, when no power law is assumed."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..base import display
 from ..base.numerics import Array
+from ..models.catalogue import FLEXIBLE
 from ..sampling.posterior import Posterior
+from ..sampling.running import refit
 
 
-def local_exponent(fit: Posterior) -> tuple[Array, Array]:
+def exponent_by_count(fit: Posterior) -> tuple[Array, Array]:
     """Counts through the data's range, and the exponent's 2.5%, 50% and 97.5% points at each."""
     data = fit.fitted
     curve = fit.spec.curve(fit.pick(400, np.random.default_rng(fit.seed)), data)
@@ -21,7 +25,7 @@ def local_exponent(fit: Posterior) -> tuple[Array, Array]:
 def describe(fit: Posterior) -> str:
     """A flexible fit's curve in words."""
     data = fit.fitted
-    counts, (_, median, high) = local_exponent(fit)
+    counts, (_, median, high) = exponent_by_count(fit)
     # The density of items peaks wherever the exponent rises through zero.
     peaks = np.flatnonzero((median[:-1] < 0) & (median[1:] >= 0))
     if peaks.size and high.min() < 0:
@@ -37,3 +41,8 @@ def describe(fit: Posterior) -> str:
     places = np.unique(inside[np.linspace(0, 0.8 * (inside.size - 1), 3).astype(int)])
     steps = (f"{median[i]:.2f} at a count of {counts[i]:,.0f}" for i in places)
     return f"Instead, the exponent changes with the count: it is {display.listing(steps)}."
+
+
+def flexible_twin(fit: Posterior) -> Posterior:
+    """The flexible model on the counts that one of the paper's was fitted to."""
+    return refit(replace(fit, model=FLEXIBLE.name), fit.data, fit.seed, more="pool")

@@ -2,7 +2,7 @@
 
 Time is in units of u, so that a weight is an expected count. With M the total weight, N - n more
 observations take about r = (N - n) / M, and bring psi(u (1 + r)) - psi(u) new items. Variances
-are to first order in the fluctuations of r and M; tests/answers/test_forecasts.py has the error.
+are to first order in the fluctuations of r and M; the tests measure the error.
 """
 
 import numpy as np
@@ -14,7 +14,7 @@ from ..models.draws import Draws, in_blocks
 from ..sampling.posterior import Posterior
 
 
-class Future:
+class ProcessFuture:
     """What some of a posterior's draws say about samples of other sizes.
 
     `total` is the true number of observations, which exceeds the data's own if they are cut.

@@ -4,7 +4,7 @@ from scipy import stats
 from support import quiet_fit
 
 import dplstan as dpl
-from dplstan.answers.replicates import reweighted_ks
+from dplstan.comparing.replicates import reweighted_ks
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -58,7 +58,7 @@ def test_replicates_of_large_data_do_not_depend_on_the_threads(monkeypatch):
     fit = dpl.fit(dpl.simulate(dpl.GGP(sigma=0.3, eta=50), 2 * 10**7, seed=1), "ggp", seed=1)
     found = []
     for threads in (1, 3):
-        monkeypatch.setattr("dplstan.answers.replicates.processors", lambda n=threads: n)
+        monkeypatch.setattr("dplstan.comparing.replicates.processors", lambda n=threads: n)
         found.append(fit.posterior_predictive(6).spectra)
     assert found[0] == found[1]
     assert len({spectrum.k for spectrum in found[0]}) > 1

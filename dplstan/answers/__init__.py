@@ -1,1 +1,0 @@
-"""What a `Posterior` says: evidence, checks, replicates, forecasts and backtests."""

@@ -1,0 +1,81 @@
+"""The diversity of a fit, or of many samples, as a table."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from ..base import seeds
+from ..data.spectrum import Spectrum
+from ..diversity.samples import common_effort, counts_for_diversity, diversity_row, with_curves
+from ..models.catalogue import FLEXIBLE
+from ..sampling.batches import Rows, load_all, spread
+from .fitting import fit
+from .result import Fit, abundances_of
+
+
+def diversity_of(
+    result: Fit, size: int | None = None, coverage: float | None = None
+) -> dict[str, Any]:
+    rng = seeds.for_answer(result.seed, None, "diversity")
+    return diversity_row(abundances_of(result), rng, size, coverage)
+
+
+def _diversity_rows(
+    data: Spectrum, size: int | None, coverage: float | None, **options: Any
+) -> Rows:
+    return [diversity_of(fit(data, FLEXIBLE.name, **options), size, coverage)]
+
+
+def diversity_table(
+    label: str, result: Fit, n: int | None, units: int | None, coverage: float | None
+) -> pd.DataFrame:
+    """The table of `diversity_many`, for one fit that exists already."""
+    common = common_effort([abundances_of(result).fitted], n, units, coverage)
+    row = {"data": label} | diversity_of(result, **common) | {"seed": result.seed}
+    return with_curves(pd.DataFrame([row]))
+
+
+def diversity_many(
+    sources: Any,
+    *,
+    n: int | None = None,
+    units: int | None = None,
+    coverage: float | None = None,
+    more: str | None = None,
+    read_options: Mapping[str, Any] | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Entropy, Hill numbers, coverage and richness of each sample, from the flexible model.
+
+    Parameters
+    ----------
+    sources, read_options, **options
+        As for `fit_many`. For one sample, give a list of one.
+    n, units, coverage
+        Give the richness that a fresh sample would have at this size (for incidence data, this
+        many units) and at this coverage. Several samples are compared at the least that any has.
+    more
+        "units" takes the diversity of the items' incidences, where the data have units.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row a sample. ``entropy`` (in nats), ``hill_1``, ``hill_2``, ``coverage``,
+        ``richness_at_size`` and ``richness_at_coverage`` each have a ``_mean``, ``_q2.5``,
+        ``_q50`` and ``_q97.5``. ``richness_at_least`` is a lower bound on the total.
+
+    See Also
+    --------
+    dplstan.plots.diversity : draws the table's growth curves and diversity profiles.
+
+    Examples
+    --------
+    >>> even = Spectrum([40], [25])
+    >>> round(float(diversity_many([even], seed=1)["hill_1_q50"][0]))
+    25
+    """
+    loaded = load_all(sources, read_options, lambda data: counts_for_diversity(data, more))
+    samples = [data for data in loaded.values() if isinstance(data, Spectrum)]
+    common = common_effort(samples, n, units, coverage)
+    return with_curves(spread(_diversity_rows, loaded, **common, **options))

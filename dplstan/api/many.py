@@ -1,0 +1,61 @@
+"""One model, or a comparison, for each of many data sets."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from ..data.spectrum import Spectrum
+from ..models.catalogue import MAIN_MODELS, get_model
+from ..sampling.batches import Rows, spread
+from .comparison import compare
+from .fitting import fit
+from .result import posterior_of
+
+
+def _fit_rows(data: Spectrum, **options: Any) -> Rows:
+    result = fit(data, **options)
+    about = {"n": result.data.n, "k": result.data.k, "model": result.model}
+    summary = posterior_of(result).summary.items()
+    return [about | {"parameter": name} | stats | {"ok": result.ok} for name, stats in summary]
+
+
+def _compare_rows(data: Spectrum, **options: Any) -> Rows:
+    result = compare(data, **options)
+    about = {"n": result.data.n, "k": result.data.k}
+    return [about | row for row in result.table.reset_index().to_dict("records")]
+
+
+def fit_many(sources: Any, model: str = "gbfry", **options: Any) -> pd.DataFrame:
+    """Fit one model to each of many data sets.
+
+    Each data set's seed follows from `seed` and its label alone, so results depend neither on the
+    workers nor on the other data sets. One that fails gets a row with its ``error``.
+
+    Parameters
+    ----------
+    sources
+        A list of paths or data sets, or a dict of them by label, such as `read_columns` returns.
+    jobs : int, optional
+        The number of workers, or -1 for one a processor. By default joblib's own configuration
+        decides, so ``with joblib.parallel_config(backend="dask")`` uses your cluster.
+    read_options : dict, optional
+        Passed to `read` for each path.
+    **options
+        As for `fit`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each data set and parameter.
+    """
+    return spread(_fit_rows, sources, model=get_model(model).name, **options)
+
+
+def compare_many(sources: Any, models: Iterable[str] = MAIN_MODELS, **options: Any) -> pd.DataFrame:
+    """Run `compare` on each of many data sets: a row for each data set and model.
+
+    The arguments are those of `fit_many`, and of `compare`.
+    """
+    names = [get_model(name).name for name in ([models] if isinstance(models, str) else models)]
+    return spread(_compare_rows, sources, models=names, **options)

@@ -1,0 +1,8 @@
+"""What will more data bring?
+
+`forecaster` has the methods that users call. `efforts` turns their question into sample sizes. A
+future says what the draws expect at a size: `process_future` for a model with parameters, and
+`curve_future` for the flexible one. `forecasts` makes tables with bands from the futures.
+`assumptions` is about where further data come from, `totals` about all the items that there are,
+and `backtests` about the real error. `outlook` gathers these for the command and the report.
+"""
