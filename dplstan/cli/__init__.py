@@ -1,4 +1,7 @@
-"""The command line. It parses and prints; all that it does is a public Python call."""
+"""The command line. It parses and prints; all that it does is a public Python call.
+
+`commands` has a module for each. They share `options`, `reading` for DATA, and `output`.
+"""
 
 import os
 import sys
@@ -9,13 +12,7 @@ import click
 
 from ..base.errors import DplstanWarning, EngineError, InputError
 from ..base.phrasing import with_flags
-from . import forecasting, installation
 from .commands import cli
-
-cli.add_command(forecasting.predict)
-cli.add_command(forecasting.diversity)
-cli.add_command(installation.doctor)
-cli.add_command(installation.compile_)
 
 
 def _fail(message: str, status: int) -> int:

@@ -32,9 +32,10 @@ class _Count(click.ParamType):  # type: ignore[type-arg, unused-ignore]
 
 
 COUNT = _Count()
+SHARE = click.FloatRange(0, 1, min_open=True, max_open=True)
 
 
-def _group(*options: Decorator) -> Decorator:
+def group(*options: Decorator) -> Decorator:
     def apply(command: Callable[..., Any]) -> Callable[..., Any]:
         for option in reversed(options):
             command = option(command)
@@ -43,70 +44,38 @@ def _group(*options: Decorator) -> Decorator:
     return apply
 
 
-def _option(flag: str, help: str, **settings: Any) -> Decorator:
+def option(flag: str, help: str, **settings: Any) -> Decorator:
     return click.option(flag, help=help, **settings)
 
 
-READING = (
-    "format",
-    "column",
-    "by",
-    "sheet",
-    "degree",
-    "min_count",
-    "encoding",
-    "decimal",
-    "incidence",
-    "unit_column",
-)
-reading = _group(
-    _option(
-        "--format",
-        "counts, spectrum, tokens, text, edges, matrix-market, items-by-samples or "
-        "samples-by-items. Detected by default.",
-    ),
-    _option("--column", "The column of counts, or the one sample: a name, or a number from 1."),
-    _option("--by", "Add up the rows that agree in this column."),
-    _option(
-        "--sheet", "The sheet of a workbook, as a name or a number from 1; or a level or rank."
-    ),
-    _option("--degree", "Of a network. [default: out]", type=click.Choice(["out", "in", "total"])),
-    _option("--min-count", "Treat the list as cut: drop the items seen less often.", type=COUNT),
-    _option("--incidence", "The counts are numbers of units, out of T.", type=COUNT, metavar="T"),
-    _option(
-        "--unit-column", "In a table of records, the column of each one's unit.", metavar="NAME"
-    ),
-    _option("--encoding", "Of a text file. Detected by default."),
-    _option("--decimal", "The decimal mark, . or , where 1.234 could be read either way."),
-)
-program = _group(
-    _option("--priors", "A set of priors. [default: default]", type=click.Choice(list(PRESETS))),
-    _option(
+program = group(
+    option("--priors", "A set of priors. [default: default]", type=click.Choice(list(PRESETS))),
+    option(
         "--prior", "Change one prior, as in log_eta=0,1.", multiple=True, metavar="NAME=MEAN,SD"
     ),
-    _option("--likelihood", "[default: marginal]", type=click.Choice(["marginal", "augmented"])),
-    _option(
+    option("--likelihood", "[default: marginal]", type=click.Choice(["marginal", "augmented"])),
+    option(
         "--psi",
         "grid is faster. [default: integrate_1d]",
         type=click.Choice(["integrate_1d", "grid"]),
     ),
 )
-seed = _option("--seed", "Makes the result reproducible.", type=click.IntRange(min=0))
+seed = option("--seed", "Makes the result reproducible.", type=click.IntRange(min=0))
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-sampling = _group(
+sampling = group(
     program,
-    _option(
+    option(
         "--engine",
         "auto takes CmdStan for what `dplstan compile` has compiled, and otherwise embedded, "
         "which needs no compiler. [default: auto]",
         type=click.Choice(["auto", "cmdstan", "embedded"]),
     ),
-    _option("--chains", "[default: 4]", type=COUNT),
-    _option("--draws", "For each chain. [default: 500]", type=COUNT),
-    _option("--warmup", "For each chain. [default: 100]", type=COUNT),
-    _option("--adapt-delta", "[default: 0.85; 0.97 for flexible]", type=float),
-    _option("--retries", "Of a run that is not ok. [default: 3]", type=click.IntRange(min=0)),
-    _option("--cores", "Chains at once. [default: one a processor]", type=COUNT),
+    option("--chains", "[default: 4]", type=COUNT),
+    option("--draws", "For each chain. [default: 500]", type=COUNT),
+    option("--warmup", "For each chain. [default: 100]", type=COUNT),
+    option("--adapt-delta", "[default: 0.85; 0.97 for flexible]", type=float),
+    option("--retries", "Of a run that is not ok. [default: 3]", type=click.IntRange(min=0)),
+    option("--cores", "Chains at once. [default: one a processor]", type=COUNT),
     seed,
     click.option("--quiet", "-q", is_flag=True, help="Show no progress."),
     as_json,
@@ -119,35 +88,35 @@ def models(default: str) -> Decorator:
 
 
 def plot(what: str) -> Decorator:
-    return _option("--plot", f"Save {what}, as .pdf, .svg or .png.", metavar="FILE")
+    return option("--plot", f"Save {what}, as .pdf, .svg or .png.", metavar="FILE")
 
 
-replicates = _option(
+replicates = option(
     "--replicates",
     "For each model's KS; 0 leaves it out.",
     type=click.IntRange(min=0),
     default=100,
     show_default=True,
 )
-csv = _option("--csv", "Also write the table here.", metavar="FILE")
-many = _group(
-    _option("--each-column", "Treat every sample of a table as a data set.", is_flag=True),
-    _option(
+csv = option("--csv", "Also write the table here.", metavar="FILE")
+many = group(
+    option("--each-column", "Treat every sample of a table as a data set.", is_flag=True),
+    option(
         "--jobs", "Workers for many data sets. [default: one a processor]", type=int, default=-1
     ),
     csv,
 )
-more = _option(
+more = option(
     "--more",
     "Where further data come from: the same pool, new units like these, or the rest of this "
     "stream. [default: stream for a text, units for a folder of texts and for incidence data, "
     "and otherwise pool]",
     type=click.Choice(["pool", "units", "stream"]),
 )
-forecasting = _group(
+forecasting = group(
     more,
-    _option("--total", "For a cut list: the true number of observations.", type=COUNT),
-    _option(
+    option("--total", "For a cut list: the true number of observations.", type=COUNT),
+    option(
         "--backtest/--no-backtest",
         "Test the forecast on a part of the data. [default: on]",
         default=True,
@@ -155,8 +124,8 @@ forecasting = _group(
 )
 
 
-def divide(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The options that were set, as keywords: those for `read`, and the rest."""
+def given_only(given: dict[str, Any]) -> dict[str, Any]:
+    """The options that were set, as keywords."""
     rest = {name: value for name, value in given.items() if value not in (None, ())}
     for text in rest.pop("prior", ()):
         name, _, value = text.partition("=")
@@ -167,5 +136,4 @@ def divide(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
             )
         base = rest.get("priors", "default")
         rest["priors"] = replace(PRESETS.get(base, base), **{name: value.split(",")})
-    reading = {name: rest.pop(name) for name in READING if name in rest}
-    return reading | ({"ordered": True} if rest.get("more") == "stream" else {}), rest
+    return rest

@@ -2,7 +2,7 @@
 
 import json
 import math
-import shlex
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,13 +10,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..base import display, files
-from ..base.errors import InputError, muted
+from ..base.errors import InputError, check_choice, muted
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from ..api.comparison import Comparison
-    from ..data.spectrum import Spectrum
 
 
 def _plain(value: Any) -> Any:
@@ -29,12 +26,26 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def give_up_stdout(path: str) -> None:
+def _give_up_stdout(path: str) -> None:
     """A file is to go to standard output, so what the command says goes to standard error."""
     context = click.get_current_context()
     if path == "-" and context.params.get("as_json"):
         raise InputError("With --json, standard output is taken. Give a file's name instead of -.")
     context.meta["stdout_taken"] = True
+
+
+def check_paths(*paths: str | None, inputs: tuple[str, ...], figure: str | None = None) -> None:
+    """Refuse, before the work, what could not be written or would overwrite an input."""
+    if figure:
+        check_choice("ending for --plot", os.path.splitext(figure)[1], [".pdf", ".svg", ".png"])
+    for path in filter(None, [*paths, figure]):
+        files.check_writable(path)
+        if files.descriptor(path) == 1:
+            _give_up_stdout(path)
+        elif (target := files.expand(path)).is_file() and any(
+            source.exists() and source.samefile(target) for source in map(files.expand, inputs)
+        ):
+            raise InputError(f"{path} is also the input, which would be lost. Choose another path.")
 
 
 def emit(as_json: bool, document: dict[str, Any], *paragraphs: str) -> None:
@@ -43,37 +54,6 @@ def emit(as_json: bool, document: dict[str, Any], *paragraphs: str) -> None:
     else:
         taken = click.get_current_context().meta.get("stdout_taken", False)
         click.echo("\n\n".join(filter(None, paragraphs)), err=taken)
-
-
-def facts(data: "Spectrum") -> dict[str, Any]:
-    sizes = {"n": data.n, "k": data.k, "largest": data.largest, "least": int(data.sizes[0])}
-    sizes["min_count"] = data.min_count
-    found = {"units": (data.by_unit or data).units, "tool": data.source.tool or None}
-    return sizes | vars(data.source) | found
-
-
-def understood(data: "Spectrum") -> str:
-    source, units = data.source, (data.by_unit or data).units
-    how = f" as {source.format}" if source.format else ""
-    how += f" ({source.tool})" if source.tool else ""
-    how += f", column {source.column}" if source.column else ""
-    cut = f", cut at {data.min_count:,}" if data.min_count > 1 else ""
-    sizes = (
-        f"n = {data.n:,} {'presences' if data.units else 'observations'} of K = {data.k:,} items"
-    )
-    sizes += (f" in {units:,} units" if units else "") + f", the largest {data.largest:,}"
-    lines = [f"Read {source.name or 'the data'}{how}{cut}: {sizes}.", *source.notes]
-    return "\n  ".join(lines)
-
-
-def comparison(result: "Comparison") -> list[str]:
-    from ..api.result import posterior_of
-    from ..comparing.exponents import worth_printing
-
-    best, heading = posterior_of(result.best), "median (95% interval)"
-    found = worth_printing(best)
-    rows = {display.EXPONENTS[k]: {heading: display.interval(s)} for k, s in found.items()}
-    return [repr(result), display.text_table(rows, f"Under {best.spec.label}")]
 
 
 def nested(table: "pd.DataFrame") -> list[dict[str, Any]]:
@@ -106,28 +86,6 @@ def sizes(part: "pd.DataFrame") -> dict[str, Any]:
     return {"n": int(part["n"].iloc[0]), "K": int(part["k"].iloc[0])}
 
 
-def fits(table: "pd.DataFrame") -> str:
-    def cells(part: "pd.DataFrame") -> dict[str, Any]:
-        rows = [row for row in part.to_dict("records") if row["parameter"] != "u"]
-        return sizes(part) | {row["parameter"]: display.interval(row) for row in rows}
-
-    return by_sample(table, cells)
-
-
-def winners(table: "pd.DataFrame") -> str:
-    def cells(part: "pd.DataFrame") -> dict[str, Any]:
-        best = part.to_dict("records")[0]
-        found = sizes(part) | {"best": best["model"], "weight": f"{best['weight']:.0%}"}
-        for name in ("sigma", "tau"):
-            known = not math.isnan(best[name])
-            found[name] = (
-                display.band_in(best | {f"{name}_q50": best[name]}, name) if known else "-"
-            )
-        return found | {"passes checks": best["passes_checks"]}
-
-    return by_sample(table, cells)
-
-
 def save_figure(path: str, name: str, *arguments: Any, **options: Any) -> None:
     """Draw one of `reporting.figures`, which loads matplotlib."""
     from ..reporting import figures
@@ -135,23 +93,3 @@ def save_figure(path: str, name: str, *arguments: Any, **options: Any) -> None:
     with muted():
         figure = getattr(figures, name)(*arguments, **options)
     files.write(path, figures.render(figure, Path(path).suffix[1:]))
-
-
-def how_to_run(program: Path, block: Path, model: str) -> str:
-    folder = program.parent.resolve()
-    spaces = "\n  (make needs a path without spaces: move the folder first)" * (" " in str(folder))
-    return f"""Wrote {program} and {block}.
-
-With CmdStan, whose folder is $CMDSTAN:
-  cd {shlex.quote(str(folder))}
-  make -C "$CMDSTAN" "$PWD/model"{spaces}
-  ./model sample num_chains=4 data file=data.json output file=draws.csv sig_figs=12
-  "$CMDSTAN/bin/stansummary" draws_*.csv
-
-With R, in that folder:
-  cmdstanr::cmdstan_model("model.stan")$sample(data = "data.json", sig_figs = 12)$summary()
-
-Then, for checks and forecasts:
-  dplstan report draws_*.csv data.json
-or in Python:
-  dplstan.from_csv("draws_*.csv", "data.json", "{model}")"""

@@ -120,7 +120,7 @@ def _python_call(
 
 def _template() -> jinja2.Template:
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -134,4 +134,4 @@ def _template() -> jinja2.Template:
         "percent": display.percent,
         "band": display.band_in,
     }
-    return environment.get_template("page.html")
+    return environment.get_template("report.html")

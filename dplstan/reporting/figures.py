@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from .. import plots
-from ..api.comparison import Comparison
 from ..api.result import Fit
 from ..data.more import is_presence
+from ..forecasting.forecaster import Forecaster
 from ..models.catalogue import ALL_MODELS
 from ..plots.samples import exponents_in
 from .findings import Findings
@@ -40,7 +40,7 @@ def _trace(fit: Fit) -> Figure:
     return figure
 
 
-def growth(source: Fit | Comparison, **options: Any) -> Figure:
+def growth(source: Forecaster, **options: Any) -> Figure:
     return single(plots.growth, source, (7.0, 4.4), **options)
 
 

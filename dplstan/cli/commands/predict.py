@@ -1,4 +1,4 @@
-"""The commands about what has not been seen: predict and diversity."""
+"""dplstan predict: what more data will bring."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -6,14 +6,12 @@ import click
 
 import dplstan as dpl
 
-from ..base import display, files
-from ..base.errors import InputError, muted, warn
-from . import inputs, options, output
+from ...base import display, files
+from ...base.errors import InputError, muted, warn
+from .. import options, output, reading
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_SHARE = click.FloatRange(0, 1, min_open=True, max_open=True)
 
 
 def _efforts(record: dict[str, Any]) -> dict[str, str]:
@@ -49,7 +47,7 @@ def _bands(table: "pd.DataFrame", corner: str, headings: dict[str, str]) -> str:
 
 
 def _many_forecasts(table: "pd.DataFrame") -> str:
-    from ..forecasting.assumptions import MEANINGS
+    from ...forecasting.assumptions import MEANINGS
 
     done = table[~table["error"].astype(bool)].to_dict("records")
     rows = [
@@ -65,7 +63,7 @@ def _one_forecast(
     source: Any, question: Any, coverage: Any, seen: Any, seed: int | None, quiet: bool
 ) -> tuple["pd.DataFrame", dict[str, Any], list[str]]:
     """The table, the JSON document and the paragraphs of one data set's forecast."""
-    from ..forecasting.outlook import Outlook
+    from ...forecasting.outlook import Outlook
 
     table = question.table(source, seed=seed, progress=not quiet)
     outlook, shared = Outlook.of(source, table), {"total": question.total, "seed": seed}
@@ -114,7 +112,7 @@ def _one_forecast(
 @click.option(
     "--coverage",
     multiple=True,
-    type=_SHARE,
+    type=options.SHARE,
     help="Find the sample size for this coverage, such as 0.99.",
 )
 @click.option(
@@ -127,7 +125,7 @@ def _one_forecast(
 @options.models("flexible")
 @options.forecasting
 @options.many
-@options.reading
+@reading.options
 @options.sampling
 def predict(
     data: tuple[str, ...],
@@ -147,25 +145,25 @@ def predict(
     DATA may be many data sets; or a saved fit; or CmdStan's CSV files, with the data.json that
     they were run on.
     """
-    from ..api.forecasts import fit_for
-    from ..forecasting.outlook import Question
+    from ...api.forecasts import fit_for
+    from ...forecasting.outlook import Question
 
     asked = {"n": given.pop("sizes") or None, "backtest": given.pop("backtest")}
     asked |= {name: given.pop(name) or None for name in ("times", "units", "total")}
-    reading, rest = options.divide(given)
-    inputs.check_outputs(csv, inputs=data, figure=plot)
-    source = inputs.saved_fit(data, models, reading | rest)
+    stated, rest = reading.divide(given)
+    output.check_paths(csv, inputs=data, figure=plot)
+    source = reading.saved_fit(data, models, stated | rest)
     if source is None and (each_column or len(data) > 1):
         if coverage or seen or plot:
             raise InputError(
                 "--coverage, --seen and --plot are for one data set. dplstan diversity compares "
                 "many at a common coverage, and draws their curves."
             )
-        sources = inputs.many(data, each_column, reading)
-        rest |= {"read_options": reading, "jobs": jobs, "progress": not quiet}
+        sources = reading.many(data, each_column, stated)
+        rest |= {"read_options": stated, "jobs": jobs, "progress": not quiet}
         table = dpl.predict_many(sources, models=models or "flexible", **asked, **rest)
         return output.many(as_json, table, output.nested(table), _many_forecasts(table), csv)
-    spectrum = source.data if source else inputs.read(data[0], reading, quiet)
+    spectrum = source.data if source else reading.read(data[0], stated, quiet)
     if coverage or seen:
         Question(total=asked["total"]).check(spectrum)
         if not (asked["n"] or asked["times"] or asked["units"]):
@@ -187,96 +185,3 @@ def predict(
         up_to = max(*table["n"], 2 * document["n"])
         output.save_figure(plot, "growth", source, total=question.total, up_to=up_to)
     return 0
-
-
-def _diversity_document(record: dict[str, Any]) -> dict[str, Any]:
-    found = display.nest(record)
-    if "hill_1" in found:
-        found["hill"] = [{"q": q} | found.pop(f"hill_{q}") for q in (1, 2)]
-    return found
-
-
-def _diversity_cells(part: "pd.DataFrame") -> dict[str, Any]:
-    row = part.to_dict("records")[0]
-    titles = {"entropy": "entropy", "hill_1": "Hill 1", "hill_2": "Hill 2", "coverage": "coverage"}
-    if "common_size" in row:
-        what = "units" if "units" in row else "observations"
-        titles["richness_at_size"] = f"richness at {row['common_size']:,.0f} {what}"
-    if "common_coverage" in row:
-        titles["richness_at_coverage"] = f"richness at coverage {row['common_coverage']:.4g}"
-    cells = {title: display.band_in(row, name) for name, title in titles.items()}
-    return output.sizes(part) | cells | {"total at least": int(row["richness_at_least"])}
-
-
-_KEY = (
-    "Medians and 95% intervals for the whole population, unseen items included. Entropy is in "
-    "nats. Hill 1 is its exponential, and Hill 2 the inverse of Simpson's index: each is a number "
-    "of equally common items. Coverage is the share of the population whose items were seen."
-)
-
-
-@click.command()
-@click.argument("data", nargs=-1, required=True)
-@click.option(
-    "--n",
-    type=options.COUNT,
-    help="Compare richness at this sample size. [default, for many: the least that any has]",
-)
-@click.option("--units", type=options.COUNT, help="Or at this many units. It implies --more units.")
-@click.option(
-    "--coverage",
-    type=_SHARE,
-    help="Compare richness at this coverage. [default, for many: the least that any has]",
-)
-@click.option(
-    "--more",
-    type=click.Choice(["pool", "units"]),
-    help="units counts an item once in each unit. [default: pool, but for incidence data]",
-)
-@options.plot("the growth curves and diversity profiles")
-@options.many
-@options.reading
-@options.sampling
-def diversity(
-    data: tuple[str, ...],
-    plot: str | None,
-    each_column: bool,
-    jobs: int,
-    csv: str | None,
-    quiet: bool,
-    as_json: bool,
-    **given: Any,
-) -> int:
-    """Entropy, Hill numbers, coverage and richness, of one sample or many.
-
-    DATA may be a saved fit, or CmdStan's CSV files, as for predict.
-    """
-    from ..api.diversity import diversity_table
-    from ..diversity.samples import counts_for_diversity
-
-    common = {name: given.pop(name) for name in ("n", "units", "coverage")}
-    reading, rest = options.divide(given)
-    inputs.check_outputs(csv, inputs=data, figure=plot)
-    source = inputs.saved_fit(data, (), reading | rest)
-    more = rest.pop("more", "units" if common["units"] else None)
-    if source is None and (each_column or len(data) > 1):
-        sources = inputs.many(data, each_column, reading)
-        rest |= {"read_options": reading, "jobs": jobs, "progress": not quiet}
-        table = dpl.diversity_many(sources, more=more, **common, **rest)
-        results = list(map(_diversity_document, table.to_dict("records")))
-        text = f"{output.by_sample(table, _diversity_cells)}\n\n{display.wrap(_KEY)}"
-        status = output.many(as_json, table, results, text, csv)
-    else:
-        if source is None:
-            counts = counts_for_diversity(inputs.read(data[0], reading, quiet), more)
-            source = dpl.fit(counts, "flexible", progress=not quiet, **rest)
-        table, status = diversity_table(data[0], source, **common), 0
-        document = _diversity_document(table.to_dict("records")[0])
-        cells = _diversity_cells(table).items()
-        text = display.text_table({name: {"": value} for name, value in cells}).split("\n", 1)[1]
-        output.emit(as_json, document | {"warnings": source.warnings}, text, display.wrap(_KEY))
-        if csv:
-            files.write(csv, display.to_csv(table))
-    if plot and "curves" in table.attrs:
-        output.save_figure(plot, "diversity_of_samples", table)
-    return status

@@ -7,7 +7,7 @@ import click
 
 import dplstan as dpl
 
-from . import options, output
+from .. import options, output
 
 
 def _what_auto_takes(found: dict[str, Any]) -> str:
@@ -45,7 +45,7 @@ def compile_(models: tuple[str, ...], as_json: bool) -> None:
     With no MODEL, those that a report fits. Each takes a few minutes and up to 3.5 GB of memory,
     once. Nothing needs this: the embedded engine gives the same posteriors with no compiler.
     """
-    from ..sampling.compiling import compile_programs
+    from ...sampling.compiling import compile_programs
 
     paths = {name: str(path) for name, path in compile_programs(models or None).items()}
     output.emit(as_json, {"compiled": paths}, "\n".join(f"{k}: {v}" for k, v in paths.items()))

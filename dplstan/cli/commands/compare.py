@@ -1,0 +1,71 @@
+"""dplstan compare: which model has the most evidence."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import dplstan as dpl
+
+from ...base import display, files
+from .. import options, output, reading
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ...api.comparison import Comparison
+
+
+@click.command()
+@click.argument("data", nargs=-1, required=True)
+@options.models("the first four")
+@options.replicates
+@options.many
+@reading.options
+@options.sampling
+def compare(
+    data: tuple[str, ...],
+    each_column: bool,
+    jobs: int,
+    csv: str | None,
+    quiet: bool,
+    as_json: bool,
+    **given: Any,
+) -> int:
+    """Which model has the most evidence, and does it fit?"""
+    stated, rest = reading.divide(given)
+    rest["progress"] = not quiet
+    output.check_paths(csv, inputs=data)
+    if each_column or len(data) > 1:
+        sources = reading.many(data, each_column, stated)
+        table = dpl.compare_many(sources, read_options=stated, jobs=jobs, **rest)
+        return output.many(as_json, table, table.to_dict("records"), _winners(table), csv)
+    result = dpl.compare(reading.read(data[0], stated, quiet), **rest)
+    output.emit(as_json, result.to_dict(), *in_words(result))
+    if csv:
+        files.write(csv, display.to_csv(result.table))
+    return 0
+
+
+def _winners(table: "pd.DataFrame") -> str:
+    def cells(part: "pd.DataFrame") -> dict[str, Any]:
+        best = part.to_dict("records")[0]
+        found = output.sizes(part) | {"best": best["model"], "weight": f"{best['weight']:.0%}"}
+        for name in ("sigma", "tau"):
+            known = not math.isnan(best[name])
+            found[name] = (
+                display.band_in(best | {f"{name}_q50": best[name]}, name) if known else "-"
+            )
+        return found | {"passes checks": best["passes_checks"]}
+
+    return output.by_sample(table, cells)
+
+
+def in_words(result: "Comparison") -> list[str]:
+    from ...api.result import posterior_of
+    from ...comparing.exponents import worth_printing
+
+    best, heading = posterior_of(result.best), "median (95% interval)"
+    found = worth_printing(best)
+    rows = {display.EXPONENTS[k]: {heading: display.interval(s)} for k, s in found.items()}
+    return [repr(result), display.text_table(rows, f"Under {best.spec.label}")]

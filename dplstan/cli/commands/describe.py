@@ -1,0 +1,17 @@
+"""dplstan describe: what a file was understood to be."""
+
+from typing import Any
+
+import click
+
+from .. import options, output, reading
+
+
+@click.command()
+@click.argument("data")
+@reading.options
+@options.as_json
+def describe(data: str, as_json: bool, **given: Any) -> None:
+    """Say what DATA was understood to be."""
+    spectrum = reading.read(data, reading.divide(given)[0], quiet=True)
+    output.emit(as_json, reading.facts(spectrum), reading.understood(spectrum))

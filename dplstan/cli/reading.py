@@ -1,0 +1,123 @@
+"""A command's DATA: the options that say how to read it, opening it, and what was understood."""
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import dplstan as dpl
+
+from ..base.errors import InputError
+from .options import COUNT, given_only, group, option
+
+if TYPE_CHECKING:
+    from ..data.spectrum import Spectrum
+
+_NAMES = (
+    "format",
+    "column",
+    "by",
+    "sheet",
+    "degree",
+    "min_count",
+    "encoding",
+    "decimal",
+    "incidence",
+    "unit_column",
+)
+options = group(
+    option(
+        "--format",
+        "counts, spectrum, tokens, text, edges, matrix-market, items-by-samples or "
+        "samples-by-items. Detected by default.",
+    ),
+    option("--column", "The column of counts, or the one sample: a name, or a number from 1."),
+    option("--by", "Add up the rows that agree in this column."),
+    option("--sheet", "The sheet of a workbook, as a name or a number from 1; or a level or rank."),
+    option("--degree", "Of a network. [default: out]", type=click.Choice(["out", "in", "total"])),
+    option("--min-count", "Treat the list as cut: drop the items seen less often.", type=COUNT),
+    option("--incidence", "The counts are numbers of units, out of T.", type=COUNT, metavar="T"),
+    option(
+        "--unit-column", "In a table of records, the column of each one's unit.", metavar="NAME"
+    ),
+    option("--encoding", "Of a text file. Detected by default."),
+    option("--decimal", "The decimal mark, . or , where 1.234 could be read either way."),
+)
+
+
+def divide(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The options that were set, as keywords: those for `read`, and the rest."""
+    rest = given_only(given)
+    reading = {name: rest.pop(name) for name in _NAMES if name in rest}
+    return reading | ({"ordered": True} if rest.get("more") == "stream" else {}), rest
+
+
+def facts(data: "Spectrum") -> dict[str, Any]:
+    sizes = {"n": data.n, "k": data.k, "largest": data.largest, "least": int(data.sizes[0])}
+    sizes["min_count"] = data.min_count
+    found = {"units": (data.by_unit or data).units, "tool": data.source.tool or None}
+    return sizes | vars(data.source) | found
+
+
+def understood(data: "Spectrum") -> str:
+    source, units = data.source, (data.by_unit or data).units
+    how = f" as {source.format}" if source.format else ""
+    how += f" ({source.tool})" if source.tool else ""
+    how += f", column {source.column}" if source.column else ""
+    cut = f", cut at {data.min_count:,}" if data.min_count > 1 else ""
+    sizes = (
+        f"n = {data.n:,} {'presences' if data.units else 'observations'} of K = {data.k:,} items"
+    )
+    sizes += (f" in {units:,} units" if units else "") + f", the largest {data.largest:,}"
+    lines = [f"Read {source.name or 'the data'}{how}{cut}: {sizes}.", *source.notes]
+    return "\n  ".join(lines)
+
+
+def read(data: str, reading: dict[str, Any], quiet: bool = False) -> Any:
+    from ..sampling.storage import is_saved_fit
+
+    if is_saved_fit(data):
+        raise InputError(
+            f"{data} is a saved fit. Only predict, diversity and report take one; give the data."
+        )
+    spectrum = dpl.read(data, **reading)
+    if not quiet:
+        click.echo(understood(spectrum), err=True)
+    return spectrum
+
+
+def many(data: tuple[str, ...], each_column: bool, reading: dict[str, Any]) -> Any:
+    """The sources of a batch: the files, or every sample of each."""
+    if not each_column:
+        return list(data)
+    if refused := {"column", "by", "degree", "incidence", "unit_column"} & reading.keys():
+        raise InputError(f"--each-column cannot be used with --{refused.pop().replace('_', '-')}.")
+    if "ordered" in reading:
+        raise InputError("A column of counts has no order, so --more stream cannot be used.")
+    sources: dict[str, Any] = {}
+    for path in data:
+        try:
+            samples = dpl.read_columns(path, **reading)
+            sources |= {f"{path}: {k}" if len(data) > 1 else k: v for k, v in samples.items()}
+        except InputError as error:
+            sources[path] = error
+    return sources
+
+
+def saved_fit(data: tuple[str, ...], models: tuple[str, ...], given: dict[str, Any]) -> Any:
+    """The fit that DATA holds, as dplstan saved it or CmdStan wrote it; None for data."""
+    from ..api.importing import cmdstan_run
+    from ..sampling.storage import is_saved_fit
+
+    is_saved = len(data) == 1 and is_saved_fit(data[0])
+    fit = dpl.load(data[0]) if is_saved else cmdstan_run(data, models[0] if models else None)
+    if fit is None:
+        return None
+    unused = [name for name in given if name not in ("seed", "engine", "cores", "ordered", "more")]
+    unused += ["model"] if set(models) - {fit.model} else []
+    unused += ["more"] if given.get("more") not in (None, fit.settings.get("more", "pool")) else []
+    if unused:
+        raise InputError(
+            f"{data[0]} is a saved {fit.model} fit, which --{unused[0].replace('_', '-')} cannot "
+            "change. Leave the option out, or give the data."
+        )
+    return fit
