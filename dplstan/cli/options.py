@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import fields, replace
 from decimal import Decimal, InvalidOperation
+from functools import partial
 from typing import Any
 
 import click
@@ -11,8 +12,8 @@ from ..models.priors import PRESETS, Priors
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 MODEL_HELP = (
-    "gbfry, beta_prime, ggp, pitman_yor, stable, ggp_pareto, ggp_generalized_pareto, "
-    "ggp_inverse_gamma or flexible."
+    "gbfry, beta_prime, ggp, pitman_yor, lognormal, negative_binomial, stable, ggp_pareto, "
+    "ggp_generalized_pareto, ggp_inverse_gamma or flexible."
 )
 
 
@@ -35,56 +36,96 @@ COUNT = _Count()
 SHARE = click.FloatRange(0, 1, min_open=True, max_open=True)
 
 
+class _Option(click.Option):
+    def __init__(self, *names: Any, heading: str = "Options", **settings: Any) -> None:
+        super().__init__(*names, **settings)
+        self.heading = heading
+
+
+class _Command(click.Command):
+    """Its help has the options under headings, and ends with an example."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {"Options": []}
+        for parameter in self.get_params(ctx):
+            if isinstance(parameter, click.Option) and (row := parameter.get_help_record(ctx)):
+                sections.setdefault(getattr(parameter, "heading", "Options"), []).append(row)
+        for heading, rows in sections.items():
+            with formatter.section(heading):
+                formatter.write_dl(rows)
+
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        formatter.write(f"\nExample:\n  dplstan {self.name} {self.epilog}".rstrip() + "\n")
+
+
+def command(name: str | None = None, *, example: str) -> Callable[..., click.Command]:
+    """`example` is what follows the command's name."""
+    return click.command(name, cls=_Command, epilog=example)
+
+
+def option(flag: str, help: str, **settings: Any) -> Decorator:
+    """It stands first in the help, unless it has a `heading`. Old names are `hidden`."""
+    return click.option(flag, help=help, cls=_Option, **settings)
+
+
 def group(*options: Decorator) -> Decorator:
-    def apply(command: Callable[..., Any]) -> Callable[..., Any]:
-        for option in reversed(options):
-            command = option(command)
-        return command
+    def apply(function: Callable[..., Any]) -> Callable[..., Any]:
+        for decorate in reversed(options):
+            function = decorate(function)
+        return function
 
     return apply
 
 
-def option(flag: str, help: str, **settings: Any) -> Decorator:
-    return click.option(flag, help=help, **settings)
+def program(*, hidden: bool = False) -> Decorator:
+    """They are `hidden`, but still accepted, where only the flexible model is fitted."""
+    setting = partial(option, heading="Priors and likelihood (not for flexible)", hidden=hidden)
+    return group(
+        setting(
+            "--priors", "A set of priors. [default: default]", type=click.Choice(list(PRESETS))
+        ),
+        setting(
+            "--prior", "Change one prior, as in log_eta=0,1.", multiple=True, metavar="NAME=MEAN,SD"
+        ),
+        setting(
+            "--likelihood",
+            "augmented is the paper's, and far slower. [default: marginal]",
+            type=click.Choice(["marginal", "augmented"]),
+        ),
+        setting(
+            "--psi",
+            "grid is faster. [default: integrate_1d]",
+            type=click.Choice(["integrate_1d", "grid"]),
+        ),
+    )
 
 
-program = group(
-    option("--priors", "A set of priors. [default: default]", type=click.Choice(list(PRESETS))),
-    option(
-        "--prior", "Change one prior, as in log_eta=0,1.", multiple=True, metavar="NAME=MEAN,SD"
-    ),
-    option("--likelihood", "[default: marginal]", type=click.Choice(["marginal", "augmented"])),
-    option(
-        "--psi",
-        "grid is faster. [default: integrate_1d]",
-        type=click.Choice(["integrate_1d", "grid"]),
-    ),
-)
 seed = option("--seed", "Makes the result reproducible.", type=click.IntRange(min=0))
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-sampling = group(
-    program,
-    option(
+_sampler = partial(option, heading="The sampler")
+sampler = group(
+    _sampler(
         "--engine",
         "auto takes CmdStan for what `dplstan compile` has compiled, and otherwise embedded, "
         "which needs no compiler. [default: auto]",
         type=click.Choice(["auto", "cmdstan", "embedded"]),
     ),
-    option("--chains", "[default: 4]", type=COUNT),
-    option("--draws", "For each chain. [default: 500]", type=COUNT),
-    option("--warmup", "For each chain. [default: 100]", type=COUNT),
-    option("--adapt-delta", "[default: 0.85; 0.97 for flexible]", type=float),
-    option("--retries", "Of a run that is not ok. [default: 3]", type=click.IntRange(min=0)),
-    option("--cores", "Chains at once. [default: one a processor]", type=COUNT),
+    _sampler("--chains", "[default: 4]", type=COUNT),
+    _sampler("--draws", "For each chain. [default: 500]", type=COUNT),
+    _sampler("--warmup", "For each chain. [default: 100]", type=COUNT),
+    _sampler("--adapt-delta", "[default: 0.85; 0.97 for flexible]", type=float),
+    _sampler("--retries", "Of a run that is not ok. [default: 3]", type=click.IntRange(min=0)),
+    _sampler("--cores", "Chains at once. [default: one a processor]", type=COUNT),
     seed,
     click.option("--quiet", "-q", is_flag=True, help="Show no progress."),
     as_json,
 )
+sampling = group(program(), sampler)
 
 
 def models(default: str) -> Decorator:
     help = f"Repeat for several. [default: {default}] {MODEL_HELP}"
-    return click.option("--model", "models", multiple=True, help=help)
+    return click.option("--model", "models", multiple=True, help=help, metavar="NAME")
 
 
 def plot(what: str) -> Decorator:
@@ -99,22 +140,19 @@ replicates = option(
     show_default=True,
 )
 csv = option("--csv", "Also write the table here.", metavar="FILE")
+_batch = partial(option, heading="Many data sets")
+jobs = _batch("--jobs", "Workers. [default: one a processor]", type=int, default=-1)
 many = group(
-    option("--each-column", "Treat every sample of a table as a data set.", is_flag=True),
-    option(
-        "--jobs", "Workers for many data sets. [default: one a processor]", type=int, default=-1
-    ),
-    csv,
-)
-more = option(
-    "--more",
-    "Where further data come from: the same pool, new units like these, or the rest of this "
-    "stream. [default: stream for a text, units for a folder of texts and for incidence data, "
-    "and otherwise pool]",
-    type=click.Choice(["pool", "units", "stream"]),
+    csv, _batch("--each-column", "Treat every sample of a table as a data set.", is_flag=True), jobs
 )
 forecasting = group(
-    more,
+    option(
+        "--more",
+        "Where further data come from: the same pool, new units like these, or the rest of this "
+        "stream. [default: stream for a text, units for a folder of texts and for incidence data, "
+        "and otherwise pool]",
+        type=click.Choice(["pool", "units", "stream"]),
+    ),
     option("--total", "For a cut list: the true number of observations.", type=COUNT),
     option(
         "--backtest/--no-backtest",

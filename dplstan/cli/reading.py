@@ -1,5 +1,6 @@
 """A command's DATA: the options that say how to read it, opening it, and what was understood."""
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -24,23 +25,26 @@ _NAMES = (
     "incidence",
     "unit_column",
 )
+_option = partial(option, heading="Reading DATA")
 options = group(
-    option(
+    _option(
         "--format",
         "counts, spectrum, tokens, text, edges, matrix-market, items-by-samples or "
         "samples-by-items. Detected by default.",
     ),
-    option("--column", "The column of counts, or the one sample: a name, or a number from 1."),
-    option("--by", "Add up the rows that agree in this column."),
-    option("--sheet", "The sheet of a workbook, as a name or a number from 1; or a level or rank."),
-    option("--degree", "Of a network. [default: out]", type=click.Choice(["out", "in", "total"])),
-    option("--min-count", "Treat the list as cut: drop the items seen less often.", type=COUNT),
-    option("--incidence", "The counts are numbers of units, out of T.", type=COUNT, metavar="T"),
-    option(
+    _option("--column", "The column of counts, or the one sample: a name, or a number from 1."),
+    _option("--by", "Add up the rows that agree in this column."),
+    _option(
+        "--sheet", "The sheet of a workbook, as a name or a number from 1; or a level or rank."
+    ),
+    _option("--degree", "Of a network. [default: out]", type=click.Choice(["out", "in", "total"])),
+    _option("--min-count", "Treat the list as cut: drop the items seen less often.", type=COUNT),
+    _option("--incidence", "The counts are numbers of units, out of T.", type=COUNT, metavar="T"),
+    _option(
         "--unit-column", "In a table of records, the column of each one's unit.", metavar="NAME"
     ),
-    option("--encoding", "Of a text file. Detected by default."),
-    option("--decimal", "The decimal mark, . or , where 1.234 could be read either way."),
+    _option("--encoding", "Of a text file. Detected by default."),
+    _option("--decimal", "The decimal mark, . or , where 1.234 could be read either way."),
 )
 
 

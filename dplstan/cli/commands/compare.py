@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from ...api.comparison import Comparison
 
 
-@click.command()
+@options.command(example="moby_dick --seed 1")
 @click.argument("data", nargs=-1, required=True)
 @options.models("the first four")
 @options.replicates

@@ -7,7 +7,7 @@ import click
 from .. import options, output, reading
 
 
-@click.command()
+@options.command(example="counts.csv")
 @click.argument("data")
 @reading.options
 @options.as_json

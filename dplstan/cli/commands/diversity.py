@@ -39,7 +39,7 @@ _KEY = (
 )
 
 
-@click.command()
+@options.command(example="plots.csv --each-column --plot diversity.png")
 @click.argument("data", nargs=-1, required=True)
 @click.option(
     "--n",
@@ -60,7 +60,8 @@ _KEY = (
 @options.plot("the growth curves and diversity profiles")
 @options.many
 @reading.options
-@options.sampling
+@options.program(hidden=True)
+@options.sampler
 def diversity(
     data: tuple[str, ...],
     plot: str | None,

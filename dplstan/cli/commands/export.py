@@ -11,12 +11,12 @@ import dplstan as dpl
 from .. import options, output, reading
 
 
-@click.command()
+@options.command(example="moby_dick --model gbfry -o moby")
 @click.argument("data")
 @click.option("--model", default="gbfry", show_default=True, help=options.MODEL_HELP)
 @click.option("--output", "-o", "folder", required=True, metavar="DIR")
 @reading.options
-@options.program
+@options.program()
 @options.as_json
 def export(data: str, model: str, folder: str, as_json: bool, **given: Any) -> None:
     """Write a self-contained model.stan and its data.json, for CmdStan or R."""

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-@click.command()
+@options.command(example="moby_dick --model beta_prime --seed 1 -o fit.json")
 @click.argument("data", nargs=-1, required=True)
 @click.option("--model", default="gbfry", show_default=True, help=options.MODEL_HELP)
 @click.option(

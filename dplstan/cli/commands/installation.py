@@ -17,7 +17,7 @@ def _what_auto_takes(found: dict[str, Any]) -> str:
     return found["auto"] or "nothing, since neither engine can run"
 
 
-@click.command()
+@options.command(example="--json")
 @options.as_json
 def doctor(as_json: bool) -> None:
     """Say which engines can run, what is compiled, and how to install CmdStan."""
@@ -36,7 +36,7 @@ def doctor(as_json: bool) -> None:
     output.emit(as_json, found, "\n".join(lines))
 
 
-@click.command("compile")
+@options.command("compile", example="gbfry flexible")
 @click.argument("models", nargs=-1, metavar="[MODEL]...")
 @options.as_json
 def compile_(models: tuple[str, ...], as_json: bool) -> None:

@@ -88,7 +88,7 @@ def _one_forecast(
     return table, document, [*text, display.wrap(f"{outlook.method} {outlook.richness}")]
 
 
-@click.command()
+@options.command(example="moby_dick --times 2 --times 10")
 @click.argument("data", nargs=-1, required=True)
 @click.option(
     "--n",

@@ -12,7 +12,7 @@ from .. import options, output, reading
 from .compare import in_words
 
 
-@click.command()
+@options.command(example="moby_dick -o report.html")
 @click.argument("data", nargs=-1, required=True)
 @click.option("--output", "-o", "path", default="report.html", show_default=True, metavar="FILE")
 @click.option("--figures", metavar="DIR", help="Also save each figure here.")

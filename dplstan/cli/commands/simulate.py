@@ -10,7 +10,7 @@ from ...base import files
 from .. import options, output
 
 
-@click.command()
+@options.command(example="gbfry --n 1e5 --sigma 0.2 --tau 2 --eta 500 --seed 1")
 @click.argument("model")
 @click.option(
     "--n", required=True, type=options.COUNT, help="The number of observations, or of edges."
