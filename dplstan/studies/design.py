@@ -1,0 +1,167 @@
+"""Which samples take part in a contrast, at what size, and why the others do not."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from ..base.errors import InputError, whole_number
+from ..data.common_size import common_size, size_of
+from ..data.spectrum import Spectrum
+from .metadata import count, some
+from .sheets import is_number
+from .variables import Variable
+
+
+class Unreplicated(InputError):
+    """Every group is a single sample."""
+
+
+@dataclass
+class Design:
+    """The variables, cut down to the samples that take part."""
+
+    group: Variable
+    adjust: list[Variable]
+    average: Variable | None
+    unit: str  # what the size counts: "observation" or "unit"
+    size: int = 0
+    left_out: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def samples(self) -> list[str]:
+        return list(self.group.values.index)
+
+    @property
+    def variables(self) -> list[Variable]:
+        return [self.group, *self.adjust, *filter(None, [self.average])]
+
+    def leave_out(self, reasons: Mapping[str, str], warning: str) -> None:
+        """Drop some samples. The warning goes on to name them."""
+        if reasons:
+            self.left_out |= reasons
+            self.warnings.append(f"{warning}: {some(reasons, 12)}.")
+        self.group = self.group.of([name for name in self.samples if name not in reasons])
+
+    def replicates(self) -> dict[str, int]:
+        """How many independent values each group has."""
+        return {
+            level: self.average.values[names].nunique() if self.average else len(names)
+            for level, names in self.group.members().items()
+        }
+
+
+def choose(
+    spectra: Mapping[str, Spectrum],
+    group: Variable,
+    adjust: Sequence[Variable],
+    average: Variable | None,
+    size: int | None,
+) -> Design:
+    """Keep the samples that have every variable, are not alone in their group, and are large."""
+    design = Design(group, list(adjust), average, _unit(spectra.values()))
+    _check_distinct(design)
+    for one in design.variables:
+        design.warnings += one.doubts()
+        lacking = [s for s in spectra if s not in one.values.index and s not in design.left_out]
+        design.leave_out(
+            dict.fromkeys(lacking, f"It has no value of {one.name}."),
+            f"Left out of the contrast, with no value of {one.name!r}",
+        )
+    _check_groups(design)
+    _leave_out_lone(design)
+    _leave_out_small(design, {name: size_of(spectra[name]) for name in design.samples}, size)
+    design.adjust = [one.of(design.samples) for one in design.adjust]
+    design.average = average and average.of(design.samples)
+    return design
+
+
+def _unit(spectra: Iterable[Spectrum]) -> str:
+    kinds = {(bool(data.units), data.min_count > 1) for data in spectra}
+    if any(is_cut for _, is_cut in kinds):
+        raise InputError(
+            "Groups are compared on subsamples, and a cut list has none: its rare items are "
+            "unknown. Give the whole counts, without --min-count."
+        )
+    if len(kinds) > 1:
+        raise InputError("Abundance and incidence data do not compare. Give them in separate runs.")
+    return "unit" if kinds.pop()[0] else "observation"
+
+
+def _check_distinct(design: Design) -> None:
+    names = [one.name for one in design.variables]
+    if twice := {name for name in names if names.count(name) > 1}:
+        raise InputError(f"The column {some(twice)} is given twice. Give each column one role.")
+
+
+def _check_groups(design: Design) -> None:
+    group, samples = design.group, len(design.samples)
+    if not samples:
+        raise InputError(f"No sample has all of {some(one.name for one in design.variables)}.")
+    if group.values.nunique() == 1:
+        raise InputError(
+            f"{group.name!r} is {some(group.values[:1])} for every sample that can be compared, so "
+            "there is only one group. Choose a column that differs between samples."
+        )
+    if not group.levels or sum(size > 1 for size in design.replicates().values()) > 1:
+        return
+    words = [level for level in group.levels if not is_number(level)]
+    remedy = "Each group needs two or more, since the samples are the replicates."
+    if len(words) < len(group.levels) / 2:
+        remedy = f"To take it as a quantity, write '{group.name}:number'"
+        remedy += f", and mend or empty the cells with {some(words)}." if words else "."
+    if len(group.levels) == samples:
+        raise Unreplicated(
+            f"{group.name!r} has a different level for every sample ({some(group.levels, 4)}), so "
+            f"each group has one sample, and nothing shows how samples vary within one. {remedy}"
+        )
+    lone = [level for level, size in design.replicates().items() if size == 1]
+    raise InputError(
+        f"Only one {_replicate(design)} has the level {some(lone)} of {group.name!r}, which leaves "
+        f"no two groups to compare. {remedy}"
+    )
+
+
+def _replicate(design: Design) -> str:
+    return design.average.name if design.average else "sample"
+
+
+def _leave_out_lone(design: Design) -> None:
+    members, one = design.group.members(), _replicate(design)
+    lone = [level for level, size in design.replicates().items() if size == 1]
+    design.leave_out(
+        {s: f"Its group, {level}, has only one {one}." for level in lone for s in members[level]},
+        f"A group of one {one} cannot be compared, so {some(lone)} of {design.group.name!r} "
+        f"{'is' if len(lone) == 1 else 'are'} left out",
+    )
+
+
+def _leave_out_small(design: Design, sizes: dict[str, int], asked: int | None) -> None:
+    group = design.group
+    if asked is None:
+        size, small = common_size(sizes, group.values.to_dict() if group.levels else None)
+    else:
+        size = whole_number("The common size", asked, least=2)
+        small = [name for name in sizes if sizes[name] < size]
+    design.leave_out(
+        {name: f"It has only {count(sizes[name], design.unit)}." for name in small},
+        f"Left out of the contrast, with fewer than {count(size, design.unit)}",
+    )
+    _leave_out_lone(design)
+    if design.group.values.nunique() < 2:
+        ranges = [
+            f"{level!r} has {min(map(sizes.__getitem__, names)):,} to "
+            f"{max(map(sizes.__getitem__, names)):,}"
+            for level, names in (group.members() or {group.name: list(sizes)}).items()
+        ]
+        raise InputError(
+            f"Too few samples have {count(size, design.unit)} to compare any groups: "
+            f"{'; '.join(ranges[:6])}. Give a smaller size with --n."
+        )
+    if lost := [level for level in group.levels if level not in design.group.levels]:
+        design.warnings.append(f"Too few samples of {some(lost)} are large enough to compare.")
+    design.size = size if asked else min(sizes[name] for name in design.samples)
+    if design.size < 2:
+        raise InputError(
+            f"Many samples have a single {design.unit}, and at that size all are alike. Give a "
+            "larger size with --n, or check which column names the samples (--samples)."
+        )

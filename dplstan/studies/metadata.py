@@ -1,0 +1,163 @@
+"""What is known about the samples, matched to them by name and never by position."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from ..base.errors import InputError
+from .sheets import names_samples, table_in, typed
+
+# Ways in which programs respell a name, and how to undo each. They only explain a mismatch.
+_RESPELLINGS = {
+    "in upper and lower case": str.casefold,
+    "in punctuation or spaces": lambda name: re.sub(r"[\W_]+", "", name),
+    "by leading zeros, which spreadsheets drop": lambda name: re.sub(r"(?<!\d)0+(?=\d)", "", name),
+    "by the X that R puts before a digit": lambda name: re.sub(r"^X(?=\d)|[\W_]+", "", name),
+    "by a folder or a file's ending": lambda name: re.sub(r".*[/\\]|(\.[a-z]\w*)+$", "", name),
+}
+
+
+class Matched(NamedTuple):
+    """A row for each sample, the titles as the sheet has them, and the names that did not match."""
+
+    table: pd.DataFrame
+    titles: list[str]
+    warnings: list[str]
+
+
+def as_text(value: Any) -> str:
+    """A name or a level as it would be typed: 12.0 is 12, and a missing one is empty."""
+    if pd.isna(value) is True:
+        return ""
+    whole = isinstance(value, float) and value.is_integer()
+    return str(int(value) if whole else value).strip()
+
+
+def some(names: Iterable[Any], most: int = 6) -> str:
+    """The first few names, in quotes."""
+    names = [str(name) for name in names]
+    shown = ", ".join(repr(name if len(name) <= 60 else f"{name[:57]}...") for name in names[:most])
+    return shown + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def with_types(table: pd.DataFrame) -> pd.DataFrame:
+    """The table, with each column of text that holds only numbers turned into numbers."""
+    declared, table = table.attrs.get("types", {}), table.copy()
+    for title, column in table.items():
+        if not isinstance(column.dtype, pd.CategoricalDtype) and column.dtype.kind == "O":
+            table[title] = typed(map(as_text, column), declared.get(title, "")).set_axis(
+                table.index
+            )
+    table.attrs = {}
+    return table
+
+
+def match(metadata: Any, samples: Sequence[str], absent: Collection[str] = ()) -> Matched:
+    """Give each sample its row of `metadata`. Rows for the `absent` samples are not remarked on."""
+    known = {name.strip() for name in (*samples, *absent)}
+    is_file = isinstance(metadata, str | os.PathLike)
+    table = _read(metadata, known) if is_file else _as_frame(metadata)
+    where = os.path.basename(metadata) if is_file else "the metadata"
+    if table.empty:
+        raise InputError(f"There is no table in {where}. It needs a row for each sample.")
+    title, names, doubts = _naming_column(table, known, where)
+    if twice := [name for name, times in Counter(names).items() if times > 1 and name in known]:
+        raise InputError(
+            f"{some(twice)} {'has' if len(twice) == 1 else 'have'} more than one row in {where}. "
+            f"Give each sample one row. The counts name {some(samples, 4)}; {where} names "
+            f"{some(filter(None, names), 4)}."
+        )
+    wanted, listed = [name.strip() for name in samples], set(names)
+    lacking = [name for name in wanted if name not in listed]
+    extra = [name for name in dict.fromkeys(names) if name and name not in known]
+    hint = _why_unmatched(lacking, extra)
+    if len(lacking) == len(wanted):
+        raise InputError(
+            f"No sample's name is in {where}. The counts name {some(samples, 4)}; {where} names "
+            f"{some(extra, 4) or 'none'}. "
+            + (hint or "Spell them alike. If the counts were read the wrong way, see --samples "
+               "and --format.")
+        )  # fmt: skip
+    if lacking:
+        doubts.append(
+            f"No row in {where} for {count(len(lacking), 'sample')}: {some(lacking, 20)}. {hint}"
+        )
+    if extra:
+        doubts.append(f"No counts for {count(len(extra), 'row')} of {where}: {some(extra, 20)}.")
+    rows = table.drop(columns=[] if title is None else title).set_axis(names)
+    rows = rows[rows.index.isin(wanted)]
+    rows = (with_types(rows) if is_file else rows).reindex(wanted)
+    rows.index = pd.Index(samples, name="sample")
+    return Matched(rows, list(table.columns), [doubt.strip() for doubt in doubts])
+
+
+def _read(path: Any, known: Collection[str]) -> pd.DataFrame:
+    from ..data.reading import read_sheets
+
+    return table_in(read_sheets(path), known)
+
+
+def _as_frame(metadata: Any) -> pd.DataFrame:
+    if isinstance(metadata, Mapping) and all(map(pd.api.types.is_scalar, metadata.values())):
+        metadata = pd.Series(metadata)
+    if isinstance(metadata, pd.Series):
+        metadata = metadata.to_frame("group" if metadata.name is None else metadata.name)
+    if not isinstance(metadata, pd.DataFrame):
+        raise InputError(
+            "The metadata must be a file, a DataFrame with a row a sample, or a dict from each "
+            f"sample's name to its group; not a {type(metadata).__name__}."
+        )
+    table = metadata.rename(columns=str)
+    if table.columns.has_duplicates:
+        twice = table.columns[table.columns.duplicated()]
+        raise InputError(f"The metadata have two columns named {some(twice)}. Rename one.")
+    return table
+
+
+def _naming_column(
+    table: pd.DataFrame, known: Collection[str], where: str
+) -> tuple[str | None, list[str], list[str]]:
+    """The title of the column that names the samples (None for the index), its cells, doubts."""
+    columns: dict[str | None, list[str]] = {None: list(map(as_text, table.index))}
+    columns |= {title: list(map(as_text, column)) for title, column in table.items()}
+    # Row numbers are positions, unless the counts' own rows are numbered in just that way.
+    numbered = table.index.name is None and list(table.index) == list(range(len(table)))
+    if numbered and set(columns[None]) != set(known):
+        del columns[None]
+    matches = {title: len(set(names).intersection(known)) for title, names in columns.items()}
+    expected = next(filter(names_samples, columns), next(iter(columns)))
+    # Any other column must name most of the samples: a few numbers may match by chance.
+    enough = min(len(known), len(table)) / 2
+    fair = [title for title in columns if title == expected or matches[title] > enough]
+
+    def merit(title: str | None) -> tuple[int, bool, bool]:
+        counts_rows = columns[title] == [str(row + 1) for row in range(len(table))]
+        unnamed = counts_rows and (title is None or title == "column 1")
+        return matches[title], names_samples(title), not (unnamed or (numbered and title is None))
+
+    best = max(fair, key=merit)
+    if not matches[best]:
+        best = next((t for t in columns if _why_unmatched(known, columns[t])), best)
+    rivals = [t for t in fair if merit(t) == merit(best) and columns[t] != columns[best]]
+    doubts = [
+        f"The samples were matched by {best or 'the index'!r} in {where}, though {some(rivals)} "
+        "holds their names too, in another order. If that is the one, title it 'sample'."
+    ]
+    return best, columns[best], doubts if rivals else []
+
+
+def _why_unmatched(ours: Iterable[str], theirs: Iterable[str]) -> str:
+    for how, undo in _RESPELLINGS.items():
+        undone = {undo(name): name for name in theirs if not name.isspace()}
+        for name in sorted(ours):
+            if undo(name) and undone.get(undo(name), name) != name:
+                return f"{name!r} and {undone[undo(name)]!r} differ only {how}: spell them alike."
+    return ""

@@ -1,0 +1,224 @@
+"""A study: many samples, and a table of what is known about each."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from ..base.errors import InputError, warn
+from ..base.phrasing import phrase
+from ..data.spectrum import Source, Spectrum, as_spectrum
+from . import wording
+from .contrasts import compare_groups
+from .metadata import as_text, count, match, some
+from .variables import Column, Columns, grouping
+
+
+class Study:
+    """Samples, with their metadata matched to them by name.
+
+    Parameters
+    ----------
+    samples : dict
+        Each sample's `Spectrum` or counts, by its name. To keep which item is which, as `pooled`
+        needs, use `read_study`.
+    metadata : DataFrame, path or dict, optional
+        A row for each sample, which the index or a column names. A dict gives each one's group.
+
+    Attributes
+    ----------
+    samples : dict of Spectrum
+    metadata : DataFrame
+        A row for each sample, in the order of `samples`.
+    counts : DataFrame or None
+        Sparse, of samples by items. None if the study was built from spectra.
+    empty : list of str
+        The samples that have no counts, which are not among `samples`.
+    warnings : list of str
+        The names that the counts or the metadata lack.
+
+    Examples
+    --------
+    >>> Study({"a": [5, 2, 1], "b": [9, 1]}, {"b": "dry", "a": "wet"})
+    <Study: 2 samples, n=18; metadata: 'group'>
+    """
+
+    def __init__(self, samples: Mapping[Any, Any], metadata: Any = None) -> None:
+        if not isinstance(samples, Mapping) or not samples:
+            raise InputError(
+                "Give a dict of one sample or more, by name. For a file or a table, use read_study."
+            )
+        self.samples: dict[str, Spectrum] = {}
+        for key, data in samples.items():
+            name = key if isinstance(key, str) else as_text(key)
+            if name in self.samples:
+                raise InputError(f"Two samples are named {name!r}. Give each a name of its own.")
+            try:
+                if isinstance(data, InputError):  # as `read_columns` gives
+                    raise data
+                self.samples[name] = as_spectrum(data)
+            except InputError as error:
+                raise InputError(f"Sample {name!r}: {error}") from None
+        self.metadata = pd.DataFrame(index=pd.Index(list(self.samples), name="sample"))
+        self.source = Source()
+        self.empty: list[str] = []
+        self.warnings: list[str] = []
+        self._matrix: Any = None
+        self._items: Sequence[Any] = ()
+        if metadata is not None:
+            self._add(metadata)
+
+    def _add(self, metadata: Any) -> None:
+        """Add columns to the metadata, in place of any with the same titles."""
+        table, titles, doubts = match(metadata, list(self.samples), self.empty)
+        self.metadata = table.join(self.metadata.drop(columns=table.columns, errors="ignore"))
+        self.metadata.attrs = {"titles": titles}
+        self.warnings += doubts
+        for doubt in doubts:
+            warn(doubt)
+
+    @cached_property
+    def counts(self) -> pd.DataFrame | None:
+        if self._matrix is None:
+            return None
+        return pd.DataFrame.sparse.from_spmatrix(self._matrix, self.metadata.index, self._items)
+
+    def pooled(self, group: Columns) -> dict[str, Spectrum]:
+        """Add up the samples of each group, item by item.
+
+        Parameters
+        ----------
+        group : str or list of str
+            A column of the metadata. Several give a group for each combination of their levels.
+
+        Returns
+        -------
+        dict
+            The spectrum of each level, as `fit_many` and `compare_many` take them.
+        """
+        levels = grouping(self.metadata, group, kind="levels")
+        if self._matrix is None:
+            raise InputError(
+                "These samples do not say which item is which, so they cannot be added up. Give "
+                "read_study the counts with the items' names."
+            )
+        if lacking := [name for name in self.samples if name not in levels.values.index]:
+            warn(f"Not pooled, with no value of {levels.name!r}: {some(lacking, 12)}.")
+        for doubt in levels.doubts():
+            warn(doubt)
+        return {level: self._sum(names, level) for level, names in levels.members().items()}
+
+    def _sum(self, names: list[str], label: str) -> Spectrum:
+        parts = [self.samples[name] for name in names]
+        counts = np.ravel(self._matrix[self.metadata.index.get_indexer(names)].sum(axis=0))
+        return Spectrum(
+            *np.unique(counts[counts > 0], return_counts=True),
+            min_count=max(part.min_count for part in parts),
+            units=sum(part.units or 0 for part in parts) or None,
+            source=Source(label, notes=(f"Pooled {count(len(names), 'sample')}.",)),
+        )
+
+    def contrast(
+        self,
+        group: Columns,
+        adjust: Columns | None = None,
+        n: int | None = None,
+        *,
+        against: Any = None,
+        average: Column | None = None,
+    ) -> pd.DataFrame:
+        """Compare richness, Hill 1 and Hill 2 between groups, at a common size.
+
+        The samples are the replicates. Nothing is fitted with Stan, and nothing is random.
+
+        Parameters
+        ----------
+        group : str or list of str
+            A column of the metadata, of levels or of numbers. End its name with ":levels" or
+            ":number" to say which. Several give a group for each combination of their levels.
+        adjust : list of str, optional
+            Columns to allow for, such as a block, a subject or an age.
+        n : int, optional
+            The common size; smaller samples are left out. By default it is the least size, once
+            the samples below a quarter of the least of the groups' median sizes are left out.
+        against : str, optional
+            The level to compare the others with. By default every pair of up to six groups is
+            compared, and more groups are compared with the first.
+        average : str, optional
+            A column, such as a cage, whose samples are averaged into one replicate.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each ``measure`` and pair of groups: the ``ratio`` of ``level`` to
+            ``against``, its 95% interval from ``low`` to ``high``, and ``p``, adjusted over the
+            pairs. For a column of numbers, the ratio is for a rise of 1. Its ``attrs`` hold
+            ``common_size``, ``left_out``, ``why_left_out``, ``summary`` (the answer in words),
+            ``notes``, ``method`` and ``at_size`` (each sample's measures).
+        """
+        found = compare_groups(self, group, adjust, n, against=against, average=average)
+        for doubt in found.warnings:
+            warn(doubt)
+        table, left_out = found.ratios(), found.design.left_out
+        table.attrs = {
+            "common_size": found.design.size,
+            "left_out": list(left_out),
+            "why_left_out": left_out,
+            "summary": " ".join(wording.sentences(found)),
+            "notes": list(map(phrase, wording.notes(found, self.metadata))),
+            "method": wording.method(found),
+            "at_size": found.values.to_dict("index"),
+        }
+        return table
+
+    def to_plain(self) -> dict[str, Any]:
+        """All but the spectra, as JSON can hold it."""
+        columns = {
+            title: {
+                "values": [_plain(value) for value in column],
+                "levels": list(map(_plain, column.cat.categories))
+                if hasattr(column, "cat")
+                else None,
+            }
+            for title, column in self.metadata.items()
+        }
+        plain = {"metadata": columns, "about": self.metadata.attrs, "source": vars(self.source)}
+        plain |= {"empty": self.empty, "warnings": self.warnings}
+        if self._matrix is not None:
+            parts = self._matrix.data, self._matrix.indices, self._matrix.indptr
+            plain |= {"counts": [p.tolist() for p in parts], "items": list(map(str, self._items))}
+        return plain
+
+    @classmethod
+    def from_plain(cls, samples: Mapping[str, Spectrum], plain: Mapping[str, Any]) -> Self:
+        """Invert `to_plain`."""
+        study = cls(samples)
+        for title, column in plain["metadata"].items():
+            values, levels = column["values"], column["levels"]
+            study.metadata[title] = values if levels is None else pd.Categorical(values, levels)
+        source: dict[str, Any] = {
+            k: tuple(v) if isinstance(v, list) else v for k, v in plain["source"].items()
+        }
+        study.source, study.metadata.attrs = Source(**source), plain["about"]
+        study.empty, study.warnings = plain["empty"], plain["warnings"]
+        if "counts" in plain:
+            study._items = plain["items"]
+            shape = len(samples), len(study._items)
+            study._matrix = scipy.sparse.csr_array(tuple(plain["counts"]), shape)
+        return study
+
+    def __repr__(self) -> str:
+        name = f" of {self.source.name!r}" if self.source.name else ""
+        n = sum(data.n for data in self.samples.values())
+        known = f"; metadata: {some(self.metadata, 12)}" if len(self.metadata.columns) else ""
+        return f"<Study{name}: {count(len(self.samples), 'sample')}, n={n:_}{known}>"
+
+
+def _plain(value: Any) -> Any:
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, int) or (isinstance(value, float) and np.isfinite(value)):
+        return value
+    return as_text(value) or None
