@@ -39,3 +39,4 @@ from .sampling.engines import doctor as doctor
 from .sampling.programs import export as export
 from .sampling.programs import stan_data as stan_data
 from .sampling.programs import stan_path as stan_path
+from .studies.study import Study as Study
