@@ -11,10 +11,10 @@ import scipy
 from ..base.errors import InputError, warn
 from ..base.phrasing import phrase
 from ..data.spectrum import Source, Spectrum, as_spectrum
-from . import wording
-from .contrasts import compare_groups
+from .groups import wording
+from .groups.contrasts import compare_groups
+from .groups.variables import Column, Columns, grouping
 from .metadata import as_text, count, match, some
-from .variables import Column, Columns, grouping
 
 
 class Study:

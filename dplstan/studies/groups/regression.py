@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from ..base.numerics import Array
+from ...base.numerics import Array
 
 _TINY = 1e-9
 

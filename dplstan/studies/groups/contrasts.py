@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..base.errors import InputError
-from ..base.numerics import Array
-from ..data.common_size import Diversity, diversity_at
+from ...base.errors import InputError
+from ...base.numerics import Array
+from ...data.common_size import Diversity, diversity_at
+from ..metadata import as_text, count, some
 from .design import Design, choose
-from .metadata import as_text, count, some
 from .regression import Regression, holm
 from .variables import Column, Columns, Variable, each, grouping, variable
 
 if TYPE_CHECKING:
-    from .study import Study
+    from ..study import Study
 
 MEASURES = Diversity._fields
 _MOST_FOR_ALL_PAIRS = 6  # groups

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ..base import display
+from ...base import display
+from ..metadata import as_text, count
 from .contrasts import MEASURES, Contrast
-from .metadata import as_text, count
 from .variables import SHARED_UNIT
 
 TITLES = dict(zip(MEASURES, ("richness", "Hill 1", "Hill 2"), strict=True))

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..base.errors import InputError
-from .metadata import as_text, some
-from .sheets import MISSING
+from ...base.errors import InputError
+from ..metadata import as_text, some
+from ..sheets import MISSING
 
 Column = str | int
 Columns = Column | Iterable[Column]
