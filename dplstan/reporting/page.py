@@ -1,0 +1,82 @@
+"""Writing a page: its figures, its tables and its HTML, all together or not at all."""
+
+import base64
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+from matplotlib.figure import Figure
+
+from .._version import __version__
+from ..base import display, files
+from ..base.errors import check_choice, muted
+from ..base.phrasing import phrase
+from ..base.progress import Progress, stage
+from .figures import render
+
+FIGURE_FORMATS = ("pdf", "svg", "png")
+
+
+class Page:
+    """Where a page and its parts will go. Making one checks the paths, before the long work."""
+
+    def __init__(
+        self,
+        path: files.PathLike,
+        figures: files.PathLike | None = None,
+        figure_format: str = "pdf",
+        tables: files.PathLike | None = None,
+    ) -> None:
+        check_choice("figure format", figure_format, FIGURE_FORMATS)
+        self.path, self.figure_format = path, figure_format
+        self.figures, self.tables = (f and files.make_folder(f) for f in (figures, tables))
+        for target in (path, *(Path(f, "probe") for f in (self.figures, self.tables) if f)):
+            files.check_writable(target)
+
+    def write(
+        self,
+        template: str,
+        recipes: Mapping[str, Callable[[], Figure]],
+        tables: Mapping[str, pd.DataFrame],
+        progress: Progress,
+        **context: Any,
+    ) -> None:
+        """Draw the figures and fill the template, which also gets `images` and `version`."""
+        outputs: dict[files.PathLike, str | bytes] = {}
+        images = {}
+        with stage("Drawing", len(recipes), progress) as advance, muted():
+            for name, recipe in recipes.items():
+                figure = recipe()
+                images[name] = base64.b64encode(render(figure, "svg")).decode()
+                if self.figures:
+                    saved = Path(self.figures, f"{name}.{self.figure_format}")
+                    outputs[saved] = render(figure, self.figure_format)
+                if advance:
+                    advance(1)
+        if self.tables:
+            outputs |= {Path(self.tables, f"{k}.csv"): display.to_csv(t) for k, t in tables.items()}
+        outputs[self.path] = _template(template).render(
+            images=images, version=__version__, **context
+        )
+        files.write_together(outputs)
+
+
+def _template(name: str) -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "phrase": phrase,
+        "number": display.number,
+        "whole": display.whole,
+        "interval": display.interval,
+        "percent": display.percent,
+        "band": display.band_in,
+    }
+    return environment.get_template(name)
