@@ -31,7 +31,7 @@ def diversity_table(
     label: str, result: Fit, n: int | None, units: int | None, coverage: float | None
 ) -> pd.DataFrame:
     """The table of `diversity_many`, for one fit that exists already."""
-    common = common_effort([abundances_of(result).fitted], n, units, coverage)
+    common, _ = common_effort({label: abundances_of(result).fitted}, n, units, coverage)
     row = {"data": label} | diversity_of(result, **common) | {"seed": result.seed}
     return with_curves(pd.DataFrame([row]))
 
@@ -53,21 +53,25 @@ def diversity_many(
     sources, read_options, **options
         As for `fit_many`. For one sample, give a list of one.
     n, units, coverage
-        Give the richness that a fresh sample would have at this size (for incidence data, this
-        many units) and at this coverage. Several samples are compared at the least that any has.
+        Also measure each sample at this size (for incidence data, this many units) and at this
+        coverage. By default, several samples are compared at the least that any has, leaving out
+        those under a quarter of the median size. ``attrs["left_out"]`` names them, and a
+        column ``left_out`` then marks them.
     more
         "units" takes the diversity of the items' incidences, where the data have units.
 
     Returns
     -------
     pandas.DataFrame
-        A row a sample. ``entropy`` (in nats), ``hill_1``, ``hill_2``, ``coverage``,
-        ``richness_at_size`` and ``richness_at_coverage`` each have a ``_mean``, ``_q2.5``,
-        ``_q50`` and ``_q97.5``. ``richness_at_least`` is a lower bound on the total.
+        A row a sample. Each of these has a ``_mean``, ``_q2.5``, ``_q50`` and ``_q97.5``:
+        ``entropy`` (in nats), ``hill_1``, ``hill_2``, ``coverage`` and ``total``, which is NaN
+        unless discovery levels off; ``richness_at_size``, ``hill_1_at_size``, ``hill_2_at_size``
+        and ``evenness_at_size``; and ``richness_at_coverage``. ``richness_at_least`` is a lower
+        bound on the total.
 
     See Also
     --------
-    dplstan.plots.diversity : draws the table's growth curves and diversity profiles.
+    dplstan.plots.diversity : draws the table's Hill numbers against size and against order.
 
     Examples
     --------
@@ -76,6 +80,8 @@ def diversity_many(
     25
     """
     loaded = load_all(sources, read_options, lambda data: counts_for_diversity(data, more))
-    samples = [data for data in loaded.values() if isinstance(data, Spectrum)]
-    common = common_effort(samples, n, units, coverage)
-    return with_curves(spread(_diversity_rows, loaded, **common, **options))
+    samples = {name: data for name, data in loaded.items() if isinstance(data, Spectrum)}
+    common, left_out = common_effort(samples, n, units, coverage)
+    table = with_curves(spread(_diversity_rows, loaded, **common, **options))
+    table.attrs["left_out"] = left_out
+    return table.assign(left_out=table["data"].isin(left_out)) if left_out else table

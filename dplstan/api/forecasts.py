@@ -31,11 +31,15 @@ def fit_for(
     return fit(data, FLEXIBLE.name, **options)
 
 
-def _forecast_rows(data: Spectrum, question: Question, **options: Any) -> Rows:
-    source = fit_for(data, question, **options)
+def forecast_rows(source: Fit | Comparison, question: Question) -> Rows:
+    """One data set's rows in a table of many."""
     table = question.table(source, progress=False)
     state = {"more": table.attrs["more"], "assumption": table.attrs["assumption"], "ok": source.ok}
     return [row | state for row in table.to_dict("records")]
+
+
+def _fit_and_forecast(data: Spectrum, question: Question, **options: Any) -> Rows:
+    return forecast_rows(fit_for(data, question, **options), question)
 
 
 def predict_many(
@@ -67,4 +71,4 @@ def predict_many(
     """
     names = [get_model(name).name for name in ([models] if isinstance(models, str) else models)]
     question = Question(n=n, times=times, units=units, total=total, backtest=backtest)
-    return spread(_forecast_rows, sources, question=question, models=names, **options)
+    return spread(_fit_and_forecast, sources, question=question, models=names, **options)

@@ -114,6 +114,7 @@ class Fit(Record, Forecaster):
         for message in fit.warnings:
             warn(message)
         population = Population(fit, self._rng(seed, "diversity"))
+        population.warn_if_thin()
         return display.frame({order: band(population.hill(order)) for order in wanted}, "q")
 
     def evidence(self, *, seed: seeds.Seed = None) -> "Evidence":

@@ -1,6 +1,8 @@
 """Smaller samples, which need no model: they are subsamples of the data."""
 
-from typing import NamedTuple
+from bisect import bisect_left
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
@@ -74,8 +76,70 @@ def rarefy_units(data: Spectrum, units: float, total: int) -> Moments:
     )
 
 
-def subsample_moments(data: Spectrum, n: float, total: int) -> Moments:
+def chances_of_fewer(sizes: np.ndarray, total: int, n: int, least: int) -> Array:
+    """The chance that n of `total` observations hold just j of an item's own, as (size, j < least).
+
+    This is the hypergeometric law, as products that keep their digits at any total.
+    """
+    j, m = np.arange(least), sizes[:, None]
+    ratios = np.maximum(m - j[:-1], 0) / (total - m + j[1:]) * np.maximum(n - j[:-1], 0) / j[1:]
+    with np.errstate(divide="ignore"):
+        logs = np.cumsum(np.log(np.hstack([np.ones_like(m), ratios])), axis=1)
+    others = m - j
+    logs[others > 0] += log_unseen(others[others > 0], total, n)
+    return np.exp(logs)
+
+
+def rarefy_repeats(data: Spectrum, size: float, whole: int, least: int) -> Moments:
+    """The items that `size` of the `whole` observations or units show `least` times or more.
+
+    The means are exact, and straight between whole sizes. The missing share is the chance that the
+    next observation is of an item that has been seen less often.
+    """
+    if size > (below := int(size)):
+        ends = np.array([rarefy_repeats(data, t, whole, least) for t in (below, below + 1)])
+        return Moments(*(ends[0] + (size - below) * (ends[1] - ends[0])))
+    p, total = below / whole, float(data.n if data.units else whole)
+    doubtful = data.sizes * p < least + 10 * np.sqrt(least) + 30
+    sizes, items = data.sizes[doubtful], data.clusters[doubtful].astype(float)
+    own = chances_of_fewer(sizes, whole, below, least + 1)
+    short = np.minimum(own[:, :-1].sum(axis=1), 1)
+    variance = items @ (short * (1 - short))
+    if not data.units:  # less what a fixed total explains
+        variance -= (1 - p) * (least * items @ own[:, -1]) ** 2 / max(below, 1)
+    others = chances_of_fewer(sizes - 1, whole - 1, min(below, whole - 1), least + 1)
+    m, early = sizes.astype(float), np.minimum(others[:, :-1].sum(axis=1), 1)
+    spread = m * early + m**2 * early * (1 - early) + p * m * (m - 1) * others[:, -1]
+    return Moments(
+        data.k - items @ short,
+        max(variance, 0),
+        (items * m) @ early / total,
+        items @ spread / total**2,
+    )
+
+
+def subsample_moments(data: Spectrum, n: float, total: int, at_least: int = 1) -> Moments:
     """What n of the `total` observations show: taken singly, or by units for incidence data."""
-    if data.units:
-        return rarefy_units(data, round(n / total * data.units, 9), total)
-    return rarefy(data, round(n), total)
+    size = round(n / total * data.units, 9) if data.units else round(n)
+    if at_least > 1:
+        return rarefy_repeats(data, size, data.units or total, at_least)
+    return rarefy_units(data, size, total) if data.units else rarefy(data, round(n), total)
+
+
+def least_size(is_enough: Callable[[int], Any], most: int) -> int:
+    """The least size from 1 to `most` that is enough, or else `most`."""
+    return 1 + bisect_left(range(1, most), True, key=lambda size: bool(is_enough(size)))
+
+
+def sample_coverage(data: Spectrum) -> float:
+    """The share of the population that the data show, by Chao and Jost's (2012) formula.
+
+    Examples
+    --------
+    >>> round(sample_coverage(Spectrum([1, 2, 3, 4, 5], [40, 25, 12, 6, 3], units=5)), 3)
+    0.815
+    """
+    once, twice = (float(data.clusters[data.sizes == m].sum()) for m in (1, 2))
+    others = (data.units or data.n) - 1
+    again, twice = (others * once, twice) if twice else (others * max(once - 1, 0), 1)
+    return 1 - once / data.n * (again / (again + 2 * twice) if others else 1)

@@ -3,28 +3,44 @@
 The items that were seen get weights given their counts, and the unseen ones come from the curve.
 """
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable
+from functools import cached_property
 
 import numpy as np
+import scipy
 
-from ..base.errors import InputError
+from ..base.errors import InputError, warn
 from ..base.numerics import Array
 from ..data.spectrum import Spectrum
-from ..forecasting.curve_future import allowance
+from ..forecasting.curve_future import curve_of
 from ..forecasting.efforts import each
-from ..forecasting.totals import richness_at_least
 from ..models.curve import RESOLVED, Curve
-from ..sampling.diagnostics import Stats, band
 from ..sampling.posterior import Posterior
 
 _DRAWS = 800
+_THIN = 0.2  # the coverage below which the entropy's interval can miss by a nat
+_PLAIN_ORDER = 10  # up to here, no power of a count overflows
+_LIGHT = -8  # below this log weight, chance in the number of unseen items changes no answer
+
+
+def _rare_items(
+    curve: Curve, size: int, count: int, rng: np.random.Generator
+) -> tuple[slice, np.ndarray]:
+    """Some cells, and how the items with this count spread over them in each draw."""
+    log_chance = curve.log_chance(size, curve.w)
+    chance = np.exp(log_chance - log_chance.max())
+    # Random numbers are the cost, so cells in which no item is to be expected get none.
+    usual = chance * ((1 / (curve.items @ chance + 1e-300)) @ curve.items)
+    first, last = np.flatnonzero(usual * count >= 1e-4 * usual.sum())[[0, -1]]
+    cells = slice(first, last + 1)
+    chances = curve.items[:, cells] * chance[cells] + 1e-300
+    return cells, rng.multinomial(count, chances / chances.sum(axis=1, keepdims=True))
 
 
 def _common_items(
     data: Spectrum, curve: Curve, common: np.ndarray, rng: np.random.Generator
 ) -> tuple[Array, Array]:
-    """Weights for the items with large counts, and how many have each.
+    """Weights for the items with large counts, as (draw, j), and how many have each.
 
     Counts within 1% form a group. Two weights give it the right mean, spread and chance error.
     """
@@ -34,81 +50,80 @@ def _common_items(
     weights = []
     for size, count in zip(np.bincount(group, sizes * clusters) / items, items, strict=True):
         w, chances = curve.weight_given(size)
-        mean = chances @ w
-        sd = np.sqrt((chances * (w - mean[:, None]) ** 2).sum(axis=1))
-        centre = mean + sd * rng.standard_normal(mean.size) / np.sqrt(count)
+        gap = chances @ (w - size)
+        sd = np.sqrt(np.maximum(chances @ (w - size) ** 2 - gap**2, 0))
+        centre = size + gap + sd * rng.standard_normal(gap.size) / np.sqrt(count)
         weights += [centre + side * sd * np.sqrt(1 - 1 / count) for side in (-1, 1)]
-    return np.maximum(np.transpose(weights), 1), np.repeat(items / 2, 2)
+    return np.maximum(np.reshape(weights, (-1, len(curve.items))).T, 1), np.repeat(items / 2, 2)
 
 
 class Population:
-    """For each draw, `items[draw, j]` items have the weight `w[draw, j]`."""
+    """For each draw, the items in each cell of the curve, and the common ones with their weights.
+
+    `mass` is the sum of the expected counts, and `coverage` the share of it that was seen.
+    """
 
     def __init__(self, fit: Posterior, rng: np.random.Generator) -> None:
         self.fit, self.data = fit, fit.fitted
-        data, self.student = self.data, rng.standard_t(3, (_DRAWS, 10))
-        self.curve = curve = fit.spec.curve(fit.pick(_DRAWS, rng), data)
-        means = curve.items * curve.unlisted(data.min_count)
-        items = np.where(means < 1e9, rng.poisson(np.minimum(means, 1e9)), means)
-        unlisted = items @ curve.expected_count(curve.w)
-        on_grid = (data.sizes <= RESOLVED) | (data.sizes == data.units)
-        for size, count in zip(data.sizes[on_grid], data.clusters[on_grid], strict=True):
-            items += rng.multinomial(count, curve.weight_given(size)[1])
-        self.w, self.items = np.broadcast_to(curve.w, items.shape), items
-        if not on_grid.all():
-            w, counts = _common_items(data, curve, ~on_grid, rng)
-            self.w = np.hstack([self.w, w])
-            self.items = np.hstack([items, np.broadcast_to(counts, w.shape)])
-        self.counts = curve.expected_count(self.w)
-        self.mass = (self.items * self.counts).sum(axis=1)
-        self.shares = self.counts / self.mass[:, None]
+        data = self.data
+        self.curve = curve = curve_of(fit, _DRAWS, rng)
+        items = curve.items * curve.unlisted(data.min_count)
+        few = (curve.x > _LIGHT) & (items < 1e9)
+        items[few] = rng.poisson(items[few])
+        counts = curve.expected_count(curve.w)
+        unlisted = items @ counts
+        rare = (data.sizes <= RESOLVED) | (data.sizes == data.units)
+        for size, count in zip(data.sizes[rare], data.clusters[rare], strict=True):
+            cells, found = _rare_items(curve, size, count, rng)
+            items[:, cells] += found
+        self._in_cells, self._common = items, _common_items(data, curve, ~rare, rng)
+        self.mass = self._sum(lambda count: count)
         self.coverage = 1 - unlisted / self.mass
 
+    def _sum(self, term: Callable[[Array], Array]) -> Array:
+        """For each draw, the sum over its items of a function of their expected counts."""
+        (w, common), count = self._common, self.curve.expected_count
+        return self._in_cells @ term(count(self.curve.w)) + term(count(w)) @ common
+
+    def warn_if_thin(self) -> None:
+        """Say so if the data show too little of the population for its entropy to be trusted."""
+        if (coverage := float(np.median(self.coverage))) < _THIN:
+            warn(
+                f"The data show only about {100 * coverage:.2g}% of the population, so its entropy "
+                "and Hill 1 rest on the prior. The entropy can be a nat or more too high, and "
+                "outside its interval. Compare samples at a common size instead."
+            )
+
+    @cached_property
     def entropy(self) -> Array:
         """Shannon's, in nats."""
-        return -(self.items * self.shares * np.log(self.shares)).sum(axis=1)
+        return np.log(self.mass) - self._sum(lambda count: count * np.log(count)) / self.mass
 
     def hill(self, order: float) -> Array:
         """The number of equally common items that would be as diverse."""
         if abs(order - 1) < 1e-6:
-            return np.exp(self.entropy())
-        shares = np.where(self.items > 0, self.shares, 0)
-        top = shares.max(axis=1)  # taken out, so that high orders do not underflow
-        total = (self.items * (shares / top[:, None]) ** order).sum(axis=1)
-        return np.exp((np.log(total) + order * np.log(top)) / (1 - order))
+            return np.exp(self.entropy)
+        if order <= _PLAIN_ORDER:
+            log_sum = np.log(self._sum(lambda count: count**order))
+        else:
+            (w, common), cells = self._common, self._in_cells
+            items = np.hstack([cells, np.broadcast_to(common, w.shape)])
+            w = np.hstack([np.broadcast_to(self.curve.w, cells.shape), w])
+            powers = np.where(items > 0, order * np.log(self.curve.expected_count(w)), -np.inf)
+            log_sum = scipy.special.logsumexp(powers, axis=1, b=items)
+        return np.exp((log_sum - order * np.log(self.mass)) / (1 - order))
 
-    def _fresh(self, times: Array) -> tuple[Array, Array]:
-        """The items that a fresh sample is expected to find, and the share that it misses."""
-        missed = np.exp(-times[:, None] * self.w)
-        return (self.items * (1 - missed)).sum(axis=1), (self.items * self.shares * missed).sum(
-            axis=1
-        )
-
-    def _richness(self, times: Array) -> Array:
-        """Beyond the present effort, the gain carries the allowance for the model's error."""
-        present, then = self._fresh(np.ones(_DRAWS))[0], self._fresh(times)[0]
-        error = np.exp(np.clip(allowance(times, self.fit.more)[:, None] * self.student, -20, 20))
-        return present[:, None] + (then - present)[:, None] * error
-
-    def richness_at_size(self, size: float) -> Stats:
-        """In a fresh sample of this many observations; for incidence data, of this many units."""
-        times = np.full(_DRAWS, size / self.data.units) if self.data.units else size / self.mass
-        most = np.inf if self.data.units else size
-        return band(np.minimum(self._richness(times), most)) | {"mean": self._mean(times)}
-
-    def richness_at_coverage(self, coverage: float) -> Stats:
-        """In a fresh sample that is just large enough for this coverage."""
-        low, high = np.full(_DRAWS, -35.0), np.full(_DRAWS, 35.0)
-        for _ in range(17):  # bisection in log effort
-            middle = (low + high) / 2
-            short = self._fresh(np.exp(middle))[1] > 1 - coverage
-            low, high = np.where(short, middle, low), np.where(short, high, middle)
-        times = np.exp((low + high) / 2)
-        return band(self._richness(times)) | {"mean": self._mean(times)}
-
-    def _mean(self, times: Array) -> float:
-        """Without the allowance, which has no mean."""
-        return float(self._fresh(times)[0].mean())
+    @cached_property
+    def items(self) -> Array:
+        """All the items by cell. A common one is split between two cells, keeping its weight."""
+        (w, common), grid = self._common, self.curve.w
+        left = np.clip(np.searchsorted(grid, w) - 1, 0, grid.size - 2)
+        part = np.minimum((w - grid[left]) / (grid[left + 1] - grid[left]), 1)
+        items = self._in_cells.flatten()
+        places = (left + grid.size * np.arange(len(w))[:, None]).ravel()
+        np.add.at(items, places, (common * (1 - part)).ravel())
+        np.add.at(items, places + 1, (common * part).ravel())
+        return items.reshape(self._in_cells.shape)
 
 
 def orders(values: float | Iterable[float]) -> list[float]:
@@ -119,13 +134,3 @@ def orders(values: float | Iterable[float]) -> list[float]:
                 "too rare to be seen: compare richness at a common size or coverage instead."
             )
     return chosen
-
-
-def summarize(population: Population, rng: np.random.Generator) -> dict[str, Any]:
-    """What ``dplstan diversity --json`` prints of one sample."""
-    return {
-        "entropy": band(population.entropy()),
-        "hill": [{"q": order} | band(population.hill(order)) for order in (1, 2)],
-        "coverage": band(population.coverage),
-        "richness_at_least": richness_at_least(population.fit, rng),
-    }

@@ -7,28 +7,42 @@ import numpy as np
 from ..base.numerics import Array, Real
 from ..data.compression import compress
 from ..data.rarefaction import Moments, subsample_moments
+from ..models.curve import Curve
 from ..sampling.posterior import Posterior
 
 FARTHEST = 1000  # times the data. Beyond it nothing has been measured, and the curve is assumed.
+_FEWEST_DRAWS = 400
 
 
-def allowance(times: Real, kind: str) -> Real:
+def allowance(times: Real, fit: Posterior) -> Real:
     """The scale of the model's error in the log of the new items, a Student variable with 3 d.f.
 
-    flexible.stan has the same figures, and docs/flexible.md says how they were set.
+    The Stan programs have the same figures, and docs/flexible.md says how they were set.
     """
     reach = np.log10(np.clip(times, 1, FARTHEST))
-    return 0.02 * reach**2 + {"pool": 0, "units": 0.1 * np.sqrt(reach), "stream": 0.17}[kind]
+    by_kind = {"pool": 0, "units": 0.1 * np.sqrt(reach), "stream": 0.17}[fit.more]
+    in_a_study = fit.settings.get("spread", 0) / 2 * reach
+    return 0.02 * reach**2 + by_kind + in_a_study
+
+
+def model_error(times: Real, fit: Posterior, student: Array) -> Array:
+    """The factor by which the new items at this effort are off, for each Student variable."""
+    return np.exp(np.clip(allowance(times, fit) * student, -20, 20))
+
+
+def curve_of(fit: Posterior, count: int, rng: np.random.Generator) -> Curve:
+    """The curves of `count` draws; or of fewer, to spare the work, if the fit has fewer."""
+    return fit.spec.curve(fit.pick(min(count, max(fit.size, _FEWEST_DRAWS)), rng), fit.fitted)
 
 
 class CurveFuture:
     """What a flexible fit's draws say about samples of other sizes. It mirrors `ProcessFuture`."""
 
     def __init__(self, fit: Posterior, count: int, total: int, rng: np.random.Generator) -> None:
-        self.fit, self.data, self.total, self.count = fit, fit.data, total, count
-        self.curve = fit.spec.curve(fit.pick(count, rng), fit.fitted)
-        drift = fit.drift
-        self.drift = np.abs(rng.normal(*drift, count)) if drift and drift.is_real else 0.0
+        self.fit, self.data, self.total = fit, fit.data, total
+        self.curve, drift = curve_of(fit, count, rng), fit.drift
+        self.count = len(self.curve.log_f)
+        self.drift = np.abs(rng.normal(*drift, self.count)) if drift and drift.is_real else 0.0
 
     def _new(self, times: float) -> Array:
         new = self.curve.new_items(times, self.data.min_count)
@@ -58,12 +72,12 @@ class CurveFuture:
 
     def error(self, n: float, student: Array) -> Array:
         """What multiplies the new items, given Student variables of shape (draw, sample)."""
-        times, kind = n / self.total, self.fit.more
+        times = n / self.total
         if times <= 1:
             return np.ones_like(student)
         # A growing allowance must not make a path fall, so each keeps the most that it has reached.
         reached = [
-            self._new(r)[:, None] * np.exp(np.clip(allowance(r, kind) * student, -20, 20))
+            self._new(r)[:, None] * model_error(r, self.fit, student)
             for r in np.geomspace(1, times, 9)[1:]
         ]
         return np.max(reached, axis=0) / np.maximum(self._new(times), 1e-300)[:, None]

@@ -9,14 +9,14 @@ import pandas as pd
 from ..base import display, seeds
 from ..base.errors import muted
 from ..base.progress import Progress
-from ..data.more import available
+from ..data.more import available, incidence_units
 from ..data.spectrum import Spectrum
 from ..sampling.posterior import Posterior
 from .assumptions import assuming
 from .efforts import true_total
 from .forecaster import Forecaster, weighted
 from .forecasts import predict
-from .totals import chao1, richness_at_least
+from .totals import Richness, chao1, richness
 
 AHEAD = (2, 10, 100)
 _MUCH = 1.15  # the ratio of new items at which another assumption is worth showing
@@ -74,15 +74,14 @@ class Outlook:
     table: pd.DataFrame
     alternatives: dict[str, pd.DataFrame]
     chao: float | None
-    at_least: int | None  # the flexible model's lower bound on the total
+    in_all: Richness | None  # the flexible model's
 
     @classmethod
     def of(cls, source: Forecaster, table: pd.DataFrame) -> "Outlook":
         first, data = weighted(source)[0][0], source.data
         chao = chao1(first.fitted) if data.min_count == 1 else None
-        rng = seeds.for_answer(source.seed, None, "bound")
-        bound = None if first.spec.is_parametric else richness_at_least(first, rng)
-        return cls(source, table, _alternatives(first, table), chao, bound)
+        in_all = None if first.spec.is_parametric else richness(first)
+        return cls(source, table, _alternatives(first, table), chao, in_all)
 
     @property
     def weights(self) -> dict[str, float]:
@@ -96,7 +95,7 @@ class Outlook:
 
     @property
     def method(self) -> str:
-        if self.at_least is None:
+        if self.in_all is None:
             shares = self.weights.items()
             used = display.listing(
                 f"{name} ({share:.0%})" for name, share in shares if share >= 0.005
@@ -116,14 +115,8 @@ class Outlook:
 
     @property
     def richness(self) -> str:
-        name = "Chao2" if weighted(self.source)[0][0].fitted.units else "Chao1"
+        name = "Chao2" if incidence_units(weighted(self.source)[0][0].fitted) else "Chao1"
         chao = f" {name} gives a lower bound of {self.chao:,.0f}." if self.chao else ""
-        if self.at_least is None:
-            return (
-                "Under these models the total number of items is infinite, so there is no "
-                f"estimate of it.{chao}"
-            )
-        return (
-            f"There are at least {self.at_least:,} items in all. Any number of very rare ones "
-            f"could be unseen, so there is no estimate of the total.{chao}"
-        )
+        if self.in_all is None:
+            return f"There is no estimate of the total, which only the flexible model gives.{chao}"
+        return f"{self.in_all.sentence}{chao}"

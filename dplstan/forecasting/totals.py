@@ -1,13 +1,19 @@
 """How many items there are in all."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..base import display, seeds
 from ..base.errors import InputError
+from ..data.more import incidence_units
 from ..data.spectrum import as_spectrum
+from ..sampling.diagnostics import Stats, band
 from ..sampling.posterior import Posterior
-from .curve_future import allowance
+from .curve_future import FARTHEST, curve_of, model_error
+
+_LEVEL = 1.1  # discovery has levelled off if the last tenfold of effort adds less than 10%
+_DRAWS, _SAMPLES_A_DRAW = 2000, 2
 
 
 def chao1(data: Any) -> float:
@@ -25,15 +31,42 @@ def chao1(data: Any) -> float:
         raise InputError("Chao1 needs the items seen once and twice, which a cut list lacks.")
     once, twice = (float(data.clusters[data.sizes == m].sum()) for m in (1, 2))
     unseen = once**2 / (2 * twice) if twice else once * (once - 1) / 2
-    return data.k + (1 - 1 / (data.units or data.n)) * unseen
+    return data.k + (1 - 1 / (incidence_units(data) or data.n)) * unseen
 
 
-def richness_at_least(fit: Posterior, rng: np.random.Generator) -> int:
-    """A lower bound on the total: the items that five times the effort is all but sure to find.
+class Richness(NamedTuple):
+    """A lower bound on the number of items in all, and their total if the data show an end."""
 
-    A farther forecast would give more, but leans on the prior, and overshoots finite populations.
+    at_least: int
+    total: Stats | None
+
+    @property
+    def sentence(self) -> str:
+        if self.total is None:
+            return (
+                "Discovery has not levelled off, so there is no estimate of the total. There are "
+                f"at least {self.at_least:,} items in all."
+            )
+        total = display.band_in(display.flatten({"k": self.total}), "k")
+        return f"Discovery levels off, at a total of about {total} items."
+
+
+def richness(fit: Posterior) -> Richness:
+    """From a flexible fit. It follows from the fit's seed, so every command gives the same.
+
+    The bound is what five times the effort is all but sure to find. A farther forecast would give
+    more, but leans on the prior. The total is the farthest forecast, if it has levelled off.
     """
-    curve, data = fit.spec.curve(fit.pick(2000, rng), fit.fitted), fit.data
-    error = np.exp(np.clip(allowance(5, fit.more) * rng.standard_t(3, 2000), -20, 20))
-    new = np.minimum(curve.new_items(5, data.min_count) * error, 1e18)
-    return data.k + int(np.quantile(rng.poisson(new), 0.01, method="lower"))
+    rng, data = seeds.for_answer(fit.seed, None, "richness"), fit.data
+    curve = curve_of(fit, _DRAWS, rng)
+    near, far, last = (curve.new_items(t, data.min_count) for t in (5, FARTHEST / 10, FARTHEST))
+    student = rng.standard_t(3, (_DRAWS * _SAMPLES_A_DRAW // near.size, near.size))
+
+    def found(new: np.ndarray, times: float) -> np.ndarray:
+        return data.k + rng.poisson(np.minimum(new * model_error(times, fit, student), 1e18))
+
+    bound = int(np.quantile(found(near, 5), 0.01, method="lower"))
+    if data.k + np.median(last) >= _LEVEL * (data.k + np.median(far)):
+        return Richness(bound, None)
+    # The allowance has no mean, so the mean is without it.
+    return Richness(bound, band(found(last, FARTHEST)) | {"mean": data.k + float(last.mean())})

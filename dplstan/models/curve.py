@@ -23,12 +23,13 @@ def grid(lightest: float, cells: int) -> Array:
     return lightest + STEP * np.arange(cells)
 
 
-def chance_of_at_least(m: Real, w: Real, units: int | None) -> Array:
+def chance_of_at_least(m: Real, w: Real, units: float | None) -> Array:
     """P(count >= m | w). The count is Poisson, or binomial over the units."""
     if not units:
         return scipy.special.gammainc(m, w)
-    rest = np.maximum(units - m + 1, 1)
-    return np.where(m > units, 0, scipy.special.betainc(m, rest, -np.expm1(-w / units)))
+    rest = units - m + 1  # the beta function also bridges the gaps between whole numbers of units
+    chance = scipy.special.betainc(m, np.where(rest > 0, rest, 1), -np.expm1(-w / units))
+    return np.where(rest > 0, chance, 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +44,14 @@ class Curve:
     def continued(cls, lightest: float, log_f: Array, units: int | None) -> Self:
         """The curve of flexible.stan, which goes on below its grid with a slope of 1/2."""
         below = STEP * np.arange(-_CELLS_BELOW, 0)
-        whole = np.hstack([log_f[:, :1] - below / 2, log_f])
+        whole = np.empty((len(log_f), below.size + log_f.shape[1]))
+        np.subtract(log_f[:, :1], below / 2, out=whole[:, : below.size])
+        whole[:, below.size :] = log_f
         return cls(grid(lightest + below[0], whole.shape[1]), whole, units)
+
+    @property
+    def step(self) -> float:
+        return float(self.x[-1] - self.x[0]) / (self.x.size - 1)
 
     @cached_property
     def w(self) -> Array:
@@ -53,11 +60,33 @@ class Curve:
     @cached_property
     def items(self) -> Array:
         """The expected items in each cell, seen or not."""
-        return STEP * np.exp(self.log_f)
+        items = np.exp(self.log_f)
+        items *= self.step
+        return items
 
     def expected_count(self, w: Array) -> Array:
         """The count that a weight gives on average. A unit counts an item only once."""
         return -self.units * np.expm1(-w / self.units) if self.units else w
+
+    def log_chance(self, m: Real, w: Array) -> Array:
+        """log P(count = m | w)."""
+        if not self.units:
+            return m * np.log(w) - w - scipy.special.gammaln(m + 1)
+        absent = self.units - m
+        ways = -np.log1p(self.units) - scipy.special.betaln(m + 1, absent + 1)
+        return ways + m * np.log(-np.expm1(-w / self.units)) - w * absent / self.units
+
+    def refined(self, parts: int) -> Self:
+        """The same curve with each cell cut in parts, for sums that are sharper than a cell."""
+        if parts == 1:
+            return self
+        x = np.linspace(self.x[0], self.x[-1], parts * (self.x.size - 1) + 1)
+        return type(self)(x, self._log_f_at(x), self.units)
+
+    def _log_f_at(self, x: Array) -> Array:
+        left = np.clip(((x - self.x[0]) / self.step).astype(int), 0, self.x.size - 2)
+        part = (x - self.x[left]) / self.step
+        return (1 - part) * self.log_f[:, left] + part * self.log_f[:, left + 1]
 
     def unlisted(self, min_count: int) -> Array:
         """For each cell, the chance that an item is missing from a list with this cut."""
@@ -122,11 +151,10 @@ class Curve:
             else:
                 weight, sd = m, m**-0.5
             x = np.log(weight) + sd * np.linspace(-8, 8, 33)
-            left = np.clip(((x - self.x[0]) / STEP).astype(int), 0, self.x.size - 2)
-            part = (x - self.x[left]) / STEP
-            log_f = (1 - part) * log_f[:, left] + part * log_f[:, left + 1]
+            log_f = self._log_f_at(x)
         w = np.exp(x)
         absent = 1 - m / self.units if self.units else 1
+        # This is log_chance but for a constant, in a form that keeps its digits at any count.
         log_p = log_f + (m * np.log(self.expected_count(w) / m) - (w - m) * absent)
         chances = np.exp(log_p - log_p.max(axis=1, keepdims=True))
         return w, chances / chances.sum(axis=1, keepdims=True)

@@ -10,18 +10,33 @@ from ..base.errors import InputError
 from . import style
 
 _MOST_NAMED = len(style.COLOURS)
+_BY_SIZE = {
+    "growth": "distinct items (q = 0)",
+    "hill_1": "exponential of the entropy (q = 1)",
+    "hill_2": "inverse of Simpson's index (q = 2)",
+}
 
 
-def _panels(ax: Any, count: int, size: tuple[float, float], **sharing: Any) -> list[Axes]:
+def _panels(
+    ax: Any, shape: tuple[int, int], size: tuple[float, float], **sharing: Any
+) -> list[Axes]:
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.subplots(1, count, figsize=size, layout="constrained", **sharing)[1]
+        ax = pyplot.subplots(*shape, figsize=size, layout="constrained", **sharing)[1]
     return [style.axes(panel) for panel in np.ravel(ax)]
 
 
+def _draw_by_size(ax: Axes, curve: dict[str, Any], key: str, look: dict[str, Any]) -> None:
+    x, y, seen = curve["effort"], curve[key][1], curve["observed"]
+    ax.plot(x[: seen + 1], y[: seen + 1], marker="o", ms=3, markevery=[-1], **look)
+    ax.plot(x[seen:], y[seen:], ls="--", **look)
+
+
 def diversity(table: pd.DataFrame, *, ax: Any = None) -> list[Axes]:
-    """Each sample's growth curve, and its Hill numbers by order.
+    """Each sample's Hill numbers against its size, and those of its population by order.
+
+    Against size, the part that was observed is solid, and the rest is dashed.
 
     Parameters
     ----------
@@ -29,40 +44,57 @@ def diversity(table: pd.DataFrame, *, ax: Any = None) -> list[Axes]:
         The result of `diversity_many`, or some of its rows. Up to seven samples get bands and a
         legend; of more, the most and the least diverse are named.
     ax
-        Two Axes.
+        Four Axes: for orders 0, 1 and 2 against size, and for the profile. Or two, for order 0 and
+        the profile alone.
+
+    Returns
+    -------
+    list of Axes
+        Those of order 0 and of the profile.
     """
-    curves = {k: v for k, v in table.attrs.get("curves", {}).items() if k in set(table["data"])}
+    shown = set(table["data"])
+    curves = {name: v for name, v in table.attrs.get("curves", {}).items() if name in shown}
     if not curves:
         raise InputError("There is nothing to draw. Give the table that diversity_many returned.")
-    left, right = _panels(ax, 2, (10, 4.2))
+    *others, profile = _panels(ax, (2, 2), (10, 7.5))
+    by_size = dict(zip(_BY_SIZE, others, strict=False))
     ranked = sorted(curves, key=lambda name: -curves[name]["profile"][1][0])
     named = list(curves) if len(curves) <= _MOST_NAMED else [*ranked[:2], *ranked[-2:]]
     for name, curve in curves.items():
         look: dict[str, Any] = {"color": "0.7", "lw": 0.7}
-        x, growth, seen = curve["effort"], curve["growth"], curve["observed"]
         if name in named:
             look = {"color": style.COLOURS[named.index(name)], "lw": 1.6, "zorder": 3}
             shade = {"color": look["color"], "alpha": 0.2, "lw": 0}
-            left.fill_between(x, growth[0], growth[2], **shade)
-            right.fill_between(curve["orders"], *curve["profile"][::2], **shade)
-        left.plot(x[: seen + 1], growth[1][: seen + 1], marker="o", ms=3, markevery=[-1], **look)
-        left.plot(x[seen:], growth[1][seen:], ls="--", **look)
-        right.plot(curve["orders"], curve["profile"][1], **look)
-    handles = [right.lines[list(curves).index(name)] for name in named]
-    legend = right.legend(handles, map(style.short, named), frameon=False, fontsize="small")
-    for text in legend.get_texts():
-        text.set_parse_math(False)
+            for key, panel in by_size.items():
+                panel.fill_between(curve["effort"], *curve[key][::2], **shade)
+            profile.fill_between(curve["orders"], *curve["profile"][::2], **shade)
+        for key, panel in by_size.items():
+            _draw_by_size(panel, curve, key, look)
+        profile.plot(curve["orders"], curve["profile"][1], **look)
+    _legend(profile, {name: profile.lines[list(curves).index(name)] for name in named})
     effort = "units" if "units" in table else "sample size"
-    left.set(xlabel=f"{effort} (dashed: forecast)", ylabel="distinct items")
-    right.set(xlabel="order q (higher weighs common items more)", ylabel="Hill number")
-    for panel, values in ((left, table["k"]), (right, table["hill_1_q50"])):
-        if values.max() > 30 * values.min():
-            panel.set_yscale("log")
-        else:
-            panel.set_ylim(bottom=0)
-    if table["n"].max() > 30 * table["n"].min():
-        left.set_xscale("log")
-    return [left, right]
+    for key, panel in by_size.items():
+        panel.set(xlabel=f"{effort} (dashed: forecast)", ylabel=_BY_SIZE[key])
+        _scale(panel, [curve[key][1][curve["observed"]] for curve in curves.values()])
+        if table["n"].max() > 30 * table["n"].min():
+            panel.set_xscale("log")
+    profile.set(xlabel="order q (higher weighs common items more)", ylabel="Hill number")
+    _scale(profile, [curve["profile"][1][0] for curve in curves.values()])
+    return [others[0], profile]
+
+
+def _scale(ax: Axes, values: list[float]) -> None:
+    if max(values) > 30 * min(values):
+        ax.set_yscale("log")
+    else:
+        ax.set_ylim(bottom=0)
+
+
+def _legend(ax: Axes, lines: dict[str, Any]) -> None:
+    """The names go in afterwards, since matplotlib drops a label that starts with an underscore."""
+    legend = ax.legend(list(lines.values()), ["-"] * len(lines), frameon=False, fontsize="small")
+    for text, name in zip(legend.get_texts(), lines, strict=True):
+        text.set(text=style.short(name), parse_math=False)
 
 
 def exponents(table: pd.DataFrame, *, ax: Any = None) -> list[Axes]:
@@ -72,7 +104,7 @@ def exponents(table: pd.DataFrame, *, ax: Any = None) -> list[Axes]:
     """
     names = exponents_in(table)
     samples = list(dict.fromkeys(table.dropna(subset="parameter")["data"]))
-    panels = _panels(ax, len(names), (8, 1.2 + 0.18 * len(samples)), sharey=True)
+    panels = _panels(ax, (1, len(names)), (8, 1.2 + 0.18 * len(samples)), sharey=True)
     for name, panel in zip(names, panels, strict=True):
         rows = table[table["parameter"] == name].set_index("data").loc[samples]
         y, ok = np.arange(len(rows)), rows["ok"].to_numpy(bool)

@@ -1,5 +1,6 @@
 """dplstan diversity: how diverse each sample is."""
 
+import math
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -7,6 +8,7 @@ import click
 import dplstan as dpl
 
 from ...base import display, files
+from ...base.errors import muted, warn
 from .. import options, output, reading
 
 if TYPE_CHECKING:
@@ -17,26 +19,63 @@ def _diversity_document(record: dict[str, Any]) -> dict[str, Any]:
     found = display.nest(record)
     if "hill_1" in found:
         found["hill"] = [{"q": q} | found.pop(f"hill_{q}") for q in (1, 2)]
+    if "total" in found and math.isnan(found["total"]["q50"]):
+        found["total"] = None
     return found
 
 
-def _diversity_cells(part: "pd.DataFrame") -> dict[str, Any]:
-    row = part.to_dict("records")[0]
+def _population_cells(row: dict[str, Any]) -> dict[str, str]:
     titles = {"entropy": "entropy", "hill_1": "Hill 1", "hill_2": "Hill 2", "coverage": "coverage"}
+    cells = {title: display.band_in(row, name) for name, title in titles.items()}
+    total = "not levelled off" if math.isnan(row["total_q50"]) else display.band_in(row, "total")
+    return cells | {"total": total, "total at least": display.whole(row["richness_at_least"])}
+
+
+def _common_cells(row: dict[str, Any]) -> dict[str, str]:
+    titles = {}
     if "common_size" in row:
-        what = "units" if "units" in row else "observations"
-        titles["richness_at_size"] = f"richness at {row['common_size']:,.0f} {what}"
+        size = f"{row['common_size']:,.0f}"
+        titles["richness_at_size"] = (
+            f"richness at {size} {'units' if 'units' in row else 'observations'}"
+        )
+        names = {"hill_1": "Hill 1", "hill_2": "Hill 2", "evenness": "evenness"}
+        titles |= {f"{name}_at_size": f"{title} at {size}" for name, title in names.items()}
     if "common_coverage" in row:
         titles["richness_at_coverage"] = f"richness at coverage {row['common_coverage']:.4g}"
-    cells = {title: display.band_in(row, name) for name, title in titles.items()}
-    return output.sizes(part) | cells | {"total at least": int(row["richness_at_least"])}
+    return {title: display.band_in(row, name) for name, title in titles.items()}
 
 
-_KEY = (
-    "Medians and 95% intervals for the whole population, unseen items included. Entropy is in "
-    "nats. Hill 1 is its exponential, and Hill 2 the inverse of Simpson's index: each is a number "
-    "of equally common items. Coverage is the share of the population whose items were seen."
-)
+def _many(table: "pd.DataFrame") -> str:
+    """The populations in one table, and the samples at a common effort in another."""
+
+    def population(part: "pd.DataFrame") -> dict[str, Any]:
+        return output.sizes(part) | _population_cells(part.to_dict("records")[0])
+
+    done = table[~table["error"].astype(bool)].to_dict("records")
+    common = {row["data"]: cells for row in done if (cells := _common_cells(row))}
+    tables = [output.by_sample(table, population), common and display.text_table(common, "data")]
+    return "\n\n".join(filter(None, [*tables, _key(table)]))
+
+
+def _one(table: "pd.DataFrame") -> str:
+    row = table.to_dict("records")[0]
+    cells = output.sizes(table) | _population_cells(row) | _common_cells(row)
+    text = display.text_table({name: {"": value} for name, value in cells.items()})
+    return "\n\n".join([text.split("\n", 1)[1], _key(table)])
+
+
+def _key(table: "pd.DataFrame") -> str:
+    text = (
+        "Medians and 95% intervals for the whole population, unseen items included. Entropy is in "
+        "nats. Hill 1 is its exponential, and Hill 2 the inverse of Simpson's index: each is a "
+        "number of equally common items. Coverage is the share of the population whose items were "
+        "seen. There is a total only where discovery has levelled off."
+    )
+    if "common_size" in table:
+        text += (
+            " Figures at a size are those expected of a sample that large. Evenness is Pielou's."
+        )
+    return display.wrap(text)
 
 
 @options.command(example="plots.csv --each-column --plot diversity.png")
@@ -44,20 +83,21 @@ _KEY = (
 @click.option(
     "--n",
     type=options.COUNT,
-    help="Compare richness at this sample size. [default, for many: the least that any has]",
+    help="Give richness, Hill numbers and evenness at this sample size. [default, for many: the "
+    "least that any has, but for samples under a quarter of the median]",
 )
 @click.option("--units", type=options.COUNT, help="Or at this many units. It implies --more units.")
 @click.option(
     "--coverage",
     type=options.SHARE,
-    help="Compare richness at this coverage. [default, for many: the least that any has]",
+    help="Compare richness at this coverage. [default, for many: likewise]",
 )
 @click.option(
     "--more",
     type=click.Choice(["pool", "units"]),
     help="units counts an item once in each unit. [default: pool, but for incidence data]",
 )
-@options.plot("the growth curves and diversity profiles")
+@options.plot("the Hill numbers against size and against order")
 @options.many
 @reading.options
 @options.program(hidden=True)
@@ -72,7 +112,7 @@ def diversity(
     as_json: bool,
     **given: Any,
 ) -> int:
-    """Entropy, Hill numbers, coverage and richness, of one sample or many.
+    """Entropy, Hill numbers, coverage and the total, of one sample or many.
 
     DATA may be a saved fit, or CmdStan's CSV files, as for predict.
     """
@@ -89,17 +129,17 @@ def diversity(
         rest |= {"read_options": stated, "jobs": jobs, "progress": not quiet}
         table = dpl.diversity_many(sources, more=more, **common, **rest)
         results = list(map(_diversity_document, table.to_dict("records")))
-        text = f"{output.by_sample(table, _diversity_cells)}\n\n{display.wrap(_KEY)}"
-        status = output.many(as_json, table, results, text, csv)
+        status = output.many(as_json, table, results, _many(table), csv)
     else:
         if source is None:
             counts = counts_for_diversity(reading.read(data[0], stated, quiet), more)
             source = dpl.fit(counts, "flexible", progress=not quiet, **rest)
-        table, status = diversity_table(data[0], source, **common), 0
+        with muted() as doubts:
+            table, status = diversity_table(data[0], source, **common), 0
+        for message in doubts:
+            warn(message)
         document = _diversity_document(table.to_dict("records")[0])
-        cells = _diversity_cells(table).items()
-        text = display.text_table({name: {"": value} for name, value in cells}).split("\n", 1)[1]
-        output.emit(as_json, document | {"warnings": source.warnings}, text, display.wrap(_KEY))
+        output.emit(as_json, document | {"warnings": [*source.warnings, *doubts]}, _one(table))
         if csv:
             files.write(csv, display.to_csv(table))
     if plot and "curves" in table.attrs:
