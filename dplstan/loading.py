@@ -1,10 +1,24 @@
 """Opening what was saved."""
 
-from .api.result import Fit
+from typing import Any
+
+from .api.result import wrap
 from .base.files import PathLike
 from .sampling import storage
+from .sampling.programs import STUDY
 
 
-def load(path: PathLike) -> Fit:
-    """Open a fit written by `Fit.save` or ``dplstan fit -o``."""
-    return Fit(**storage.read(path))
+def load(path: PathLike) -> Any:
+    """Open a saved fit.
+
+    Returns
+    -------
+    Fit or StudyFit
+        Whichever was written by its ``save``, or by ``dplstan fit -o``.
+    """
+    plain = storage.read_plain(path)
+    if plain["model"] != STUDY:
+        return wrap(storage.posterior_from_plain(plain))
+    from .studies.result import from_plain  # it needs pandas, which a plain fit does not
+
+    return from_plain(plain)

@@ -33,9 +33,14 @@ def _log_counts(data: Spectrum) -> np.ndarray:
     return np.log10(count_at_rank(data, np.ceil((1 - _QUANTILES) * data.k)))
 
 
+def sampler_columns(columns: dict[str, Any]) -> dict[str, Any]:
+    """Stan's statistics, under ArviZ's names."""
+    stats = {_ARVIZ_NAMES.get(name, name): values for name, values in columns.items()}
+    return stats | {"diverging": stats["diverging"].astype(bool)}
+
+
 def convert(fit: Posterior, replicates: list[Spectrum]) -> Any:
-    stats = {_ARVIZ_NAMES.get(name, name): v for name, v in fit.sample_stats.items()}
-    stats["diverging"] = stats["diverging"].astype(bool)
+    stats = sampler_columns(fit.sample_stats)
     if "log_density" in stats:
         curve = {"log_density": stats.pop("log_density")}
         x = grid(stats.pop("lightest")[0, 0], curve["log_density"].shape[-1])
@@ -55,6 +60,10 @@ def convert(fit: Posterior, replicates: list[Spectrum]) -> Any:
         groups["posterior_predictive"] = _dataset(fresh, "share", share=_QUANTILES)
         observed = {"log10_count": ("share", _log_counts(data))}
         groups["observed_data"] = xarray.Dataset(observed, {"share": _QUANTILES})
+    return assemble(groups)
+
+
+def assemble(groups: dict[str, xarray.Dataset]) -> Any:
     if arviz.__version__.startswith("0."):
         return arviz.InferenceData(**groups)  # type: ignore[arg-type, unused-ignore]
     return xarray.DataTree.from_dict(groups)

@@ -4,9 +4,11 @@
 """
 
 import os
+import signal
 import sys
 import warnings
 from collections.abc import Sequence
+from types import FrameType
 
 import click
 
@@ -57,7 +59,14 @@ def run(arguments: Sequence[str] | None = None) -> int:
         return _fail(f"{error!r}. This is a bug in dplstan; set DPLSTAN_DEBUG=1 for details.", 1)
 
 
+def _stop(number: int, frame: FrameType | None) -> None:
+    """Do as for Ctrl-C, which a running sampler watches for, so that no worker is left behind."""
+    handler = signal.getsignal(signal.SIGINT)
+    (handler if callable(handler) else signal.default_int_handler)(number, frame)
+
+
 def main() -> None:
+    signal.signal(signal.SIGTERM, _stop)
     # The matrices here are tiny: BLAS threads only take time to start, and compete with the chains.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):

@@ -1,9 +1,13 @@
 """Many data sets at once, spread over joblib's workers, in one tidy table."""
 
 import os
-from collections.abc import Callable, Mapping
+import signal
+import threading
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import joblib
 import pandas as pd
@@ -20,6 +24,7 @@ from . import engines
 from .programs import program_name, program_source
 
 Rows = list[dict[str, Any]]
+T = TypeVar("T")
 
 
 def _labelled(sources: Any) -> dict[str, Any]:
@@ -62,11 +67,11 @@ def load_all(
     return {label: load(source) for label, source in _labelled(sources).items()}
 
 
-def _work(task: Callable[..., Rows], label: str, data: Spectrum | Exception, seed: int) -> Rows:
+def _work(task: Callable[..., Rows], label: str, data: Any, seed: int) -> Rows:
     """A worker cannot tell who is calling, so it leaves the flags in its messages."""
     seed = seeds.derive(seed, label)
     with with_flags(), muted() as doubts:
-        if isinstance(data, Spectrum):
+        if not isinstance(data, Exception):
             try:
                 rows = task(data, seed=seed)
                 state = {"warnings": " ".join(dict.fromkeys(doubts)), "seed": seed, "error": ""}
@@ -96,11 +101,97 @@ def _hint(options: Mapping[str, Any]) -> str:
     return phrase("--psi grid gives the same answers sooner.") if slow else ""
 
 
-def _parallel(jobs: int | None) -> joblib.Parallel:
+def workers(jobs: int | None) -> int:
+    """How many `jobs` stands for, under joblib's present configuration."""
+    if jobs == 0:
+        raise InputError("jobs must be a number of workers, or -1 for one a processor; not 0.")
+    return int(joblib.effective_n_jobs(jobs))
+
+
+@contextmanager
+def _deaf_children() -> Iterator[None]:
+    """Processes that start meanwhile ignore Ctrl-C, and leave it to this one to stop them."""
+    on_main = threading.current_thread() is threading.main_thread()
+    before = signal.getsignal(signal.SIGINT) if on_main else None
+    if before is not None:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
-        return joblib.Parallel(n_jobs=jobs, return_as="generator")
+        yield
+    finally:
+        if before is not None:
+            signal.signal(signal.SIGINT, before)
+
+
+@contextmanager
+def _started(calls: Iterable[Any], jobs: int | None) -> Iterator[Iterable[Any]]:
+    """The results of joblib's delayed calls. Leaving early stops the workers."""
+    try:
+        parallel = joblib.Parallel(n_jobs=jobs, return_as="generator")
     except ValueError:  # multiprocessing and Ray give their results only at the end
-        return joblib.Parallel(n_jobs=jobs)
+        parallel = None
+    if parallel is None:
+        yield joblib.Parallel(n_jobs=jobs)(calls)
+        return
+    with _deaf_children():
+        results = parallel(calls)
+    try:
+        yield results
+    finally:
+        with warnings.catch_warnings(action="ignore"):  # joblib's, about the cancelled tasks
+            results.close()
+
+
+def gather(
+    task: Callable[..., T],
+    arguments: Iterable[tuple[Any, ...]],
+    title: str,
+    *,
+    total: int | None = None,
+    jobs: int | None,
+    progress: Progress,
+    hint: str = "",
+) -> list[T]:
+    """Call `task` with each set of arguments on the workers, and keep the order.
+
+    Given their `total`, the arguments are made only as the workers need them.
+    """
+    if total is None:
+        total = len(arguments := list(arguments))
+    if not total:
+        return []
+    calls, found = (joblib.delayed(task)(*given) for given in arguments), []
+    with long_stage(title, total, progress, hint) as advance, _started(calls, jobs) as results:
+        for result in results:
+            found.append(result)
+            advance(1)
+    return found
+
+
+def tabulate(
+    task: Callable[..., Rows],
+    labelled: Iterable[tuple[str, Any]],
+    title: str,
+    seed: int,
+    **how: Any,
+) -> pd.DataFrame:
+    """The rows that `task` makes of each value, with their warnings; or a row with its error.
+
+    A value may be an exception already. The other options are those of `gather`.
+    """
+    arguments = ((task, label, data, seed) for label, data in labelled)
+    rows = [
+        row | {key: phrase(row[key]) for key in ("warnings", "error")}
+        for part in gather(_work, arguments, title, **how)
+        for row in part
+    ]
+    table = pd.DataFrame(rows, columns=list(max(rows, key=len)))
+    return table.astype({name: "Int64" for name in ("n", "k", "seed") if name in table})
+
+
+def doubts_in(table: pd.DataFrame) -> dict[str, str]:
+    """The error or the warnings of each data set that has any."""
+    said = zip(table["data"], table["error"], table["warnings"], strict=True)
+    return {label: (a or b).removeprefix(f"{label}: ") for label, a, b in said if a or b}
 
 
 def spread(
@@ -113,25 +204,17 @@ def spread(
     progress: Progress = None,
     **options: Any,
 ) -> pd.DataFrame:
-    if jobs == 0:
-        raise InputError("jobs must be a number of workers, or -1 for one a processor; not 0.")
+    """Run `task` on each source, with the options and a seed of its own."""
+    if workers(jobs) > 1 and options.get("cores") is None:
+        options["cores"] = 1
     # Settled once, so that every worker does the same and a bad option fails before any work.
     as_priors(options.get("priors", "default"))
     options["engine"] = engines.settle(options.get("engine", "auto"), _programs(options))
-    if joblib.effective_n_jobs(jobs) > 1 and options.get("cores") is None:
-        options["cores"] = 1
     task, seed = partial(task, progress=False, **options), seeds.as_integer(seed)
     loaded = load_all(sources, read_options)
-    calls = (joblib.delayed(_work)(task, label, data, seed) for label, data in loaded.items())
-    rows: Rows = []
     title = f"Fitting {len(loaded)} data set{'s' * (len(loaded) > 1)}"
-    with long_stage(title, len(loaded), progress, hint=_hint(options)) as advance:
-        for part in _parallel(jobs)(calls):
-            for row in part:
-                rows.append(row | {key: phrase(row[key]) for key in ("warnings", "error")})
-            if doubt := part[0]["error"] or part[0]["warnings"]:
-                warn(f"{part[0]['data']}: {doubt.removeprefix(part[0]['data'] + ': ')}")
-            advance(1)
-    fullest = max(rows, key=len)
-    table = pd.DataFrame(rows, columns=list(fullest))
-    return table.astype({name: "Int64" for name in ("n", "k", "seed") if name in table})
+    how = {"jobs": jobs, "progress": progress, "hint": _hint(options)}
+    table = tabulate(task, loaded.items(), title, seed, **how)
+    for label, doubt in doubts_in(table).items():
+        warn(f"{label}: {doubt}")
+    return table

@@ -12,6 +12,7 @@ from ..data.spectrum import Source, Spectrum, as_spectrum
 from ..models.catalogue import Model, get_model
 from ..models.priors import Priors, as_priors
 
+STUDY = "study"  # the program of many samples, which is not a `Model` of one
 LIKELIHOODS = ("marginal", "augmented")
 PSI_METHODS = ("integrate_1d", "grid")
 _INCLUDE = re.compile(r"^( *)#include (\S+)$", re.MULTILINE)

@@ -1,17 +1,83 @@
 """How a run that is not ok is repeated, and when to stop."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
 from ..base import seeds
+from ..base.errors import whole_number
+from ..base.progress import Progress, stage
 from ..data.compression import compress
-from .diagnostics import MIN_ESS, least_ess
-from .engines import Run
+from .diagnostics import MIN_ESS, Stats, least_ess
+from .engines import Columns, Engine, Run, SamplingError
 from .posterior import Posterior
 
 
-def _step_cost(result: Posterior) -> float:
+class Sampled(Protocol):
+    """What a run must tell of itself, for the next to be planned."""
+
+    @property
+    def size(self) -> int: ...
+    @property
+    def divergences(self) -> int: ...
+    @property
+    def sample_stats(self) -> Columns: ...
+    @property
+    def summary(self) -> dict[str, Stats]: ...
+    @property
+    def sampling_problems(self) -> list[str]: ...
+
+
+Result = TypeVar("Result", bound=Sampled)
+
+
+class Attempt(NamedTuple):
+    """One run of a program, the first or a repeat."""
+
+    number: int
+    run: Run
+    thin: int  # a longer run is thinned back to the draws that were asked for
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The record of it in a fit."""
+        of_run = {k: v for k, v in vars(self.run).items() if k not in ("seed", "cores")}
+        draws = self.run.draws // self.thin
+        return {"attempts": self.number, "thin": self.thin} | of_run | {"draws": draws}
+
+    def sample(
+        self, engine: Engine, source: str, data: dict[str, Any], label: str, progress: Progress
+    ) -> Columns:
+        title = f"Fitting {label}" + " again, more carefully" * (self.number > 1)
+        iterations = self.run.chains * (self.run.warmup + self.run.draws)
+        with stage(title, iterations, progress) as advance:
+            return engine.sample(source, data, self.run, advance)
+
+
+def until_ok(
+    make: Callable[[Attempt], Result], first: Run, retries: int, cost: Callable[[Result], float]
+) -> Result:
+    """Sample until a run is ok or the repeats are spent. `cost` is that of one gradient.
+
+    It returns the last run that finished, or raises the `SamplingError` if none did.
+    """
+    result, run, budget = None, first, Budget(first)
+    for number in range(1, whole_number("retries", retries, least=0) + 2):
+        try:
+            result = make(Attempt(number, run, run.draws // first.draws))
+        except SamplingError as error:
+            failure = error
+        if (following := budget.next_run(run, result, cost)) is None:
+            break
+        run = following
+    if result is None:
+        raise failure
+    return result
+
+
+def step_cost(result: Posterior) -> float:
     """The rough cost of one gradient, in microseconds of one core."""
     data, spec = result.data, result.spec
     if result.settings["likelihood"] == "augmented":
@@ -34,7 +100,7 @@ def _with_smaller_steps(run: Run) -> Run:
     )
 
 
-def _remedy(run: Run, result: Posterior, ess: float) -> tuple[Run, float]:
+def _remedy(run: Run, result: Sampled, ess: float) -> tuple[Run, float]:
     """The settings that answer a run's faults, and the gradients that an iteration will take."""
     careful, steps = _with_smaller_steps(run), result.sample_stats["n_leapfrog"].mean()
     if result.divergences:
@@ -53,7 +119,9 @@ class Budget:
         self.first = first
         self.left = 8e7 * max(first.chains * first.draws / 2000, 1)
 
-    def next_run(self, last: Run, result: Posterior | None) -> Run | None:
+    def next_run(
+        self, last: Run, result: Result | None, cost: Callable[[Result], float]
+    ) -> Run | None:
         """A more careful run, to be thinned back to the draws asked for; None to stop."""
         again = replace(last, seed=seeds.derive(last.seed, "again"))
         if result is None:
@@ -65,7 +133,7 @@ class Budget:
         if ess < 20 and last is not self.first:
             return None  # the chains are stuck, and more of the same will not free them
         run, steps = _remedy(again, result, ess)
-        iteration = steps * _step_cost(result) * run.chains
+        iteration = steps * cost(result) * run.chains
         wanted = np.ceil(last.draws * np.clip(2 * MIN_ESS / ess, 1, 4) / self.first.draws)
         thin = int(min(wanted, (self.left / iteration - run.warmup) / self.first.draws))
         if thin < 1:

@@ -3,6 +3,7 @@
 import os
 import platform
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 from .._version import __version__
 from ..base import seeds
 from ..base.errors import EngineError, InputError, check_choice, muted, warn, whole_number
-from ..base.progress import Progress, stage
+from ..base.progress import Progress
 from ..data.more import KINDS, More, choose
 from ..data.spectrum import Spectrum
 from ..models.catalogue import Model, get_model
@@ -20,7 +21,7 @@ from . import engines
 from .engines import Columns, Run, SamplingError
 from .posterior import Posterior
 from .programs import data_block, program_name, program_source
-from .retrying import Budget
+from .retrying import Attempt, step_cost, until_ok
 
 MAX_LATENT_BYTES = 8e9
 _QUOTAS = ("/sys/fs/cgroup/cpu.max", "/sys/fs/cgroup/cpu/cpu.cfs_quota_us")
@@ -53,20 +54,10 @@ def draw_posterior(
     source = program_source(program_name(spec, likelihood))
     block = data_block(fitted, spec, priors, psi)
     augmented = likelihood == "augmented"
-    if isinstance(adapt_delta, str) or not 0 < adapt_delta < 1:
-        raise InputError(f"adapt_delta must be between 0 and 1, not {adapt_delta!r}.")
-    chains = whole_number("chains", chains)
-    first = Run(
-        seed=seeds.as_integer(seed),
-        chains=chains,
-        cores=min(chains, processors() if cores is None else whole_number("cores", cores)),
-        warmup=(500 if augmented else 100) if warmup is None else whole_number("warmup", warmup),
-        draws=whole_number("draws", draws, least=10),
-        adapt_delta=float(adapt_delta),
-        # The marginal programs whiten themselves, which a short warm-up could only make worse.
-        max_depth=10 if augmented else spec.max_depth,
-        metric="diag_e" if augmented else "unit_e",
-    )
+    warmup = (500 if augmented else 100) if warmup is None else warmup
+    first = first_run(seed, chains, cores, warmup, draws, adapt_delta, spec.max_depth)
+    if augmented:  # the others whiten themselves, which a short warm-up could only make worse
+        first = replace(first, max_depth=10, metric="diag_e")
     runner = engines.choose(engine, source)
     if augmented:
         _check_augmented_cost(spectrum, first)
@@ -79,36 +70,51 @@ def draw_posterior(
         "versions": own_versions() | runner.versions(),
     }
 
-    result, failure, run, budget = None, None, first, Budget(first)
-    for attempt in range(1, whole_number("retries", retries, least=0) + 2):
-        title = f"Fitting {spec.label}" + (" again, more carefully" if attempt > 1 else "")
-        thin = run.draws // first.draws
-        settings: dict[str, Any] = {
-            "likelihood": likelihood,
-            "psi": psi,
-            "attempts": attempt,
-            "thin": thin,
-        }
+    def make(attempt: Attempt) -> Posterior:
+        # The grid gives the same psi, quickly enough to pay for a longer run.
+        used = psi if attempt.number == 1 else "grid"
+        data = block if used == psi else data_block(fitted, spec, priors, used)
+        columns = attempt.sample(runner, source, data, spec.label, progress)
+        settings: dict[str, Any] = {"likelihood": likelihood, "psi": used}
         settings |= {} if spec.is_parametric else assumed.settings()
-        settings |= {k: v for k, v in vars(run).items() if k not in ("seed", "cores")}
         try:
-            with stage(title, run.chains * (run.warmup + run.draws), progress) as advance:
-                columns = runner.sample(source, block, run, advance)
-            fields = split_columns(columns, spec, fitted, thin)
-            result = Posterior(**record, **fields, settings=settings | {"draws": first.draws})
-        except (SamplingError, _BadDraws) as error:
-            failure = error
-        if (following := budget.next_run(run, result)) is None:
-            break
-        # The grid gives the same psi, quickly enough to pay for the longer run.
-        run, psi = following, "grid"
-        block = data_block(fitted, spec, priors, psi)
-    if result is None:
+            fields = split_columns(columns, spec, fitted, attempt.thin)
+        except InputError as error:
+            raise SamplingError(str(error)) from error
+        return Posterior(**record, **fields, settings=settings | attempt.settings)
+
+    try:
+        return until_ok(make, first, retries, step_cost)
+    except SamplingError as failure:
         raise EngineError(
             f"{spec.label} could not be fitted. {failure}\nIf the data are far from any power "
             "law, a simpler model such as ggp may still run."
         ) from failure
-    return result
+
+
+def first_run(
+    seed: seeds.Seed,
+    chains: int,
+    cores: int | None,
+    warmup: int,
+    draws: int,
+    adapt_delta: float,
+    max_depth: int,
+) -> Run:
+    """A user's settings, checked, for a program that whitens its own parameters."""
+    if isinstance(adapt_delta, str) or not 0 < adapt_delta < 1:
+        raise InputError(f"adapt_delta must be between 0 and 1, not {adapt_delta!r}.")
+    chains = whole_number("chains", chains)
+    return Run(
+        seed=seeds.as_integer(seed),
+        chains=chains,
+        cores=min(chains, processors() if cores is None else whole_number("cores", cores)),
+        warmup=whole_number("warmup", warmup),
+        draws=whole_number("draws", draws, least=10),
+        adapt_delta=float(adapt_delta),
+        max_depth=max_depth,
+        metric="unit_e",
+    )
 
 
 def _assumption(data: Spectrum, spec: Model, more: str | None) -> More:
@@ -156,16 +162,12 @@ def _check_augmented_cost(data: Spectrum, run: Run) -> None:
         )
 
 
-class _BadDraws(InputError):
-    pass
-
-
 def _require(columns: Columns, names: tuple[str, ...], spec: Model) -> None:
     for name in names:
         if name not in columns:
-            raise _BadDraws(f"The draws have no column {name}, so they are not of {spec.name}.")
+            raise InputError(f"The draws have no column {name}, so they are not of {spec.name}.")
         if not np.isfinite(columns[name]).all():
-            raise _BadDraws(f"Some draws of {name} are not finite numbers.")
+            raise InputError(f"Some draws of {name} are not finite numbers.")
 
 
 def split_columns(columns: Columns, spec: Model, data: Spectrum, thin: int = 1) -> dict[str, Any]:

@@ -1,7 +1,9 @@
 """The saved form of a fit: one JSON file, described in docs/fitting.md."""
 
+import base64
 import hashlib
 import json
+from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
@@ -9,13 +11,15 @@ import numpy as np
 
 from ..base import files
 from ..base.errors import InputError
+from ..data.presences import Presences
 from ..data.spectrum import Order, Source, Spectrum
 from ..models.catalogue import ALL_MODELS
 from ..models.priors import Priors
 from .posterior import Posterior
+from .programs import STUDY
 
 FORMAT = "dplstan-fit"
-VERSION = 2  # version 1 is the same, less the keys for units, order and the flexible model
+VERSION = 3  # the earlier ones lack some keys, and hold no study
 _PLAIN = ("model", "seed", "engine", "divergences", "settings", "versions")
 
 
@@ -24,22 +28,40 @@ def _checksum(body: dict[str, Any]) -> str:
     return hashlib.sha256(canonical.encode()).hexdigest()
 
 
-def _lists(columns: dict[str, np.ndarray]) -> dict[str, Any]:
+def _listed(values: np.ndarray) -> Any:
     # JSON has no infinity, which the sampler's energy can be.
-    return {name: np.where(np.isfinite(v), v, None).tolist() for name, v in columns.items()}  # type: ignore[call-overload]
+    return np.where(np.isfinite(values), values, None).tolist()  # type: ignore[call-overload]
 
 
-def _plain(data: Spectrum) -> dict[str, Any]:
+def packed(values: np.ndarray) -> dict[str, Any]:
+    """An array's bytes as text, for a study's draws, which are too many to spell out."""
+    values = values.astype(values.dtype.newbyteorder("<"))
+    text = base64.b64encode(values.tobytes()).decode()
+    return {"type": values.dtype.str, "shape": list(values.shape), "base64": text}
+
+
+def as_array(plain: Any) -> np.ndarray:
+    """Invert `_listed` or `packed`."""
+    if not isinstance(plain, dict):
+        return np.array(plain, float)
+    return np.frombuffer(base64.b64decode(plain["base64"]), plain["type"]).reshape(plain["shape"])
+
+
+def spectrum_to_plain(data: Spectrum) -> dict[str, Any]:
     plain: dict[str, Any] = {"sizes": data.sizes.tolist(), "clusters": data.clusters.tolist()}
     plain |= {"min_count": data.min_count, "units": data.units, "source": asdict(data.source)}
     if data.by_unit:
-        plain["by_unit"] = _plain(data.by_unit)
+        plain["by_unit"] = spectrum_to_plain(data.by_unit)
+    if presences := getattr(data, "presences", None):
+        plain["presences"] = presences.to_text()
     if data.order:
-        plain["order"] = vars(data.order) | {"prefixes": list(map(_plain, data.order.prefixes))}
+        plain["order"] = vars(data.order) | {
+            "prefixes": list(map(spectrum_to_plain, data.order.prefixes))
+        }
     return plain
 
 
-def _spectrum(plain: dict[str, Any]) -> Spectrum:
+def spectrum_from_plain(plain: dict[str, Any]) -> Spectrum:
     source: dict[str, Any] = {
         key: tuple(value) if isinstance(value, list) else value
         for key, value in plain["source"].items()
@@ -52,21 +74,43 @@ def _spectrum(plain: dict[str, Any]) -> Spectrum:
         source=Source(**source),
     )
     if "by_unit" in plain:
-        data.by_unit = _spectrum(plain["by_unit"])
+        data.by_unit = spectrum_from_plain(plain["by_unit"])
+    if "presences" in plain:
+        data.presences = Presences.from_text(plain["presences"])
     if order := plain.get("order"):
-        data.order = Order(**order | {"prefixes": tuple(map(_spectrum, order["prefixes"]))})
+        data.order = Order(
+            **order | {"prefixes": tuple(map(spectrum_from_plain, order["prefixes"]))}
+        )
     return data
 
 
-def write(fit: Posterior, path: files.PathLike) -> None:
-    body = {name: getattr(fit, name) for name in _PLAIN} | {
+def posterior_to_plain(fit: Posterior, encode: Callable[[np.ndarray], Any]) -> dict[str, Any]:
+    return {name: getattr(fit, name) for name in _PLAIN} | {
         "priors": asdict(fit.priors),
-        "data": _plain(fit.data),
-        "draws": _lists(fit.draws),
-        "sample_stats": _lists(fit.sample_stats),
+        "data": spectrum_to_plain(fit.data),
+        "draws": {name: encode(values) for name, values in fit.draws.items()},
+        "sample_stats": {name: encode(values) for name, values in fit.sample_stats.items()},
     }
+
+
+def posterior_from_plain(plain: dict[str, Any]) -> Posterior:
+    names = ALL_MODELS[plain["model"]].parameters
+    return Posterior(
+        **{name: plain[name] for name in _PLAIN},
+        priors=Priors(**plain["priors"]),
+        data=spectrum_from_plain(plain["data"]),
+        draws={name: as_array(plain["draws"][name]) for name in names},
+        sample_stats={name: as_array(values) for name, values in plain["sample_stats"].items()},
+    )
+
+
+def write_plain(body: dict[str, Any], path: files.PathLike) -> None:
     document = {"format": FORMAT, "format_version": VERSION, "sha256": _checksum(body), "fit": body}
     files.write(path, json.dumps(document, allow_nan=False) + "\n")
+
+
+def write(fit: Posterior, path: files.PathLike) -> None:
+    write_plain(posterior_to_plain(fit, _listed), path)
 
 
 def is_saved_fit(path: files.PathLike) -> bool:
@@ -81,8 +125,8 @@ def is_saved_fit(path: files.PathLike) -> bool:
     return b"{" in start[:8] and f'"{FORMAT}"'.encode() in start
 
 
-def read(path: files.PathLike) -> dict[str, Any]:
-    """The fields of a saved fit."""
+def read_plain(path: files.PathLike) -> dict[str, Any]:
+    """What a saved file holds, once its version and its checksum have passed."""
     remedy = "Restore it from a copy, or fit the data again."
     try:
         document = json.loads(files.expand(path).read_bytes())
@@ -109,14 +153,6 @@ def read(path: files.PathLike) -> dict[str, Any]:
         or _checksum(body) != document.get("sha256")
     ):
         raise InputError(f"The saved fit {path} is damaged: it fails its checksum. {remedy}")
-    if body["model"] not in ALL_MODELS:
+    if body["model"] not in (*ALL_MODELS, STUDY):
         raise InputError(f"{path} holds a model that is unknown here. Upgrade dplstan to open it.")
-    return {name: body[name] for name in _PLAIN} | {
-        "priors": Priors(**body["priors"]),
-        "data": _spectrum(body["data"]),
-        "draws": {
-            name: np.array(body["draws"][name], float)
-            for name in ALL_MODELS[body["model"]].parameters
-        },
-        "sample_stats": {name: np.array(v, float) for name, v in body["sample_stats"].items()},
-    }
+    return body

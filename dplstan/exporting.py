@@ -1,0 +1,70 @@
+"""A program and its data, for those who run Stan themselves."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from .base import display, files
+from .base.errors import InputError
+from .data.spectrum import as_spectrum
+from .models.catalogue import get_model
+from .models.priors import Priors
+from .sampling.programs import STUDY, data_block, default_more, program_name, program_source
+
+
+def stan_data(
+    data: Any,
+    model: str = "gbfry",
+    *,
+    priors: str | Priors = "default",
+    psi: str = "integrate_1d",
+    min_count: int | None = None,
+) -> dict[str, Any]:
+    """The data block of a model's Stan programs, as a dict that is ready for JSON.
+
+    The model "study" takes a `Study`, and keeps its samples in their order.
+
+    Examples
+    --------
+    >>> stan_data([1, 1, 5], "stable")["clusters"]
+    [2.0, 1.0]
+    """
+    if model == STUDY:
+        from .studies.fitting import study_data
+
+        return study_data(data, min_count)
+    if _is_study(data):
+        raise InputError(f"{model} is a model of one sample. For a study, give --model study.")
+    spectrum, spec = as_spectrum(data, min_count=min_count), get_model(model)
+    return data_block(default_more(spectrum, spec).counts(spectrum), spec, priors, psi)
+
+
+def _is_study(data: Any) -> bool:
+    """Asking the class itself would import pandas."""
+    return isinstance(getattr(data, "samples", None), dict)
+
+
+def export(
+    data: Any,
+    model: str,
+    folder: files.PathLike,
+    *,
+    likelihood: str = "marginal",
+    **options: Any,
+) -> tuple[Path, Path]:
+    """Write a self-contained ``model.stan`` and its ``data.json``, and return their paths.
+
+    A `Study` also gets ``samples.csv``: its samples in Stan's order, with their metadata. The
+    other options are those of `stan_data`.
+    """
+    source = program_source(STUDY if model == STUDY else program_name(get_model(model), likelihood))
+    fields = stan_data(data, model, **options).items()
+    lines = ",\n".join(f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in fields)
+    folder = files.make_folder(folder)
+    paths = folder / "model.stan", folder / "data.json"
+    contents = {paths[0]: source, paths[1]: f"{{\n{lines}\n}}\n"}
+    if _is_study(data):
+        samples = data.metadata.reset_index(allow_duplicates=True)
+        contents[folder / "samples.csv"] = display.to_csv(samples)
+    files.write_together(contents)
+    return paths

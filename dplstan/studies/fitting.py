@@ -1,0 +1,195 @@
+"""From a `Study` to a `StudyFit`: which samples share a curve, and which are fitted alone."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..base import seeds
+from ..base.errors import EngineError, InputError, explain, muted, warn, whole_number
+from ..base.phrasing import with_flags
+from ..base.progress import Progress
+from ..data.spectrum import Spectrum, as_spectrum
+from ..diversity.samples import counts_for_diversity
+from ..models.catalogue import FLEXIBLE
+from ..sampling import engines
+from ..sampling.batches import gather, workers
+from ..sampling.engines import Run, SamplingError
+from ..sampling.posterior import Posterior
+from ..sampling.programs import STUDY, program_source
+from ..sampling.running import draw_posterior, first_run, own_versions
+from .centring import LEAST_SAMPLES, data_block, mode_of, screen
+from .metadata import count, some
+from .parts import TIMES, Part, sample_part
+from .result import StudyFit, counts_of
+from .study import Study
+
+PART_SIZE = 150  # a curve gains little from more samples, and each draw would take more steps
+_WORTH_WORKERS = 12  # fits alone; fewer are done before the workers have started
+_UNLIKE = "the shared curve does not describe it"
+_TOO_FEW = f"fewer than {LEAST_SAMPLES} samples could share a curve"
+
+
+def _as_study(study: Any) -> Study:
+    return study if isinstance(study, Study) else Study(study)
+
+
+def _cannot_share(samples: Mapping[str, Spectrum]) -> dict[str, str]:
+    """The samples whose counts need other bins than the rest, and why."""
+    cut = Counter(data.min_count for data in samples.values()).most_common(1)[0][0]
+
+    def why(data: Spectrum) -> str:
+        if data.units:
+            return "it holds incidences, and the shared curve is for abundances"
+        if data.source.open_ended:
+            return "its last row pools the higher counts"
+        return "" if data.min_count == cut else "its list is cut at another count than the rest"
+
+    return {name: reason for name, data in samples.items() if (reason := why(data))}
+
+
+def divide(samples: Mapping[str, Spectrum]) -> list[dict[str, Spectrum]]:
+    """Deal the samples out by size, so that every part has deep ones to learn from."""
+    ranked = sorted(samples, key=lambda name: (samples[name].n, name))
+    parts = -(-len(samples) // PART_SIZE)
+    return [{name: samples[name] for name in ranked[first::parts]} for first in range(parts)]
+
+
+def _share(
+    samples: dict[str, Spectrum], first: Run, **options: Any
+) -> tuple[Part | None, dict[str, str]]:
+    """A part's run, and the samples that it leaves to be fitted alone."""
+    try:
+        names, mode = screen(samples)
+        if mode is None:
+            return None, dict.fromkeys(samples, "the samples are too unlike to share a curve")
+        part = sample_part({name: samples[name] for name in names}, mode, first, **options)
+    except (np.linalg.LinAlgError, SamplingError) as error:
+        return None, dict.fromkeys(samples, f"the shared curve could not be fitted ({error})")
+    return part, {name: _UNLIKE for name in samples if name not in part.samples}
+
+
+def _fit_alone(data: Spectrum, seed: int, **options: Any) -> Posterior | str:
+    """The flexible fit, or what stopped it: one bad sample must not lose the rest."""
+    with with_flags(), muted():
+        try:
+            more = "units" if data.units else "pool"
+            return draw_posterior(data, FLEXIBLE.name, seed=seed, more=more, **options)
+        except (InputError, EngineError) as error:
+            return explain(error)
+
+
+def fit_study(
+    study: Study | Mapping[Any, Any],
+    *,
+    seed: seeds.Seed = None,
+    engine: str = "auto",
+    chains: int = 4,
+    draws: int | None = None,
+    warmup: int | None = None,
+    adapt_delta: float | None = None,
+    cores: int | None = None,
+    retries: int = 3,
+    jobs: int | None = None,
+    progress: Progress = None,
+) -> StudyFit:
+    """Fit a study's samples together, so that each borrows strength from the others.
+
+    The samples share one curve, from which each may differ a little. Those that it does not
+    describe are fitted alone with the flexible model, as are incidence data and the samples of a
+    study with fewer than five. To compare groups, use `Study.contrast`, not these estimates.
+
+    Parameters
+    ----------
+    study
+        A `Study`, or a dict of samples by name.
+    seed, engine, chains, cores, retries, progress
+        As for `fit`. The results depend on neither `cores` nor `jobs`.
+    draws, warmup, adapt_delta
+        By default 400, 75 and 0.9 for the shared curve, and as in `fit` for a sample alone.
+    jobs
+        As for `fit_many`. The workers take the parts of a study of over 150 samples, and the
+        samples that are fitted alone.
+
+    Examples
+    --------
+    >>> from dplstan import PitmanYor, simulate
+    >>> plots = {f"plot {i}": simulate(PitmanYor(0.3, 5), 100, seed=i) for i in range(6)}
+    >>> fit = fit_study(plots, seed=1)
+    >>> fit.ok, fit.alone, len(fit.predict(times=[10]))
+    (True, {}, 6)
+    """
+    study, many = _as_study(study), workers(jobs) > 1
+    given = {"draws": draws, "warmup": warmup, "adapt_delta": adapt_delta}
+    given = {name: value for name, value in given.items() if value is not None}
+    shared: dict[str, Any] = {"draws": 400, "warmup": 75, "adapt_delta": 0.9} | given
+    first = first_run(seed, chains, cores, max_depth=6, **shared)
+    sources = [program_source(name) for name in (STUDY, FLEXIBLE.name)]
+    options: dict[str, Any] = {"engine": engines.settle(engine, sources), "progress": False}
+    options["retries"] = whole_number("retries", retries, least=0)
+    in_worker = 1 if many and cores is None else first.cores
+
+    samples = counts_of(study)
+    alone = _cannot_share(samples)
+    if len(samples) - len(alone) < LEAST_SAMPLES:
+        alone = dict.fromkeys(samples, _TOO_FEW) | alone
+    groups = divide({name: data for name, data in samples.items() if name not in alone})
+    if len(groups) == 1:
+        outcomes = [_share(groups[0], first, **options | {"progress": progress})]
+    else:
+        runs = [
+            (group, replace(first, seed=seeds.derive(first.seed, place), cores=in_worker))
+            for place, group in enumerate(groups)
+        ]
+        title = f"Fitting {len(samples):,} samples in {len(runs)} parts"
+        outcomes = gather(partial(_share, **options), runs, title, jobs=jobs, progress=progress)
+    parts = [part for part, _ in outcomes if part]
+    alone |= {name: why for _, left in outcomes for name, why in left.items()}
+    alone = {name: alone[name] for name in samples if name in alone}
+
+    few = len(alone) < _WORTH_WORKERS
+    singles = gather(
+        partial(_fit_alone, chains=chains, cores=cores if few else in_worker, **given, **options),
+        [(samples[name], seeds.derive(first.seed, name)) for name in alone],
+        f"Fitting {count(len(alone), 'sample')} alone",
+        jobs=1 if few else jobs,
+        progress=progress,
+    )
+    runner = engines.choose(options["engine"], sources[0 if parts else 1])
+    result = StudyFit(
+        study=study,
+        seed=first.seed,
+        engine=runner.NAME,
+        versions=own_versions() | runner.versions(),
+        alone=alone,
+        _parts=parts,
+        _singles=dict(zip(alone, singles, strict=True)),
+        _jobs=jobs,
+    )
+    for message in result.warnings:
+        warn(message)
+    return result
+
+
+def study_data(study: Any, min_count: int | None) -> dict[str, Any]:
+    """The data of study.stan, with every sample in one part and in the study's order."""
+    samples = {
+        name: counts_for_diversity(as_spectrum(data, min_count=min_count), None)
+        for name, data in _as_study(study).samples.items()
+    }
+    for name, why in _cannot_share(samples).items():
+        raise InputError(
+            f"Sample {name!r} cannot share a curve: {why}. Leave it out, or use --model flexible "
+            "on each sample."
+        )
+    mode, odd = mode_of(list(samples.values()))
+    if odd.any():
+        names = [name for name, out in zip(samples, odd, strict=True) if out]
+        warn(
+            f"The shared curve does not describe {some(names)}. They are in the data all the "
+            "same, and may pull the others; fit_study would fit them alone."
+        )
+    return data_block(list(samples.values()), mode, TIMES)

@@ -1,0 +1,147 @@
+"""Samples that share one curve: sampling it, judging the run, and each sample's posterior."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..base.numerics import Array
+from ..base.phrasing import phrase
+from ..base.progress import Progress
+from ..data.spectrum import Spectrum
+from ..models.catalogue import FLEXIBLE
+from ..models.priors import Priors
+from ..sampling import engines
+from ..sampling.convergence import convergence
+from ..sampling.diagnostics import MIN_ESS, Stats, sampling_problems, summarize
+from ..sampling.engines import Columns, Run, SamplingError
+from ..sampling.posterior import Posterior
+from ..sampling.programs import STUDY, program_source
+from ..sampling.retrying import Attempt, until_ok
+from .centring import Mode, data_block
+from .model import DEVIATIONS, Layout
+
+TIMES = (2, 10, 100)
+# Of a hundred well-mixed quantities, some pass an R-hat of 1.01 by chance.
+_SAMPLES_R_HAT = 1.03
+
+
+class _Member(Posterior):
+    """One sample's curves. It is as sound as the run of its part, which was judged as a whole."""
+
+    @cached_property
+    def sampling_problems(self) -> list[str]:
+        return list(self.settings["problems"])
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (unreliable(self.problems),) if self.problems else ()
+
+
+def unreliable(problems: list[str]) -> str:
+    return phrase(
+        f"Do not rely on the shared curve: {'; '.join(problems)}. Try more --draws and --warmup, "
+        "or a higher --adapt-delta."
+    )
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Part:
+    """A run of study.stan."""
+
+    samples: dict[str, Spectrum]
+    layout: Layout
+    theta: Array  # (chain, draw, coefficient)
+    d: Array  # (chain, draw, sample, deviation), in single precision: a big study has millions
+    sample_stats: Columns
+    divergences: int
+    settings: Mapping[str, Any]  # the sampler's, and the prior's bend and spread
+
+    @property
+    def size(self) -> int:
+        return self.theta[..., 0].size
+
+    def log_density(self, place: int, stride: int = 1) -> Array:
+        """log f of one sample, as (chain, draw, cell)."""
+        shared, own = self.layout.shared_basis[place], self.layout.deviation_basis
+        return self.theta[:, ::stride] @ shared.T + self.d[:, ::stride, place] @ own.T
+
+    def new_items(self) -> Array:
+        """The new items to expect at each of `TIMES`, as (chain, draw, sample, time)."""
+        cut = next(iter(self.samples.values())).min_count
+        gain = np.transpose([self.layout.unit_curves.new_items(times, cut) for times in TIMES])
+        each = [np.exp(self.log_density(place)) @ gain for place in range(len(self.samples))]
+        return np.stack(each, axis=2)
+
+    @cached_property
+    def summary(self) -> dict[str, Stats]:
+        """The mean sample's new items at each effort; and those of any sample that mixed badly."""
+        new = self.new_items()
+        watched = {f"new_at_{t}x": summarize(new[..., i].mean(2)) for i, t in enumerate(TIMES)}
+        for place, name in enumerate(self.samples):
+            stats = convergence(new[:, :, place, TIMES.index(10)])
+            ess = min(stats["ess_bulk"], stats["ess_tail"])
+            if not (ess >= MIN_ESS and stats["r_hat"] <= _SAMPLES_R_HAT):
+                watched[f"new_at_10x of {name!r}"] = stats
+        return watched
+
+    @cached_property
+    def sampling_problems(self) -> list[str]:
+        return sampling_problems(self.summary, self.divergences)
+
+    def posterior(self, name: str, seed: int, engine: str) -> Posterior:
+        """One sample's draws, in the form of a flexible fit.
+
+        An answer's cost grows with the draws, so it gets every fourth, if that leaves enough.
+        """
+        place, stride = list(self.samples).index(name), min(max(self.size // MIN_ESS, 1), 4)
+        d, log_f = self.d[:, ::stride, place].astype(float), self.log_density(place, stride)
+        lightest = np.full(d.shape[:2], self.layout.lightest)
+        return _Member(
+            model=FLEXIBLE.name,
+            data=self.samples[name],
+            priors=Priors(),
+            seed=seed,
+            engine=engine,
+            draws={part: d[..., i] for i, part in enumerate(DEVIATIONS)},
+            sample_stats={"lightest": lightest, "log_density": log_f},
+            divergences=self.divergences,
+            settings={**self.settings, "problems": self.sampling_problems},
+        )
+
+
+def _step_cost(part: Part) -> float:
+    """Of one gradient, in microseconds of one core."""
+    return 20 + len(part.samples) * part.layout.cells / 25
+
+
+def sample_part(
+    samples: dict[str, Spectrum],
+    mode: Mode,
+    first: Run,
+    engine: str | Mapping[str, str],
+    retries: int,
+    progress: Progress,
+) -> Part:
+    """Run study.stan until it is ok or the repeats are spent."""
+    source, spectra = program_source(STUDY), list(samples.values())
+    runner, block = engines.choose(engine, source), data_block(spectra, mode, times=())
+
+    def make(attempt: Attempt) -> Part:
+        columns = attempt.sample(runner, source, block, f"{len(samples)} samples", progress)
+        kept = {k: v[:, attempt.thin - 1 :: attempt.thin].copy() for k, v in columns.items()}
+        if not (np.isfinite(kept["theta"]).all() and np.isfinite(kept["d"]).all()):
+            raise SamplingError("Some draws are not finite numbers.")
+        return Part(
+            samples=samples,
+            layout=Layout.of(spectra),
+            theta=kept["theta"],
+            d=kept["d"].reshape(first.chains, first.draws, len(samples), -1).astype(np.float32),
+            sample_stats={k.rstrip("_"): v for k, v in kept.items() if k.endswith("__")},
+            divergences=int(columns["divergent__"].sum()),
+            settings=attempt.settings | {"bend": mode.bend, "spread": mode.spread},
+        )
+
+    return until_ok(make, first, retries, _step_cost)

@@ -1,0 +1,266 @@
+"""`StudyFit`: the posterior of every sample, its answers as tables, and its saved form."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import asdict, dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..api.diversity import diversity_of
+from ..api.forecasts import forecast_rows
+from ..api.result import wrap
+from ..base import seeds
+from ..base.errors import InputError, warn
+from ..base.files import PathLike
+from ..base.phrasing import phrase
+from ..base.progress import Progress
+from ..data.spectrum import Spectrum
+from ..diversity.samples import common_effort, counts_for_diversity, with_curves
+from ..forecasting.outlook import Question
+from ..sampling import storage
+from ..sampling.batches import Rows, doubts_in, tabulate
+from ..sampling.diagnostics import data_doubts
+from ..sampling.posterior import Posterior
+from ..sampling.programs import STUDY
+from .metadata import count, some
+from .model import Layout
+from .parts import Part, unreliable
+from .study import Study
+
+_WORTH_WORKERS = 100  # samples; fewer are answered before the workers have started
+_MOST_WARNINGS = 6
+
+
+def _diversity_rows(posterior: Posterior, seed: int, **common: Any) -> Rows:
+    return [diversity_of(wrap(posterior), **common)]
+
+
+def _forecast_rows(posterior: Posterior, seed: int, question: Question) -> Rows:
+    question.check(posterior.data)
+    return forecast_rows(wrap(posterior), question)
+
+
+def _grouped(doubts: Iterable[tuple[str, str]]) -> list[str]:
+    """Samples' doubts, with each message once and only the commonest of many."""
+    names = defaultdict(list)
+    for name, message in doubts:
+        names[message].append(name)
+    ranked = sorted(names.items(), key=lambda pair: -len(pair[1]))
+    said = [f"{some(who)}: {message}" for message, who in ranked[:_MOST_WARNINGS]]
+    if rest := dict.fromkeys(name for _, who in ranked[_MOST_WARNINGS:] for name in who):
+        said.append(f"There are more doubts about {some(rest)}, which each one's row gives.")
+    return said
+
+
+def _together(samples: Iterable[Spectrum]) -> Spectrum:
+    """The sum of spectra with one cut. It shows a filter that a small sample alone does not."""
+    spectra = list(samples)
+    sizes, rows = np.unique(np.concatenate([data.sizes for data in spectra]), return_inverse=True)
+    clusters = np.bincount(rows, np.concatenate([data.clusters for data in spectra]))
+    return Spectrum(sizes, clusters, min_count=spectra[0].min_count)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class StudyFit:
+    """Every sample of a study, fitted. Made by `fit_study` or `load`.
+
+    Attributes
+    ----------
+    study, seed, engine, versions
+        What was fitted, and with what.
+    alone : dict
+        For each sample that was fitted alone, the reason.
+    """
+
+    study: Study
+    seed: int
+    engine: str
+    versions: Mapping[str, str]
+    alone: dict[str, str]
+    _parts: list[Part]
+    _singles: dict[str, Posterior | str]  # a string says why the fit failed
+    _jobs: int | None = None
+
+    @property
+    def ok(self) -> bool:
+        """Whether every sample was fitted, and every run passed its diagnostics."""
+        singles = (isinstance(fit, Posterior) and fit.ok for fit in self._singles.values())
+        return all(singles) and not any(part.sampling_problems for part in self._parts)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Every reason to doubt this fit, in plain words."""
+        shared = [data for part in self._parts for data in part.samples.values()]
+        doubts = data_doubts(_together(shared), power_law=False) if shared else []
+        said = [f"Over the samples that share a curve: {doubt}" for doubt in doubts]
+        return tuple(map(phrase, said + _grouped(self._doubts())))
+
+    def _doubts(self) -> Iterator[tuple[str, str]]:
+        for part in self._parts:
+            if part.sampling_problems:
+                yield from ((name, unreliable(part.sampling_problems)) for name in part.samples)
+        for name, fit in self._singles.items():
+            yield from (
+                (name, doubt) for doubt in ([fit] if isinstance(fit, str) else fit.warnings)
+            )
+
+    @property
+    def method(self) -> str:
+        """How the samples were fitted, in sentences for a paper."""
+        fits = [*self._parts, *(fit for fit in self._singles.values() if not isinstance(fit, str))]
+        text = ""
+        if self._parts:
+            shared = count(len(self.study.samples) - len(self.alone), "sample")
+            parts = f", in {len(self._parts)} parts of like depths" * (len(self._parts) > 1)
+            text += (
+                f"The {shared} were fitted together{parts}, with a hierarchical model in which "
+                "the abundances in each follow one smooth curve, shifted by its depth, from which "
+                "it may differ in level, slope and curvature. "
+            )
+        if self.alone:
+            which = count(len(self.alone), "other sample") if self._parts else "each sample"
+            text += f"A smooth curve of abundances was fitted separately to {which}. "
+        if fits:
+            chains, draws = (min(fit.settings[key] for fit in fits) for key in ("chains", "draws"))
+            text += f"Stan's NUTS ran {count(chains, 'chain')} of at least {draws} draws each."
+        return text.strip()
+
+    def _posteriors(self) -> Iterator[tuple[str, Posterior | Exception]]:
+        """One at a time, since a big study's curves would not fit in memory together."""
+        parts = {name: part for part in self._parts for name in part.samples}
+        for name in self.study.samples:
+            if name in parts:
+                yield name, parts[name].posterior(name, seeds.derive(self.seed, name), self.engine)
+            else:
+                fit = self._singles[name]
+                yield name, InputError(fit) if isinstance(fit, str) else fit
+
+    def _table(self, task: Callable[..., Rows], title: str, progress: Progress) -> pd.DataFrame:
+        total = len(self.study.samples)
+        jobs = self._jobs if total >= _WORTH_WORKERS else 1
+        how: dict[str, Any] = {"total": total, "jobs": jobs, "progress": progress}
+        table = tabulate(
+            task, self._posteriors(), f"{title} of {total:,} samples", self.seed, **how
+        )
+        for message in _grouped(doubts_in(table).items()):
+            warn(message)
+        return table
+
+    def diversity(
+        self,
+        *,
+        n: int | None = None,
+        units: int | None = None,
+        coverage: float | None = None,
+        progress: Progress = None,
+    ) -> pd.DataFrame:
+        """Entropy, Hill numbers, coverage and richness, with a row a sample.
+
+        The arguments and the columns are those of `diversity_many`. The samples' estimates are
+        pulled together and not independent, so do not test them: use `Study.contrast`.
+        """
+        common, left_out = common_effort(counts_of(self.study), n, units, coverage)
+        table = with_curves(self._table(partial(_diversity_rows, **common), "Diversity", progress))
+        table.attrs["left_out"] = left_out
+        return table.assign(left_out=table["data"].isin(left_out)) if left_out else table
+
+    def predict(
+        self,
+        n: float | Iterable[float] | None = None,
+        *,
+        times: float | Iterable[float] | None = None,
+        units: int | Iterable[int] | None = None,
+        progress: Progress = None,
+    ) -> pd.DataFrame:
+        """The distinct items and the coverage, with a row for each sample and effort.
+
+        The arguments and the columns are those of `predict_many`. Further data are taken to come
+        from each sample's own pool; for incidence data, from new units.
+        """
+        question = Question(n=n, times=times, units=units)
+        return self._table(partial(_forecast_rows, question=question), "Forecasts", progress)
+
+    def to_arviz(self) -> Any:
+        """The draws as ArviZ's own type: `InferenceData` before ArviZ 1, `DataTree` since.
+
+        The posterior has ``new_items`` for every sample, at 2, 10 and 100 times its effort, and
+        each one's ``deviation`` from the shared curve, which is NaN for a sample fitted alone.
+        """
+        from .to_arviz import convert
+
+        singles = {name: fit for name, fit in self._singles.items() if not isinstance(fit, str)}
+        return convert(list(self.study.samples), self._parts, singles, self.versions)
+
+    def save(self, path: PathLike) -> None:
+        """Write the fit, with its study, seed and versions, for `load` to open."""
+        samples = self.study.samples.items()
+        plain = {key: getattr(self, key) for key in ("seed", "engine", "versions", "alone")}
+        plain |= {
+            "model": STUDY,
+            "samples": [[name, storage.spectrum_to_plain(data)] for name, data in samples],
+            "study": self.study.to_plain(),
+            "parts": list(map(_part_to_plain, self._parts)),
+            "singles": {
+                name: fit
+                if isinstance(fit, str)
+                else storage.posterior_to_plain(fit, storage.packed)
+                for name, fit in self._singles.items()
+            },
+        }
+        storage.write_plain(plain, path)
+
+    def __repr__(self) -> str:
+        total, state = len(self.study.samples), "ok" if self.ok else "NOT OK"
+        lines = [
+            f"Study fit, {state} ({self.engine} engine, seed {self.seed}): "
+            f"{total - len(self.alone):,} of {count(total, 'sample')} share a curve"
+        ]
+        return "\n".join(lines + [f"Fitted alone: {why}" for why in _grouped(self.alone.items())])
+
+
+def counts_of(study: Study) -> dict[str, Spectrum]:
+    """What is fitted of each sample: its abundances, or its incidences if it has no others."""
+    return {name: counts_for_diversity(data, None) for name, data in study.samples.items()}
+
+
+def _part_to_plain(part: Part) -> dict[str, Any]:
+    return {
+        "samples": list(part.samples),
+        "layout": asdict(part.layout),
+        "theta": storage.packed(part.theta),
+        "d": storage.packed(part.d),
+        "sample_stats": {name: storage.packed(v) for name, v in part.sample_stats.items()},
+        "divergences": part.divergences,
+        "settings": part.settings,
+    }
+
+
+def _part_from_plain(plain: dict[str, Any], counts: Mapping[str, Spectrum]) -> Part:
+    return Part(
+        samples={name: counts[name] for name in plain["samples"]},
+        layout=Layout(**plain["layout"]),
+        theta=storage.as_array(plain["theta"]),
+        d=storage.as_array(plain["d"]),
+        sample_stats={name: storage.as_array(v) for name, v in plain["sample_stats"].items()},
+        divergences=plain["divergences"],
+        settings=plain["settings"],
+    )
+
+
+def from_plain(plain: dict[str, Any]) -> StudyFit:
+    """The fit that `StudyFit.save` wrote."""
+    samples = {name: storage.spectrum_from_plain(data) for name, data in plain["samples"]}
+    study = Study.from_plain(samples, plain["study"])
+    counts = counts_of(study)
+    return StudyFit(
+        study=study,
+        **{key: plain[key] for key in ("seed", "engine", "versions", "alone")},
+        _parts=[_part_from_plain(part, counts) for part in plain["parts"]],
+        _singles={
+            name: fit if isinstance(fit, str) else storage.posterior_from_plain(fit)
+            for name, fit in plain["singles"].items()
+        },
+    )
