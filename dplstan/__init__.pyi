@@ -18,6 +18,8 @@ from .base.errors import InputError as InputError
 from .data.reading import read as read
 from .data.reading import read_columns as read_columns
 from .data.spectrum import Spectrum as Spectrum
+from .exporting import export as export
+from .exporting import stan_data as stan_data
 from .forecasting.totals import chao1 as chao1
 from .loading import load as load
 from .models.priors import Priors as Priors
@@ -36,7 +38,7 @@ from .models.simulation import simulate_multigraph as simulate_multigraph
 from .models.simulation import thin as thin
 from .reporting import report as report
 from .sampling.engines import doctor as doctor
-from .sampling.programs import export as export
-from .sampling.programs import stan_data as stan_data
 from .sampling.programs import stan_path as stan_path
+from .studies.fitting import fit_study as fit_study
+from .studies.result import StudyFit as StudyFit
 from .studies.study import Study as Study

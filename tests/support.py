@@ -14,7 +14,7 @@ import dplstan as dpl
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
 PROGRAMS = sorted(
-    {path.stem for path in dpl.stan_path().glob("*.stan")} - {"flexible"}
+    {path.stem for path in dpl.stan_path().glob("*.stan")} - {"flexible", "study"}
 )  # the paper's
 # Data for any program, as a person would type them.
 TYPED = {"J": 4, "sizes": [1, 2, 3, 70], "clusters": [120, 31, 9, 1], "min_count": 1,
