@@ -1,4 +1,4 @@
-"""stan/dplstan.R, and the R code in its page, where R with cmdstanr and CmdStan are installed."""
+"""stan/dplstan.R, the building of the R package, and its page. Its own tests are in r/tests."""
 
 import json
 import os
@@ -21,16 +21,11 @@ def rscript(code, cwd=None):
     )
 
 
-def needs(code):
-    lacking = not shutil.which("Rscript") or rscript(code).returncode != 0
-    return pytest.mark.skipif(lacking, reason=f"R cannot run {code}")
-
-
-needs_r, needs_cmdstanr = needs("library(jsonlite)"), needs("cmdstanr::cmdstan_version()")
+needs_r = pytest.mark.skipif("DPLSTAN_TEST_R" not in os.environ, reason="`make test-r` runs this")
 SOURCE = f"source({json.dumps(str(dpl.stan_path() / 'dplstan.R'))})\n"
 
 
-@needs_cmdstanr
+@needs_r
 def test_r_gives_the_reference_exponent_and_the_forecast_of_python(moby, tmp_path):
     (tmp_path / "counts.txt").write_text("\n".join(map(str, moby.sizes.repeat(moby.clusters))))
     code = """counts <- scan("counts.txt")
@@ -66,9 +61,28 @@ def test_r_refuses_bad_input_before_it_compiles(call, message, tmp_path):
 
 
 @needs_r
-def test_the_route_with_no_compiler(tmp_path):
+def test_the_page_runs(tmp_path):
+    """But for its first block, which installs the package."""
     page = (ROOT / "docs" / "r.md").read_text(encoding="utf-8")
-    (block,) = (code for code in re.findall(r"```r\n(.*?)```", page, re.S) if "--json" in code)
-    result = rscript(block, tmp_path)
+    _, *blocks = re.findall(r"```r\n(.*?)```", page, re.S)
+    (tmp_path / "stan").symlink_to(dpl.stan_path())
+    result = rscript("\n".join(blocks), tmp_path)
     assert result.returncode == 0, result.stderr
+    assert "Hummock" in result.stdout
     assert "q97.5" in result.stdout
+
+
+@needs_r
+def test_the_package_gets_the_stan_programs_where_git_makes_no_links(tmp_path):
+    for folder in ("r", "stan"):
+        shutil.copytree(ROOT / folder, tmp_path / folder, symlinks=True)
+    link = tmp_path / "r" / "inst" / "stan"
+    link.unlink()
+    link.write_text("../../stan")
+    code = 'cat(untar(pkgbuild::build("r", vignettes = FALSE, quiet = TRUE), list = TRUE))'
+    result = rscript(code, tmp_path)
+    assert "dplstan/inst/stan/flexible.stan" in result.stdout.split(), result.stderr
+
+
+def test_the_r_package_has_the_version_of_the_command():
+    assert f"\nVersion: {dpl.__version__}\n" in (ROOT / "r" / "DESCRIPTION").read_text()

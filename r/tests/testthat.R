@@ -1,0 +1,4 @@
+library(testthat)
+library(dplstan)
+
+test_check("dplstan")
