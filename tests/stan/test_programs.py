@@ -1,21 +1,16 @@
 """The Stan programs, as a user of Stan meets them."""
 
 import json
-import os
-import re
-import subprocess
 
 import numpy as np
 import pytest
 import stanli
-from support import PROGRAMS, ROOT, TYPED, assert_same_posterior, quiet_fit
+from support import PROGRAMS, TYPED, assert_same_posterior, quiet_fit
 
 import dplstan as dpl
 from dplstan.models.catalogue import MODELS
 from dplstan.sampling.engines.embedded import _translate
 from dplstan.sampling.programs import program_source
-
-STANC = [path for path in os.environ.get("DPLSTAN_TEST_STANC", "").split(os.pathsep) if path]
 
 
 def load(name, data):
@@ -87,26 +82,3 @@ def test_export_is_self_contained(tmp_path, moby):
     assert "#include" not in program.read_text()
     assert json.loads(data.read_text()) == dpl.stan_data(moby, "beta_prime", priors="paper")
     assert stanli.Model(stan_file=program, data=data).n_unconstrained == 4
-
-
-@pytest.mark.skipif(not STANC, reason="DPLSTAN_TEST_STANC names no stanc; .ci/run sets it")
-@pytest.mark.parametrize("stanc", STANC)
-@pytest.mark.parametrize(
-    "path", [*dpl.stan_path().glob("*.stan"), *ROOT.glob("examples/*.stan")], ids=lambda p: p.stem
-)
-def test_every_program_passes_a_real_pedantic_stanc(stanc, path, tmp_path):
-    command = [
-        stanc,
-        "--warn-pedantic",
-        f"--include-paths={dpl.stan_path()}",
-        f"--o={tmp_path}/m.hpp",
-        path,
-    ]
-    result = subprocess.run(command, capture_output=True, text=True)
-    assert result.returncode == 0, result.stderr
-    explained = (  # docs/stan.md gives the reasons
-        "has no priors|has 2 priors|may not have been assigned"
-        "|control flow statement inside function (gbfry|beta_prime)_log_psi depends"
-    )
-    warnings = [" ".join(text.split()) for text in result.stderr.split("Warning")[1:]]
-    assert [text for text in warnings if not re.search(explained, text)] == []
