@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ..base.errors import InputError, warn
+from ..data import more
 from ..data.spectrum import Spectrum
 from ..forecasting.outlook import Question
 from ..models.catalogue import FLEXIBLE, get_model
@@ -22,6 +23,8 @@ def fit_for(
     question.check(data)
     if question.units is not None:
         options["more"] = options.get("more") or "units"
+    elif question.at_least > 1 and more.choose(data).by_unit and not more.incidence_units(data):
+        options["more"] = options.get("more") or "pool"  # "seen R times" is not "in R units"
     if FLEXIBLE.name not in models and models:
         return compare(data, models, replicates=0, **options)
     if set(models) - {FLEXIBLE.name}:
@@ -34,7 +37,9 @@ def fit_for(
 def forecast_rows(source: Fit | Comparison, question: Question) -> Rows:
     """One data set's rows in a table of many."""
     table = question.table(source, progress=False)
-    state = {"more": table.attrs["more"], "assumption": table.attrs["assumption"], "ok": source.ok}
+    state = {name: table.attrs[name] for name in ("more", "assumption")} | {"ok": source.ok}
+    if question.at_least > 1:
+        state["counted"] = table.attrs["counted"]
     return [row | state for row in table.to_dict("records")]
 
 
@@ -48,6 +53,7 @@ def predict_many(
     *,
     times: float | Iterable[float] | None = None,
     units: int | Iterable[int] | None = None,
+    at_least: int = 1,
     total: int | None = None,
     backtest: bool = False,
     models: str | Iterable[str] = FLEXIBLE.name,
@@ -59,7 +65,7 @@ def predict_many(
     ----------
     sources, **options
         As for `fit_many`.
-    n, times, units, total, backtest
+    n, times, units, at_least, total, backtest
         As for `Fit.predict`; by default, at 2, 10 and 100 times each data set's effort.
     models
         "flexible"; or any of the paper's models, which are averaged by their evidence.
@@ -70,5 +76,7 @@ def predict_many(
         A row for each data set and effort.
     """
     names = [get_model(name).name for name in ([models] if isinstance(models, str) else models)]
-    question = Question(n=n, times=times, units=units, total=total, backtest=backtest)
+    question = Question(
+        n=n, times=times, units=units, at_least=at_least, total=total, backtest=backtest
+    )
     return spread(_fit_and_forecast, sources, question=question, models=names, **options)

@@ -10,6 +10,8 @@ import scipy
 from ..base.numerics import Array, Real
 from .spectrum import Spectrum
 
+_WORK = 4e7  # the steps to spend on subsamples of a table's units
+
 
 class Moments(NamedTuple):
     """The mean and variance of the distinct items, and of the chance that the next one is new."""
@@ -124,6 +126,33 @@ def subsample_moments(data: Spectrum, n: float, total: int, at_least: int = 1) -
     if at_least > 1:
         return rarefy_repeats(data, size, data.units or total, at_least)
     return rarefy_units(data, size, total) if data.units else rarefy(data, round(n), total)
+
+
+def items_in_units(data: Spectrum, units: float, least: int, rng: np.random.Generator) -> Array:
+    """Draws of the items that occur in `least` or more of some units, from the table itself.
+
+    Units differ in richness, and items occur together, so this varies far more than `rarefy_units`
+    supposes. If only a share of the items was kept, that excess is scaled up to them all.
+    """
+    assert data.units is not None and data.presences is not None
+    spread, places = data.presences.spread, data.presences.units
+    ends = np.append(0, np.cumsum(spread))
+    table = scipy.sparse.csr_array(
+        (np.ones(places.size, np.float32), places, ends), (spread.size, data.units)
+    )
+    found = []
+    for _ in range(int(np.clip(_WORK / (places.size + 10 * data.units), 400, 4000)) // 100):
+        order = rng.permuted(np.tile(np.arange(data.units)[:, None], 100), axis=0)
+        chosen = order < np.floor(units + rng.random(100))  # a fraction of a unit is a chance
+        found.append(np.count_nonzero(table @ chosen.astype(np.float32) >= least, axis=0))
+    items = np.concatenate(found).astype(float)
+    if spread.size == data.k:
+        return items
+    kept = Spectrum(*np.unique(spread, return_counts=True), units=data.units)
+    whole, part = (rarefy_repeats(one, units, data.units, least) for one in (data, kept))
+    excess = max(items.var() - part.k_variance, 0) * (data.k / kept.k) ** 2
+    scale = np.sqrt((whole.k_variance + excess) / max(items.var(), 1e-9))
+    return np.round(whole.k + (items - items.mean()) * scale)
 
 
 def least_size(is_enough: Callable[[int], Any], most: int) -> int:

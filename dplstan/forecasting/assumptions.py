@@ -12,6 +12,19 @@ MEANINGS = {
     "units": "further data are assumed to be new units like these.",
     "stream": "the stream is assumed to go on, and to drift as it has so far.",
 }
+INDEPENDENT_ITEMS = (
+    "The band for fewer units assumes that items occur independently of each other, since the "
+    "table of units is not at hand. It is too narrow if the units differ in richness."
+)
+
+
+def counted(fit: Posterior, at_least: int) -> str:
+    """What a forecast counts. A fit to units knows how many hold an item, not its pooled count."""
+    if at_least == 1:
+        return "distinct items"
+    if fit.fitted.units:
+        return f"items in {at_least:,} units or more"
+    return f"items seen {at_least:,} times or more"
 
 
 def assuming(fit: Posterior, kind: str) -> Posterior:

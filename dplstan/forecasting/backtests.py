@@ -17,6 +17,7 @@ from ..models.simulation import thin
 from ..sampling.posterior import Posterior
 from ..sampling.running import refit
 from .forecasts import predict
+from .repeats import seen_at_least
 
 LEAST_SAMPLE = 20
 _LADDER = (2, 10, 100, 1000)
@@ -75,30 +76,37 @@ def _refit(fits: list[Posterior], part: Spectrum, rng: np.random.Generator) -> l
     return refits
 
 
-def _once(fits: list[Posterior], factor: float, rng: np.random.Generator) -> _Trial:
+def _once(fits: list[Posterior], factor: float, rng: np.random.Generator, at_least: int) -> _Trial:
     data, (part, times) = fits[0].data, _part(fits[0], factor, rng)
     with muted():
         refits = _refit(fits, part, rng)
         several = len(refits) > 1
         evidence = {one: bridge_sample(one, rng).log_evidence if several else 0 for one in refits}
-        forecast = predict(list(model_weights(evidence).items()), rng, times=times).iloc[0]
+        weighted = list(model_weights(evidence).items())
+        forecast = predict(weighted, rng, times=times, at_least=at_least).iloc[0]
     mean, low, high = forecast[["k_mean", "k_q2.5", "k_q97.5"]]
+    then, now = (seen_at_least(fit.fitted, at_least) for fit in (refits[0], fits[0]))
     return _Trial(
         factor=factor,
         n_thinned=round(data.n / times),
-        k_thinned=part.k,
-        k_true=data.k,
+        k_thinned=then,
+        k_true=now,
         k_mean=mean,
         k_low=low,
         k_high=high,
-        error=(mean - data.k) / (data.k - part.k) if data.k > part.k else np.nan,
-        covered=low <= data.k <= high,
+        error=(mean - now) / (now - then) if now > then else np.nan,
+        covered=low <= now <= high,
         converged=len(refits) == len(fits) and all(map(chains_agree, refits)),
     )
 
 
 def backtest(
-    fits: list[Posterior], factors: Any, repeats: int, rng: np.random.Generator, progress: Progress
+    fits: list[Posterior],
+    factors: Any,
+    repeats: int,
+    rng: np.random.Generator,
+    progress: Progress,
+    at_least: int = 1,
 ) -> pd.DataFrame:
     first, repeats = fits[0], whole_number("repeats", repeats)
     if first.data.min_count > 1:
@@ -115,7 +123,7 @@ def backtest(
     rows = []
     with stage("Backtesting", len(usable), progress) as advance:
         for factor in usable:
-            rows.append(_once(fits, factor, rng))
+            rows.append(_once(fits, factor, rng, at_least))
             if advance:
                 advance(1)
     if not all(row.converged for row in rows):
@@ -125,7 +133,11 @@ def backtest(
 
 
 def beside(
-    forecast: pd.DataFrame, fits: list[Posterior], rng: np.random.Generator, progress: Progress
+    forecast: pd.DataFrame,
+    fits: list[Posterior],
+    rng: np.random.Generator,
+    progress: Progress,
+    at_least: int,
 ) -> pd.DataFrame:
     """Add to each forecast the error of a backtest that extrapolates about as far."""
     data = fits[0].data
@@ -135,6 +147,6 @@ def beside(
     if data.min_count == 1 and ladder.size and ahead.any():
         reach = forecast["n"][ahead].to_numpy(float)[:, None] / data.n
         factors[ahead] = ladder[np.abs(np.log(reach / ladder)).argmin(axis=1)]
-        tested = backtest(fits, sorted(set(factors[ahead])), 1, rng, progress)
+        tested = backtest(fits, sorted(set(factors[ahead])), 1, rng, progress, at_least)
         errors = dict(zip(tested["factor"], tested["error"], strict=True))
     return forecast.assign(backtest_factor=factors, backtest_error=factors.map(errors))

@@ -14,7 +14,7 @@ FARTHEST = 1000  # times the data. Beyond it nothing has been measured, and the 
 _FEWEST_DRAWS = 400
 
 
-def allowance(times: Real, fit: Posterior) -> Real:
+def allowance(times: Real, fit: Posterior, at_least: int = 1) -> Real:
     """The scale of the model's error in the log of the new items, a Student variable with 3 d.f.
 
     The Stan programs have the same figures, and docs/flexible.md says how they were set.
@@ -22,12 +22,13 @@ def allowance(times: Real, fit: Posterior) -> Real:
     reach = np.log10(np.clip(times, 1, FARTHEST))
     by_kind = {"pool": 0, "units": 0.1 * np.sqrt(reach), "stream": 0.17}[fit.more]
     in_a_study = fit.settings.get("spread", 0) / 2 * reach
-    return 0.02 * reach**2 + by_kind + in_a_study
+    for_repeats = 0.1 * reach / at_least**2 if at_least > 1 else 0
+    return 0.02 * reach**2 + by_kind + in_a_study + for_repeats
 
 
-def model_error(times: Real, fit: Posterior, student: Array) -> Array:
+def model_error(times: Real, fit: Posterior, student: Array, at_least: int = 1) -> Array:
     """The factor by which the new items at this effort are off, for each Student variable."""
-    return np.exp(np.clip(allowance(times, fit) * student, -20, 20))
+    return np.exp(np.clip(allowance(times, fit, at_least) * student, -20, 20))
 
 
 def curve_of(fit: Posterior, count: int, rng: np.random.Generator) -> Curve:
@@ -37,6 +38,8 @@ def curve_of(fit: Posterior, count: int, rng: np.random.Generator) -> Curve:
 
 class CurveFuture:
     """What a flexible fit's draws say about samples of other sizes. It mirrors `ProcessFuture`."""
+
+    at_least = 1  # the count from which an item is counted
 
     def __init__(self, fit: Posterior, count: int, total: int, rng: np.random.Generator) -> None:
         self.fit, self.data, self.total = fit, fit.data, total
@@ -77,10 +80,10 @@ class CurveFuture:
             return np.ones_like(student)
         # A growing allowance must not make a path fall, so each keeps the most that it has reached.
         reached = [
-            self._new(r)[:, None] * model_error(r, self.fit, student)
+            self._new(r)[:, None] * model_error(r, self.fit, student, self.at_least)
             for r in np.geomspace(1, times, 9)[1:]
         ]
-        return np.max(reached, axis=0) / np.maximum(self._new(times), 1e-300)[:, None]
+        return (np.max(reached, axis=0) + 1e-300) / (self._new(times)[:, None] + 1e-300)
 
     def weight_moments(self, m: Array) -> tuple[Array, Array]:
         """The mean and variance of the expected count of an item seen m times, as (draw, m)."""

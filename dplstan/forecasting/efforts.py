@@ -10,6 +10,7 @@ from ..data.spectrum import Spectrum
 from ..sampling.posterior import Posterior
 
 LARGEST_SAMPLE = 10**18
+MOST_REPEATS = 1000
 
 
 def true_total(data: Spectrum, total: int | None) -> int:
@@ -43,6 +44,22 @@ def coverages(values: Any) -> list[float]:
         if isinstance(value, str) or not 0 < value < 1:
             raise InputError(f"coverage must be between 0 and 1, such as 0.99, not {value!r}.")
     return values
+
+
+def least_count(data: Spectrum, at_least: Any) -> int:
+    """The count from which an item is counted."""
+    at_least = whole_number("--at-least", at_least)
+    if at_least > MOST_REPEATS:
+        raise InputError(
+            f"--at-least must be {MOST_REPEATS:,} or less. Counts that large simply grow with the "
+            "effort: an item gets to R at t times the effort if it has about R / t now."
+        )
+    if data.source.open_ended and at_least > data.largest:
+        raise InputError(
+            f"The last row of these data pools all counts from {data.largest:,} up, so --at-least "
+            "can be no more than that."
+        )
+    return at_least
 
 
 def _multiple(value: Any) -> float:

@@ -35,6 +35,7 @@ class Forecaster(ABC):
         *,
         times: float | Iterable[float] | None = None,
         units: int | Iterable[int] | None = None,
+        at_least: int = 1,
         total: int | None = None,
         backtest: bool = False,
         seed: seeds.Seed = None,
@@ -54,6 +55,9 @@ class Forecaster(ABC):
             Or multiples of the present effort. A cut list then needs no `total`.
         units
             Or numbers of sampling units in all, for a flexible fit to data with units.
+        at_least
+            Count only the items seen this many times or more; for a fit to units, those in this
+            many units. The coverage is then the chance that the next observation is of one.
         total
             For a cut list: the true number of observations, cut items included.
         backtest
@@ -64,8 +68,9 @@ class Forecaster(ABC):
         -------
         pandas.DataFrame
             A row a sample size: ``n``, then ``k_`` and ``coverage_`` with each of ``mean``,
-            ``q2.5``, ``q50`` and ``q97.5``; then ``times`` and ``units`` where they apply.
-            ``attrs["assumption"]`` says where the further data were taken to come from.
+            ``q2.5``, ``q50`` and ``q97.5``; then ``times``, ``units`` and ``at_least`` where they
+            apply. ``attrs["assumption"]`` says where the further data were taken to come from,
+            and ``attrs["counted"]`` what ``k`` counts.
         """
         from .forecasts import predict
 
@@ -76,24 +81,40 @@ class Forecaster(ABC):
             times=times,
             units=units,
             total=total,
+            at_least=at_least,
         )
         if backtest:
             from .backtests import beside
 
-            table = beside(table, self._to_refit(), self._rng(seed, "backtest"), progress)
+            table = beside(table, self._to_refit(), self._rng(seed, "backtest"), progress, at_least)
         return table
 
     def sample_size_for(
         self,
-        coverage: float | Iterable[float],
+        coverage: float | Iterable[float] | None = None,
         *,
+        k: int | Iterable[int] | None = None,
+        at_least: int = 1,
         total: int | None = None,
         seed: seeds.Seed = None,
     ) -> "pd.DataFrame":
-        """The total sample size at which the expected coverage reaches each value, with a band."""
-        from .forecasts import sample_size_for
+        """The total sample size that reaches each target, with a band; inf if it may never be.
 
-        return sample_size_for(self._weighted(), coverage, total, self._rng(seed, "size"))
+        Parameters
+        ----------
+        coverage
+            Targets for the expected coverage, such as 0.99.
+        k
+            Or targets for the number of items.
+        at_least, total
+            As for `predict`. With ``k=5000, at_least=10``, the target is 5,000 items that have
+            each been seen ten times.
+        """
+        from .targets import sample_size_for
+
+        targets = {"coverage": coverage, "k": k}
+        rng = self._rng(seed, "size")
+        return sample_size_for(self._weighted(), rng, at_least=at_least, total=total, **targets)
 
     def item_probability(
         self, m: int | Iterable[int], *, total: int | None = None, seed: seeds.Seed = None

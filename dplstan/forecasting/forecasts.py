@@ -8,30 +8,38 @@ import pandas as pd
 from ..base.display import flatten
 from ..base.errors import InputError, warn, whole_number
 from ..base.numerics import Array, Real
-from ..data.rarefaction import Moments, subsample_moments
-from ..data.spectrum import Spectrum
+from ..data.rarefaction import Moments, items_in_units, subsample_moments
 from ..sampling.diagnostics import Stats, band
-from .assumptions import assumption, of_abundances
+from ..sampling.posterior import Posterior
+from .assumptions import INDEPENDENT_ITEMS, assumption, counted, of_abundances
 from .curve_future import FARTHEST, CurveFuture
-from .efforts import coverages, each, present_units, sample_sizes, true_total
+from .efforts import each, least_count, present_units, sample_sizes, true_total
 from .forecaster import Weighted
 from .process_future import ProcessFuture
+from .repeats import RepeatsFuture, seen_at_least
 
 Future = ProcessFuture | CurveFuture
 _DRAWS, _CURVE_DRAWS, _SAMPLES_A_DRAW = 600, 2000, 10
 
 
-def _futures(
-    weighted: Weighted, total: int | None, rng: np.random.Generator, *, estimate: bool = False
+def futures_of(
+    weighted: Weighted,
+    total: int | None,
+    rng: np.random.Generator,
+    *,
+    at_least: int = 1,
+    estimate: bool = False,
 ) -> list[Future]:
     """With `estimate`, a cut list's missing total is taken from the model."""
     data = weighted[0][0].data
 
     def with_total(total: int) -> list[Future]:
+        shares = [(fit, count) for fit, weight in weighted if (count := round(_DRAWS * weight))]
+        if at_least > 1:
+            return [RepeatsFuture(fit, count, total, rng, at_least) for fit, count in shares]
         if not weighted[0][0].spec.is_parametric:
             return [CurveFuture(fit, _CURVE_DRAWS, total, rng) for fit, _ in weighted]
-        shares = [(fit, round(_DRAWS * weight)) for fit, weight in weighted]
-        return [ProcessFuture(fit, count, total, rng) for fit, count in shares if count]
+        return [ProcessFuture(fit, count, total, rng) for fit, count in shares]
 
     estimate = estimate and total is None and data.min_count > 1
     futures = with_total(data.n if estimate else true_total(data, total))
@@ -52,14 +60,14 @@ def _futures(
     return futures
 
 
-def _students(futures: list[Future], samples: int, rng: np.random.Generator) -> list[Array]:
+def students_of(futures: list[Future], samples: int, rng: np.random.Generator) -> list[Array]:
     """The model's own error in each sample of each draw. Every row shares it."""
     if futures[0].fit.spec.is_parametric:
         return [np.zeros((future.count, samples)) for future in futures]
     return [rng.standard_t(3, (future.count, samples)) for future in futures]
 
 
-def _warn_if_far(future: Future, n: float) -> None:
+def warn_if_far(future: Future, n: float) -> None:
     if n > FARTHEST * future.total and not future.fit.spec.is_parametric:
         warn(
             f"Beyond {FARTHEST:,} times the data, a forecast is about items too rare to have left "
@@ -83,12 +91,40 @@ def _draw_share(mean: Array, variance: Array, rng: np.random.Generator) -> Array
     return rng.beta(np.maximum(mean * size, 1e-12), (1 - mean) * size)
 
 
+def with_error(missing: Array, error: Real, at_least: int) -> Array:
+    """The missing share, given the model's error. Of repeats it can be near 1, so its odds vary."""
+    return missing * error / (1 + (at_least > 1) * missing * (error - 1))
+
+
+def _fewer_items(
+    fit: Posterior, n: float, at_least: int, k: Array, variance: Array, rng: np.random.Generator
+) -> Array:
+    """Draws of the items in a subsample of the data, which are on average k."""
+    fitted, present = fit.fitted, seen_at_least(fit.fitted, at_least)
+    if fitted.units and getattr(fitted, "presences", None):
+        units = n / fit.data.n * fitted.units
+        items = items_in_units(fitted, units, at_least, rng)
+    else:
+        most = present if fitted.units else min(n // at_least, present)  # units differ in size
+        # Either the items found or the items lost are a Poisson-like count: whichever are fewer.
+        few = 2 * k[0] < most
+        items = _draw_count(k if few else most - k, variance, rng)
+        items = np.minimum(items, most) if few else most - items
+    return np.clip(items, 1 if at_least == 1 and not fitted.units else 0, present)
+
+
 def _row(
-    n: float, futures: list[Future], students: list[Array], rng: np.random.Generator
+    n: float,
+    futures: list[Future],
+    students: list[Array],
+    at_least: int,
+    rng: np.random.Generator,
 ) -> dict[str, Any]:
-    data, fitted, total = futures[0].data, futures[0].fit.fitted, futures[0].total
-    if n <= total and data.min_count == 1:
-        moments = Moments(*(np.full(_DRAWS, v) for v in subsample_moments(fitted, n, total)))
+    fit, data, total = futures[0].fit, futures[0].data, futures[0].total
+    is_known = n <= total and data.min_count == 1
+    if is_known:
+        known = subsample_moments(fit.fitted, n, total, at_least)
+        moments = Moments(*(np.full(_DRAWS, value) for value in known))
         error: Real = 1.0
     else:
         moments = Moments(*map(np.concatenate, zip(*(f.at(n) for f in futures), strict=True)))
@@ -96,16 +132,19 @@ def _row(
             [f.error(n, t) for f, t in zip(futures, students, strict=True)]
         ).ravel()
     k, k_variance, missing, spread = (np.repeat(part, _SAMPLES_A_DRAW) for part in moments)
-    least, most = (data.k, data.k + np.ceil(n) - data.n) if n >= total else (1, np.ceil(n))
-    if n < total and data.min_count == 1:  # the items lost are the Poisson-like count here
-        most = data.k if fitted.units else min(n, data.k)  # units differ in size
-        items = most - _draw_count(most - k, k_variance, rng)
+    if is_known and n < total:
+        items = _fewer_items(fit, n, at_least, k, k_variance, rng)
     else:
+        least, most = int(at_least == 1), np.ceil(n) // at_least
+        if n >= total:
+            least = seen_at_least(fit.fitted, at_least)
+            most = min(most, least + np.ceil(n) - data.n)
         items = least + _draw_count((k - least) * error, k_variance * error, rng)
+        items, k = np.clip(items, least, most), np.clip(k, least, most)
+    covered = 1 - _draw_share(with_error(missing, error, at_least), spread, rng)
     bands = {
-        "k": band(np.clip(items, least, most)) | {"mean": float(np.clip(k, least, most).mean())},
-        "coverage": band(1 - _draw_share(missing * error, spread, rng))
-        | {"mean": float(1 - np.minimum(missing, 1).mean())},
+        "k": band(items) | {"mean": float(k.mean())},
+        "coverage": band(covered) | {"mean": float(1 - np.minimum(missing, 1).mean())},
     }
     return {"n": round(n)} | flatten(bands)
 
@@ -118,64 +157,26 @@ def predict(
     times: Any = None,
     units: Any = None,
     total: int | None = None,
+    at_least: int = 1,
 ) -> pd.DataFrame:
-    futures, fit = _futures(weighted, total, rng, estimate=n is None), weighted[0][0]
+    fit = weighted[0][0]
+    at_least = least_count(fit.data, at_least)
+    futures = futures_of(weighted, total, rng, at_least=at_least, estimate=n is None)
     total = futures[0].total
     sizes = sample_sizes(fit, total, n, times, units)
-    _warn_if_far(futures[0], max(sizes))
-    students = _students(futures, _SAMPLES_A_DRAW, rng)
-    table = pd.DataFrame([_row(size, futures, students, rng) for size in sizes])
+    warn_if_far(futures[0], max(sizes))
+    students = students_of(futures, _SAMPLES_A_DRAW, rng)
+    table = pd.DataFrame([_row(size, futures, students, at_least, rng) for size in sizes])
     if times is not None:
         table["times"] = [float(f"{size / total:.6g}") for size in sizes]
     if present := present_units(fit):
         table["units"] = np.round(np.array(sizes, float) / total * present, 6)
+    if at_least > 1:
+        table["at_least"] = at_least
     table.attrs = {"more": fit.more, "assumption": assumption(fit), "total": total}
-    return table
-
-
-def _rarefied_size(data: Spectrum, total: int, missing: float) -> int:
-    """The least subsample whose expected missing share is at most this."""
-    low, high = 0, total
-    while high - low > 1:
-        middle = (low + high) // 2
-        if subsample_moments(data, middle, total).missing <= missing:
-            high = middle
-        else:
-            low = middle
-    return high
-
-
-def sample_size_for(
-    weighted: Weighted, coverage: Any, total: int | None, rng: np.random.Generator
-) -> pd.DataFrame:
-    targets, futures = coverages(coverage), _futures(weighted, total, rng)
-    fit, total = futures[0].fit, futures[0].total
-    data, students = fit.fitted, _students(futures, 1, rng)
-    log_n = np.linspace(np.log(total if data.min_count == 1 else 1), np.log(1e30), 90)
-    missing = np.vstack(
-        [
-            np.array([f.missing(n) * f.error(n, t)[:, 0] for n in np.exp(log_n)]).T
-            for f, t in zip(futures, students, strict=True)
-        ]
-    )
-    falls = np.maximum.accumulate(-np.log(np.maximum(missing, 1e-300)), axis=1)
-    rows = []
-    for target in targets:
-        if data.min_count == 1 and subsample_moments(data, total, total).missing <= 1 - target:
-            sizes = np.full(1, _rarefied_size(data, total, 1 - target))
-        else:
-            found = [np.interp(-np.log1p(-target), fall, log_n, right=np.inf) for fall in falls]
-            sizes = np.maximum(np.round(np.exp(found)), 1)
-        if np.isinf(sizes).any():
-            warn(f"A coverage of {target} may need over 1e30 observations; that is shown as inf.")
-        quantiles = np.quantile(sizes, [0.025, 0.5, 0.975], method="inverted_cdf").astype(float)
-        stats = dict(zip(("n_q2.5", "n_q50", "n_q97.5"), quantiles, strict=True))
-        rows.append({"coverage": target, "n_mean": float(sizes.mean()), **stats})
-        _warn_if_far(futures[0], stats["n_q50"])
-    table = pd.DataFrame(rows)
-    if present := present_units(fit):
-        units = table.filter(regex="^n_") * present / total
-        table = table.join(units.rename(columns=lambda name: f"units{name[1:]}"))
+    table.attrs["counted"] = counted(fit, at_least)
+    if min(sizes) < total and fit.fitted.units and not getattr(fit.fitted, "presences", None):
+        table.attrs["assumption"] += f" {INDEPENDENT_ITEMS}"
     return table
 
 
@@ -183,7 +184,7 @@ def item_probability(
     weighted: Weighted, m: Any, total: int | None, rng: np.random.Generator
 ) -> pd.DataFrame:
     counts = [whole_number("The count m", value) for value in each(m)]
-    futures = _futures([(of_abundances(fit), share) for fit, share in weighted], total, rng)
+    futures = futures_of([(of_abundances(fit), share) for fit, share in weighted], total, rng)
     if max(counts) > (most := futures[0].fit.fitted.units or futures[0].total):
         raise InputError(f"No item can be seen more than {most:,} times.")
     rows: list[dict[str, Any]] = []

@@ -9,13 +9,14 @@ import pandas as pd
 from ..base import display, seeds
 from ..base.errors import muted
 from ..base.progress import Progress
-from ..data.more import available, incidence_units
+from ..data.more import available, choose, incidence_units
 from ..data.spectrum import Spectrum
 from ..sampling.posterior import Posterior
 from .assumptions import assuming
-from .efforts import true_total
+from .efforts import least_count, true_total
 from .forecaster import Forecaster, weighted
 from .forecasts import predict
+from .repeats import seen_at_least
 from .totals import Richness, chao1, richness
 
 AHEAD = (2, 10, 100)
@@ -29,11 +30,13 @@ class Question:
     n: Any = None
     times: Any = None
     units: Any = None
+    at_least: int = 1
     total: int | None = None
     backtest: bool = False
 
     def check(self, data: Spectrum) -> None:
         """Refuse now what would be refused after the fit."""
+        least_count(data, self.at_least)
         by_ratio = self.times is not None or self.units is not None
         if self.total is not None or self.n is not None or not by_ratio:
             true_total(data, self.total)
@@ -52,14 +55,17 @@ def _alternatives(fit: Posterior, forecast: pd.DataFrame) -> dict[str, pd.DataFr
     ahead = forecast[forecast["n"] > data.n]
     if fit.spec.is_parametric or ahead.empty:
         return {}
+    at_least = int(ahead["at_least"].iloc[0]) if "at_least" in ahead else 1
     for kind in available(data):
-        if kind == fit.more:
+        # Repeats in units and repeats in observations are different questions.
+        if kind == fit.more or (at_least > 1 and choose(data, kind).counts(data) is not fit.fitted):
             continue
         other = assuming(fit, kind)
         with muted():
             rng = seeds.generator(seeds.derive(fit.seed, "alternative", kind))
-            table = predict([(other, 1.0)], rng, times=ahead["n"] / data.n)
-        new, own = (t["k_q50"].to_numpy() - data.k + 1 for t in (table, ahead))
+            table = predict([(other, 1.0)], rng, times=ahead["n"] / data.n, at_least=at_least)
+        present = seen_at_least(fit.fitted, at_least)
+        new, own = (t["k_q50"].to_numpy() - present + 1 for t in (table, ahead))
         if np.abs(np.log(new / own)).max() > np.log(_MUCH):
             table.attrs["ok"] = other.ok
             found[kind] = table
@@ -110,7 +116,7 @@ class Outlook:
                 "error, as measured on real data."
             )
         if self.source.data.min_count > 1:
-            text += " The items include those below the cut, so they exceed the list's even now."
+            text += " The items include those below the cut, so may exceed the list's even now."
         return text
 
     @property

@@ -7,7 +7,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ..data.more import incidence_units
+from ..forecasting.assumptions import INDEPENDENT_ITEMS
 from ..forecasting.forecaster import Forecaster, weighted
+from ..forecasting.repeats import seen_at_least
 from . import style
 
 
@@ -15,6 +17,7 @@ def growth(
     source: Forecaster,
     *,
     up_to: float | None = None,
+    at_least: int = 1,
     total: int | None = None,
     backtest: pd.DataFrame | None = None,
     ax: Axes | None = None,
@@ -30,35 +33,42 @@ def growth(
         A `Fit` or a `Comparison`.
     up_to
         The largest sample size; by default, 100 times the observed one.
-    total
-        As for `predict`. Without it, a cut list's is estimated.
+    at_least, total
+        As for `predict`. Without a total, a cut list's is estimated.
     backtest
         The result of ``source.backtest()``, to mark what each thinned sample predicted.
     """
     ax, data = style.axes(ax), source.data
     n = source.predict(times=1, total=total).attrs["total"] if data.min_count > 1 else data.n
     end = up_to or min(100 * n, 10**18)
-    units = weighted(source)[0][0].fitted.units
+    fitted = weighted(source)[0][0].fitted
+    units = fitted.units
     start = min(n / units, end) if units else max(min(n, end) / 300, 1)
     sizes = np.unique([*np.geomspace(start, end, 40), min(n, end)])
-    curve = source.predict(times=sizes / n, total=total)
+    curve = source.predict(times=sizes / n, at_least=at_least, total=total)
     in_units = units and incidence_units(data)
     per_observation = in_units / n if in_units else 1
     x, below, above = per_observation * sizes, sizes <= n, sizes >= n
-    ax.fill_between(x, curve["k_q2.5"], curve["k_q97.5"], label="95% band", **style.BAND)
+    assumes = INDEPENDENT_ITEMS in curve.attrs["assumption"]
+    band = "95% band" + " (for fewer units, if items are independent)" * assumes
+    ax.fill_between(x, curve["k_q2.5"], curve["k_q97.5"], label=band, **style.BAND)
     shuffled = "shuffled units" if units else "shuffled" if data.order else "smaller samples"
     ax.plot(x[below], curve["k_mean"][below], color=style.BLUE, label=shuffled)
     ax.plot(x[above], curve["k_q50"][above], color=style.BLUE, ls="--", label="forecast")
-    if data.order:
+    if data.order and at_least == 1:
         path = [(part.n, part.k) for part in (*data.order.prefixes, data) if part.n >= start]
         ax.plot(*np.transpose(path), color=style.GREEN, ls="-.", label="in true order")
     if data.min_count == 1:
-        ax.plot(per_observation * n, data.k, "o", color="black", label="data")
+        ax.plot(
+            per_observation * n, seen_at_least(fitted, at_least), "o", color="black", label="data"
+        )
     if backtest is not None and len(backtest):
         ends = backtest[["n_thinned"]].assign(end=n, gap=np.nan).to_numpy(float).ravel()
         y = backtest[["k_thinned", "k_mean"]].assign(gap=np.nan).to_numpy(float).ravel()
         look: dict[str, Any] = {"marker": "s", "mfc": "none", "ls": ":", "lw": 1}
         label = "backtests: start and forecast"
         ax.plot(per_observation * ends, y, color=style.VERMILION, label=label, **look)
-    labels = {"xlabel": "units" if in_units else "sample size", "ylabel": "distinct items"}
-    return style.finish(ax, title, xscale="log", yscale="log", **labels)
+    labels = {"xlabel": "units" if in_units else "sample size", "ylabel": curve.attrs["counted"]}
+    style.finish(ax, title, xscale="log", yscale="log", **labels)
+    ax.set_ylim(bottom=max(ax.get_ylim()[0], 0.5))  # a mean count of repeats can be next to nothing
+    return ax

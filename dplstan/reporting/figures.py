@@ -45,8 +45,8 @@ def growth(source: Forecaster, **options: Any) -> Figure:
 
 
 def diversity_of_samples(table: pd.DataFrame) -> Figure:
-    figure = Figure(figsize=(10, 4.2), layout="constrained")
-    plots.diversity(table, ax=figure.subplots(1, 2))
+    figure = Figure(figsize=(10, 7.5), layout="constrained")
+    plots.diversity(table, ax=figure.subplots(2, 2))
     return figure
 
 

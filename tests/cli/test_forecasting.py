@@ -31,6 +31,25 @@ def test_the_default_is_the_flexible_fit_with_every_field(cli, small):
     assert cli("predict small.csv --model ggp --no-backtest --json")["weights"] == {"ggp": 1}
 
 
+def test_repeats_are_counted_and_can_be_the_target(cli, small):
+    line = "predict small.csv --at-least 3 --k 400 --coverage 0.9 --no-backtest --seed 1"
+    found = cli(f"{line} --json")
+    assert found["predictions"][0]["k"]["q50"] == small.clusters[small.sizes >= 3].sum()
+    by_coverage, by_items = found["sample_sizes"]
+    assert (by_coverage["coverage"], by_items["k"], by_items["at_least"]) == (0.9, 400, 3)
+    assert by_items["n"]["q2.5"] > small.n
+
+
+def test_repeats_in_a_folder_of_texts_are_of_words_unless_units_are_asked_for(cli, tmp_path):
+    (tmp_path / "texts").mkdir()
+    words = np.random.default_rng(1).choice(list("abcdefghijkl"), (6, 200, 2))
+    for number, text in enumerate(words):
+        (tmp_path / "texts" / f"{number}.txt").write_text(" ".join(map("".join, text)))
+    line = "predict texts --at-least 2 --no-backtest"
+    assert "items seen 2 times or more" in cli(f"{line} --times 2")
+    assert "items in 2 units or more" in cli(f"{line} --units 12")
+
+
 def test_a_cut_list_needs_only_times(cli):
     assert "below the cut" in " ".join(cli("predict small.csv --min-count 2 --times 5").split())
 
@@ -68,12 +87,15 @@ def test_predict_takes_many_samples(cli, plots):
 
 
 def test_diversity_of_one_sample_of_a_saved_fit_and_of_many(cli, plots, tmp_path):
-    found = cli("diversity small.csv --seed 1 --json")
+    found = cli("diversity small.csv --n 5000 --seed 1 --json")
     assert set(found["entropy"]) == set(found["coverage"]) == BAND
     assert [set(row) for row in found["hill"]] == [BAND | {"q"}] * 2
     assert found["hill"][0]["q50"] == pytest.approx(np.exp(found["entropy"]["q50"]), rel=1e-4)
     assert found["ok"]
     assert found["richness_at_least"] > found["k"]
+    assert found["total"] is None
+    assert "not levelled off" in cli("diversity small.csv --seed 1")
+    assert {*found["hill_1_at_size"], *found["hill_2_at_size"], *found["evenness_at_size"]} == BAND
     cli("fit small.csv --model flexible --seed 1 -o fit.json")
     assert cli("diversity fit.json --json")["hill"] == found["hill"]
     text = cli("diversity two.csv --each-column --jobs 1 --csv d.csv --plot d.svg")

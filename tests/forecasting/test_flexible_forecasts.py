@@ -1,9 +1,13 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
+import stanli
 from support import SHARED, needs_shared, quiet_fit
 
 import dplstan as dpl
 from dplstan.data.spectrum import Source
+from dplstan.forecasting.curve_future import allowance
 
 
 def equal_items(items, depth, seed=1):
@@ -47,6 +51,18 @@ def test_bands_are_wider_than_the_posterior_and_never_fall(moby, moby_flexible):
     low, high = moby_flexible.predict(times=100).iloc[0][["k_q2.5", "k_q97.5"]] - moby.k
     own = moby_flexible.summary().loc["new_at_100x"]
     assert high / low > 1.1 * own["q97.5"] / own["q2.5"]
+
+
+@pytest.mark.parametrize(("more", "units", "spread"), [("pool", 0, 0), ("units", 9, 0.125)])
+def test_the_allowance_is_the_same_in_stan(more, units, spread):
+    source = "functions {\n#include functions/curve.stanfunctions\n}\nmodel {}"
+    mir = stanli.stan_to_mir(source, include_paths=dpl.stan_path())
+    times = np.array([1, 2, 10, 500, 1e5])
+    in_stan = stanli.Function("allowance", mir=mir)(
+        times=times, units=float(units), spread=float(spread)
+    )
+    fit = SimpleNamespace(more=more, settings={"spread": spread})
+    assert in_stan == pytest.approx(allowance(times, fit))
 
 
 def test_new_items_never_exceed_the_new_observations():

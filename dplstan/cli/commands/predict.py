@@ -22,9 +22,9 @@ def _efforts(record: dict[str, Any]) -> dict[str, str]:
     return cells
 
 
-def _forecast_cells(record: dict[str, Any]) -> dict[str, str]:
+def _forecast_cells(record: dict[str, Any], counted: str) -> dict[str, str]:
     cells = _efforts(record)
-    cells["distinct items"] = display.band_in(record, "k")
+    cells[counted] = display.band_in(record, "k")
     cells["coverage"] = display.band_in(record, "coverage")
     if "backtest_error" in record:
         factor, error = record["backtest_factor"], display.percent(record["backtest_error"])
@@ -33,7 +33,9 @@ def _forecast_cells(record: dict[str, Any]) -> dict[str, str]:
 
 
 def _forecasts(table: "pd.DataFrame") -> str:
-    return display.columns(map(_forecast_cells, table.to_dict("records")))
+    return display.columns(
+        _forecast_cells(row, table.attrs["counted"]) for row in table.to_dict("records")
+    )
 
 
 def _bands(table: "pd.DataFrame", corner: str, headings: dict[str, str]) -> str:
@@ -47,20 +49,24 @@ def _bands(table: "pd.DataFrame", corner: str, headings: dict[str, str]) -> str:
 
 
 def _many_forecasts(table: "pd.DataFrame") -> str:
-    from ...forecasting.assumptions import MEANINGS
+    from ...forecasting.assumptions import INDEPENDENT_ITEMS, MEANINGS
 
     done = table[~table["error"].astype(bool)].to_dict("records")
     rows = [
-        {"data": row["data"]} | _forecast_cells(row) | {"more": row["more"], "ok": row["ok"]}
+        {"data": row["data"]}
+        | _forecast_cells(row, row.get("counted", "distinct items"))
+        | {"more": row["more"], "ok": row["ok"]}
         for row in done
     ]
     assumed = [display.wrap(f"{kind}: {MEANINGS[kind]}") for kind in {r["more"]: 0 for r in done}]
+    if any(INDEPENDENT_ITEMS in row["assumption"] for row in done):
+        assumed.append(display.wrap(INDEPENDENT_ITEMS))
     failed = [f"{label}: failed" for label in table["data"][table["error"].astype(bool)]]
     return "\n".join([display.columns(rows), *failed, "", *assumed]).strip()
 
 
 def _one_forecast(
-    source: Any, question: Any, coverage: Any, seen: Any, seed: int | None, quiet: bool
+    source: Any, question: Any, targets: dict[str, Any], seen: Any, seed: int | None, quiet: bool
 ) -> tuple["pd.DataFrame", dict[str, Any], list[str]]:
     """The table, the JSON document and the paragraphs of one data set's forecast."""
     from ...forecasting.outlook import Outlook
@@ -74,14 +80,19 @@ def _one_forecast(
     document |= {"chao1": outlook.chao, "richness_at_least": bound, "total": in_all}
     document["alternatives"] = {k: output.nested(t) for k, t in outlook.alternatives.items()}
     text = [_forecasts(table), display.wrap(outlook.assumption)]
+    if question.at_least > 1:
+        document |= {"at_least": question.at_least, "counted": table.attrs["counted"]}
+        words = f"Coverage is the chance that the next observation is of the {document['counted']}."
+        text[-1] = display.wrap(f"{words} {outlook.assumption}")
     for kind, other in outlook.alternatives.items():
         doubt = "" if other.attrs["ok"] else " Its fit failed its diagnostics."
         words = f"With --more {kind} the answer differs. {other.attrs['assumption']}{doubt}"
         text += [f"{display.wrap(words)}\n{_forecasts(other)}"]
-    if coverage:
-        needed = source.sample_size_for(coverage, **shared)
-        document["sample_sizes"] = output.nested(needed)
-        text.append(_bands(needed, "coverage", {"n": "sample size needed", "units": "units"}))
+    for name, values in targets.items():
+        needed = source.sample_size_for(**{name: values}, at_least=question.at_least, **shared)
+        document.setdefault("sample_sizes", []).extend(output.nested(needed))
+        corner = table.attrs["counted"] if name == "k" else name
+        text.append(_bands(needed, corner, {"n": "sample size needed", "units": "units"}))
     if seen:
         chances = source.item_probability(seen, **shared)
         document["probabilities"] = output.nested(chances)
@@ -111,6 +122,18 @@ def _one_forecast(
     help="A number of sampling units in all. It implies --more units.",
 )
 @click.option(
+    "--at-least",
+    type=options.COUNT,
+    default=1,
+    help="Count only the items seen this many times or more; with units, in this many units.",
+)
+@click.option(
+    "--k",
+    multiple=True,
+    type=options.COUNT,
+    help="Find the sample size for this many items, each seen --at-least so often.",
+)
+@click.option(
     "--coverage",
     multiple=True,
     type=options.SHARE,
@@ -130,7 +153,6 @@ def _one_forecast(
 @options.sampling
 def predict(
     data: tuple[str, ...],
-    coverage: tuple[float, ...],
     seen: tuple[int, ...],
     plot: str | None,
     models: tuple[str, ...],
@@ -150,22 +172,23 @@ def predict(
     from ...forecasting.outlook import Question
 
     asked = {"n": given.pop("sizes") or None, "backtest": given.pop("backtest")}
-    asked |= {name: given.pop(name) or None for name in ("times", "units", "total")}
+    asked |= {name: given.pop(name) or None for name in ("times", "units", "total", "at_least")}
+    targets = {name: values for name in ("coverage", "k") if (values := given.pop(name))}
     stated, rest = reading.divide(given)
     output.check_paths(csv, inputs=data, figure=plot)
     source = reading.saved_fit(data, models, stated | rest)
     if source is None and (each_column or len(data) > 1):
-        if coverage or seen or plot:
+        if targets or seen or plot:
             raise InputError(
-                "--coverage, --seen and --plot are for one data set. dplstan diversity compares "
-                "many at a common coverage, and draws their curves."
+                "--coverage, --k, --seen and --plot are for one data set. dplstan diversity "
+                "compares many at a common coverage, and draws their curves."
             )
         sources = reading.many(data, each_column, stated)
         rest |= {"read_options": stated, "jobs": jobs, "progress": not quiet}
         table = dpl.predict_many(sources, models=models or "flexible", **asked, **rest)
         return output.many(as_json, table, output.nested(table), _many_forecasts(table), csv)
     spectrum = source.data if source else reading.read(data[0], stated, quiet)
-    if coverage or seen:
+    if targets or seen:
         Question(total=asked["total"]).check(spectrum)
         if not (asked["n"] or asked["times"] or asked["units"]):
             asked["times"] = (1,)
@@ -174,7 +197,7 @@ def predict(
     with muted() as doubts:
         source = source or fit_for(spectrum, question, models, progress=not quiet, **rest)
         table, document, text = _one_forecast(
-            source, question, coverage, seen, rest.get("seed"), quiet
+            source, question, targets, seen, rest.get("seed"), quiet
         )
     document["warnings"] = list(dict.fromkeys([*source.warnings, *doubts]))
     for message in document["warnings"]:
@@ -184,5 +207,6 @@ def predict(
         files.write(csv, display.to_csv(table))
     if plot:
         up_to = max(*table["n"], 2 * document["n"])
-        output.save_figure(plot, "growth", source, total=question.total, up_to=up_to)
+        shown = {"total": question.total, "at_least": question.at_least, "up_to": up_to}
+        output.save_figure(plot, "growth", source, **shown)
     return 0
