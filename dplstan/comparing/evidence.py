@@ -1,6 +1,5 @@
 """The evidence, by bridge sampling, and the ranks and weights of fits that follow from it."""
 
-import warnings
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -41,7 +40,7 @@ def log_posterior(fit: Posterior, q: Array) -> Array:
 
     # A proposal can stray to where floating point fails. The posterior has no mass there.
     sane = (np.abs(q) < 650).all(axis=1) & (np.abs(q[:, 0]) < 30)
-    if "tau" in fit.draws:
+    if "tau" in fit.spec.exponents:
         sane &= (q[:, 1] > -25) & (q[:, 1] < 5)
     result = np.full(len(q), -np.inf)
     if sane.any():
@@ -53,7 +52,17 @@ def log_posterior(fit: Posterior, q: Array) -> Array:
 def coordinates(fit: Posterior) -> Array:
     """Every draw in the model's coordinates, with shape (chain, draw, coordinate)."""
     q = in_blocks(lambda draws: fit.spec.to_coordinates(draws, fit.data), fit.columns())
-    return q.reshape(*fit.draws["sigma"].shape, -1)
+    return q.reshape(*fit.draws[fit.spec.parameters[0]].shape, -1)
+
+
+def _k_means(points: Array, count: int, rng: np.random.Generator) -> np.ndarray:
+    """Each point's cluster. scipy's takes longer to import than the whole evidence does to run."""
+    centres = points[rng.choice(len(points), count, replace=False)]
+    for _ in range(10):
+        labels = ((centres**2).sum(axis=1) - 2 * points @ centres.T).argmin(axis=1)
+        members = labels == np.arange(count)[:, None]
+        centres = members @ points / np.maximum(members.sum(axis=1, keepdims=True), 1)
+    return labels
 
 
 class _NormalMixture:
@@ -64,8 +73,7 @@ class _NormalMixture:
         groups = [q]
         if len(q) >= 100 * dimension:
             white = np.linalg.solve(self._factor(q), (q - q.mean(axis=0)).T).T
-            with warnings.catch_warnings(action="ignore"):  # an empty cluster is harmless
-                labels = scipy.cluster.vq.kmeans2(white, 5, minit="++", rng=rng)[1]
+            labels = _k_means(white, 5, rng)
             clusters = (q[labels == label] for label in range(5))
             groups += [group for group in clusters if len(group) >= 10 * dimension]
         self.means = [group.mean(axis=0) for group in groups]

@@ -20,7 +20,7 @@ def _heaps_now(fit: Posterior) -> Stats:
 
 def exponents(fit: Posterior) -> dict[str, Stats]:
     found = {"heaps_now": _heaps_now(fit)}
-    if not fit.spec.is_parametric:
+    if not fit.spec.exponents:
         return found
     sigma, tau = fit.draws["sigma"], fit.draws.get("tau")
     values = {"heaps": sigma, "zipf_rare": 1 / sigma}
@@ -29,6 +29,11 @@ def exponents(fit: Posterior) -> dict[str, Stats]:
     if crossover := getattr(fit.spec.build(fit.draws), "crossover", None):
         values["crossover"] = crossover(fit.draws["u"])
     return found | {name: band(draws) for name, draws in values.items()}
+
+
+def in_words(fit: Posterior) -> str:
+    """One sentence on a parametric fit's parameters."""
+    return fit.spec.in_words(fit.columns(), fit.data)
 
 
 def worth_printing(fit: Posterior) -> dict[str, Stats]:

@@ -11,6 +11,7 @@ from ..base.numerics import Array
 from ..data.compression import compress
 from ..data.rarefaction import Moments, rarefy
 from ..models.draws import Draws, in_blocks
+from ..models.processes import unchecked
 from ..sampling.posterior import Posterior
 
 
@@ -24,7 +25,7 @@ class ProcessFuture:
         self.fit, self.data, self.total, self.count = fit, fit.data, total, count
         self.draws = fit.pick(count, rng)
         self.process, self.log_u = fit.spec.measure(self.draws), np.log(self.draws["u"])
-        self.listed = np.exp(self.process._log_psi(self.log_u, self.data.min_count))[:, 0]
+        self.listed = np.exp(unchecked.log_psi(self.process, self.log_u, self.data.min_count))[:, 0]
         self.unseen_mass, unseen_variance = self._unseen(np.zeros(count))
         if self.data.min_count > 1:  # given the rest, the total weight is about Gamma(total)
             self.mass = self.mass_variance = np.full(count, float(total))
@@ -39,7 +40,7 @@ class ProcessFuture:
 
         def block(draws: Draws) -> Array:
             sizes = m + np.arange(3.0)[:, None, None]
-            log_mu = self.fit.spec.measure(draws)._log_mu(sizes, np.log(draws["u"]))
+            log_mu = unchecked.log_mu(self.fit.spec.measure(draws), sizes, np.log(draws["u"]))
             return np.moveaxis((sizes[1:] * np.exp(np.diff(log_mu, axis=0))), 0, -1)
 
         mean, next_mean = np.moveaxis(in_blocks(block, self.draws, 50), -1, 0)
@@ -49,12 +50,12 @@ class ProcessFuture:
     def _unseen(self, log_growth: Array) -> tuple[Array, Array]:
         """The mean and variance of the weight that is unseen at time exp(log_growth)."""
         log_t = log_growth[:, None]
-        log_mu = self.process._log_mu(np.array([1.0, 2.0]), self.log_u + log_t)
+        log_mu = unchecked.log_mu(self.process, np.array([1.0, 2.0]), self.log_u + log_t)
         mean, half = np.exp(log_mu - log_t * [1, 2]).T
         return mean, 2 * half
 
     def _psi(self, log_growth: Array) -> Array:
-        return np.exp(self.process._log_psi(self.log_u + log_growth[:, None]))[:, 0]
+        return np.exp(unchecked.log_psi(self.process, self.log_u + log_growth[:, None]))[:, 0]
 
     def _log_growth(self, n: float) -> Array:
         if n < self.total:
@@ -87,12 +88,12 @@ class ProcessFuture:
         return Moments(known.k + new, known.k_variance + variance, missing, spread / mass**2)
 
     def error(self, n: float, student: Array) -> Array:
-        """The paper's models are taken at their word."""
+        """A parametric model is taken at its word."""
         return np.ones_like(student)
 
     def unlisted_observations(self) -> Array:
         """The observations of items below the cut that each draw expects."""
         cut = self.data.min_count
         m = np.unique(np.round(np.geomspace(1, cut - 1, 60)))
-        each = m * np.exp(self.process._log_mu(m, self.log_u))
+        each = m * np.exp(unchecked.log_mu(self.process, m, self.log_u))
         return np.trapezoid(each, m) + (each[:, 0] + each[:, -1]) / 2

@@ -1,8 +1,6 @@
 """The models that can be fitted. Each is described here once: a Stan program and a process."""
 
-import inspect
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 import scipy
@@ -12,143 +10,11 @@ from ..base.numerics import Array, log1p_exp, log_gamma_ratio, log_size_factor
 from ..data.compression import compress, log_constant
 from ..data.spectrum import Spectrum
 from . import processes
-from .curve import STEP, Curve, grid
-from .draws import Draws, in_blocks
-
-
-@dataclass(frozen=True)
-class Model:
-    """A normalized completely random measure, fitted with the auxiliary variable u.
-
-    Draws are dicts of columns, one row a draw, so that one process stands for all of them.
-    """
-
-    name: str  # also that of its Stan program
-    label: str
-    process: type
-    priors: tuple[str, ...]  # the Stan program's prior fields, one for each parameter but u
-    has_tilts: bool = False  # then y is integrated out on a grid, or kept by an augmented program
-    panel_ratio: float | None = 4  # how its spectrum may be compressed
-    max_depth: int = 5  # of the sampler's trees on the first attempt
-    adapt_delta: float = 0.85
-    is_parametric: ClassVar[bool] = True  # one of the paper's, with exponents and an evidence
-
-    @property
-    def process_parameters(self) -> tuple[str, ...]:
-        return tuple(prior.split("_")[1].replace("delta", "tau") for prior in self.priors)
-
-    @property
-    def parameters(self) -> tuple[str, ...]:
-        return (*self.process_parameters, "u")
-
-    def latent(self, data: Spectrum) -> tuple[str, ...]:
-        """Further outputs of the Stan program that checks and predictions need."""
-        return ()
-
-    def stan_fields(self, data: Spectrum) -> dict[str, Any]:
-        """What its Stan program takes beyond the spectrum and the priors."""
-        if data.units:
-            raise InputError(
-                f"These are incidence data, and {self.label} is a model of abundances: it lets a "
-                f"count be any size, but these stop at the {data.units:,} units, which would bend "
-                "its exponents. Use the model flexible."
-            )
-        return {}
-
-    def derive(self, columns: dict[str, Array], data: Spectrum) -> dict[str, Array]:
-        """The `parameters` that are not among Stan's columns."""
-        return {}
-
-    def build(self, draws: Draws) -> processes.Process:
-        return self.process(**{name: draws[name] for name in self.process_parameters})
-
-    def process_from(self, values: dict[str, float]) -> processes.Process:
-        """The process with a user's values, which must be the ones that it takes."""
-        takes = inspect.signature(self.process).parameters
-        needs = [name for name in self.process_parameters if name not in values and name != "scale"]
-        if wrong := [*needs, *(values.keys() - takes.keys())]:
-            problem = "needs" if needs else "has no"
-            raise InputError(f"{self.name} {problem} --{wrong[0]}. It takes: {', '.join(takes)}.")
-        return self.process(**values)
-
-    def complete(self, draws: Draws, data: Spectrum, rng: np.random.Generator) -> Draws:
-        """Add whatever `measure` needs and the Stan program integrated out."""
-        return draws
-
-    def measure(self, draws: Draws) -> processes.CRM:
-        """The measure that made the data by the time `draws["u"]`, from completed draws."""
-        process = self.build(draws)
-        assert isinstance(process, processes.CRM)
-        return process
-
-    def items_from(self, draws: Draws, data: Spectrum, cuts: Array) -> Array:
-        """The expected items at each cut or above, as (draw, cut), from completed draws."""
-
-        def block(part: Draws) -> Array:
-            return np.exp(self.measure(part)._log_psi(np.log(part["u"]), cuts))
-
-        return in_blocks(block, draws, 25)
-
-    def curve(self, draws: Draws, data: Spectrum) -> Curve:
-        """The measure's density on a grid of expected counts, from completed draws."""
-        x = grid(-60, int((63 + np.log(data.largest)) / STEP))
-
-        def block(part: Draws) -> Array:
-            return self.measure(part)._log_intensity(x - np.log(part["u"]))
-
-        return Curve(x, np.maximum(in_blocks(block, draws, 25), -1e4))
-
-    def heaps_now(self, draws: Draws, data: Spectrum) -> Array:
-        """d log K / d log n at the present n: the expected share of items that are singletons."""
-
-        def block(part: Draws) -> Array:
-            process, log_u = self.measure(part), np.log(part["u"])
-            return np.exp(process._log_mu(1.0, log_u) - process._log_psi(log_u))[:, 0]
-
-        return in_blocks(block, draws)
-
-    def log_likelihood(self, draws: Draws, data: Spectrum) -> Array:
-        """log p(spectrum, log u | parameters), with every constant."""
-        process, log_u = self.measure(draws), np.log(draws["u"])
-        short = compress(data, self.panel_ratio)
-        psi = np.exp(process._log_psi(log_u, data.min_count))[:, 0]
-        return process._log_mu(short.sizes, log_u) @ short.weights - psi + log_constant(data)
-
-    def unconstrained(self, draws: Draws) -> Draws:
-        """The parameters on the scales of their priors."""
-        values = {name: np.log(draws[name]) for name in self.process_parameters}
-        values["sigma"] = scipy.special.logit(draws["sigma"])
-        if "log_delta" in self.priors:
-            values["tau"] = np.log(draws["tau"] - draws["sigma"])
-        return dict(zip(self.priors, values.values(), strict=True))
-
-    def _constrained(self, q: Array) -> Draws:
-        draws = {name: np.exp(q[:, [i]]) for i, name in enumerate(self.process_parameters)}
-        draws["sigma"] = scipy.special.expit(q[:, :1])
-        if "log_delta" in self.priors:
-            draws["tau"] = draws["tau"] + draws["sigma"]
-        return draws
-
-    def _masses(self) -> list[int]:
-        """The coordinates that scale the whole measure, eta first."""
-        return [i for i, name in enumerate(self.process_parameters) if name in ("eta", "beta")]
-
-    def to_coordinates(self, draws: Draws, data: Spectrum) -> Array:
-        """Coordinates in which the posterior is near normal: log psi stands in for log eta."""
-        log_u = np.log(draws["u"])
-        q, masses = np.hstack([*self.unconstrained(draws).values(), log_u]), self._masses()
-        q[:, masses] -= q[:, masses[:1]]
-        q[:, masses[:1]] = self.measure(draws)._log_psi(log_u, data.min_count)
-        return q
-
-    def from_coordinates(self, q: Array, data: Spectrum) -> tuple[Draws, Array]:
-        """Invert `to_coordinates`. Also returns the log Jacobian of the priors' scales."""
-        unit, masses = q.copy(), self._masses()
-        unit[:, masses[0]] = 0
-        log_psi = self.measure(self._constrained(unit))._log_psi(q[:, -1:], data.min_count)
-        unit[:, masses] += q[:, masses[:1]] - log_psi
-        unit[:, masses] = np.clip(unit[:, masses], -700, 700)
-        return {**self._constrained(unit), "u": np.exp(q[:, -1:])}, np.zeros(len(q))
+from .curve import Curve
+from .draws import Draws
+from .model import Model
+from .processes import unchecked
+from .rivals import LognormalModel, NegativeBinomialModel
 
 
 class _Integrated(Model):
@@ -176,7 +42,7 @@ class _Stable(_Integrated):
 
     def log_likelihood(self, draws: Draws, data: Spectrum) -> Array:
         sigma, short = draws["sigma"], compress(data, self.panel_ratio)
-        log_psi = processes.Stable(sigma)._log_psi(0, data.min_count)
+        log_psi = unchecked.log_psi(processes.Stable(sigma), 0, data.min_count)
         shares = (log_size_factor(short.sizes, sigma) - log_psi) @ short.weights
         return shares + scipy.special.gammaln(data.k) - np.log(sigma[:, 0]) + log_constant(data)
 
@@ -207,9 +73,9 @@ class _PitmanYor(_Integrated):
         total = k * np.log(sigma) + log_gamma_ratio(theta / sigma, k)
         if self.latent(data):
             log_u = np.minimum(draws["log_u"], 1e4)  # beyond, only u^(-theta) changes
-            log_rate = log1p_exp(np.log(sigma) + unit._log_psi(log_u, data.min_count))
+            log_rate = log1p_exp(np.log(sigma) + unchecked.log_psi(unit, log_u, data.min_count))
             total -= (theta / sigma + k) * log_rate + theta * (draws["log_u"] - log_u)
-            log_mu = unit._log_mu(short.sizes, log_u)
+            log_mu = unchecked.log_mu(unit, short.sizes, log_u)
         else:
             total += scipy.special.gammaln(theta) - log_gamma_ratio(float(data.n), theta)
             log_mu = log_size_factor(short.sizes, sigma)
@@ -271,7 +137,7 @@ class _Flexible(Model):
 _DOUBLE = ("logit_sigma", "log_delta", "log_eta")
 _MIXTURE = ("logit_sigma", "log_tau", "log_eta", "log_beta", "log_scale")
 
-MODELS = {  # the paper's
+MODELS = {  # those with an evidence: the paper's, and their rivals
     model.name: model
     for model in (
         Model("gbfry", "GBFRY", processes.GBFRY, _DOUBLE, has_tilts=True),
@@ -303,9 +169,17 @@ MODELS = {  # the paper's
             panel_ratio=1.4,
             max_depth=6,
         ),
+        LognormalModel("lognormal", "lognormal", processes.Lognormal, ("log_spread", "log_eta")),
+        NegativeBinomialModel(
+            "negative_binomial",
+            "negative binomial",
+            processes.NegativeBinomial,
+            ("log_shape", "log_eta"),
+        ),
     )
 }
 MAIN_MODELS = ("gbfry", "beta_prime", "ggp", "pitman_yor")
+RIVALS = ("lognormal", "negative_binomial")
 FLEXIBLE = _Flexible("flexible", "flexible", Curve, (), max_depth=8, adapt_delta=0.97)
 ALL_MODELS = MODELS | {FLEXIBLE.name: FLEXIBLE}
 

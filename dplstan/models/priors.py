@@ -14,7 +14,7 @@ class Priors:
     """The mean and standard deviation of each normal prior. A model uses the ones that it needs.
 
     `log_delta` is the prior of log(tau - sigma), for GBFRY and beta prime; the mixtures have
-    `log_tau` instead.
+    `log_tau` instead. `log_spread` is the lognormal's, and `log_shape` the negative binomial's.
 
     Examples
     --------
@@ -29,6 +29,8 @@ class Priors:
     log_tau: Normal = (0.0, 1.0)
     log_beta: Normal = (0.0, 10.0)
     log_scale: Normal = (0.0, 10.0)
+    log_spread: Normal = (0.5, 0.75)
+    log_shape: Normal = (0.0, 1.5)
 
     def __post_init__(self) -> None:
         for field in fields(self):

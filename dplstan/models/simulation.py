@@ -9,7 +9,7 @@ from ..base.errors import InputError, whole_number
 from ..base.seeds import Seed, generator
 from ..data.spectrum import Spectrum, as_spectrum
 from ..data.thinning import subsample, subsample_units
-from .processes import Process
+from .processes import Process, unchecked
 
 MAX_OBSERVATIONS = 10**14
 MAX_EDGES = 10**8
@@ -18,8 +18,8 @@ MAX_EDGES = 10**8
 def simulate(process: Process, n: int, *, seed: Seed = None) -> Spectrum:
     """Draw the process, normalize it, and take exactly n observations from it.
 
-    No small weight is left out. A process with finitely many atoms (sigma < 0) is conditioned
-    on having at least one.
+    No small weight is left out. A process with finitely many atoms is conditioned on having
+    at least one.
 
     Examples
     --------
@@ -34,7 +34,7 @@ def simulate(process: Process, n: int, *, seed: Seed = None) -> Spectrum:
     n = whole_number("n", n)
     if n > MAX_OBSERVATIONS:
         raise InputError(f"n must be at most {MAX_OBSERVATIONS:.0e}, not {n:.3g}.")
-    return Spectrum(*process._sample(n, generator(seed)))
+    return Spectrum(*unchecked.sample(process, n, generator(seed)))
 
 
 def thin(data: Any, n: int, *, seed: Seed = None) -> Spectrum:

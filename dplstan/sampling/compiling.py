@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ..base.errors import check_choice
-from ..models.catalogue import ALL_MODELS, FLEXIBLE, MAIN_MODELS, MODELS
+from ..models.catalogue import ALL_MODELS, FLEXIBLE, MAIN_MODELS, MODELS, RIVALS
 from .engines import cmdstan
 from .programs import program_name, program_source
 
@@ -18,13 +18,13 @@ def compile_programs(models: str | Iterable[str] | None = None) -> dict[str, Pat
     ----------
     models
         By default, those that a report fits. "gbfry_augmented" and "beta_prime_augmented" name
-        the programs of the augmented likelihood.
+        the programs of the augmented likelihood, and "study" that of `fit_study`.
     """
     if models is None:
-        models = [*MAIN_MODELS, FLEXIBLE.name]
+        models = [*MAIN_MODELS, *RIVALS, FLEXIBLE.name]
     names = list(dict.fromkeys([models] if isinstance(models, str) else models))
     augmented = [program_name(model, "augmented") for model in MODELS.values() if model.has_tilts]
     for name in names:
-        check_choice("model", name, [*ALL_MODELS, *augmented])
+        check_choice("model", name, [*ALL_MODELS, *augmented, "study"])
     cmdstan.versions()
     return {name: cmdstan.executable(program_source(name), name) for name in names}

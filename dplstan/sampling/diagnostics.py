@@ -5,13 +5,32 @@ import numpy as np
 from ..base.numerics import Array
 from ..data.more import LEAST_UNITS, is_presence
 from ..data.spectrum import Spectrum, cut_warning
-from ..models.priors import Priors
+from ..models.model import Model
+from ..models.priors import Normal, Priors
 from .convergence import convergence
 
 MAX_R_HAT = 1.01
 MIN_ESS = 400
 HELD_ABOVE_ZERO = "the prior holds σ above zero"
 Stats = dict[str, float]
+
+# For each parameter, the range in which the programs are accurate, and the words for leaving it.
+_ACCURATE = {
+    "tau": (1e-3, 40, "went outside 0.001 to 40"),
+    "u": (np.exp(-590), np.exp(590), "reached the limit of floating point"),
+    "sigma": (2e-11, 1 - 2e-11, "reached 0 or 1"),
+    "spread": (1e-5, 30, "went outside 1e-5 to 30"),
+    "shape": (2e-11, 1e10, "went outside 2e-11 to 1e10"),
+}
+# For each prior, the share of its variance that a posterior may keep without remark.
+_DECIDES_TAU = 0.15, "the prior decides τ: the data say little about the common items' law"
+_LOOSE = {
+    "logit_sigma": (0.3, "the prior, as much as the data, decides σ"),
+    "log_delta": _DECIDES_TAU,
+    "log_tau": _DECIDES_TAU,
+    "log_spread": (0.3, "the prior, as much as the data, decides the spread"),
+    "log_shape": (0.3, "the prior, as much as the data, decides the shape"),
+}
 
 
 def band(values: Array) -> Stats:
@@ -58,38 +77,38 @@ def sampling_problems(summary: dict[str, Stats], divergences: int) -> list[str]:
 
 def range_problems(draws: dict[str, Array], grid_load: Array | None) -> list[str]:
     """Whether draws reached the edge of the range in which the quadrature is accurate."""
-    edges = []
+    edges, ranges = [], dict(_ACCURATE)
     if grid_load is not None:  # the program's own account, which covers tau too
+        del ranges["tau"]
         if not grid_load.max() <= 1:
             edges.append("some draws are beyond its grid")
-    elif "tau" in draws and not 1e-3 < draws["tau"].min() <= draws["tau"].max() < 40:
-        edges.append("tau went outside 0.001 to 40")
-    if "u" in draws and np.abs(np.log(draws["u"])).max() > 590:
-        edges.append("u reached the limit of floating point")
-    if not 2e-11 < draws["sigma"].min() <= draws["sigma"].max() < 1 - 2e-11:
-        edges.append("sigma reached 0 or 1")
+    for name, (low, high, edge) in ranges.items():
+        if name in draws and not low < draws[name].min() <= draws[name].max() < high:
+            edges.append(f"{name} {edge}")
     return [f"the quadrature is at the edge of its accurate range ({edge})" for edge in edges]
 
 
-def prior_notes(draws: dict[str, Array], priors: Priors, tau_prior: str | None) -> list[str]:
-    """Where the prior, more than the data, sets an exponent."""
-    notes, sigma = [], draws["sigma"]
-    logit = np.log(sigma / (1 - sigma))
-    mean, sd = priors.logit_sigma
-    # The likelihood is about normal in sigma, so the prior moved it by variance times slope.
+def _is_held_above_zero(sigma: Array, logit: Array, prior: Normal) -> bool:
+    """The likelihood is about normal in sigma, so the prior moved it by variance times slope."""
+    mean, sd = prior
     slope = (2 * sigma - 1 - (logit - mean) / sd**2) / (sigma * (1 - sigma))
     unpulled = sigma.mean() - sigma.var() * slope.mean()
-    if unpulled < 2 * sigma.std() and np.median(logit) < mean - sd:
-        notes.append(
-            f"{HELD_ABOVE_ZERO}: the data would allow σ = 0, with no power law among the rare items"
-        )
-    elif logit.var() > 0.3 * sd**2:
-        notes.append("the prior, as much as the data, decides σ")
-    if tau_prior:
+    return bool(unpulled < 2 * sigma.std() and np.median(logit) < mean - sd)
+
+
+def prior_notes(spec: Model, draws: dict[str, Array], priors: Priors) -> list[str]:
+    """Where the prior, more than the data, sets an exponent or the width of the abundances."""
+    notes = []
+    for name, values in spec.unconstrained(draws).items():
+        prior = getattr(priors, name)
+        if name == "logit_sigma" and _is_held_above_zero(draws["sigma"], values, prior):
+            notes.append(
+                f"{HELD_ABOVE_ZERO}: the data would allow σ = 0, with no power law among the rare "
+                "items"
+            )
         # The ratio of variances is how far the estimate follows a shift in the prior's mean.
-        value = np.log(draws["tau"] - (sigma if tau_prior == "log_delta" else 0))
-        if value.var() > 0.15 * getattr(priors, tau_prior)[1] ** 2:
-            notes.append("the prior decides τ: the data say little about the common items' law")
+        elif name in _LOOSE and values.var() > _LOOSE[name][0] * prior[1] ** 2:
+            notes.append(_LOOSE[name][1])
     return notes
 
 
@@ -128,13 +147,16 @@ def _stray_singletons(data: Spectrum) -> str | None:
     )
 
 
-def data_doubts(data: Spectrum, *, power_law: bool) -> list[str]:
-    """What is doubtful about a fit to these data, whatever the sampler does."""
+def data_doubts(data: Spectrum, *, power_law: bool, abundances: bool = False) -> list[str]:
+    """What is doubtful about a fit to these data, whatever the sampler does.
+
+    The flags say whether the model has a power law, and whether it lets a count be any size.
+    """
     doubts = [cut_warning(data), _stray_singletons(data), _hump(data) if power_law else None]
-    if power_law and is_presence(data):
+    if abundances and is_presence(data):
         doubts.append(
             "No sample holds an item twice, so these seem to be presences, not abundances. The "
-            "counts then stop at the number of samples, which bends the exponents. The model "
+            "counts then stop at the number of samples, which bends the estimates. The model "
             "flexible allows for that."
         )
     if data.units and data.units < LEAST_UNITS:

@@ -92,7 +92,9 @@ class Posterior(Record):
     @property
     def warnings(self) -> tuple[str, ...]:
         """Every reason to doubt this fit, in plain words."""
-        doubts = data_doubts(self.data, power_law=self.spec.is_parametric)
+        doubts = data_doubts(
+            self.data, power_law=bool(self.spec.exponents), abundances=self.spec.is_parametric
+        )
         if self.problems:
             longer = "more --draws and --warmup, a higher --adapt-delta, or "
             doubts.append(
@@ -108,8 +110,7 @@ class Posterior(Record):
             fallback = self.settings.get("fallback")
             note = f"{fallback} So the forecast is made with --more {self.more}."
             return (phrase(note),) if fallback else ()
-        tau_prior = self.spec.priors[1] if "tau" in self.draws else None
-        notes = prior_notes(self.draws, self.priors, tau_prior)
+        notes = prior_notes(self.spec, self.draws, self.priors)
         return tuple(f"Under {self.spec.label}, {note}." for note in notes)
 
     def columns(self) -> Draws:

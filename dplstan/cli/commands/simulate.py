@@ -17,7 +17,13 @@ from .. import options, output
 )
 @click.option("--sigma", type=float, help="The exponent of rare items.")
 @click.option("--tau", type=float, help="The exponent of common items.")
-@click.option("--eta", type=float, help="The total mass.")
+@click.option(
+    "--eta",
+    type=float,
+    help="The total mass; for lognormal and negative_binomial, the mean number of items.",
+)
+@click.option("--spread", type=float, help="The lognormal's standard deviation of log weights.")
+@click.option("--shape", type=float, help="The shape of the negative binomial's gamma weights.")
 @click.option("--theta", type=float, help="Pitman-Yor's concentration.")
 @click.option("--beta", type=float, help="A mixture's mean number of heavy atoms.")
 @click.option("--scale", type=float, help="The scale of a mixture's heavy atoms.")

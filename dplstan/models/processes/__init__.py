@@ -1,6 +1,12 @@
-"""The paper's random measures, as frozen objects."""
+"""Random measures, as frozen objects.
+
+`base` says what a process offers. `tilted`, `scaled`, `mixtures` and `pitman_yor` have the paper's,
+and `finite` their rivals. `sampling` simulates from any of them, and `unchecked` is the way in
+for the rest of the package.
+"""
 
 from .base import CRM, Process
+from .finite import Lognormal, NegativeBinomial
 from .mixtures import GGPGeneralizedPareto, GGPInverseGamma, GGPMixture, GGPPareto
 from .pitman_yor import PitmanYor
 from .scaled import ScaledGGP
@@ -15,6 +21,8 @@ __all__ = [
     "GGPInverseGamma",
     "GGPMixture",
     "GGPPareto",
+    "Lognormal",
+    "NegativeBinomial",
     "PitmanYor",
     "Process",
     "ScaledGGP",

@@ -56,12 +56,9 @@ def counts(name: str, values: ArrayLike) -> Array:
 class Process(ABC):
     """A random discrete probability measure, from which `dplstan.simulate` draws samples."""
 
-    sigma: Real
-
+    @abstractmethod
     def limit_proportions(self, j: ArrayLike) -> Array:
-        """p_j: the share of items seen j times as n grows without bound. It is 0 if sigma <= 0."""
-        alpha = np.maximum(self.sigma, 0)
-        return alpha * np.exp(log_size_factor(counts("j", j), alpha))
+        """p_j: the share of items seen j times as n grows without bound."""
 
     @abstractmethod
     def largest_weights(self, k: int, *, seed: Seed = None) -> Array:
@@ -70,6 +67,17 @@ class Process(ABC):
     @abstractmethod
     def _sample(self, n: int, rng: np.random.Generator) -> Counts:
         """The sizes and clusters of n observations."""
+
+
+class PowerLaw(Process):
+    """A process whose light weights follow a power law, with the exponent sigma."""
+
+    sigma: Real
+
+    def limit_proportions(self, j: ArrayLike) -> Array:
+        """p_j: the share of items seen j times as n grows without bound. It is 0 if sigma <= 0."""
+        alpha = np.maximum(self.sigma, 0)
+        return alpha * np.exp(log_size_factor(counts("j", j), alpha))
 
 
 class CRM(Process):
@@ -115,7 +123,7 @@ class CRM(Process):
     def largest_weights(self, k: int, *, seed: Seed = None) -> Array:
         """One draw of the k largest weights, in decreasing order and not normalized.
 
-        With sigma < 0 the atoms are finitely many; zeros stand for those that are missing.
+        If the atoms are finitely many, zeros stand for those that are missing.
         """
         k = whole_number("k", k)
         log_weights = sampling.largest_atoms(self, k, generator(seed)).log_weights
@@ -124,7 +132,7 @@ class CRM(Process):
     def _sample(self, n: int, rng: np.random.Generator) -> Counts:
         return sampling.sample_of_size(self, n, rng)
 
-    # The rest is the package's own view of a process. It is in logarithms, and unchecked.
+    # The rest is this folder's own view of a process. It is in logarithms, and unchecked.
 
     @abstractmethod
     def _log_intensity(self, log_w: Real) -> Array:
@@ -150,12 +158,21 @@ class CRM(Process):
         The first edge is far enough below `_log_knee` for the density to be a pure power there.
         """
 
+    @abstractmethod
+    def _none_below(self, log_w: float) -> bool:
+        """Whether there is, all but surely, no lighter atom."""
+
     @property
     @abstractmethod
     def _log_knee(self) -> float:
-        """A log weight below which the density soon becomes a pure power."""
+        """A log weight below which the density soon becomes a pure power, or dies away."""
+
+    @property
+    def _peak(self) -> tuple[float, float]:
+        """Where to look for atoms first: a log weight, and a width of at most 1 about it."""
+        return 0.0, 1.0
 
     @property
     @abstractmethod
     def _mean_atoms(self) -> float:
-        """The mean number of atoms, which is infinite unless sigma < 0."""
+        """The mean number of atoms, which may be infinite."""

@@ -20,7 +20,7 @@ from ...base.numerics import (
     log_poisson,
     panel_rule,
 )
-from .base import CRM, positive, require, require_positive_law
+from .base import CRM, PowerLaw, positive, require, require_positive_law
 from .tilted import GGP, require_tilted
 
 
@@ -28,7 +28,7 @@ def _exp(log_w: Real) -> Array:
     return np.exp(np.clip(log_w, -700, 700))
 
 
-class Mixture(CRM):
+class Mixture(CRM, PowerLaw):
     """The atoms of `base`, and Poisson(`beta`) more with weights drawn from `heavy`."""
 
     beta: Real
@@ -46,6 +46,10 @@ class Mixture(CRM):
     @property
     def _mean_atoms(self) -> float:
         return float(self._parts[0]._mean_atoms + self.beta)
+
+    def _none_below(self, log_w: float) -> bool:
+        base, heavy = self._parts
+        return base._none_below(log_w) and bool(self.beta * heavy.cdf(_exp(log_w)) < np.exp(-40))
 
     def _heavy_log_intensity(self, log_w: Real) -> Array:
         with np.errstate(all="ignore"):

@@ -11,12 +11,12 @@ from ...base.numerics import Array, Real, log_gamma_ratio, log_size_factor
 from ...base.seeds import Seed, generator
 from ...data.thinning import Counts, tally
 from . import sampling
-from .base import Process, counts, require
+from .base import PowerLaw, counts, require
 from .tilted import GGP
 
 
 @dataclass(frozen=True)
-class PitmanYor(Process):
+class PitmanYor(PowerLaw):
     """The Pitman-Yor process, for sigma in [0, 1) and theta > -sigma.
 
     It is not a completely random measure, so it has no Lévy density, psi or kappa.

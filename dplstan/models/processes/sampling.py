@@ -25,11 +25,13 @@ _STEPS = 2.0 ** np.arange(-4, 11, 0.5)
 
 def highest_atom(process: "CRM") -> float:
     """A log weight above which the chance of any atom is below 1e-15."""
-    log_intensity = process._log_intensity(_PROBES)
+    centre, width = process._peak
+    probes = centre + width * _PROBES
+    log_intensity = process._log_intensity(probes)
     last = np.flatnonzero(log_intensity > min(log_intensity.max(), 0) - 42)[-1]
     if last == len(_PROBES) - 1:
         raise InputError(f"The tail of {process!r} is too heavy to simulate. Raise its exponent.")
-    return float(_PROBES[last + 1])
+    return float(probes[last + 1])
 
 
 def _log_total(terms: Array) -> float:
@@ -45,14 +47,6 @@ class Atoms:
         self.floor = highest_atom(process)
         self.log_weights = process._atoms(self.floor, np.inf, rng)
 
-    @property
-    def exhausted(self) -> bool:
-        """Whether a finite process has, all but surely, no atoms below the floor."""
-        sigma = self.process.sigma
-        if sigma >= 0 or self.floor > self.process._log_knee:
-            return False
-        return bool(self.process._log_intensity(self.floor) - np.log(-sigma) < -40)
-
     def lower(self, limit: float = -np.inf) -> None:
         """Lower the floor, no further than `limit`, until the atoms are a few times as many."""
         if self.log_weights.size > MAX_ATOMS:
@@ -60,9 +54,10 @@ class Atoms:
                 f"This draw needs over {MAX_ATOMS:,} large items, each held in memory. "
                 "Ask for a smaller sample, or lower eta."
             )
-        log_expected = self.process._log_intensity(self.floor - _STEPS) + np.log(_STEPS)
+        steps = self.process._peak[1] * _STEPS
+        log_expected = self.process._log_intensity(self.floor - steps) + np.log(steps)
         allowed = np.maximum.accumulate(log_expected) < np.log(4 * self.log_weights.size + 300)
-        floor = max(self.floor - _STEPS[max(allowed.sum() - 1, 0)], limit)
+        floor = max(self.floor - steps[max(allowed.sum() - 1, 0)], limit)
         more = self.process._atoms(floor, self.floor, self.rng)
         self.floor, self.log_weights = floor, np.append(self.log_weights, more)
 
@@ -110,7 +105,7 @@ class Atoms:
 def largest_atoms(process: "CRM", k: int, rng: np.random.Generator) -> Atoms:
     """At least the k largest atoms, or all that there are."""
     atoms = Atoms(process, rng)
-    while atoms.log_weights.size < k and not atoms.exhausted:
+    while atoms.log_weights.size < k and not process._none_below(atoms.floor):
         atoms.lower()
     return atoms
 

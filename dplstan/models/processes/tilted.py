@@ -21,7 +21,7 @@ from ...base.numerics import (
     log_sum,
     panel_rule,
 )
-from .base import CRM, positive, require
+from .base import CRM, PowerLaw, positive, require
 from .sampling import highest_atom
 
 
@@ -49,7 +49,7 @@ def _ggp_log_psi(sigma: Real, log_u: Real, b: Real) -> Array:
     return integral + log_size_factor(b, sigma) + np.log(b)
 
 
-class TiltMixture(CRM):
+class TiltMixture(CRM, PowerLaw):
     """A process with Lévy density eta w^(-1 - sigma) / Gamma(1 - sigma) ∫ exp(-y w) nu(dy)."""
 
     eta: Real
@@ -116,6 +116,11 @@ class TiltMixture(CRM):
         if self.sigma >= 0:
             return np.inf
         return float(self.eta * np.exp(self._log_moment(self.sigma)) / -self.sigma)
+
+    def _none_below(self, log_w: float) -> bool:
+        if self.sigma >= 0 or log_w > self._log_knee:
+            return False
+        return bool(self._log_intensity(log_w) - np.log(-self.sigma) < -40)
 
     def _atoms(self, low: float, high: float, rng: np.random.Generator) -> Array:
         # Thinning, cell by cell: intensity * w^sigma never increases, which gives the bound.
