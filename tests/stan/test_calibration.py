@@ -11,8 +11,23 @@ import dplstan as dpl
 from dplstan.models.catalogue import MODELS
 from dplstan.sampling import running
 
+pytestmark = pytest.mark.slow
+
 # Few data and wide priors give skewed posteriors, in which a Jacobian matters most.
 PRIORS = dpl.Priors(logit_sigma=(0, 1), log_delta=(0.5, 0.5), log_eta=(2, 3), log_theta=(8, 12))
+
+
+def truths_by_data(spec, simulations, rng):
+    """Draws from the prior, grouped by the data that they gave. Many give only singletons."""
+    found = defaultdict(list)
+    for _ in range(simulations):
+        q = {name: rng.normal(*getattr(PRIORS, name)) for name in spec.priors}
+        truth = {name.split("_")[1]: np.exp(value) for name, value in q.items()}
+        truth["sigma"] = special.expit(q["logit_sigma"])
+        if "delta" in truth:
+            truth["tau"] = truth["sigma"] + truth.pop("delta")
+        found[dpl.simulate(spec.process(**truth), 30, seed=rng)].append(truth)
+    return found
 
 
 def uniformity(model, simulations):
@@ -20,19 +35,15 @@ def uniformity(model, simulations):
 
     They must be so given any feature of the data. Splitting by one keeps opposite errors apart.
     """
-    spec, rng, ranks = MODELS[model], np.random.default_rng(1), defaultdict(list)
-    for _ in range(simulations):
-        q = {name: rng.normal(*getattr(PRIORS, name)) for name in spec.priors}
-        truth = {name.split("_")[1]: np.exp(value) for name, value in q.items()}
-        truth["sigma"] = special.expit(q["logit_sigma"])
-        if "delta" in truth:
-            truth["tau"] = truth["sigma"] + truth.pop("delta")
-        data = dpl.simulate(spec.process(**truth), 30, seed=rng)
-        options = {"chains": 1, "draws": 120, "warmup": 40, "retries": 0, "psi": "grid"}
-        fit = quiet_fit(data, model, priors=PRIORS, seed=rng, **options)
-        for name, value in truth.items():
-            rank = np.sum(fit.draws[name][0, ::3] < value)
-            ranks[name, data.k == data.n].append((rank + rng.random()) / 41)
+    rng, ranks = np.random.default_rng(1), defaultdict(list)
+    for data, truths in truths_by_data(MODELS[model], simulations, rng).items():
+        # Equal data share a fit, in which each truth has 40 draws of its own.
+        options = {"chains": 1, "draws": 120 * len(truths), "warmup": 40, "retries": 0}
+        fit = quiet_fit(data, model, priors=PRIORS, seed=rng, psi="grid", **options)
+        for place, truth in enumerate(truths):
+            for name, value in truth.items():
+                rank = np.sum(fit.draws[name].reshape(-1, 120)[place, ::3] < value)
+                ranks[name, data.k == data.n].append((rank + rng.random()) / 41)
     return min(stats.kstest(values, "uniform").pvalue for values in ranks.values())
 
 
