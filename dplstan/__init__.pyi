@@ -30,6 +30,8 @@ from .models.processes import GGPGeneralizedPareto as GGPGeneralizedPareto
 from .models.processes import GGPInverseGamma as GGPInverseGamma
 from .models.processes import GGPMixture as GGPMixture
 from .models.processes import GGPPareto as GGPPareto
+from .models.processes import Lognormal as Lognormal
+from .models.processes import NegativeBinomial as NegativeBinomial
 from .models.processes import PitmanYor as PitmanYor
 from .models.processes import ScaledGGP as ScaledGGP
 from .models.processes import Stable as Stable

@@ -87,7 +87,16 @@ def test_many_files_and_columns_give_one_table(cli, tmp_path):
 
 @pytest.mark.parametrize("model", MODELS)
 def test_simulate_prints_a_spectrum(cli, model, tmp_path):
-    values = {"sigma": 0.3, "tau": 2, "eta": 50, "theta": 5, "beta": 4, "scale": 2}
+    values = {
+        "sigma": 0.3,
+        "tau": 2,
+        "eta": 50,
+        "theta": 5,
+        "beta": 4,
+        "spread": 1.5,
+        "shape": 0.5,
+        "scale": 2,
+    }
     options = " ".join(f"--{name} {values[name]}" for name in MODELS[model].process_parameters)
     (tmp_path / "out.csv").write_text(cli(f"simulate {model} --n 1e3 --seed 1 {options}"))
     assert dpl.read("out.csv").n == 1000
