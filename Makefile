@@ -5,6 +5,9 @@ VENV ?= .venv
 BUILD ?= build
 DATA ?= moby_dick
 
+# Without bytecode, each process that a test starts would compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: report test quick lint docs test-cmdstan test-cmdstan-all test-r r-help
 
 report: $(VENV)/installed

@@ -22,8 +22,8 @@ uses_cmdstanr <- function(via) {
 stan_script <- function() {
   path <- system.file("stan", "dplstan.R", package = "dplstan")
   if (!nzchar(path)) {
-    refuse("The package was built without its Stan programs. Install pkgbuild, and then the ",
-           "package again, with remotes.")
+    refuse("The package was built without its Stan programs, as happens on Windows. Install ",
+           'pkgbuild, and then run remotes::install_git(url, subdir = "r", force = TRUE).')
   }
   script <- new.env()
   source(path, local = script)

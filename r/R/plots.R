@@ -26,7 +26,7 @@ canvas <- function(x, y, defaults, ...) {
   do.call(graphics::plot, c(list(range(x, finite = TRUE), range(y, finite = TRUE)), settings))
   for (side in which(ticks)) {
     at <- graphics::axTicks(side)
-    graphics::axis(side, at, rounded(at), las = 1)
+    graphics::axis(side, at, rounded(at, drop0trailing = TRUE), las = 1)
   }
 }
 

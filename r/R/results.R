@@ -33,20 +33,21 @@ result <- function(table, class, notes) {
   structure(table, class = c(class, "dpl_table", "data.frame"), notes = notes)
 }
 
-# Three figures, but every digit of a large number, and enough to tell a share from 1.
-rounded <- function(numbers) {
-  near_one <- numbers > 0.99 & numbers < 1
-  digits <- ifelse(near_one, pmin(1 - floor(log10(abs(1 - numbers))), 8), 3)
-  text <- mapply(function(number, digits) {
-    format(number, digits = if (is.na(digits)) 3 else digits, big.mark = ",", decimal.mark = ".",
-           scientific = isTRUE(number != 0 && abs(number) < 1e-4))
-  }, numbers, digits)
-  ifelse(is.na(numbers), "-", as.character(text))
+rounded <- function(numbers, ...) {
+  text <- format(numbers, digits = 3, big.mark = ",", decimal.mark = ".", scientific = FALSE,
+                 trim = TRUE, ...)
+  ifelse(is.na(numbers), "-", text)
 }
 
+# With the decimals that give the interval's width two figures.
 interval <- function(middle, low, high) {
-  text <- sprintf("%s (%s to %s)", rounded(middle), rounded(low), rounded(high))
-  ifelse(is.na(middle), "-", text)
+  decimals <- pmin(pmax(1 - floor(log10(high - low)), 0), 8)
+  decimals[is.na(decimals) | high == low] <- 2
+  show <- function(numbers) {
+    prettyNum(sprintf("%.*f", as.integer(decimals), numbers), big.mark = ",", decimal.mark = ".",
+              preserve.width = "none")
+  }
+  ifelse(is.na(middle), "-", sprintf("%s (%s to %s)", show(middle), show(low), show(high)))
 }
 
 # The table as text, with each band in one column.

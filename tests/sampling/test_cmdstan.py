@@ -18,13 +18,12 @@ from support import PROGRAMS, TYPED, assert_same_posterior, quiet_fit
 
 import dplstan as dpl
 from dplstan.cli import run
-from dplstan.models.catalogue import MAIN_MODELS, MODELS
+from dplstan.models.catalogue import MAIN_MODELS, MODELS, RIVALS
 from dplstan.sampling.convergence import convergence
 from dplstan.sampling.engines import cmdstan
 from dplstan.sampling.engines.stan_csv import read_chains
 
 pytestmark = needs_cmdstan
-RIVALS = ["lognormal", "negative_binomial"]
 
 
 def compiled_model(name):

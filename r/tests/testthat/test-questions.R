@@ -49,7 +49,7 @@ test_that("the diversity of a large sample is near that of its raw shares", {
   expect_equal(found$entropy, vegan::diversity(trees), tolerance = 0.01)
   expect_equal(found$hill_2, vegan::diversity(trees, "invsimpson"), tolerance = 0.01)
   expect_equal(found$richness_at_size, c(vegan::rarefy(trees, 500)), tolerance = 0.02)
-  expect_output(print(found), "entropy +4.2\\d \\(4.2\\d to ")
+  expect_output(print(found), "entropy +4.2\\d+ \\(4.2\\d+ to ")
 })
 
 test_that("each row of a matrix is a sample, and one that is empty costs only itself", {
