@@ -8,8 +8,8 @@ from typing import Any
 from ..base import files
 from ..base.errors import InputError, check_choice
 from ..data import more
-from ..data.spectrum import Source, Spectrum, as_spectrum
-from ..models.catalogue import Model, get_model
+from ..data.spectrum import Source, Spectrum
+from ..models.catalogue import Model
 from ..models.priors import Priors, as_priors
 
 STUDY = "study"  # the program of many samples, which is not a `Model` of one
@@ -60,25 +60,6 @@ def default_more(data: Spectrum, model: Model) -> more.More:
     return more.choose(data)
 
 
-def stan_data(
-    data: Any,
-    model: str = "gbfry",
-    *,
-    priors: str | Priors = "default",
-    psi: str = "integrate_1d",
-    min_count: int | None = None,
-) -> dict[str, Any]:
-    """The data block of a model's Stan programs, as a dict that is ready for JSON.
-
-    Examples
-    --------
-    >>> stan_data([1, 1, 5], "stable")["clusters"]
-    [2.0, 1.0]
-    """
-    spectrum, spec = as_spectrum(data, min_count=min_count), get_model(model)
-    return data_block(default_more(spectrum, spec).counts(spectrum), spec, priors, psi)
-
-
 def data_block(spectrum: Spectrum, spec: Model, priors: str | Priors, psi: str) -> dict[str, Any]:
     check_choice("psi", psi, PSI_METHODS)
     # Floats, because counts pass the range of Stan's integers.
@@ -117,24 +98,3 @@ def from_stan_data(block: Any) -> tuple[Spectrum, Priors]:
             f"Cannot use this as Stan data ({error}). Give the JSON file that Stan ran on, with "
             "sizes, clusters and min_count, or a Spectrum."
         ) from error
-
-
-def export(
-    data: Any,
-    model: str,
-    folder: files.PathLike,
-    *,
-    likelihood: str = "marginal",
-    **options: Any,
-) -> tuple[Path, Path]:
-    """Write a self-contained ``model.stan`` and its ``data.json``, and return their paths.
-
-    The other options are those of `stan_data`.
-    """
-    source = program_source(program_name(get_model(model), likelihood))
-    fields = stan_data(data, model, **options).items()
-    lines = ",\n".join(f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in fields)
-    folder = files.make_folder(folder)
-    paths = folder / "model.stan", folder / "data.json"
-    files.write_together({paths[0]: source, paths[1]: f"{{\n{lines}\n}}\n"})
-    return paths

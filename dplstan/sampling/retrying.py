@@ -57,13 +57,18 @@ class Attempt(NamedTuple):
 
 
 def until_ok(
-    make: Callable[[Attempt], Result], first: Run, retries: int, cost: Callable[[Result], float]
+    make: Callable[[Attempt], Result],
+    first: Run,
+    retries: int,
+    cost: Callable[[Result], float],
+    allowed: float = 8e7,
 ) -> Result:
-    """Sample until a run is ok or the repeats are spent. `cost` is that of one gradient.
+    """Sample until a run is ok or the repeats are spent.
 
-    It returns the last run that finished, or raises the `SamplingError` if none did.
+    `cost` gives that of one gradient, and `allowed` that of all repeats, in microseconds of one
+    core. It returns the last run that finished, or raises the `SamplingError` if none did.
     """
-    result, run, budget = None, first, Budget(first)
+    result, run, budget = None, first, Budget(first, allowed)
     for number in range(1, whole_number("retries", retries, least=0) + 2):
         try:
             result = make(Attempt(number, run, run.draws // first.draws))
@@ -115,9 +120,9 @@ def _remedy(run: Run, result: Sampled, ess: float) -> tuple[Run, float]:
 class Budget:
     """The work left for repeats. It counts gradients, not seconds, so that seeds reproduce."""
 
-    def __init__(self, first: Run) -> None:
+    def __init__(self, first: Run, allowed: float) -> None:
         self.first = first
-        self.left = 8e7 * max(first.chains * first.draws / 2000, 1)
+        self.left = allowed * max(first.chains * first.draws / 2000, 1)
 
     def next_run(
         self, last: Run, result: Result | None, cost: Callable[[Result], float]

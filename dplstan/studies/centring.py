@@ -154,16 +154,14 @@ def _judged(bins: Bins, alone: Array) -> tuple[Mode, Array]:
 @np.errstate(all="ignore")  # a trial step may overflow, and is then halved
 def screen(samples: Mapping[str, Spectrum]) -> tuple[list[str], Mode | None]:
     """The samples that one curve describes, and its mode; none if they are too few."""
-    names, bins = list(samples), Bins(list(samples.values()))
-    alone = evidence_alone(bins)
-    mode, odd = _judged(bins, alone)
-    while odd.any():
-        names, alone = [name for name, out in zip(names, odd, strict=True) if not out], alone[~odd]
-        if len(names) < LEAST_SAMPLES:
-            return [], None
+    names, alone = list(samples), evidence_alone(Bins(list(samples.values())))
+    while len(names) >= LEAST_SAMPLES:
         mode, odd = _judged(Bins([samples[name] for name in names]), alone)
-    gains = mode.evidence.sum() + mode.curve_evidence > alone.sum()
-    return (names, mode) if gains else ([], None)
+        if not odd.any():
+            gains = mode.evidence.sum() + mode.curve_evidence > alone.sum()
+            return (names, mode) if gains else ([], None)
+        names, alone = [name for name, out in zip(names, odd, strict=True) if not out], alone[~odd]
+    return [], None
 
 
 def data_block(samples: Sequence[Spectrum], mode: Mode, times: Sequence[float]) -> dict[str, Any]:

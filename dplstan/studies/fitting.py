@@ -17,6 +17,7 @@ from ..diversity.samples import counts_for_diversity
 from ..models.catalogue import FLEXIBLE
 from ..sampling import engines
 from ..sampling.batches import gather, workers
+from ..sampling.diagnostics import MIN_ESS
 from ..sampling.engines import Run, SamplingError
 from ..sampling.posterior import Posterior
 from ..sampling.programs import STUDY, program_source
@@ -30,6 +31,8 @@ from .study import Study
 PART_SIZE = 150  # a curve gains little from more samples, and each draw would take more steps
 _WORTH_WORKERS = 12  # fits alone; fewer are done before the workers have started
 _UNLIKE = "the shared curve does not describe it"
+_FAR_DEEPER = 200  # times the median size. Such a sample pins the curve where no other sees it.
+_TOO_DEEP = f"it is over {_FAR_DEEPER} times as deep as the median sample"
 _TOO_FEW = f"fewer than {LEAST_SAMPLES} samples could share a curve"
 
 
@@ -62,14 +65,18 @@ def _share(
     samples: dict[str, Spectrum], first: Run, **options: Any
 ) -> tuple[Part | None, dict[str, str]]:
     """A part's run, and the samples that it leaves to be fitted alone."""
+    deep = _FAR_DEEPER * np.median([float(data.n) for data in samples.values()])
+    alone = {name: _TOO_DEEP for name, data in samples.items() if data.n > deep}
     try:
-        names, mode = screen(samples)
+        names, mode = screen({name: data for name, data in samples.items() if name not in alone})
         if mode is None:
             return None, dict.fromkeys(samples, "the samples are too unlike to share a curve")
         part = sample_part({name: samples[name] for name in names}, mode, first, **options)
     except (np.linalg.LinAlgError, SamplingError) as error:
         return None, dict.fromkeys(samples, f"the shared curve could not be fitted ({error})")
-    return part, {name: _UNLIKE for name in samples if name not in part.samples}
+    if part.sampling_problems and options["retries"] and part.size > MIN_ESS:  # it had its chance
+        return None, dict.fromkeys(samples, "the shared curve's fit failed its diagnostics")
+    return part, {name: _UNLIKE for name in samples if name not in part.samples} | alone
 
 
 def _fit_alone(data: Spectrum, seed: int, **options: Any) -> Posterior | str:

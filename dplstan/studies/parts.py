@@ -144,4 +144,5 @@ def sample_part(
             settings=attempt.settings | {"bend": mode.bend, "spread": mode.spread},
         )
 
-    return until_ok(make, first, retries, _step_cost)
+    # Repeats may cost a few times what it would to fit the samples alone.
+    return until_ok(make, first, retries, _step_cost, allowed=5e6 + 7e5 * len(samples))

@@ -173,6 +173,7 @@ class StudyFit:
         *,
         times: float | Iterable[float] | None = None,
         units: int | Iterable[int] | None = None,
+        at_least: int = 1,
         progress: Progress = None,
     ) -> pd.DataFrame:
         """The distinct items and the coverage, with a row for each sample and effort.
@@ -180,7 +181,7 @@ class StudyFit:
         The arguments and the columns are those of `predict_many`. Further data are taken to come
         from each sample's own pool; for incidence data, from new units.
         """
-        question = Question(n=n, times=times, units=units)
+        question = Question(n=n, times=times, units=units, at_least=at_least)
         return self._table(partial(_forecast_rows, question=question), "Forecasts", progress)
 
     def to_arviz(self) -> Any:
