@@ -21,7 +21,8 @@ TYPED = {"J": 4, "sizes": [1, 2, 3, 70], "clusters": [120, 31, 9, 1], "min_count
          "psi_on_grid": 0,
          "prior_logit_sigma": [0, 1], "prior_log_delta": [0, 1], "prior_log_eta": [0, 10],
          "prior_log_theta": [0, 10], "prior_log_tau": [0, 1], "prior_log_beta": [0, 10],
-         "prior_log_scale": [0, 10], "prior_log_spread": [0.5, 0.75], "prior_log_shape": [0, 1.5]}  # fmt: skip
+         "prior_log_scale": [0, 10],
+         "prior_log_spread": [0.5, 0.75], "prior_log_shape": [0, 1.5]}  # fmt: skip
 
 needs_shared = pytest.mark.skipif(
     not SHARED.is_dir(), reason="the real data and reference values in ../shared are absent"
