@@ -45,7 +45,7 @@ def some(names: Iterable[Any], most: int = 6) -> str:
 
 
 def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def with_types(table: pd.DataFrame) -> pd.DataFrame:

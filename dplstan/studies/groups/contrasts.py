@@ -55,7 +55,7 @@ class Contrast:
     def step(self) -> float:
         """A round rise in a column of numbers, of the order of its range; 1 for groups."""
         group = self.design.group
-        return 1 if group.levels else 10 ** np.floor(np.log10(np.ptp(group.values) / 2))
+        return 1 if group.levels else 10 ** np.floor(np.log10(np.ptp(group.values)))
 
 
 def compare_groups(
@@ -198,8 +198,8 @@ def _doubts(design: Design, values: pd.DataFrame) -> list[str]:
     if design.unit == "observation" and values["richness"].median() > _CEILING * design.size:
         return [
             f"At {size} nearly every observation is a different item, so the measures are at "
-            "their ceiling: the ratios understate any difference, and the p-values are less sure. "
-            "--n sets a larger size, and leaves out the samples below it."
+            "their ceiling. The ratios understate any real difference, and the p-values may be far "
+            "too small. --n sets a larger size, and leaves out the samples below it."
         ]
     if design.unit == "observation" and design.size < _TELLING:
         return [

@@ -13,6 +13,7 @@ from .contrasts import MEASURES, Contrast
 from .variables import SHARED_UNIT
 
 TITLES = dict(zip(MEASURES, ("richness", "Hill 1", "Hill 2"), strict=True))
+_OPENINGS = TITLES | {"hill_1": "Hill 1 (Shannon)", "hill_2": "Hill 2 (Simpson)"}
 KEY = (
     "Richness counts the items. Hill 1 and Hill 2 are numbers of equally common items that would "
     "be as diverse: the exponential of Shannon's entropy, and the inverse of Simpson's index, "
@@ -70,7 +71,7 @@ def _richness(row: _Row, rise: str) -> str:
 
 
 def _hill(row: _Row, of_groups: bool) -> str:
-    title, where = TITLES[row.measure], f"in {row.level}" if of_groups else "for each such rise"
+    title, where = _OPENINGS[row.measure], f"in {row.level}" if of_groups else "for each such rise"
     if math.isnan(row.p):
         return _constant(row)
     if row.p < 0.05:
@@ -84,7 +85,7 @@ def _constant(row: _Row) -> str:
 
 
 def _many_pairs(found: list[_Row]) -> str:
-    title, bases = TITLES[found[0].measure], {row.against for row in found}
+    title, bases = _OPENINGS[found[0].measure], {row.against for row in found}
     pairs = f"comparisons with {bases.pop()}" if len(bases) == 1 else "pairs of groups"
     tested = [row.upward() for row in found if not math.isnan(row.p)]
     if not tested:
@@ -115,7 +116,7 @@ def _amount(row: _Row) -> str:
         return f"{_times(row.ratio)} times {what}"
     if title == "richness":
         return f"{_change(row.ratio, 'fewer', 'more')} items"
-    return f"a {title} {_change(row.ratio)}"
+    return f"{_change(row.ratio)} {title}"
 
 
 def _span(row: _Row) -> str:
@@ -163,6 +164,16 @@ def rows(contrast: Contrast) -> list[dict[str, str]]:
     return shown
 
 
+def rows_by_pair(contrast: Contrast) -> list[dict[str, str]]:
+    """The same, with a pair's measures side by side."""
+    pairs: dict[tuple[str, str], dict[str, str]] = {}
+    for row in rows(contrast):
+        measure, level, against, ratio, p = row.values()
+        cells = pairs.setdefault((level, against), {"level": level, "against": against})
+        cells |= {f"ratio of {measure}": ratio, f"p, {measure}": p}
+    return list(pairs.values())
+
+
 def notes(contrast: Contrast, metadata: pd.DataFrame) -> list[str]:
     """How the columns were taken, and what hints that the samples are not independent."""
     design, said = contrast.design, []
@@ -195,14 +206,18 @@ def notes(contrast: Contrast, metadata: pd.DataFrame) -> list[str]:
     return said
 
 
+def rarefied(size: int, unit: str) -> str:
+    return (
+        "To remove the effect of unequal depth, each sample's richness and Hill numbers of orders "
+        f"1 and 2 were rarefied analytically to {count(size, unit)} (Hurlbert 1971; Chao et al. "
+        "2014)."
+    )
+
+
 def method(contrast: Contrast) -> str:
     """A paragraph for a paper."""
     design = contrast.design
-    group, size = design.group, count(design.size, design.unit)
-    text = (
-        f"To remove the effect of unequal depth, the richness and the Hill numbers of orders 1 and "
-        f"2 of each sample were rarefied analytically to {size} (Hurlbert 1971; Chao et al. 2014). "
-    )
+    group, text = design.group, rarefied(design.size, design.unit) + " "
     if design.left_out:
         total = len(design.samples) + len(design.left_out)
         text += f"Of {total:,} samples, {len(design.samples):,} were compared; the rest "

@@ -1,0 +1,80 @@
+"""The page of a study."""
+
+import warnings
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from ..base.errors import muted, warn
+from ..base.progress import Progress
+from ..plots import studies as plots
+from ..studies.fitting import fit_study
+from ..studies.result import StudyFit
+from ..studies.groups import wording
+from ..studies.overview import Overview, understood
+from ..studies.study import Study
+from .page import Page
+
+_DESIGN = ("group", "adjust", "n", "against", "average")
+
+
+def report_study(
+    source: Study | StudyFit,
+    page: Page,
+    *,
+    times: float | Iterable[float] | None = None,
+    command: str | None = None,
+    progress: Progress = None,
+    **options: Any,
+) -> StudyFit:
+    """`report`, for a study or its fit. Options other than those of a contrast go to the fit."""
+    design = {name: options.pop(name) for name in _DESIGN if name in options}
+    if isinstance(source, StudyFit) and (unused := options.keys() - {"seed"}):
+        raise TypeError(f"The study is already fitted, so {unused.pop()}= cannot be used.")
+    found = Overview(source if isinstance(source, Study) else source.study, **design)
+    with muted():
+        fit = (
+            fit_study(source, progress=progress, **options) if isinstance(source, Study) else source
+        )
+    found.add(fit, times, progress)
+    for doubt in found.warnings:
+        warn(doubt)
+    given = design | {"times": times} | options | {"seed": fit.seed, "engine": fit.engine}
+    arguments = ", ".join(f"{key}={value!r}" for key, value in given.items() if value is not None)
+    call = f"dplstan.report(study, {Path(page.path).name!r}, {arguments})"
+    write(found, page, command or call, progress)
+    return fit
+
+
+def write(found: Overview, page: Page, command: str, progress: Progress) -> None:
+    contrast = found.contrast
+    recipes: dict[str, Callable[[], Figure]] = {}
+    tables = {"samples": found.table()}
+    if contrast or (found.members() and len(found.means())):
+        recipes["groups"] = partial(plots.samples_by_group, found)
+    if contrast:
+        tables["contrasts"] = contrast.ratios()
+        recipes |= {"ratios": partial(plots.ratios, contrast)} if contrast.pairs > 1 else {}
+    if found.fitted():
+        recipes["depth"] = partial(plots.depth, found)
+    if found.members():
+        tables["groups"] = found.means()
+    # The browser sets the figures' text, so names in any script are legible.
+    with matplotlib.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
+        if not page.figures:
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+        page.write(
+            "study.html",
+            recipes,
+            tables,
+            progress,
+            found=found,
+            name=Path(found.study.source.name).name or "the study",
+            understood=understood(found.study),
+            wording=wording,
+            command=command,
+        )

@@ -1,0 +1,263 @@
+"""All that the command and the page say of a study: its groups, and each of its samples."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ..base import display
+from ..base.errors import InputError, muted, whole_number
+from ..base.progress import Progress
+from ..data.common_size import common_size, diversity_at, size_of
+from .groups import wording
+from .groups.contrasts import MEASURES, Contrast, compare_groups
+from .groups.design import Unreplicated
+from .groups.variables import Columns, Variable, each, grouping
+from .metadata import as_text, count, some
+from .study import Study
+
+if TYPE_CHECKING:
+    from .result import StudyFit
+
+Row = dict[str, Any]
+TIMES = (2, 10)
+_ESTIMATES = ("coverage_", "entropy_", "hill_1_", "hill_2_")
+_FEW_GROUPS = 5  # with a sample each, so few are a study without replicates, not a column of ids
+_WELL_COVERED = 0.9
+
+
+class Overview:
+    """Making one compares the groups, which is quick and may be refused. `add` then takes a fit.
+
+    `at_size` has the measures of each sample that reaches the common `size`, and `left_out` says
+    why the others do not take part.
+    """
+
+    def __init__(
+        self, study: Study, group: Columns | None = None, n: int | None = None, **design: Any
+    ) -> None:
+        self.study = study
+        self.fit: StudyFit | None = None
+        self.group: Variable | None = grouping(study.metadata, group) if each(group) else None
+        self.contrast: Contrast | None = None
+        self.warnings = [*study.source.warnings, *study.warnings]
+        self.unit = "unit" if any(data.units for data in study.samples.values()) else "observation"
+        self.estimates: dict[str, Row] = {}
+        self.forecasts: dict[str, list[Row]] = {}
+        self.curves: dict[str, Row] = {}
+        if self.group is None and (given := [k for k, v in design.items() if each(v)]):
+            raise InputError(
+                f"--{given[0]} is for comparing groups: name their column with --group."
+            )
+        try:
+            if group and self.group:
+                self.contrast = compare_groups(study, group, n=n, **design)
+        except Unreplicated as error:
+            if len(study.samples) > _FEW_GROUPS:
+                raise
+            self.warnings.append(f"The groups were not compared. {error.args[0]}")
+        if self.contrast:
+            self.size: int | None = self.contrast.design.size
+            self.at_size, self.left_out = self.contrast.values, self.contrast.design.left_out
+            self.warnings += self.contrast.warnings
+        else:
+            self._measure(n)
+
+    def _measure(self, n: int | None) -> None:
+        """Without a contrast, the samples are still put side by side at a common size."""
+        whole = {name: data for name, data in self.study.samples.items() if data.min_count == 1}
+        sizes = {name: size_of(data) for name, data in whole.items()}
+        self.size = n and whole_number("The common size", n)
+        self.size = self.size or (common_size(sizes)[0] if sizes else None)
+        size = self.size or 0
+        if size > max(sizes.values(), default=0):
+            raise InputError(f"No whole sample has {count(size, self.unit)}. Give a smaller --n.")
+        kept = [name for name in sizes if sizes[name] >= size]
+        self.at_size = pd.DataFrame([diversity_at(whole[s], size) for s in kept], kept, MEASURES)
+        self.left_out = {
+            s: f"It has only {count(v, self.unit)}." for s, v in sizes.items() if v < size
+        }
+        self.left_out |= dict.fromkeys(self.study.empty, "It has no counts.")
+
+    def add(
+        self, fit: "StudyFit", times: float | Iterable[float] | None, progress: Progress
+    ) -> None:
+        """Take each sample's diversity and forecasts from the fit."""
+        with muted():  # it speaks of a common size of its own, which is not used here
+            diversity = fit.diversity(progress=progress)
+        with muted() as doubts:
+            ahead = fit.predict(times=times or TIMES, progress=progress)
+        self.fit, self.curves = fit, diversity.attrs.pop("curves", {})
+        self.estimates = {row["data"]: row for row in diversity.to_dict("records")}
+        for row in ahead[~ahead["error"].astype(bool)].to_dict("records"):
+            self.forecasts.setdefault(row["data"], []).append(row)
+        if failed := {name: row["error"] for name, row in self.estimates.items() if row["error"]}:
+            doubts.append(
+                f"There are no estimates for {some(failed)}. {next(iter(failed.values()))}"
+            )
+        self.warnings = list(dict.fromkeys([*self.warnings, *fit.warnings, *doubts]))
+
+    @property
+    def ok(self) -> bool:
+        return self.fit is None or (self.fit.ok and len(self.fitted()) == len(self.estimates))
+
+    def fitted(self) -> dict[str, Row]:
+        """The estimates of the samples whose fit did not fail."""
+        return {name: row for name, row in self.estimates.items() if not row["error"]}
+
+    def members(self) -> dict[str, list[str]]:
+        return self.group.members() if self.group else {}
+
+    def records(self) -> list[Row]:
+        """A flat row for each sample, with a band as four columns."""
+        at_size, found = self.at_size.to_dict("index"), []
+        groups = self.group.values.to_dict() if self.group else {}
+        for name, data in self.study.samples.items():
+            row: Row = {"sample": name} | ({"group": groups.get(name)} if self.group else {})
+            row |= {"n": data.n, "k": data.k} | ({"units": data.units} if data.units else {})
+            row["common_size"] = self.size
+            row |= {f"rarefied_{m}": at_size.get(name, {}).get(m) for m in MEASURES}
+            row["left_out"] = self.left_out.get(name, "")
+            if self.fit:
+                estimates = self.estimates[name]
+                row |= {
+                    k: v
+                    for k, v in estimates.items()
+                    if k.startswith(_ESTIMATES) and "_at_" not in k
+                }
+                row |= {"fitted_alone": self.fit.alone.get(name, "")}
+                row |= {"ok": bool(estimates["ok"]), "error": estimates["error"]}
+            found.append(row)
+        return found
+
+    def table(self) -> pd.DataFrame:
+        """The records and the forecasts, for a spreadsheet."""
+        return pd.DataFrame(
+            row
+            | {
+                f"k_at_{ahead['times']:g}_times_{q}": ahead[f"k_{q}"]
+                for ahead in self.forecasts.get(row["sample"], [])
+                for q in ("q2.5", "q50", "q97.5")
+            }
+            for row in self.records()
+        )
+
+    def sample_rows(self, brief: bool = False) -> list[dict[str, str]]:
+        """The table of samples, as it is printed. A `brief` one fits a terminal."""
+        shown = []
+        for row in self.records():
+            cells = {"sample": row["sample"]}
+            cells |= {"group": as_text(row["group"]) or "-"} if self.group else {}
+            cells |= {f"{self.unit}s": f"{row.get('units', row['n']):,}", "items": f"{row['k']:,}"}
+            for measure in MEASURES[: 0 if not self.size else 1 if brief else None]:
+                title = f"{wording.TITLES[measure]} at {self.size:,}"
+                cells[title] = display.number(row[f"rarefied_{measure}"], 3)
+            if self.fit and not row["error"]:
+                cells["coverage"] = _as_percent(row, brief)
+                cells["entropy"] = display.band_in(row, "entropy")
+                for ahead in self.forecasts.get(row["sample"], [])[-1 if brief else 0 :]:
+                    cells[f"items at {ahead['times']:g}× effort"] = display.band_in(ahead, "k")
+            shown.append(cells | ({"ok": display.number(row["ok"])} if not self.ok else {}))
+        titles = max(shown, key=len)
+        return [{title: cells.get(title, "-") for title in titles} for cells in shown]
+
+    def means(self) -> pd.DataFrame:
+        """Each group's geometric means at the common size, over its replicates."""
+        logs, over = (
+            np.log(self.at_size.astype(float)),
+            self.contrast and self.contrast.design.average,
+        )
+        levels = self.group.values if self.group else pd.Series()
+        if over:
+            logs, levels = logs.groupby(over.values).mean(), levels.groupby(over.values).first()
+        return np.exp(logs.groupby(levels).mean()).rename_axis("group")
+
+    def group_rows(self) -> list[dict[str, str]]:
+        """The table of groups, as it is printed."""
+        shown, means = [], self.means().to_dict("index")
+        for level, names in self.members().items():
+            sizes = [size_of(self.study.samples[name]) for name in names]
+            cells = {"group": level, "samples": f"{len(names):,}"}
+            if self.contrast and self.left_out:
+                cells["compared"] = f"{sum(name not in self.left_out for name in names):,}"
+            cells[f"median {self.unit}s"] = display.whole(float(np.median(sizes)))
+            for measure in MEASURES if self.size else ():
+                mean = means.get(level, {}).get(measure)
+                cells[f"{wording.TITLES[measure]} at {self.size:,}"] = display.number(mean, 3)
+            shown.append(cells)
+        return shown
+
+    def sentences(self) -> list[str]:
+        """The answer, in a few short paragraphs."""
+        said = []
+        if self.contrast:
+            said = wording.sentences(self.contrast)
+            said = said if self.contrast.pairs > 1 else [" ".join(said)]
+        elif len(richness := self.at_size["richness"]) > 1:
+            said.append(
+                f"At {count(self.size or 0, self.unit)} a sample, {len(richness):,} samples have "
+                f"from {display.number(richness.min(), 3)} items ({richness.idxmin()}) to "
+                f"{display.number(richness.max(), 3)} ({richness.idxmax()})."
+                + f" Left out as smaller: {some(self.left_out)}."
+                * bool(self.left_out)
+            )
+        return said + ([self._completeness()] if self.fitted() else [])
+
+    def _completeness(self) -> str:
+        coverage = np.array([row["coverage_q50"] for row in self.fitted().values()])
+        text = (
+            f"The median sample has a coverage of {_percent(np.median(coverage))}%: that share of "
+            "further observations would be of items already seen."
+        )
+        if 0 < (poor := (coverage < _WELL_COVERED).sum()) < coverage.size / 2:
+            text += f" It is under {_WELL_COVERED:.0%} in {count(poor, 'sample')}."
+        last = [(rows[-1], self.study.samples[name]) for name, rows in self.forecasts.items()]
+        if last and (times := last[0][0]["times"]) > 1:
+            gain = np.median([ahead["k_q50"] / data.k for ahead, data in last])
+            more = f"{gain:,.1f} times as many" if gain >= 2 else f"about {gain - 1:.0%} more"
+            text += f" With {times:g} times the effort, a sample would show {more} items."
+        return text
+
+    def notes(self) -> list[str]:
+        """What was assumed, and what to try next."""
+        if self.contrast:
+            return wording.notes(self.contrast, self.study.metadata)
+        metadata = self.study.metadata
+        useful = [title for title in metadata if 1 < metadata[title].nunique() < len(metadata)]
+        if self.group or (len(metadata.columns) and not useful):
+            return []
+        if useful:
+            return [f"To compare groups, name their column with --group: {some(useful, 12)}."]
+        return ["To compare groups, give a table of the samples with --metadata and --group."]
+
+
+def understood(study: Study) -> list[str]:
+    """What was read, and then the reader's notes."""
+    source, spectra = study.source, study.samples.values()
+    sizes = sorted(map(size_of, spectra))
+    unit = "unit" if any(data.units for data in spectra) else "observation"
+    span = f"{sizes[0]:,} to " * (sizes[0] < sizes[-1]) + count(sizes[-1], unit)
+    how = f" as {source.format}" * bool(source.format) + f" ({source.tool})" * bool(source.tool)
+    lines = [
+        f"Read {source.name or 'the study'}{how}: {count(len(sizes), 'sample')} of {span}, "
+        f"{sum(data.n for data in spectra):,} in all.",
+        *source.notes,
+    ]
+    return lines + [f"Metadata: {some(study.metadata, 12)}."] * bool(len(study.metadata.columns))
+
+
+def _percent(share: float) -> str:
+    """With the decimals that keep it from 100."""
+    return (
+        "over 99.99"
+        if share > 0.99995
+        else f"{100 * share:.{int(share > 0.9) + int(share > 0.999)}f}"
+    )
+
+
+def _as_percent(row: Row, brief: bool) -> str:
+    median, low, high = (100 * row[f"coverage_{q}"] for q in ("q50", "q2.5", "q97.5"))
+    decimals = 1 + (median > 99.9)
+    band = "" if brief else f" ({low:.{decimals}f} to {high:.{decimals}f})"
+    return f"{median:.{decimals}f}%{band}"
