@@ -65,9 +65,9 @@ def diversity_many(
     pandas.DataFrame
         A row a sample. Each of these has a ``_mean``, ``_q2.5``, ``_q50`` and ``_q97.5``:
         ``entropy`` (in nats), ``hill_1``, ``hill_2``, ``coverage`` and ``total``, which is NaN
-        unless discovery levels off; ``richness_at_size``, ``hill_1_at_size``, ``hill_2_at_size``
-        and ``evenness_at_size``; and ``richness_at_coverage``. ``richness_at_least`` is a lower
-        bound on the total.
+        if ``why_no_total`` gives a reason; ``richness_at_size``, ``hill_1_at_size``,
+        ``hill_2_at_size`` and ``evenness_at_size``; and ``richness_at_coverage``.
+        ``richness_at_least`` is a lower bound on the total.
 
     See Also
     --------

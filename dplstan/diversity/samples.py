@@ -55,7 +55,7 @@ def diversity_row(
     bands = {"entropy": band(population.entropy), "coverage": band(population.coverage)}
     bands |= {f"hill_{order}": band(population.hill(order)) for order in (1, 2)}
     row |= display.flatten(bands | {"total": in_all.total or _NO_TOTAL})
-    row["richness_at_least"] = in_all.at_least
+    row |= {"why_no_total": in_all.why_not, "richness_at_least": in_all.at_least}
     if size:
         if size > FARTHEST * sizes.present:
             warn(f"The size {size:,} is over {FARTHEST:,} times the data's: take it as a guess.")

@@ -140,12 +140,12 @@ class OtherSizes:
     def richness_at_coverage(self, coverage: float) -> Stats:
         """The items in a sample that is just large enough for this coverage."""
         draws = self._fresh_at_coverage(coverage)
-        if not self.is_complete:
-            return _band(draws)
-        if coverage <= (own := sample_coverage(self.data)):
-            return _band(_about(draws, self._rarefied_to(coverage)))
-        gap = self.data.k / np.median(self._fresh_at_coverage(max(own, 1e-9)))
-        return _band(draws * gap ** ((1 - coverage) / (1 - own)))
+        if self.is_complete and coverage <= (own := sample_coverage(self.data)):
+            draws = _about(draws, self._rarefied_to(coverage))
+        elif self.is_complete:
+            gap = self.data.k / np.median(self._fresh_at_coverage(max(own, 1e-9)))
+            draws = draws * gap ** ((1 - coverage) / (1 - own))
+        return _band(draws if self.data.units else np.maximum(draws, 1))
 
 
 def _band(draws: Array) -> Stats:

@@ -86,6 +86,7 @@ def _once(fits: list[Posterior], factor: float, rng: np.random.Generator, at_lea
         forecast = predict(weighted, rng, times=times, at_least=at_least).iloc[0]
     mean, low, high = forecast[["k_mean", "k_q2.5", "k_q97.5"]]
     then, now = (seen_at_least(fit.fitted, at_least) for fit in (refits[0], fits[0]))
+    fewest = 1 if at_least == 1 else 20  # the error in a handful of repeats is only chance
     return _Trial(
         factor=factor,
         n_thinned=round(data.n / times),
@@ -94,7 +95,7 @@ def _once(fits: list[Posterior], factor: float, rng: np.random.Generator, at_lea
         k_mean=mean,
         k_low=low,
         k_high=high,
-        error=(mean - now) / (now - then) if now > then else np.nan,
+        error=(mean - now) / (now - then) if now - then >= fewest else np.nan,
         covered=low <= now <= high,
         converged=len(refits) == len(fits) and all(map(chains_agree, refits)),
     )

@@ -22,7 +22,7 @@ def allowance(times: Real, fit: Posterior, at_least: int = 1) -> Real:
     reach = np.log10(np.clip(times, 1, FARTHEST))
     by_kind = {"pool": 0, "units": 0.1 * np.sqrt(reach), "stream": 0.17}[fit.more]
     in_a_study = fit.settings.get("spread", 0) / 2 * reach
-    for_repeats = 0.1 * reach / at_least**2 if at_least > 1 else 0
+    for_repeats = 0.12 * reach / at_least**2 if at_least > 1 else 0
     return 0.02 * reach**2 + by_kind + in_a_study + for_repeats
 
 

@@ -30,7 +30,9 @@ class RepeatsFuture(CurveFuture):
     ) -> None:
         super().__init__(fit, count, total, rng)
         # A count of r tells a weight to one part in root r, which a cell must resolve.
-        self.curve = curve = self.curve.refined(math.ceil(math.sqrt(least) / 4))
+        self.curve = curve = self.curve.refined(
+            math.ceil(0.99 * self.curve.step * math.sqrt(least))
+        )
         self.at_least, data = least, fit.fitted
         self._present, short = seen_at_least(data, least), data.sizes < least
         unlisted = np.arange(min(data.min_count, least))

@@ -7,13 +7,18 @@ import numpy as np
 from ..base import display, seeds
 from ..base.errors import InputError
 from ..data.more import incidence_units
-from ..data.spectrum import as_spectrum
-from ..sampling.diagnostics import Stats, band
+from ..data.spectrum import as_spectrum, cut_warning
+from ..sampling.diagnostics import Stats, band, stray_singletons
 from ..sampling.posterior import Posterior
 from .curve_future import FARTHEST, curve_of, model_error
 
 _LEVEL = 1.1  # discovery has levelled off if the last tenfold of effort adds less than 10%
+_EFFORTS = (5, 20, FARTHEST // 10, FARTHEST)
 _DRAWS, _SAMPLES_A_DRAW = 2000, 2
+_NO_TOTAL = {
+    "not levelled off": "Discovery has not levelled off",
+    "rare items missing": "The rarest items seem to have been filtered out",
+}
 
 
 def chao1(data: Any) -> float:
@@ -39,13 +44,14 @@ class Richness(NamedTuple):
 
     at_least: int
     total: Stats | None
+    why_not: str = ""  # a key of `_NO_TOTAL`
 
     @property
     def sentence(self) -> str:
         if self.total is None:
             return (
-                "Discovery has not levelled off, so there is no estimate of the total. There are "
-                f"at least {self.at_least:,} items in all."
+                f"{_NO_TOTAL[self.why_not]}, so there is no estimate of the total. There are at "
+                f"least {self.at_least:,} items in all."
             )
         total = display.band_in(display.flatten({"k": self.total}), "k")
         return f"Discovery levels off, at a total of about {total} items."
@@ -59,14 +65,20 @@ def richness(fit: Posterior) -> Richness:
     """
     rng, data = seeds.for_answer(fit.seed, None, "richness"), fit.data
     curve = curve_of(fit, _DRAWS, rng)
-    near, far, last = (curve.new_items(t, data.min_count) for t in (5, FARTHEST / 10, FARTHEST))
-    student = rng.standard_t(3, (_DRAWS * _SAMPLES_A_DRAW // near.size, near.size))
+    new = {times: curve.new_items(times, data.min_count) for times in _EFFORTS}
+    far, last = new[FARTHEST // 10], new[FARTHEST]
+    student = rng.standard_t(3, (_DRAWS * _SAMPLES_A_DRAW // last.size, last.size))
 
-    def found(new: np.ndarray, times: float) -> np.ndarray:
-        return data.k + rng.poisson(np.minimum(new * model_error(times, fit, student), 1e18))
+    def found(efforts: tuple[int, ...]) -> np.ndarray:
+        """As in a forecast, the allowance takes back nothing that a lesser effort has found."""
+        means = np.max([new[times] * model_error(times, fit, student) for times in efforts], axis=0)
+        return data.k + rng.poisson(np.minimum(means, 1e18))
 
-    bound = int(np.quantile(found(near, 5), 0.01, method="lower"))
-    if data.k + np.median(last) >= _LEVEL * (data.k + np.median(far)):
-        return Richness(bound, None)
+    bound = int(np.quantile(found(_EFFORTS[:1]), 0.01, method="lower"))
+    if cut_warning(data) or stray_singletons(data):  # the filter would pass for an end
+        return Richness(bound, None, "rare items missing")
+    drifts = fit.drift and fit.drift.is_real
+    if drifts or data.k + np.median(last) >= _LEVEL * (data.k + np.median(far)):
+        return Richness(bound, None, "not levelled off")
     # The allowance has no mean, so the mean is without it.
-    return Richness(bound, band(found(last, FARTHEST)) | {"mean": data.k + float(last.mean())})
+    return Richness(bound, band(found(_EFFORTS)) | {"mean": data.k + float(last.mean())})

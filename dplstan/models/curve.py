@@ -161,4 +161,4 @@ class Curve:
 
     def exponent(self) -> tuple[Array, Array]:
         """The weights between the cells, and the local exponent -d log f / dx at each."""
-        return self.w[:-1] * np.exp(STEP / 2), -np.diff(self.log_f) / STEP
+        return self.w[:-1] * np.exp(self.step / 2), -np.diff(self.log_f) / self.step

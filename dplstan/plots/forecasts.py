@@ -70,5 +70,7 @@ def growth(
         ax.plot(per_observation * ends, y, color=style.VERMILION, label=label, **look)
     labels = {"xlabel": "units" if in_units else "sample size", "ylabel": curve.attrs["counted"]}
     style.finish(ax, title, xscale="log", yscale="log", **labels)
-    ax.set_ylim(bottom=max(ax.get_ylim()[0], 0.5))  # a mean count of repeats can be next to nothing
+    if at_least > 1:  # a small sample has next to no repeats, which log axes cannot show
+        ax.set_ylim(bottom=max(ax.get_ylim()[0], 0.5))
+        ax.set_xlim(left=x[np.argmax(curve["k_q97.5"] > 0)] / 1.5)
     return ax

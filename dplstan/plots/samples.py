@@ -60,10 +60,16 @@ def diversity(table: pd.DataFrame, *, ax: Any = None) -> list[Axes]:
     by_size = dict(zip(_BY_SIZE, others, strict=False))
     ranked = sorted(curves, key=lambda name: -curves[name]["profile"][1][0])
     named = list(curves) if len(curves) <= _MOST_NAMED else [*ranked[:2], *ranked[-2:]]
+    # A failed sample's bands would swamp the others.
+    compared = [name for name in curves if name not in table.attrs.get("left_out", ())] or [*curves]
+    ends = [
+        curves[name]["effort"][end] for name in compared for end in (curves[name]["observed"], -1)
+    ]
     for name, curve in curves.items():
         look: dict[str, Any] = {"color": "0.7", "lw": 0.7}
         if name in named:
             look = {"color": style.COLOURS[named.index(name)], "lw": 1.6, "zorder": 3}
+        if name in named and name in compared:
             shade = {"color": look["color"], "alpha": 0.2, "lw": 0}
             for key, panel in by_size.items():
                 panel.fill_between(curve["effort"], *curve[key][::2], **shade)
@@ -76,7 +82,7 @@ def diversity(table: pd.DataFrame, *, ax: Any = None) -> list[Axes]:
     for key, panel in by_size.items():
         panel.set(xlabel=f"{effort} (dashed: forecast)", ylabel=_BY_SIZE[key])
         _scale(panel, [curve[key][1][curve["observed"]] for curve in curves.values()])
-        if table["n"].max() > 30 * table["n"].min():
+        if max(ends) > 60 * min(ends):
             panel.set_xscale("log")
     profile.set(xlabel="order q (higher weighs common items more)", ylabel="Hill number")
     _scale(profile, [curve["profile"][1][0] for curve in curves.values()])

@@ -134,7 +134,7 @@ def _hump(data: Spectrum) -> str | None:
     )
 
 
-def _stray_singletons(data: Spectrum) -> str | None:
+def stray_singletons(data: Spectrum) -> str | None:
     """Whatever the weights are, random sampling gives K_1 >= 2 K_2^2 / (3 K_3) on average."""
     once, twice, thrice = (float(data.clusters[data.sizes == m].sum()) for m in (1, 2, 3))
     least = min(2 * twice**2 / (3 * (thrice + 2 * np.sqrt(thrice) + 1)), twice)
@@ -152,7 +152,7 @@ def data_doubts(data: Spectrum, *, power_law: bool, abundances: bool = False) ->
 
     The flags say whether the model has a power law, and whether it lets a count be any size.
     """
-    doubts = [cut_warning(data), _stray_singletons(data), _hump(data) if power_law else None]
+    doubts = [cut_warning(data), stray_singletons(data), _hump(data) if power_law else None]
     if abundances and is_presence(data):
         doubts.append(
             "No sample holds an item twice, so these seem to be presences, not abundances. The "

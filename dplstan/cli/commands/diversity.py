@@ -1,6 +1,5 @@
 """dplstan diversity: how diverse each sample is."""
 
-import math
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -19,7 +18,7 @@ def _diversity_document(record: dict[str, Any]) -> dict[str, Any]:
     found = display.nest(record)
     if "hill_1" in found:
         found["hill"] = [{"q": q} | found.pop(f"hill_{q}") for q in (1, 2)]
-    if "total" in found and math.isnan(found["total"]["q50"]):
+    if found.get("why_no_total"):
         found["total"] = None
     return found
 
@@ -27,7 +26,7 @@ def _diversity_document(record: dict[str, Any]) -> dict[str, Any]:
 def _population_cells(row: dict[str, Any]) -> dict[str, str]:
     titles = {"entropy": "entropy", "hill_1": "Hill 1", "hill_2": "Hill 2", "coverage": "coverage"}
     cells = {title: display.band_in(row, name) for name, title in titles.items()}
-    total = "not levelled off" if math.isnan(row["total_q50"]) else display.band_in(row, "total")
+    total = row["why_no_total"] or display.band_in(row, "total")
     return cells | {"total": total, "total at least": display.whole(row["richness_at_least"])}
 
 

@@ -76,7 +76,7 @@ def _one_forecast(
     document = {"n": table.attrs["total"], "k": source.data.k, "seed": source.seed, "ok": source.ok}
     document |= {"weights": outlook.weights, "more": table.attrs["more"]}
     document |= {"assumption": outlook.assumption, "predictions": output.nested(table)}
-    bound, in_all = outlook.in_all or (None, None)
+    bound, in_all, _ = outlook.in_all or (None, None, None)
     document |= {"chao1": outlook.chao, "richness_at_least": bound, "total": in_all}
     document["alternatives"] = {k: output.nested(t) for k, t in outlook.alternatives.items()}
     text = [_forecasts(table), display.wrap(outlook.assumption)]
