@@ -1,4 +1,4 @@
-"""Forecasts and entropy on real spectra, beside other tools.
+"""Forecasts on real spectra, beside other tools.
 
     python benchmarks/forecasts.py FOLDER
 
@@ -15,7 +15,6 @@ from typing import Any
 import joblib
 import numpy as np
 import pandas as pd
-from scipy import special
 
 import dplstan as dpl
 
@@ -45,46 +44,30 @@ def thinning(folder: Path, row: dict[str, Any]) -> dpl.Spectrum:
     return part
 
 
-def raw_entropy(data: dpl.Spectrum) -> float:
-    return float(data.clusters @ special.entr(data.sizes / data.n))
+def thinnings(folder: Path) -> list[dict[str, Any]]:
+    return pd.read_csv(folder / "reference" / "forecasts.csv").to_dict("records")
 
 
-def chao_wang_jost(data: dpl.Spectrum) -> float:
-    """Their (2013) estimator of entropy, with its series summed as an integral."""
-    n, m = data.n, data.sizes.astype(float)
-    seen = data.clusters @ (m / n * (special.digamma(n) - special.digamma(m)))
-    once, twice = (float(data.clusters[data.sizes == size].sum()) for size in (1, 2))
-    if twice:
-        a = 2 * twice / ((n - 1) * once + 2 * twice)
-    else:
-        a = 2 / ((n - 1) * (once - 1) + 2) if once else 1
-    if a == 1:
-        return float(seen)
-    # The sum over j >= 0 of (1 - a)^(j + 1) / (n + j), by Laplace's transform of 1 / (n + j).
-    t = np.exp(np.arange(-60, 5, 0.05)) / n
-    series = 0.05 * np.sum(t * np.exp(-n * t) * (1 - a) / (a - (1 - a) * np.expm1(-t)))
-    return float(seen + once / n * series)
+def study_samples(folder: Path, pattern: str = "*") -> dict[str, pd.DataFrame]:
+    """The rows of sample, item and count of each study in data/studies."""
+    paths = sorted(folder.glob(f"data/studies/{pattern}.counts.csv.gz"))
+    return {path.name.split(".")[0]: pd.read_csv(path) for path in paths}
 
 
-def forecast(part: dpl.Spectrum, n: int, seed: int) -> tuple[dpl.Fit, dict[str, Any]]:
+def fitted(data: dpl.Spectrum, seed: int) -> dpl.Fit:
     with warnings.catch_warnings(action="ignore"):
-        fit = dpl.fit(part, "flexible", seed=seed, cores=1, engine="embedded")
-        found = fit.predict(n).iloc[0].filter(like="k_").to_dict()
-    return fit, found | {"ok": fit.ok, "attempts": fit.settings["attempts"]}
+        return dpl.fit(data, "flexible", seed=seed, cores=1, engine="embedded", progress=False)
+
+
+def forecast(part: dpl.Spectrum, n: int, seed: int, at_least: int = 1) -> dict[str, Any]:
+    fit = fitted(part, seed)
+    with warnings.catch_warnings(action="ignore"):
+        found = fit.predict(n, at_least=at_least).iloc[0].filter(like="k_").to_dict()
+    return found | {"ok": fit.ok, "attempts": fit.settings["attempts"]}
 
 
 def trial(folder: Path, row: dict[str, Any]) -> dict[str, Any]:
-    part = thinning(folder, row)
-    fit, found = forecast(part, row["whole_n"], row["seed"])
-    with warnings.catch_warnings(action="ignore"):
-        entropy = np.log(fit.diversity(1).iloc[0])
-    whole = read(folder / "data" / row["file"])
-    # The whole is a sample too, so its own entropy is known only by an estimate.
-    estimates = {"flexible": entropy["q50"], "CWJ": chao_wang_jost(part), "raw": raw_entropy(part)}
-    for name, truth in {"CWJ": chao_wang_jost(whole), "raw": raw_entropy(whole)}.items():
-        found |= {f"entropy: {k} - whole's {name}": abs(v - truth) for k, v in estimates.items()}
-        found[f"holds whole's {name}"] = entropy["q2.5"] <= truth <= entropy["q97.5"]
-    return row | found
+    return row | forecast(thinning(folder, row), row["whole_n"], row["seed"])
 
 
 def error(table: pd.DataFrame, column: str) -> pd.Series:
@@ -109,7 +92,7 @@ def scores(table: pd.DataFrame) -> pd.Series:
 def equal_items(items: int, depth: int, seed: int) -> dict[str, Any]:
     rng = np.random.default_rng([items, depth, seed])
     data = dpl.Spectrum.from_counts(rng.multinomial(items * depth, np.full(items, 1 / items)))
-    _, found = forecast(data, 20 * data.n, seed)
+    found = forecast(data, 20 * data.n, seed)
     return found | {"items": items, "depth": depth, "error": found["k_q50"] / items - 1}
 
 
@@ -117,16 +100,17 @@ def show(title: str, table: Any) -> None:
     print(f"\n{title}\n{table.round(3).to_string()}", flush=True)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+def command_line(description: str | None) -> tuple[Path, joblib.Parallel]:
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--jobs", type=int, default=-1)
-    parser.add_argument("--csv", help="write every row here")
     arguments = parser.parse_args()
-    folder, run = arguments.folder, joblib.Parallel(arguments.jobs)
+    return arguments.folder, joblib.Parallel(arguments.jobs)
 
-    rows = pd.read_csv(folder / "reference" / "forecasts.csv").to_dict("records")
-    table = pd.DataFrame(run(joblib.delayed(trial)(folder, row) for row in rows))
+
+def main() -> None:
+    folder, run = command_line(__doc__)
+    table = pd.DataFrame(run(joblib.delayed(trial)(folder, row) for row in thinnings(folder)))
     show("The flexible model", table.groupby("factor").apply(scores))
     print(f"ok: {table['ok'].sum()} of {len(table)}; at once: {(table['attempts'] == 1).sum()}")
     names = {"k_q50": "flexible", "k_mean": "its mean"} | RIVALS
@@ -140,17 +124,13 @@ def main() -> None:
     show("Forecasts given", by_factor.count())
     show("Median error by field", misses.groupby([table["factor"], table["field"]]).median())
     show("The flexible model by field", table.groupby(["factor", "field"]).apply(scores))
-    by_factor = table.groupby("factor")
-    entropy, held = (table.filter(like=word).columns for word in ("entropy", "holds"))
-    show("Median error of entropy, in nats", by_factor[entropy].median().T)
-    show("Intervals of entropy", by_factor[held].mean().T)
-    if arguments.csv:
-        table.to_csv(arguments.csv, index=False)
+    signed = pd.DataFrame({name: error(table, column) for column, name in names.items()})
+    show("Median signed error by field", signed.groupby([table["factor"], table["field"]]).median())
 
     pairs = []
     for names_in_pair in PAIRS.items():
         part, whole = (read(folder / "data" / "fields" / f"{name}.csv") for name in names_in_pair)
-        found = forecast(part, whole.n, 1)[1]
+        found = forecast(part, whole.n, 1)
         pairs.append(found | {"k": part.k, "whole_k": whole.k, "times": whole.n / part.n})
     paired = pd.DataFrame(pairs, index=list(PAIRS))
     show("Real pairs", paired.assign(error=error(paired, "k_q50")))
