@@ -35,7 +35,7 @@ def test_every_program_runs_from_typed_data_with_default_settings(name):
     outputs = {column for column in draws.variables if column not in ("z", "grid_load", "log_u")}
     assert outputs == set(MODELS[name].parameters)
     assert all(np.isfinite(draws[column]).all() for column in outputs)
-    assert np.unique(draws["sigma"]).size > 10
+    assert np.unique(draws[MODELS[name].parameters[0]]).size > 10
 
 
 @pytest.mark.parametrize("name", ["gbfry", "pitman_yor", "beta_prime_augmented"])
