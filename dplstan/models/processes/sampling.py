@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 MAX_ATOMS = 20_000_000
 MAX_MEAN = 1e15  # at a fixed time one atom can outweigh int64; its mean count is held here
 _MARGIN = 8.0  # standard deviations: a sample falls short with a chance below exp(-32)
+_MOST_LIGHT = 4096  # the largest mean count that is left to the light atoms' integral
 _PROBES = np.sinh(np.linspace(-12, 12, 161))
 _STEPS = 2.0 ** np.arange(-4, 11, 0.5)
 
@@ -67,7 +68,7 @@ class Atoms:
         upper = 2 * np.log(np.arange(4, root, 0.75)) - log_t
         top = upper[0] if upper.size else self.floor
         lower = np.arange(min(top, -log_t, self.process._log_knee) - 30, top - 0.01, 0.5)
-        return self.process._light_rule(np.unique([*lower, *upper, self.floor]))
+        return self.process._light_rule(np.concatenate([lower, upper, [self.floor]]))
 
     def log_moments(self) -> tuple[float, float]:
         """log mean and log variance of the total weight, given the atoms above the floor."""
@@ -78,7 +79,7 @@ class Atoms:
 
     def suffice(self, log_t: float) -> bool:
         """Whether the light atoms are cheaper to count at time t than to go on drawing."""
-        return self.floor + log_t <= np.log(np.clip(self.log_weights.size / 8, 64, 4096))
+        return self.floor + log_t <= np.log(min(max(self.log_weights.size / 8, 64), _MOST_LIGHT))
 
     def heavy_counts(self, log_t: float) -> Counts:
         sizes = self.rng.poisson(np.exp(np.minimum(self.log_weights + log_t, np.log(MAX_MEAN))))
@@ -135,6 +136,9 @@ def sample_of_size(process: "CRM", n: int, rng: np.random.Generator) -> Counts:
             continue  # a finite process is conditioned on having an atom
         while not atoms.suffice(log_t := _log_time_for(n, atoms)):
             atoms.lower(np.log(48) - log_t)
+            # The time hardly changes, so it is not worked out again until the floor is near.
+            while np.log(2 * _MOST_LIGHT) < atoms.floor + log_t < np.inf:
+                atoms.lower(np.log(48) - log_t)
         sizes, clusters = tally(atoms.heavy_counts(log_t), atoms.light_counts(log_t))
         if sizes @ clusters >= n:
             return subsample((sizes, clusters), n, rng)
