@@ -32,15 +32,51 @@ def inverse_gamma(tau, scale=1):
     return lambda w: scale**tau * w ** (-1 - tau) * mp.exp(-min(scale / w, 1e6)) / mp.gamma(tau)
 
 
+def poisson_lognormal(m, log_u, spread, at_least=False):
+    """log P(count = m), or log P(count >= m), about the peak that a bisection finds."""
+    m, low, high = mp.mpf(m), -1000, 100
+    for _ in range(70):
+        peak = (low + high) / mp.mpf(2)
+        rising = m - mp.exp(peak) - (peak - log_u) / spread**2 > 0
+        low, high = (peak, high) if rising else (low, peak)
+
+    def f(x):
+        with mp.workdps(30):
+            poisson = mp.exp(max(m * x - mp.exp(min(x, 50)) - mp.loggamma(m + 1), -1e13))
+            if at_least:  # the m-th point comes at exp(x), and the weight is above that
+                return m * poisson * mp.ncdf(log_u, x, spread)
+            return poisson * mp.npdf(x, log_u, spread)
+
+    width = 1 / mp.sqrt(mp.exp(peak) + spread**-2)
+    points = [peak + width * j for j in (-100, -25, -8, -2, 0, 2, 8, 25)]
+    points = sorted(points + [mp.log(m) + j / mp.sqrt(m) for j in (-40, -8, -2, 0, 2, 8)])
+    scale = max(map(f, points))
+    with mp.workdps(13):
+        area = mp.quad(lambda x: f(x) / scale, points, method="gauss-legendre")
+    return float(mp.log(scale * area))
+
+
+def lognormal(spread, eta=1):
+    return lambda w: eta * mp.npdf(mp.log(w), 0, spread) / w
+
+
+def gamma(shape, eta=1):
+    return lambda w: eta * w ** (shape - 1) * mp.exp(-min(w, 1e6)) / mp.gamma(shape)
+
+
 def _over_log_weight(f, m, u, marks=(), low=-400):
     """The integral of f(w) dw, split about the Poisson peak m / u and about w = 1."""
     peak, width = mp.log(mp.mpf(m) / u), 1 / mp.sqrt(m)
     points = [peak + width * j for j in (-30, -9, -3, 0, 3, 9)] + [-100, -20, -3, 0, 3, 20, 400]
     points = sorted({low, *(p for p in [*points, *map(mp.log, marks)] if p > low)})
     scale = max(f(mp.exp(p)) * mp.exp(p) for p in points)  # quad's tolerance is absolute
-    return scale * mp.quad(
-        lambda x: f(mp.exp(x)) * mp.exp(x) / scale, points, method="gauss-legendre"
-    )
+
+    def integrand(x):
+        with mp.workdps(25):  # a large count cancels many digits
+            return f(mp.exp(x)) * mp.exp(x) / scale
+
+    with mp.workdps(13):
+        return scale * mp.quad(integrand, points, method="gauss-legendre")
 
 
 def mu(density, m, u, marks=()):

@@ -13,7 +13,7 @@ from ..base.numerics import Array
 from ..data.compression import compress, log_constant
 from ..data.spectrum import Spectrum
 from . import processes
-from .curve import STEP, Curve, grid
+from .curve import STEP, Curve
 from .draws import Draws, in_blocks
 from .processes import unchecked
 
@@ -117,12 +117,16 @@ class Model:
 
     def curve(self, draws: Draws, data: Spectrum) -> Curve:
         """The measure's density on a grid of expected counts, from completed draws."""
-        x = grid(-60, int((63 + np.log(data.largest)) / STEP))
+        step = self._curve_step(draws)
+        x = step * np.arange(int((63 + np.log(data.largest)) / step)) - 60
 
         def block(part: Draws) -> Array:
             return unchecked.log_intensity(self.measure(part), x - np.log(part["u"]))
 
         return Curve(x, np.maximum(in_blocks(block, draws, 25), -1e4))
+
+    def _curve_step(self, draws: Draws) -> float:
+        return STEP
 
     def heaps_now(self, draws: Draws, data: Spectrum) -> Array:
         """d log K / d log n at the present n: the expected share of items that are singletons."""

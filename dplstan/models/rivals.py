@@ -1,9 +1,12 @@
 """The rivals of the power laws, as models: what they say in words, and their coordinates."""
 
+from abc import ABC, abstractmethod
+
 import numpy as np
 
 from ..base.numerics import Array, log1p_exp
 from ..data.spectrum import Spectrum
+from .curve import STEP
 from .draws import Draws
 from .model import Model, interval
 
@@ -11,8 +14,16 @@ MOST_UNLISTED = 2  # times the listed items. A total beyond that is the model's,
 LOG_SERIES = 0.1  # a shape below this is as good as 0
 
 
-class _Rival(Model):
+class _Rival(Model, ABC):
     """A model with finitely many items."""
+
+    @abstractmethod
+    def _width(self, draws: Draws) -> Array:
+        """That of the peak in the density of log weights."""
+
+    def _curve_step(self, draws: Draws) -> float:
+        """If the items are about equally common, the usual grid would step over them."""
+        return float(np.clip(np.quantile(self._width(draws), 0.05), STEP / 16, STEP))
 
     def _total(self, draws: Draws, data: Spectrum) -> str:
         """A clause on the items that exist, if most of them have been seen."""
@@ -27,6 +38,9 @@ class _Rival(Model):
 
 class LognormalModel(_Rival):
     """Under a large spread log u runs down a ridge, which dividing by 1 + spread^2 straightens."""
+
+    def _width(self, draws: Draws) -> Array:
+        return draws["spread"]
 
     def in_words(self, draws: Draws, data: Spectrum) -> str:
         return (
@@ -46,6 +60,9 @@ class LognormalModel(_Rival):
 
 
 class NegativeBinomialModel(_Rival):
+    def _width(self, draws: Draws) -> Array:
+        return draws["shape"] ** -0.5
+
     def in_words(self, draws: Draws, data: Spectrum) -> str:
         shape = draws["shape"]
         if np.quantile(shape, 0.975) < LOG_SERIES:

@@ -26,11 +26,13 @@ def test_the_evidence_matches_quadrature_of_the_partition_probability(model):
     )
 
 
+@pytest.mark.slow
 def test_a_cut_pitman_yor_has_the_evidence_of_the_ggp_that_it_nearly_is(moby):
     ggp, pitman_yor = (dpl.fit(moby, model, min_count=2, seed=1) for model in ("ggp", "pitman_yor"))
     assert pitman_yor.evidence().log_evidence == pytest.approx(ggp.evidence().log_evidence, abs=0.1)
 
 
+@pytest.mark.slow
 def test_the_standard_error_is_honest(small):
     values, errors = np.array([dpl.fit(small, "ggp", seed=seed).evidence() for seed in range(15)]).T
     assert 0.5 < values.std(ddof=1) / errors.mean() < 2

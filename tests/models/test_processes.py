@@ -17,12 +17,15 @@ CASES = [
     (dpl.GGP(0, 5), exact.ggp(0, 5)),
     (dpl.GGP(-2, 5), exact.ggp(-2, 5)),
     (dpl.Stable(0.4, 5), exact.ggp(0.4, 5, 0)),
+    (dpl.Lognormal(1.5, 5), exact.lognormal(1.5, 5)),
+    (dpl.NegativeBinomial(0.4, 5), exact.gamma(0.4, 5)),
 ]
 
 
 @pytest.mark.parametrize(
     ("process", "density"), CASES, ids=lambda p: repr(p)[:40] * (not callable(p))
 )
+@pytest.mark.slow
 def test_processes_match_mpmath(process, density):
     assert process.levy_density(0.7) == pytest.approx(float(density(0.7)), rel=1e-10)
     assert process.tail(0.05) == pytest.approx(exact.tail(density, 0.05), rel=1e-7)
@@ -42,6 +45,7 @@ def test_processes_match_mpmath(process, density):
     ],
 )
 @pytest.mark.parametrize("u", [0.02, 30])
+@pytest.mark.slow
 def test_mixtures_match_mpmath(kind, heavy, u):
     process = kind(sigma=0.3, tau=2.2, eta=5, beta=70, scale=3)
 
@@ -72,6 +76,8 @@ def test_the_expected_spectrum_adds_up_to_psi(seed):
         dpl.GBFRY(sigma, tau),
         dpl.BetaPrime(sigma, tau),
         dpl.GGP(sigma, zeta=1 / first),
+        dpl.Lognormal(3 * delta, 1),
+        dpl.NegativeBinomial(delta**3, 1),
     ):
         head = process.expected_spectrum(first + np.arange(300), u).sum()
         rest = process.psi(u, min_count=first + 300)
@@ -92,6 +98,14 @@ def test_the_expected_spectrum_adds_up_to_psi(seed):
 def test_the_tail_has_both_asymptotes(process):
     assert process.tail(1e-14) == pytest.approx(process.tail_near_zero(1e-14), rel=1e-4)
     assert process.tail(1e7) == pytest.approx(process.tail_near_infinity(1e7), rel=1e-4, abs=0)
+
+
+def test_a_finite_process_has_eta_atoms_and_its_own_tail():
+    for process, far in [(dpl.Lognormal(2, 7), np.exp(60)), (dpl.NegativeBinomial(1.5, 7), 500)]:
+        assert process.tail(1e-30) == pytest.approx(process.tail_near_zero(1e-30))
+        assert process.tail(far) / process.tail_near_infinity(far) == pytest.approx(1, abs=0.002)
+        assert not process.limit_proportions([1, 2]).any()
+        assert 0 < np.count_nonzero(process.largest_weights(40, seed=1)) < 20
 
 
 def test_the_gamma_process_has_a_logarithmic_head_and_an_exponential_tail():
@@ -173,13 +187,21 @@ class TestThePapersClaims:
         assert stats.kstest(ratios, stats.beta(2, 3).cdf).pvalue > 0.001
 
 
+@pytest.mark.slow
 def test_the_largest_weight_has_the_law_that_the_tail_implies():
     rng = np.random.default_rng(2)
-    for process in (dpl.GBFRY(-0.5, 1, 30), dpl.GGP(0, 2), dpl.GGPGeneralizedPareto(0.3, 1, 5, 2)):
+    for process in (
+        dpl.GBFRY(-0.5, 1, 30),
+        dpl.GGP(0, 2),
+        dpl.GGPGeneralizedPareto(0.3, 1, 5, 2),
+        dpl.Lognormal(0.01, 1e6),
+        dpl.NegativeBinomial(0.01, 1e3),
+    ):
         largest = [process.largest_weights(1, seed=rng)[0] for _ in range(400)]
         assert stats.kstest(np.exp(-process.tail(largest)), "uniform").pvalue > 0.001
 
 
+@pytest.mark.slow
 def test_the_largest_probability_of_a_dirichlet_process_is_golombs_constant():
     rng = np.random.default_rng(3)
     largest = [dpl.PitmanYor(0, 1).largest_weights(1, seed=rng)[0] for _ in range(300)]
@@ -199,6 +221,8 @@ def test_the_largest_probability_of_a_dirichlet_process_is_golombs_constant():
         (lambda: dpl.PitmanYor(-0.1, 1), r"sigma must be in \[0, 1\)"),
         (lambda: dpl.ScaledGGP(dpl.GGP(0.5), stats.norm()), "on the positive numbers"),
         (lambda: dpl.ScaledGGP(dpl.GGP(0.5), stats.gamma(0.3)), "tau above sigma"),
+        (lambda: dpl.Lognormal(0, 10), "spread must be positive"),
+        (lambda: dpl.NegativeBinomial(-1, 10), "shape must be positive"),
         (lambda: dpl.GGP(0.5).psi(-1), "u must be positive"),
     ],
 )

@@ -7,7 +7,7 @@ import pytest
 from scipy import special, stats
 
 import dplstan as dpl
-from dplstan.models.processes.sampling import Atoms, sample_at_time
+from dplstan.models.processes.sampling import Atoms, sample_at_time, sample_of_size
 
 
 def as_partition(data):
@@ -23,6 +23,7 @@ def assert_distributed_as(draws, chances):
 
 
 @pytest.mark.parametrize(("sigma", "theta"), [(0.5, 1.5), (0.7, -0.4), (0, 1.2), (0.3, 0)])
+@pytest.mark.slow
 def test_small_pitman_yor_samples_have_the_exact_partition_law(sigma, theta):
     rng = np.random.default_rng(1)
     process = dpl.PitmanYor(sigma, theta) if theta else dpl.Stable(sigma)
@@ -39,9 +40,12 @@ def test_small_pitman_yor_samples_have_the_exact_partition_law(sigma, theta):
         dpl.GGP(0.2, 1),
         dpl.GBFRY(-0.7, 1, 1.5),
         dpl.GGPPareto(0.4, 1.5, 1, 1.5, 0.5),
+        dpl.Lognormal(1.5, 3),
+        dpl.NegativeBinomial(0.7, 2),
     ],
     ids=repr,
 )
+@pytest.mark.slow
 def test_small_samples_have_the_exact_partition_law(process):
     """The law comes from integrating the Poisson likelihood over u; the simulator uses no mu."""
     n, log_u = 4, np.arange(-40, 60, 0.25)
@@ -60,6 +64,7 @@ def test_small_samples_have_the_exact_partition_law(process):
 @pytest.mark.parametrize(
     ("sigma", "theta", "n"), [(0.5, 400, 10**5), (0.9, 5, 10**7), (0, 30, 10**4)]
 )
+@pytest.mark.slow
 def test_pitman_yor_has_its_closed_form_mean(sigma, theta, n):
     rng = np.random.default_rng(3)
     k = [dpl.simulate(dpl.PitmanYor(sigma, theta), n, seed=rng).k for _ in range(150)]
@@ -72,7 +77,14 @@ def test_pitman_yor_has_its_closed_form_mean(sigma, theta, n):
 
 @pytest.mark.parametrize(
     "process",
-    [dpl.GBFRY(0.6, 4, 1e8), dpl.BetaPrime(0.1, 5, 1e7), dpl.GGPInverseGamma(0.3, 6, 1e7, 1e7, 9)],
+    [
+        dpl.GBFRY(0.6, 4, 1e8),
+        dpl.BetaPrime(0.1, 5, 1e7),
+        dpl.GGPInverseGamma(0.3, 6, 1e7, 1e7, 9),
+        dpl.Lognormal(1.2, 3e8),
+        dpl.Lognormal(0.02, 1e8),
+        dpl.NegativeBinomial(1e-4, 1e12),
+    ],
     ids=repr,
 )
 def test_a_vast_sample_has_the_expected_spectrum(process):
@@ -86,7 +98,16 @@ def test_a_vast_sample_has_the_expected_spectrum(process):
 
 
 @pytest.mark.parametrize(
-    "process", [dpl.GBFRY(0.95, 1.1, 3), dpl.BetaPrime(-1, 9, 3), dpl.GGP(0.3, 3)]
+    "process",
+    [
+        dpl.GBFRY(0.95, 1.1, 3),
+        dpl.BetaPrime(-1, 9, 3),
+        dpl.GGP(0.3, 3),
+        dpl.Lognormal(0.05, 3),
+        dpl.Lognormal(10, 3),
+        dpl.NegativeBinomial(1e-5, 3),
+        dpl.NegativeBinomial(20, 3),
+    ],
 )
 @pytest.mark.parametrize("u", [1e-6, 50, 1e5])
 def test_the_light_atoms_quadrature_is_accurate(process, u):
@@ -95,13 +116,14 @@ def test_the_light_atoms_quadrature_is_accurate(process, u):
     atoms.floor = np.log(3000 / u)
     mu = process.expected_spectrum(np.arange(1, 2001), u)
     np.testing.assert_allclose(
-        atoms.light_means(np.log(u))[:2000], mu, rtol=1e-7, atol=1e-12 * mu[0]
+        atoms.light_means(np.log(u))[:2000], mu, rtol=1e-7, atol=1e-12 * mu.max()
     )
 
 
 @pytest.mark.parametrize("cut", [1, 10, 3000, 10**7])
-def test_samples_at_a_fixed_time_are_poisson(cut):
-    process, u, rng = dpl.BetaPrime(0.4, 1.2, 100), 5.0 * cut, np.random.default_rng(5)
+@pytest.mark.parametrize("process", [dpl.BetaPrime(0.4, 1.2, 100), dpl.Lognormal(2, 300)], ids=repr)
+def test_samples_at_a_fixed_time_are_poisson(process, cut):
+    u, rng = 5.0 * cut, np.random.default_rng(5)
     edges = cut * np.array([1, 2, 8, 100, 10**8])
     total = sum(
         np.histogram(sizes, edges, weights=clusters)[0]
@@ -111,6 +133,22 @@ def test_samples_at_a_fixed_time_are_poisson(cut):
     assert np.abs((total - expected) / np.sqrt(expected)).max() < 4
 
 
+@pytest.mark.parametrize(
+    "process", [dpl.Lognormal(2.5, 40), dpl.NegativeBinomial(0.05, 300)], ids=repr
+)
+def test_a_finite_process_gives_the_same_samples_by_both_routes(process):
+    """Few atoms are all drawn, and many go through the general simulator."""
+    rng = np.random.default_rng(7)
+    whole = [dpl.simulate(process, 500, seed=rng).k for _ in range(1000)]
+    general = [sample_of_size(process, 500, rng)[1].sum() for _ in range(200)]
+    assert stats.ttest_ind(whole, general).pvalue > 0.001
+
+
+def test_a_finite_process_is_conditioned_on_having_an_atom():
+    assert dpl.simulate(dpl.Lognormal(1, 1e-9), 50, seed=1) == dpl.Spectrum([50], [1])
+
+
+@pytest.mark.slow
 def test_the_general_constructions_simulate_like_their_named_cases():
     rng = np.random.default_rng(6)
     pairs = [
