@@ -22,6 +22,16 @@ def test_the_rank_plot_shows_the_fitted_curve_through_the_data(moby, moby_fit, a
     assert crossover.get_ydata()[0] == moby_fit.exponents().loc["crossover", "q50"]
 
 
+def test_a_comparisons_plots_add_the_best_rival(moby_comparison, moby_flexible):
+    ranks = dpl.plots.ranks(moby_comparison, ax=Figure().subplots())
+    labels = [line.get_label() for line in ranks.lines]
+    assert labels[1:3] == ["GBFRY fit", "lognormal fit"]
+    local = dpl.plots.local_exponent(moby_flexible, moby_comparison, ax=Figure().subplots())
+    counts, exponent = local.lines[-1].get_data()
+    slope = np.median(moby_comparison.rival_fits["lognormal"].draws["spread"]) ** -2
+    np.testing.assert_allclose(np.diff(exponent) / np.diff(np.log(counts)), slope, rtol=0.05)
+
+
 def test_the_count_plot_shows_shares_over_a_band(moby, moby_comparison, ax):
     dpl.plots.counts(moby_comparison.predictive["ggp"], ax=ax)
     expected = np.array([moby.clusters[0], moby.clusters[1:3].mean()]) / moby.k

@@ -1,40 +1,46 @@
 """Several models on one data set: their evidence, their checks, and a verdict."""
 
-from collections.abc import Iterable
-from contextlib import nullcontext
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, nullcontext
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from ..base import display, seeds
 from ..base.errors import EngineError, InputError, explain, muted, warn, whole_number
 from ..base.progress import Progress
-from ..comparing import verdict
-from ..comparing.checks import Check
-from ..comparing.evidence import NO_EVIDENCE, Evidence, model_weights, rank
-from ..comparing.local_exponent import describe, flexible_twin
-from ..comparing.replicates import PosteriorPredictive
+from ..comparing.assessing import Assessor
+from ..comparing.evidence import NO_EVIDENCE, model_weights
+from ..comparing.standings import Standings
+from ..comparing.verdict import Verdict, caveats, judge
 from ..data.spectrum import as_spectrum
 from ..forecasting.forecaster import Forecaster, Weighted
-from ..models.catalogue import MAIN_MODELS, MODELS, get_model
-from ..sampling.posterior import Posterior
+from ..models.catalogue import MAIN_MODELS, MODELS, RIVALS, get_model
+from ..sampling.running import processors
 from .fitting import fit
 from .result import Fit, posterior_of
+
+if TYPE_CHECKING:  # `compare` loads pandas while its first model samples
+    import pandas as pd
+
+_QUANTILES = {"": "q50", "_q2.5": "q2.5", "_q97.5": "q97.5"}
 
 
 class Comparison(Forecaster):
     """Fits of several models to the same data. `compare` makes one; so do fits of your own.
 
-    Forecasts average over the models with `weights`.
+    Forecasts average over the models with `weights`. The rivals stand beside those models: they
+    count in `winner` and `verdict`, but not in `best`, `table`, `weights` or the forecasts.
 
     Parameters
     ----------
     fits
         One `Fit` a model, all of the same spectrum with the same cut.
+    rivals
+        Further fits of that spectrum, to stand beside them.
     replicates
-        How many replicates each model's KS divergence averages over; 0 leaves it out.
+        As for `compare`.
     seed
         For the evidence, checks and forecasts; by default, the first fit's.
 
@@ -44,66 +50,68 @@ class Comparison(Forecaster):
         By model: its `Fit`, log evidence, replicates and absolute check.
     errors : dict
         By model, what went wrong, where something did.
+    rival_fits : dict
+        Each rival's `Fit`.
     """
 
     def __init__(
         self,
         fits: Iterable[Fit],
         *,
-        replicates: int = 100,
+        rivals: Iterable[Fit] = (),
+        replicates: int | None = None,
         seed: seeds.Seed = None,
         progress: Progress = None,
     ) -> None:
-        fits = list(fits)
-        self.fits = {one.model: one for one in fits}
-        if not fits or len(self.fits) < len(fits) or any(f.data != fits[0].data for f in fits):
+        fits, rivals = list(fits), list(rivals)
+        every = {one.model: one for one in fits + rivals}
+        is_repeated = len(every) < len(fits + rivals)
+        if not fits or is_repeated or any(one.data != fits[0].data for one in every.values()):
             raise InputError(
                 "A comparison needs one fit for each model, all of the same data with the same "
                 "min_count: evidence compares only then."
             )
-        if not all(get_model(name).is_parametric for name in self.fits):
-            raise InputError(NO_EVIDENCE)
-        self.data = fits[0].data
-        self.seed = fits[0].seed if seed is None else seeds.as_integer(seed)
-        self.errors: dict[str, str] = {}
-        self.evidence = dict.fromkeys(self.fits, Evidence(np.nan, np.nan))
-        self.checks: dict[str, Check] = {}
-        self.predictive: dict[str, PosteriorPredictive] = {}
-        replicates = whole_number("replicates", replicates, least=0)
-        for name, one in self.fits.items():
-            try:
-                self.evidence[name] = one.evidence(seed=self._rng(None, "evidence"))
-                self.checks[name] = one.check(seed=self._rng(None, "check"))
-                if replicates:
-                    self.predictive[name] = one.posterior_predictive(
-                        replicates,
-                        seed=self._rng(None, "replicates"),
-                        progress=progress,
-                    )
-            except Exception as error:  # whatever it is, the other models' results must survive
-                self.errors[name] = f"its checks failed. {explain(error)}"
+        _require_evidence(every)
+        seed = fits[0].seed if seed is None else seeds.as_integer(seed)
+        with Assessor(seed, replicates, processors()) as assessor:
+            for one in every.values():
+                assessor.add(posterior_of(one))
+            assessed = assessor.results(progress)
+        self._fill(every, Standings(assessed, {}, tuple(one.model for one in rivals)), seed)
 
-    @property
-    def _posteriors(self) -> dict[str, Posterior]:
-        return {name: posterior_of(one) for name, one in self.fits.items()}
+    @classmethod
+    def _of(cls, every: dict[str, Fit], standings: Standings, seed: int) -> "Comparison":
+        comparison = cls.__new__(cls)
+        cls._fill(comparison, every, standings, seed)
+        return comparison
 
-    @property
-    def _log_evidence(self) -> dict[Posterior, float]:
-        return {one: self.evidence[name].log_evidence for name, one in self._posteriors.items()}
+    def _fill(self, every: dict[str, Fit], standings: Standings, seed: int) -> None:
+        members, beside = standings.members.items(), standings.beside
+        self._standings, self.seed = standings, seed
+        self.data = next(iter(every.values())).data
+        self.fits = {name: every[name] for name, _ in members}
+        self.rival_fits = {name: every[name] for name in beside if name in every}
+        self.evidence = {name: one.evidence for name, one in members}
+        self.checks = {name: one.check for name, one in members if one.check}
+        self.predictive = {name: one.replicates for name, one in members if one.replicates}
+        self.errors = {name: why for name, why in standings.errors.items() if name not in beside}
 
     @cached_property
     def weights(self) -> dict[str, float]:
         """Each model's share of the evidence. A fit with R-hat above 1.1 gets none."""
-        return {one.model: share for one, share in model_weights(self._log_evidence).items()}
-
-    @cached_property
-    def _ranked(self) -> list[Posterior]:
-        return rank(self._log_evidence)
+        members = self._standings.members.values()
+        shares = model_weights({one.fit: one.evidence.log_evidence for one in members})
+        return {one.model: share for one, share in shares.items()}
 
     @property
     def best(self) -> Fit:
-        """The fit with the most evidence, leaving out any with R-hat above 1.1."""
-        return self.fits[self._ranked[0].model]
+        """The fit with the most evidence, leaving out the rivals and any with R-hat above 1.1."""
+        return self.fits[self._standings.best_member.fit.model]
+
+    @property
+    def winner(self) -> str:
+        """The name of the model with the most evidence, the rivals included. Others may tie."""
+        return self._standings.ranked[0].fit.model
 
     @property
     def ok(self) -> bool:
@@ -111,131 +119,171 @@ class Comparison(Forecaster):
         return all(self.fits[name].ok for name, weight in self.weights.items() if weight > 1e-3)
 
     def _weighted(self) -> Weighted:
-        return [(self._posteriors[name], weight) for name, weight in self.weights.items()]
+        return [(posterior_of(self.fits[name]), weight) for name, weight in self.weights.items()]
 
     @cached_property
-    def _sentences(self) -> list[str]:
-        best, check = self._ranked[0], self.checks.get(self.best.model)
-        if check and verdict.misses_badly(best, check):
-            try:
-                shape = describe(flexible_twin(best))
-            except EngineError:
-                shape = ""
-            return [
-                verdict.none_fits(check, len(self._ranked), shape),
-                check.verdict,
-                verdict.which_model(self._ranked, self.evidence, fits=False),
-            ]
-        return [
-            verdict.which_model(self._ranked, self.evidence, fits=True),
-            verdict.estimates(best),
-            check.verdict if check else "Its predictive checks could not be run.",
-        ]
+    def _verdict(self) -> Verdict:
+        return judge(self._standings)
 
     @property
     def verdict(self) -> str:
-        """Which model, what exponents, whether it fits, and where the prior has the last word."""
-        return " ".join([*self._sentences, *self.notes])
+        """Whether anything fits; a power law or a rival; one law or two; and what to quote."""
+        return " ".join([*self._verdict.sentences, *self._verdict.caveats])
 
     @property
     def notes(self) -> tuple[str, ...]:
         """Where the data do not settle an exponent."""
-        return tuple(verdict.caveats(self._ranked, self.evidence))
+        return tuple(caveats(self._standings.power_laws))
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """Every reason to doubt the comparison."""
-        doubts = [message for one in self.fits.values() for message in one.warnings]
-        doubts += [f"{MODELS[name].label}: {why}" for name, why in self.errors.items()]
-        doubts += [
-            f"{one.spec.label} takes no part in the verdict or the forecasts."
-            for one in self._posteriors.values()
-            if one not in self._ranked
-        ]
-        return tuple(dict.fromkeys(doubts))
-
-    def _summary(self, name: str) -> dict[str, dict[str, float]]:
-        return self._posteriors[name].summary if name in self.fits else {}
+        return tuple(self._standings.doubts)
 
     def _scores(self, name: str) -> dict[str, Any]:
-        one, replicates, check = (d.get(name) for d in (self.fits, self.predictive, self.checks))
-        log_evidence, se = self.evidence.get(name, (np.nan, np.nan))
-        return {
-            "log_evidence": log_evidence,
-            "log_evidence_se": se,
-            "weight": self.weights.get(name, 0.0),
-            "ks": getattr(replicates, "ks", np.nan),
-            "ks_se": getattr(replicates, "ks_se", np.nan),
-            "ok": getattr(one, "ok", False),
-            "passes_checks": getattr(check, "passed", None),
+        return self._standings.scores(name, self.weights.get(name, 0.0))
+
+    def _row(self, name: str, parameters: Iterable[str]) -> dict[str, Any]:
+        summary = self._standings.summary(name)
+        return self._scores(name) | {
+            parameter + suffix: summary.get(parameter, {}).get(quantile, np.nan)
+            for parameter in parameters
+            for suffix, quantile in _QUANTILES.items()
         }
 
     @property
-    def _order(self) -> list[str]:
-        return list(dict.fromkeys([*(f.model for f in self._ranked), *self.fits, *self.errors]))
+    def table(self) -> "pd.DataFrame":
+        """A row a model, best first: evidence, KS, diagnostics, and the exponents' quantiles."""
+        names = self._standings.order(beside=False)
+        return display.frame({name: self._row(name, ("sigma", "tau")) for name in names}, "model")
 
     @property
-    def table(self) -> pd.DataFrame:
-        """A row a model, best first: evidence, KS, diagnostics, and the exponents' quantiles."""
-        rows = {}
-        for name in self._order:
-            summary = self._summary(name)
-            rows[name] = self._scores(name) | {
-                parameter + suffix: summary.get(parameter, {}).get(quantile, np.nan)
-                for parameter in ("sigma", "tau")
-                for suffix, quantile in [("", "q50"), ("_q2.5", "q2.5"), ("_q97.5", "q97.5")]
-            }
-        return display.frame(rows, "model")
+    def rivals(self) -> "pd.DataFrame":
+        """The same for the rivals, with their own parameters. It has no rows if none was fitted."""
+        names = self._standings.order(beside=True)
+        parameters = [p for name in (*RIVALS, *names) for p in MODELS[name].process_parameters]
+        table = display.frame({name: self._row(name, parameters) for name in names}, "model")
+        return table.reindex(columns=list(self._row("", parameters)))
 
-    def _readable(self) -> dict[str, dict[str, str]]:
-        """The table as text, for the terminal and the report."""
-        rows = {}
-        for name in self._order:
-            scores, summary = self._scores(name), self._summary(name)
-            rows[name] = {
-                "log evidence": display.with_error(
-                    scores["log_evidence"], scores["log_evidence_se"], ",.2f"
-                ),
-                "KS": display.with_error(scores["ks"], scores["ks_se"], ".3f"),
-                **{
-                    p: display.interval(summary[p]) if p in summary else "-"
-                    for p in ("sigma", "tau")
-                },
-                "ok": display.number(scores["ok"]) if summary else "failed",
-            }
-        return rows
+    def _entry(self, name: str) -> dict[str, Any]:
+        one, assessed = (self.fits | self.rival_fits).get(name), self._standings.assessed.get(name)
+        fitted = one.to_dict() if one else {"parameters": {}, "exponents": {}, "divergences": None}
+        return self._scores(name) | {
+            **{key: fitted[key] for key in ("parameters", "exponents", "divergences")},
+            "check": assessed.check.to_dict() if assessed and assessed.check else None,
+            "error": self._standings.errors.get(name),
+        }
 
     def to_dict(self) -> dict[str, Any]:
         """Everything as plain values: what ``dplstan compare --json`` prints."""
-        models = {}
-        for name in self._order:
-            one, check = self.fits.get(name), self.checks.get(name)
-            models[name] = self._scores(name) | {
-                "parameters": one.to_dict()["parameters"] if one else {},
-                "exponents": one.to_dict()["exponents"] if one else {},
-                "divergences": one.divergences if one else None,
-                "check": check.to_dict() if check else None,
-                "error": self.errors.get(name),
-            }
-        about = {key: self.best.to_dict()[key] for key in ("engine", "n", "k", "min_count", "seed")}
-        words = {"best": self.best.model, "verdict": self.verdict, "warnings": list(self.warnings)}
-        return about | words | {"models": models}
+        best, order = self.best.to_dict(), self._standings.order
+        return {key: best[key] for key in ("engine", "n", "k", "min_count", "seed")} | {
+            "best": self.best.model,
+            "winner": self.winner,
+            "verdict": self.verdict,
+            "warnings": list(self.warnings),
+            "models": {name: self._entry(name) for name in order(beside=False)},
+            "rivals": {name: self._entry(name) for name in order(beside=True)},
+        }
 
     def __repr__(self) -> str:
-        return f"{display.wrap(self.verdict)}\n\n{display.text_table(self._readable())}"
+        return f"{display.wrap(self.verdict)}\n\n{display.text_table(self._standings.readable())}"
 
     def _repr_html_(self) -> str:
-        return display.html(
-            [self.verdict, *self.warnings], display.frame(self._readable(), "model")
-        )
+        table = display.frame(self._standings.readable(), "model")
+        return display.html([self.verdict, *self.warnings], table)
+
+
+def standings_of(comparison: Comparison) -> Standings:
+    return comparison._standings
+
+
+def verdict_of(comparison: Comparison) -> Verdict:
+    return comparison._verdict
+
+
+def contenders(comparison: Comparison) -> list[Fit]:
+    """The best power law and the best rival, as far as it has them."""
+    standings, fits = standings_of(comparison), comparison.fits | comparison.rival_fits
+    return [fits[one.fit.model] for one in standings.power_laws[:1] + standings.rivals[:1]]
+
+
+def _require_evidence(names: Iterable[str]) -> None:
+    if not all(get_model(name).is_parametric for name in names):
+        raise InputError(NO_EVIDENCE)
+
+
+def line_up(models: Iterable[str] | None, rivals: bool | None) -> tuple[list[str], list[str]]:
+    """The names of the models to compare, and of the rivals to stand beside them."""
+    named = MAIN_MODELS if models is None else [models] if isinstance(models, str) else models
+    members = [get_model(name).name for name in dict.fromkeys(named)]
+    if not members:
+        raise InputError("Name one model or more, or leave models out for the usual ones.")
+    wanted = models is None if rivals is None else rivals
+    return members, [name for name in RIVALS if wanted and name not in members]
+
+
+@contextmanager
+def comparing(
+    data: Any,
+    models: Iterable[str] | None = None,
+    *,
+    rivals: bool | None = None,
+    seed: seeds.Seed = None,
+    replicates: int | None = None,
+    min_count: int | None = None,
+    likelihood: str = "marginal",
+    psi: str = "grid",
+    progress: Progress = None,
+    preload: Iterable[str] = (),
+    **options: Any,
+) -> Iterator[Callable[[], Comparison]]:
+    """Fit the models, and yield a function that waits for the `Comparison`.
+
+    The fits are still being checked meanwhile, so the caller can use the time to sample another.
+    `preload` names modules that it will need afterwards.
+    """
+    spectrum, number = as_spectrum(data, min_count=min_count), seeds.as_integer(seed)
+    members, beside = line_up(models, rivals)
+    _require_evidence(members)
+    given = options.get("cores")
+    cores = processors() if given is None else whole_number("cores", given)
+    options |= {"seed": number, "psi": psi, "progress": progress}
+    fits: dict[str, Fit] = {}
+    unfitted: dict[str, str] = {}
+
+    def finish() -> Comparison:
+        standings = Standings(assessor.results(progress), unfitted, tuple(beside))
+        for message in standings.doubts:
+            warn(message)
+        return Comparison._of(fits, standings, number)
+
+    # An augmented run warns of its length, and an import in another thread could swallow that.
+    with Assessor(number, replicates, cores if likelihood == "marginal" else 1) as assessor:
+        assessor.preload(["scipy.special", "pandas", *preload])
+        for name in members + beside:
+            is_plain = likelihood == "augmented" and not MODELS[name].has_tilts
+            form = "marginal" if is_plain else likelihood
+            try:
+                with muted() if form == "marginal" else nullcontext():  # a long run says so first
+                    fits[name] = fit(spectrum, name, likelihood=form, **options)
+                assessor.add(posterior_of(fits[name]))
+            except Exception as error:
+                if isinstance(error, InputError | TypeError) and name in members:
+                    raise  # a bad option is bad for every model
+                unfitted[name] = f"it could not be fitted. {explain(error)}"
+        if not fits.keys() & set(members):
+            raise EngineError(f"No model could be fitted: {unfitted[members[0]]}")
+        yield finish
 
 
 def compare(
     data: Any,
-    models: Iterable[str] = MAIN_MODELS,
+    models: Iterable[str] | None = None,
     *,
+    rivals: bool | None = None,
     seed: seeds.Seed = None,
-    replicates: int = 100,
+    replicates: int | None = None,
     min_count: int | None = None,
     likelihood: str = "marginal",
     progress: Progress = None,
@@ -248,11 +296,17 @@ def compare(
     data
         A `Spectrum`, or a list, array, Series, Counter or dict of counts.
     models
-        By default GBFRY, beta prime, GGP and Pitman-Yor.
+        By default GBFRY, beta prime, GGP and Pitman-Yor. A rival that is named here is a model
+        like any other, with a row in the table and a weight.
+    rivals
+        Whether to fit the lognormal and the negative binomial beside them. By default they are
+        fitted unless `models` is given.
     replicates
-        How many replicates each model's KS divergence averages over; 0 leaves it out.
+        How many replicates each model's KS divergence averages over; 0 leaves it out. By default
+        100, or 25 for a model that is over 10 in log evidence behind one before it.
     seed, min_count, likelihood, progress, **options
-        As for `fit`. The augmented likelihood is used by the models that have one.
+        As for `fit`, but that `psi` is "grid" by default. The augmented likelihood is used by the
+        models that have one.
 
     Examples
     --------
@@ -261,28 +315,11 @@ def compare(
     >>> compare(moby, ["gbfry", "ggp"], seed=1, replicates=0, engine="embedded").best.model
     'gbfry'
     """
-    spectrum, seed = as_spectrum(data, min_count=min_count), seeds.as_integer(seed)
-    specs = [
-        get_model(name) for name in dict.fromkeys([models] if isinstance(models, str) else models)
-    ]
-    if not all(spec.is_parametric for spec in specs):
-        raise InputError(NO_EVIDENCE)
-    whole_number("replicates", replicates, least=0)
-    options |= {"seed": seed, "progress": progress}
-    fits, errors = [], {}
-    for spec in specs:
-        form = "marginal" if likelihood == "augmented" and not spec.has_tilts else likelihood
-        try:
-            with muted() if form == "marginal" else nullcontext():  # a long run must say so first
-                fits.append(fit(spectrum, spec.name, likelihood=form, **options))
-        except (InputError, TypeError):
-            raise  # a bad option is bad for every model
-        except Exception as error:
-            errors[spec.name] = f"it could not be fitted. {explain(error)}"
-    if errors and not fits:
-        raise EngineError(f"No model could be fitted: {next(iter(errors.values()))}")
-    comparison = Comparison(fits, replicates=replicates, progress=progress)
-    comparison.errors |= errors
-    for message in comparison.warnings:
-        warn(message)
-    return comparison
+    options |= {
+        "seed": seed,
+        "min_count": min_count,
+        "likelihood": likelihood,
+        "progress": progress,
+    }
+    with comparing(data, models, rivals=rivals, replicates=replicates, **options) as finish:
+        return finish()

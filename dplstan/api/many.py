@@ -3,12 +3,13 @@
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..data.spectrum import Spectrum
-from ..models.catalogue import MAIN_MODELS, get_model
+from ..models.catalogue import get_model
 from ..sampling.batches import Rows, spread
-from .comparison import compare
+from .comparison import compare, line_up, standings_of
 from .fitting import fit
 from .result import posterior_of
 
@@ -20,10 +21,18 @@ def _fit_rows(data: Spectrum, **options: Any) -> Rows:
     return [about | {"parameter": name} | stats | {"ok": result.ok} for name, stats in summary]
 
 
-def _compare_rows(data: Spectrum, **options: Any) -> Rows:
-    result = compare(data, **options)
+def _compare_rows(data: Spectrum, models: list[str], beside: list[str], **options: Any) -> Rows:
+    members = [name for name in models if name not in beside]
+    result = compare(data, members, rivals=bool(beside), **options)
     about = {"n": result.data.n, "k": result.data.k}
-    return [about | row for row in result.table.reset_index().to_dict("records")]
+    standings = standings_of(result)
+    rival = next((one for one in standings.ranked if one.fit.model in beside), None)
+    outcome = {
+        "winner": result.winner,
+        "rival": rival.fit.model if rival else "",
+        "rival_lead": rival.lead_over(standings.best_member) if rival else np.nan,
+    }
+    return [about | row | outcome for row in result.table.reset_index().to_dict("records")]
 
 
 def fit_many(sources: Any, model: str = "gbfry", **options: Any) -> pd.DataFrame:
@@ -52,10 +61,15 @@ def fit_many(sources: Any, model: str = "gbfry", **options: Any) -> pd.DataFrame
     return spread(_fit_rows, sources, model=get_model(model).name, **options)
 
 
-def compare_many(sources: Any, models: Iterable[str] = MAIN_MODELS, **options: Any) -> pd.DataFrame:
+def compare_many(
+    sources: Any, models: Iterable[str] | None = None, *, rivals: bool | None = None, **options: Any
+) -> pd.DataFrame:
     """Run `compare` on each of many data sets: a row for each data set and model.
 
-    The arguments are those of `fit_many`, and of `compare`.
+    The arguments are those of `fit_many`, and of `compare`. The rivals have no rows. Instead, each
+    row has its data set's ``winner``, its best ``rival``, and ``rival_lead``: how far that rival
+    is ahead of the best model in log evidence, which is negative if it is behind.
     """
-    names = [get_model(name).name for name in ([models] if isinstance(models, str) else models)]
-    return spread(_compare_rows, sources, models=names, **options)
+    members, beside = line_up(models, rivals)
+    options = {"psi": "grid"} | options
+    return spread(_compare_rows, sources, models=members + beside, beside=beside, **options)

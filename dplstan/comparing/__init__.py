@@ -1,3 +1,5 @@
-"""Which model? `evidence` ranks the fits, `checks` and `replicates` hold each one to the data,
-`exponents` and `local_exponent` say what it found, and `verdict` puts all that in words.
+"""Which model? `evidence` scores a fit, and `checks` and `replicates` hold it to the data.
+
+`assessing` does all three for each fit as it arrives, and `standings` ranks the results.
+`exponents` and `local_exponent` say what a fit found, and `verdict` puts it all in words.
 """

@@ -5,10 +5,9 @@ that is a difference of psi at two cuts. So a replicate needs no items, whatever
 """
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 import scipy
 
 from ..base import display
@@ -16,6 +15,9 @@ from ..base.numerics import Array
 from ..models.draws import Draws
 from ..sampling.posterior import Posterior
 from .replicates import count_at_rank, items_from
+
+if TYPE_CHECKING:  # `compare` loads pandas while its first model samples
+    import pandas as pd
 
 FALSE_ALARMS = 0.05  # for all the statistics together, by Bonferroni's bound
 _DRAWS, _REPLICATES_A_DRAW = 200, 25
@@ -35,8 +37,8 @@ class Check:
     """
 
     label: str
-    table: pd.DataFrame
-    bins: pd.DataFrame
+    table: "pd.DataFrame"
+    bins: "pd.DataFrame"
 
     @property
     def passed(self) -> bool:
@@ -59,18 +61,11 @@ class Check:
             f"{_more(row['excess'])} items {_seen(row['low'], row['high'])} than it expects"
             for _, row in worst.iterrows()
         ]
-        for name, row in self.table[self.table["alarm"]].iterrows():
-            if str(name).endswith("largest count"):
-                misses.append(
-                    f"a {name} of {row['observed']:,.0f} where it expects {row['expected']:,.0f} "
-                    f"({display.percent(row['excess'])})"
-                )
-                break
+        misses += misses_at_the_top(self)[:1]
         details = f": the data have {display.listing(misses)}" if misses else ""
-        share = display.percent(self.misplaced).lstrip("+")
         return (
-            f"The {self.label} model misses by more than chance, putting {share} of the items "
-            f"in the wrong range of counts{details}."
+            f"The {self.label} model misses by more than chance, putting {misplaced_share(self)} "
+            f"of the items in the wrong range of counts{details}."
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -87,6 +82,24 @@ class Check:
 
     def _repr_html_(self) -> str:
         return display.html([self.verdict], self.table)
+
+
+def misplaced_share(check: Check) -> str:
+    return display.percent(check.misplaced).lstrip("+")
+
+
+def misses_in_the_body(check: Check) -> bool:
+    """Whether an alarm is about the numbers of items, and not only the largest counts."""
+    return bool(check.table["alarm"].sum() > len(misses_at_the_top(check)))
+
+
+def misses_at_the_top(check: Check) -> list[str]:
+    return [
+        f"a {name} of {row['observed']:,.0f} where it expects {row['expected']:,.0f} "
+        f"({display.percent(row['excess'])})"
+        for name, row in check.table[check.table["alarm"]].iterrows()
+        if str(name).endswith("largest count")
+    ]
 
 
 def _more(excess: float) -> str:
@@ -144,7 +157,9 @@ def _largest(
     return _row(observed, counts, _poisson_p(rank, at, rank - 1, above))
 
 
-def _bins(edges: Array, observed: Array, means: Array, replicates: Array) -> pd.DataFrame:
+def _bins(edges: Array, observed: Array, means: Array, replicates: Array) -> "pd.DataFrame":
+    import pandas as pd
+
     rows = [
         _row(count, replicates[..., j], _poisson_p(count, means[:, j], count, means[:, j]))
         for j, count in enumerate(observed)

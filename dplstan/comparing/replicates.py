@@ -7,7 +7,7 @@ import numpy as np
 
 from ..base.errors import InputError, whole_number
 from ..base.numerics import Array
-from ..base.progress import Progress, stage
+from ..base.progress import Advance, Progress, stage
 from ..data.spectrum import Spectrum
 from ..models.draws import Draws, take
 from ..models.processes.sampling import sample_at_time
@@ -21,7 +21,7 @@ def reweighted_ks(data: Spectrum, replicate: Spectrum) -> float:
 
     S is the data's CDF of item counts and P the replicate's. NaN if there is no such count.
     """
-    x = np.union1d(data.sizes, replicate.sizes)
+    x = np.append(data.sizes, replicate.sizes)  # a count that is in both does no harm
     x = x[(x >= max(data.sizes[0], replicate.sizes[0])) & (x <= data.largest)]
     x = x[x < replicate.largest]
     if x.size == 0:
@@ -98,26 +98,31 @@ def _one(fit: Posterior, draws: Draws, row: int, rng: np.random.Generator) -> Sp
     raise InputError("The fit gives no usable replicates of this cut list: it has too few items.")
 
 
-def replicate(
-    fit: Posterior, replicates: int, rng: np.random.Generator, progress: Progress
+def draw_replicates(
+    fit: Posterior, count: int, rng: np.random.Generator, advance: Advance | None, cores: int
 ) -> PosteriorPredictive:
-    replicates = whole_number("replicates", replicates)
-    draws, spectra, ks = fit.pick(replicates, rng), [], []
-    streams = rng.integers(2**63, size=replicates)  # one each, so that threads change nothing
+    """`advance` is called after each replicate, and may raise to stop the rest."""
+    draws, spectra, ks = fit.pick(count, rng), [], []
+    streams = rng.integers(2**63, size=count)  # one each, so that threads change nothing
 
     def one(row: int) -> tuple[Spectrum, float]:
         spectrum = _one(fit, draws, row, np.random.default_rng(streams[row]))
         return spectrum, reweighted_ks(fit.fitted, spectrum)
 
     # Only large data keep numpy at work for long enough that threads gain anything.
-    threads = min(processors(), 4) if fit.data.n > 10**7 else 1
-    with (
-        stage(f"Simulating from {fit.spec.label}", replicates, progress) as advance,
-        ThreadPoolExecutor(threads) as pool,
-    ):
-        for spectrum, divergence in (pool.map if threads > 1 else map)(one, range(replicates)):
+    threads = min(cores, 4) if fit.data.n > 10**7 else 1
+    with ThreadPoolExecutor(threads) as pool:
+        for spectrum, divergence in (pool.map if threads > 1 else map)(one, range(count)):
             spectra.append(spectrum)
             ks.append(divergence)
             if advance:
                 advance(1)
     return PosteriorPredictive(fit.model, fit.fitted, spectra, np.array(ks))
+
+
+def replicate(
+    fit: Posterior, replicates: int, rng: np.random.Generator, progress: Progress
+) -> PosteriorPredictive:
+    count = whole_number("replicates", replicates)
+    with stage(f"Simulating from {fit.spec.label}", count, progress) as advance:
+        return draw_replicates(fit, count, rng, advance, processors())

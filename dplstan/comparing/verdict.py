@@ -1,123 +1,203 @@
-"""A comparison in plain words."""
+"""A comparison in plain words.
 
-from collections.abc import Mapping
+It answers in turn: does anything describe the data; a power law or a rival, and by how much; one
+power law or two. Then it gives the figures that are worth quoting.
+"""
 
-import numpy as np
+from contextlib import suppress
+from typing import NamedTuple
 
 from ..base import display
+from ..base.errors import EngineError
 from ..sampling.diagnostics import HELD_ABOVE_ZERO
 from ..sampling.posterior import Posterior
-from .checks import Check
-from .evidence import Evidence
-from .exponents import exponents
+from .assessing import Assessment
+from .checks import misplaced_share, misses_at_the_top, misses_in_the_body
+from .exponents import exponents, in_words
+from .local_exponent import describe, flexible_twin
+from .standings import Standings, is_power_law, tied, ties
 
-TIE = np.log(10)  # a Bayes factor below 10 settles nothing
-BADLY = 0.03  # of the items in the wrong bin
-LOW_CROSSOVER = 10  # times the least count
-
-
-def _has_two_laws(fit: Posterior) -> bool:
-    return "tau" in fit.draws
+_BADLY = 0.03  # of the items in the wrong bin
+_LOW_CROSSOVER = 10  # times the least count
 
 
-def _tied(ranked: list[Posterior], evidence: Mapping[str, Evidence]) -> list[Posterior]:
-    best = evidence[ranked[0].model]
-
-    def ties(fit: Posterior) -> bool:
-        own = evidence[fit.model]
-        return best.log_evidence - own.log_evidence < TIE + 2 * np.hypot(best.se, own.se)
-
-    return [ranked[0], *filter(ties, ranked[1:])]
+class Verdict(NamedTuple):
+    sentences: list[str]
+    caveats: list[str]  # about the exponents that the sentences give
+    quotes_exponents: bool  # a power law describes the data, and no rival beats it
 
 
-def misses_badly(fit: Posterior, check: Check) -> bool:
+def judge(standings: Standings) -> Verdict:
+    winner, laws, rivals = standings.ranked[0], standings.power_laws, standings.rivals
+    # Of models that tie, the one that fits best speaks for all.
+    closest = min(tied(standings.ranked), key=lambda one: (_misses_badly(one), _misses(one)))
+    fits = not _misses_badly(closest)
+    quotable = fits and bool(laws) and ties(winner, laws[0])
+    contested = bool(rivals) and ties(winner, rivals[0])
+
+    sentences = [_how_well(closest) if fits else _none_fits(closest, len(standings.ranked))]
+    if len(standings.ranked) == 1:
+        sentences.append("It is the only usable fit here, so none is compared.")
+    elif laws and rivals:
+        sentences.append(_which_family(winner, laws, rivals, fits=fits))
+    if quotable and len(laws) > 1:
+        sentences.append(_how_many_laws(laws, rivals, contested=contested))
+    elif len(standings.ranked) > 1 and not (laws and rivals):
+        sentences.append(f"Among these models, {_leader(standings.ranked)}.")
+    if not winner.fit.ok:
+        sentences.append(f"But the {winner.fit.spec.label} fit failed its diagnostics.")
+
+    if quotable:
+        sentences.append(_estimates(laws[0].fit, contested=contested))
+    if not is_power_law(winner):
+        sentences.append(in_words(winner.fit))
+    return Verdict(sentences, caveats(laws) if quotable else [], quotable)
+
+
+def _name(one: Assessment) -> str:
+    return one.fit.spec.label if is_power_law(one) else f"the {one.fit.spec.label}"
+
+
+def _capital(text: str) -> str:
+    return text[0].upper() + text[1:]
+
+
+def _margin(ahead: Assessment, behind: Assessment) -> str:
+    gap = max(abs(ahead.lead_over(behind)), 0.1)
+    return f"{gap:,.{1 if gap < 9.95 else 0}f}"
+
+
+def _too_few(fit: Posterior) -> bool:
+    return fit.data.k < 10 or len(fit.data.sizes) == 1
+
+
+def _has_two_laws(one: Assessment) -> bool:
+    return len(one.fit.spec.exponents) == 2
+
+
+def _misses(one: Assessment) -> bool:
+    return not (one.check and one.check.passed)
+
+
+def _misses_badly(one: Assessment) -> bool:
     """On large data every model misses by more than chance, so the size of the miss decides.
 
-    A smaller one will do if the fit presses against σ = 0, where its power law ends.
+    A smaller one will do if the fit presses against σ = 0, where its power law ends. On small
+    data chance alone misplaces many items, so an alarm about the largest counts is not enough.
     """
-    pressed = any(HELD_ABOVE_ZERO in note for note in fit.notes)
-    return not check.passed and check.misplaced >= (BADLY / 3 if pressed else BADLY)
+    if not one.check or not misses_in_the_body(one.check):
+        return False
+    pressed = any(HELD_ABOVE_ZERO in note for note in one.fit.notes)
+    return one.check.misplaced >= (_BADLY / 3 if pressed else _BADLY)
 
 
-def none_fits(check: Check, compared: int, shape: str) -> str:
-    which = f"None of these models describes the data: even the best, {check.label},"
+def _how_well(one: Assessment) -> str:
+    subject, check = f"The {one.fit.spec.label} model", one.check
+    if not check:
+        return f"{subject} could not be checked against the data."
+    if check.passed and _too_few(one.fit):
+        return "The data are too few to test any model."
+    if check.passed:
+        return f"{subject} describes the data: no miss exceeds chance."
+    misses = [f"the data have {miss}" for miss in misses_at_the_top(check)[:1]]
+    if misses_in_the_body(check):
+        misses.insert(
+            0, f"it puts {misplaced_share(check)} of the items in the wrong range of counts"
+        )
+    return f"{subject} describes the data, though not exactly: {', and '.join(misses)}."
+
+
+def _none_fits(one: Assessment, compared: int) -> str:
+    assert one.check
+    opening = f"None of these models describes the data: even the best, {_name(one)},"
+    if compared == 1:
+        opening = f"The {one.fit.spec.label} model does not describe the data: it"
+    text = f"{opening} puts {one.check.misplaced:.0%} of the items in the wrong range of counts"
+    text += ", so do not quote its exponents." if is_power_law(one) else "."
+    with suppress(EngineError):
+        text += f" {describe(flexible_twin(one.fit))}"
+    return text
+
+
+def _which_family(
+    winner: Assessment, laws: list[Assessment], rivals: list[Assessment], *, fits: bool
+) -> str:
+    law, rival = laws[0], rivals[0]
+    margin = f"{_margin(law, rival)} in log evidence"
+    if ties(winner, law) and ties(winner, rival):
+        names = " or ".join(_name(one) for one in rivals if ties(winner, one))
+        return (
+            f"The data cannot tell a power law from {names}: {_name(law)} and {_name(rival)} are "
+            f"within {margin}."
+        )
+    if winner is law:
+        still = "" if fits else "still "
+        return f"A power law {still}beats its best rival, {_name(rival)}, by {margin}."
+    level = tied(rivals)
+    beat = "tie, and beat" if len(level) > 1 else "beats"
     return (
-        f"{which if compared > 1 else f'The {check.label} model does not describe the data: it'} "
-        f"puts {check.misplaced:.0%} of the items in the wrong range of counts, so do not quote "
-        f"its exponents. {shape}"
-    ).strip()
-
-
-def which_model(ranked: list[Posterior], evidence: Mapping[str, Evidence], *, fits: bool) -> str:
-    """One sentence on the winner. `ranked` has the fits that may compete, best first.
-
-    Unless the winner `fits`, nothing is said of how many power laws there are.
-    """
-    best = ranked[0]
-    if len(ranked) == 1:
-        return f"The {best.spec.label} model is the only usable fit here, so none is compared."
-
-    def gap(fit: Posterior) -> float:
-        return evidence[best.model].log_evidence - evidence[fit.model].log_evidence
-
-    tied = _tied(ranked, evidence)
-    names = display.listing(fit.spec.label for fit in tied)
-    if len(tied) > 1:
-        winner = f"{names} tie, within {max(gap(tied[-1]), 0.1):.1f} in log evidence"
-    else:
-        runner_up = ranked[1]
-        winner = (
-            f"{names} has the most evidence, {gap(runner_up):,.1f} log units ahead of "
-            f"{runner_up.spec.label}"
-        )
-    if not best.ok:
-        winner += f", but the {best.spec.label} fit failed its diagnostics"
-    single = [fit for fit in ranked if not _has_two_laws(fit)]
-    if not fits or not single or len(single) == len(ranked):
-        return f"Among these models, {winner}."
-    if single[0] in tied:
-        if best.data.k < 10 or len(best.data.sizes) == 1:
-            return f"The data are too few to tell one power law from two: {winner}."
-        return f"One power law is enough, as a second adds no clear evidence: {winner}."
-    return f"Two power laws beat one, by {gap(single[0]):,.0f} in log evidence; {winner}."
-
-
-def estimates(fit: Posterior) -> str:
-    """The growth exponent that the data have now, and then the model's limits."""
-    found = exponents(fit)
-    now = (
-        "At the present size, the distinct items grow with a Heaps' exponent of "
-        f"{display.interval(found['heaps_now']).replace('(', '(95% interval ')}."
+        f"{_capital(display.listing(map(_name, level)))} {beat} the best power law, {_name(law)}, "
+        f"by {margin}, so do not quote σ or τ."
     )
+
+
+def _leader(ranked: list[Assessment]) -> str:
+    level = tied(ranked)
+    if len(level) > 1:
+        return f"{display.listing(map(_name, level))} tie"
+    return f"{_name(ranked[0])} is {_margin(*ranked[:2])} ahead of {_name(ranked[1])}"
+
+
+def _how_many_laws(laws: list[Assessment], rivals: list[Assessment], *, contested: bool) -> str:
+    best, single = laws[0], [one for one in laws if not _has_two_laws(one)]
+    if len(single) in (0, len(laws)):
+        return f"Among the power laws, {_leader(laws)}."
+    if ties(best, single[0]):
+        if _too_few(best.fit):
+            return "Nor can they tell one power law from two."
+        opening = "If it is a power law, one" if contested else "One power law"
+        return f"{opening} is enough, as a second adds no clear evidence."
+    margin = f"{_margin(best, single[0])} in log evidence"
+    if contested:
+        return f"Among the power laws, two beat one by {margin}."
+    # The figure to quote is the margin over the best alternative, so a wider one is not given.
+    if rivals and rivals[0].lead_over(single[0]) > 0:
+        margin = "more than that"
+    double = list(filter(_has_two_laws, laws))
+    return f"Two power laws beat one by {margin}" + (f"; {_leader(double)}." if double[1:] else ".")
+
+
+def _estimates(fit: Posterior, *, contested: bool) -> str:
+    """The growth exponent that the data have now, and then the model's limits."""
+    now = display.interval(exponents(fit)["heaps_now"]).replace("(", "(95% interval ")
     text = f"σ = {display.interval(fit.summary['sigma'])} for the rarest items"
-    if _has_two_laws(fit):
+    if "tau" in fit.spec.exponents:
         text += f" and τ = {display.interval(fit.summary['tau'])} for the commonest"
-    if crossover := found.get("crossover"):
-        text += f", crossing over at a count of {display.interval(crossover)}"
-    limits = "limits are" if _has_two_laws(fit) else "limit is"
-    return f"{now} Under {fit.spec.label}, the {limits} {text}."
+    model = f"only if one assumes {fit.spec.label}" if contested else f"under {fit.spec.label}"
+    return f"The distinct items now grow with a Heaps' exponent of {now}; {model}, {text}."
 
 
-def _doubts_about_sigma(tied: list[Posterior]) -> list[str]:
-    best, notes = tied[0], []
+def _doubts_about_sigma(level: list[Posterior]) -> list[str]:
+    best, notes = level[0], []
     crossover = exponents(best).get("crossover")
-    if crossover and crossover["q50"] < LOW_CROSSOVER * best.data.min_count:
+    if crossover and crossover["q50"] < _LOW_CROSSOVER * best.data.min_count:
         notes.append(
-            f"The crossover is at a count of only {display.number(crossover['q50'], 2)}, so σ is "
-            "an extrapolation to items rarer than any in the data. For how fast the items grow, "
-            "quote Heaps' exponent at the present size."
+            f"With the crossover at a count of only {display.number(crossover['q50'], 2)}, σ is "
+            "an extrapolation: for how fast the items grow, quote Heaps' exponent."
         )
-    sigma = [fit.summary["sigma"] for fit in tied]
+    sigma = [fit.summary["sigma"] for fit in level]
     if any(not a["q2.5"] <= b["q50"] <= a["q97.5"] for a in sigma for b in sigma):
-        each = (f"{s['q50']:.2f} under {f.spec.label}" for f, s in zip(tied, sigma, strict=True))
+        each = (f"{s['q50']:.2f} under {f.spec.label}" for f, s in zip(level, sigma, strict=True))
         notes.append(f"The tied models disagree about σ: it is {display.listing(each)}.")
     return notes
 
 
-def caveats(ranked: list[Posterior], evidence: Mapping[str, Evidence]) -> list[str]:
-    """Where the data do not settle an exponent: of the best fit, or the best with two laws."""
-    notes = [*ranked[0].notes, *_doubts_about_sigma(_tied(ranked, evidence))]
-    double = next(filter(_has_two_laws, ranked), ranked[0])
-    if double is not ranked[0]:
-        notes += [note for note in double.notes if "τ" in note]
+def caveats(laws: list[Assessment]) -> list[str]:
+    """Where the data do not settle an exponent: of the best power law, or the best with two."""
+    if not laws:
+        return []
+    notes = [*laws[0].fit.notes, *_doubts_about_sigma([one.fit for one in tied(laws)])]
+    double = next(filter(_has_two_laws, laws), laws[0])
+    if double is not laws[0]:
+        notes += [note for note in double.fit.notes if "τ" in note]
     return notes

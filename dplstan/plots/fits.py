@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..api.result import Fit, abundances_of, posterior_of
+from ..api.comparison import Comparison, contenders
+from ..api.result import Fit, abundances_of
 from ..base.errors import InputError, check_choice
 from ..comparing.checks import Check
 from ..comparing.local_exponent import exponent_by_count
@@ -14,7 +15,11 @@ from . import style
 
 
 def local_exponent(
-    fit: Fit, over: Fit | None = None, *, ax: Axes | None = None, title: str | None = None
+    fit: Fit,
+    over: Fit | Comparison | None = None,
+    *,
+    ax: Axes | None = None,
+    title: str | None = None,
 ) -> Axes:
     """The local exponent against count. A power law is flat, and a double one rises from σ to τ.
 
@@ -23,10 +28,13 @@ def local_exponent(
     fit
         Drawn with its 95% band; usually a flexible fit, which assumes no shape.
     over
-        Another fit of the same data, whose median is drawn over it.
+        Another fit of the same data, whose median is drawn over it; or a `Comparison`, for its
+        best power law and its best rival. A lognormal is a straight line.
     """
     own = abundances_of(fit)
-    if over and (over.data != fit.data or abundances_of(over).fitted.units != own.fitted.units):
+    fits = contenders(over) if isinstance(over, Comparison) else [over] if over else []
+    others = list(map(abundances_of, fits))
+    if any(one.data != fit.data or one.fitted.units != own.fitted.units for one in others):
         raise InputError("The two fits must be of the same counts.")
     ax, (counts, (low, median, high)) = style.axes(ax), exponent_by_count(own)
     ax.fill_between(counts, low, high, label=f"{own.spec.label} fit, 95% band", **style.BAND)
@@ -38,9 +46,9 @@ def local_exponent(
         min(max(low.min(), median.min() - spread), -0.1),
         min(high.max(), median.max() + spread),
     )
-    if over:
-        counts, quantiles = exponent_by_count(abundances_of(over))
-        ax.plot(counts, quantiles[1], label=posterior_of(over).spec.label, **style.COMMON)
+    for other, look in zip(others, (style.COMMON, style.RIVAL), strict=False):
+        counts, quantiles = exponent_by_count(other)
+        ax.plot(counts, quantiles[1], label=other.spec.label, **look)
     labels = {"xlabel": "units" if own.fitted.units else "count", "ylabel": "local exponent"}
     return style.finish(ax, title, "upper left", xscale="log", ylim=limits, **labels)
 

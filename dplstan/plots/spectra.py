@@ -5,19 +5,22 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..api.comparison import Comparison, contenders
 from ..api.result import Fit, abundances_of, posterior_of
 from ..comparing.replicates import PosteriorPredictive, count_at_rank, items_from
 from ..data.spectrum import Spectrum, as_spectrum
 from . import style
 
 
-def _subject(source: Any) -> tuple[Spectrum, list[Spectrum], Fit | None]:
-    """The data, and the replicates or the fit that go with them."""
+def _subject(source: Any) -> tuple[Spectrum, list[Spectrum], list[Fit]]:
+    """The data, and the replicates or the fits that go with them."""
     if isinstance(source, PosteriorPredictive):
-        return source.data, source.spectra, None
+        return source.data, source.spectra, []
     if isinstance(source, Fit):
-        return abundances_of(source).fitted, [], source
-    return as_spectrum(source), [], None
+        return abundances_of(source).fitted, [], [source]
+    if isinstance(source, Comparison):
+        return source.data, [], contenders(source)
+    return as_spectrum(source), [], []
 
 
 def _draw_band(ax: Axes, x: np.ndarray, replicates: list[np.ndarray], floor: float) -> float:
@@ -38,16 +41,22 @@ def _expected_items_from(fit: Fit, cuts: np.ndarray) -> np.ndarray:
     return np.median(posterior.spec.items_from(draws, posterior.fitted, cuts.astype(float)), axis=0)
 
 
+def _looks(fits: list[Fit]) -> list[tuple[Fit, dict[str, Any]]]:
+    pairs = zip(fits, (style.FITTED, style.RIVAL), strict=False)
+    return [(fit, look | {"label": f"{posterior_of(fit).spec.label} fit"}) for fit, look in pairs]
+
+
 def counts(source: Any, *, ax: Axes | None = None, title: str | None = None) -> Axes:
     """The share of items with each count, averaged within powers of two, on log axes.
 
     Parameters
     ----------
     source
-        Data; or a `Fit`, which adds its curve and the slope of the common items; or the result of
+        Data; or a `Fit`, which adds its curve and the slope of the common items; or a
+        `Comparison`, for its best power law and its best rival; or the result of
         `posterior_predictive`, which adds a 95% band.
     """
-    data, replicates, fit = _subject(source)
+    data, replicates, fits = _subject(source)
     ax = style.axes(ax)
     edges = data.min_count * 2 ** np.arange(int(np.log2(data.largest / data.min_count)) + 2)
     x = np.sqrt(edges[:-1] * (edges[1:] - 1.0))
@@ -60,11 +69,11 @@ def counts(source: Any, *, ax: Axes | None = None, title: str | None = None) -> 
     if replicates:
         _draw_band(ax, x, [shares(spectrum) for spectrum in replicates], floor / 10)
     ax.plot(x[y > 0], y[y > 0], **style.DATA)
-    if fit:
-        at = _medians(fit)
+    for fit, look in _looks(fits):
         expected = _expected_items_from(fit, edges)
-        fitted = -np.diff(expected) / np.diff(edges) / expected[0]
-        ax.plot(x, fitted, label=f"{posterior_of(fit).spec.label} fit", **style.FITTED)
+        ax.plot(x, -np.diff(expected) / np.diff(edges) / expected[0], **look)
+    if fits:
+        at = _medians(fits[0])
         last = np.flatnonzero(items_from(data, edges[:-1]) >= min(20, data.k))[-1]
         if "tau" in at:
             ax.plot(
@@ -83,7 +92,7 @@ def counts(source: Any, *, ax: Axes | None = None, title: str | None = None) -> 
 
 def ranks(source: Any, *, ax: Axes | None = None, title: str | None = None) -> Axes:
     """Each item's count by its rank, on log axes. `source` is as for `counts`."""
-    data, replicates, fit = _subject(source)
+    data, replicates, fits = _subject(source)
     ax = style.axes(ax)
     rank = np.unique(np.geomspace(1, data.k, 120).round()).astype(np.int64)
     y, top, floor = count_at_rank(data, rank), float(data.largest), data.min_count / 2
@@ -92,14 +101,13 @@ def ranks(source: Any, *, ax: Axes | None = None, title: str | None = None) -> A
         bands = [count_at_rank(spectrum, wider) for spectrum in replicates]
         top = max(top, _draw_band(ax, wider, bands, floor / 2))
     ax.plot(rank, y, **style.DATA)
-    if fit:
-        at = _medians(fit)
-        ends = np.array([1.0, 2.0 * data.k])
-        cuts = np.unique(np.geomspace(data.min_count, data.units or 3 * top, 60).round())
+    cuts = np.unique(np.geomspace(data.min_count, data.units or 3 * top, 60).round())
+    for fit, look in _looks(fits):
         # The rank of a count is the number of items that reach it.
         ranked = _expected_items_from(fit, cuts)
-        label = f"{posterior_of(fit).spec.label} fit"
-        ax.plot(ranked[ranked > 0.1], cuts[ranked > 0.1], label=label, **style.FITTED)
+        ax.plot(ranked[ranked > 0.1], cuts[ranked > 0.1], **look)
+    if fits:
+        at, ends = _medians(fits[0]), np.array([1.0, 2.0 * data.k])
         if "tau" in at:
             head = rank <= max(items_from(data, np.array([3 * at.get("crossover", 1)]))[0], 3)
             level = np.median(np.log(y[head]) + np.log(rank[head]) / at["tau"])
@@ -110,7 +118,7 @@ def ranks(source: Any, *, ax: Axes | None = None, title: str | None = None) -> A
                 **style.COMMON,
             )
         style.mark_crossover(ax.axhline, at)
-    legend = "upper right" if fit or replicates else "lower left"
+    legend = "upper right" if fits or replicates else "lower left"
     labels = {"xlabel": "rank", "ylabel": "count"}
     ax.set(xscale="log", yscale="log")
     return style.finish(

@@ -9,12 +9,14 @@ from ..base import display
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Lines differ in dashes too.
 BLUE, SKY, VERMILION, GREEN, ORANGE = "#0072B2", "#56B4E9", "#D55E00", "#009E73", "#E69F00"
-COLOURS = (BLUE, VERMILION, GREEN, ORANGE, "#CC79A7", SKY, "black")
+PURPLE = "#CC79A7"
+COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, "black")
 SYMBOLS = {"sigma": "σ", "tau": "τ", "heaps_now": "Heaps' exponent at the present size"}
 DATA: dict[str, Any] = {"color": "black", "marker": "o", "ms": 3, "ls": "", "label": "data"}
 BAND: dict[str, Any] = {"color": SKY, "alpha": 0.5, "lw": 0}
 FITTED: dict[str, Any] = {"color": GREEN, "ls": "-", "lw": 1.6}
 COMMON: dict[str, Any] = {"color": VERMILION, "ls": "--", "lw": 1.6}
+RIVAL: dict[str, Any] = {"color": PURPLE, "ls": "-.", "lw": 1.6}
 MARK: dict[str, Any] = {"color": "0.35", "ls": ":", "lw": 1.2}
 
 

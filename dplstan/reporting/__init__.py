@@ -1,31 +1,29 @@
-"""The report: one HTML file that works offline."""
+"""The report: one HTML file that works offline.
 
-import base64
+`findings` works out what it says, `figures` how each figure is drawn, and `page` fills the
+templates and writes the files.
+"""
+
 from pathlib import Path
 from typing import Any
 
-import jinja2
-
-from .._version import __version__
-from ..api.comparison import Comparison
+from ..api.comparison import Comparison, standings_of, verdict_of
 from ..api.result import Fit, posterior_of
 from ..base import display, files
-from ..base.errors import check_choice, muted
-from ..base.phrasing import phrase
-from ..base.progress import Progress, stage
+from ..base.progress import Progress
+from ..comparing.assessing import REPLICATES
 from ..comparing.exponents import worth_printing
 from ..models.catalogue import ALL_MODELS, FLEXIBLE
-from . import figures as drawing
-from .findings import Findings, gather
-
-FIGURE_FORMATS = ("pdf", "svg", "png")
+from .findings import Findings, Request, gather
+from .page import Page
 
 
 def report(
     source: Any,
     path: files.PathLike = "report.html",
     *,
-    replicates: int = 100,
+    rivals: bool | None = None,
+    replicates: int | None = None,
     total: int | None = None,
     backtest: bool = True,
     figures: files.PathLike | None = None,
@@ -42,96 +40,70 @@ def report(
     Parameters
     ----------
     source
-        Data, to which the four main models and the flexible one are fitted; or a `Comparison` or
-        a `Fit`. The forecast is the flexible model's, unless `models` is given without it.
+        Data, to which the four main models, their rivals and the flexible model are fitted; or a
+        `Comparison` or a `Fit`. The forecast is the flexible model's, unless `models` is given
+        without it.
     total
         For a cut list, the true number of observations. Without it, the model's estimate is used.
     backtest
         Whether to test the forecast on a part of the data.
     figures, figure_format
-        A folder in which to save each figure too, as "pdf", "svg" or "png".
+        A folder in which to save each figure too, as "pdf", "svg" or "png". It also gets the
+        plots of every model's replicates, where the page has only the winner's.
     tables
         A folder in which to save each table as CSV.
     command
         What the page gives as the way to reproduce it; by default, a Python call.
-    replicates, progress, **options
+    rivals, replicates, progress, **options
         As for `compare`, and `more` as for `fit`.
     """
-    check_choice("figure format", figure_format, FIGURE_FORMATS)
-    figure_folder, table_folder = (f and files.make_folder(f) for f in (figures, tables))
-    for target in (path, *(Path(f, "probe") for f in (figure_folder, table_folder) if f)):
-        files.check_writable(target)
-    found = gather(
-        source,
-        total=total,
-        replicates=replicates,
-        backtest=backtest,
-        progress=progress,
-        options=options,
-    )
+    page = Page(path, figures, figure_format, tables)
+    if figures and replicates is None:
+        replicates = REPLICATES  # every model's bands are drawn
+    options |= {} if rivals is None else {"rivals": rivals}
+    request = Request(total, replicates, backtest, progress, options)
+    found = gather(source, request)
 
-    outputs: dict[files.PathLike, str | bytes] = {}
-    images = {}
-    recipes = drawing.recipes(found, total)
-    with stage("Drawing", len(recipes), progress) as advance, muted():
-        for name, recipe in recipes.items():
-            figure = recipe()
-            images[name] = base64.b64encode(drawing.render(figure, "svg")).decode()
-            if figure_folder:
-                saved = Path(figure_folder, f"{name}.{figure_format}")
-                outputs[saved] = drawing.render(figure, figure_format)
-            if advance:
-                advance(1)
-    if table_folder:
-        outputs |= {
-            Path(table_folder, f"{k}.csv"): display.to_csv(t) for k, t in found.tables.items()
-        }
+    from .figures import recipes  # only now, since matplotlib loads while the models sample
 
-    fits = found.fits
-    best = next(iter(fits.values()))
-    outputs[path] = _template().render(
-        found=found,
-        comparison=found.comparison,
-        best=best,
-        data=found.data,
-        labels={name: model.label for name, model in ALL_MODELS.items()},
-        priors={p: getattr(f.priors, p) for m, f in fits.items() for p in ALL_MODELS[m].priors},
-        exponents={display.EXPONENTS[k]: v for k, v in worth_printing(posterior_of(best)).items()},
-        images=images,
-        command=command or _python_call(found, path, replicates, total, options),
-        version=__version__,
-    )
-    files.write_together(outputs)
+    drawings = recipes(found, total, every=bool(figures))
+    command = command or _python_call(found, path, request)
+    page.write("report.html", drawings, found.tables, progress, command=command, **_facts(found))
     return found.result
 
 
-def _python_call(
-    found: Findings, path: Any, replicates: int, total: int | None, options: dict[str, Any]
-) -> str:
-    fits, comparison = found.fits, found.comparison
-    best, engines = next(iter(fits.values())), {one.engine for one in fits.values()}
-    models = [*comparison.table.index, FLEXIBLE.name] if comparison else [FLEXIBLE.name]
-    given = {"models": models, "priors": best.priors} | options
-    given |= {"seed": found.result.seed, "engine": best.engine if len(engines) == 1 else None}
-    given |= {"replicates": replicates, "total": total}
+def _facts(found: Findings) -> dict[str, Any]:
+    """What the page's templates can refer to."""
+    comparison, fits = found.comparison, found.fits
+    standings = standings_of(comparison) if comparison else None
+    # The fit whose exponents are listed: the best power law, even if it lost.
+    law = standings.power_laws[0].fit if standings and standings.power_laws else None
+    law = law or posterior_of(found.winner)
+    return {
+        "found": found,
+        "data": found.data,
+        "comparison": comparison,
+        "standings": standings,
+        "verdict": verdict_of(comparison) if comparison else None,
+        "winner": found.winner,
+        "law": law,
+        "exponents": {display.EXPONENTS[k]: v for k, v in worth_printing(law).items()},
+        "labels": {name: model.label for name, model in ALL_MODELS.items()},
+        "priors": {p: getattr(f.priors, p) for m, f in fits.items() for p in ALL_MODELS[m].priors},
+    }
+
+
+def _python_call(found: Findings, path: Any, request: Request) -> str:
+    comparison, winner = found.comparison, found.winner
+    engines = {one.engine for one in found.fits.values()}
+    models = [*comparison.fits, *comparison.errors] if comparison else []
+    given: dict[str, Any] = {
+        "models": list(dict.fromkeys([*models, FLEXIBLE.name])),
+        "priors": winner.priors,
+    }
+    given |= {"rivals": True} if comparison and standings_of(comparison).beside else {}
+    given |= request.options
+    given |= {"seed": found.result.seed, "engine": winner.engine if len(engines) == 1 else None}
+    given |= {"replicates": request.replicates, "total": request.total}
     arguments = ", ".join(f"{key}={value!r}" for key, value in given.items() if value is not None)
     return f"dplstan.report(data, {Path(path).name!r}, {arguments})"
-
-
-def _template() -> jinja2.Template:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {
-        "phrase": phrase,
-        "number": display.number,
-        "whole": display.whole,
-        "interval": display.interval,
-        "percent": display.percent,
-        "band": display.band_in,
-    }
-    return environment.get_template("report.html")

@@ -1,6 +1,7 @@
 """The report's figures. They use no pyplot, so they leave the user's own figures alone."""
 
 import io
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -18,6 +19,13 @@ from ..models.catalogue import ALL_MODELS
 from ..plots.samples import exponents_in
 from .findings import Findings
 
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def _power_of_ten(value: float, _place: int) -> str:
+    """A tick's label as plain text. Typeset as maths, the labels take half the time to draw."""
+    return "10" + str(round(math.log10(value))).translate(_SUPERSCRIPTS)
+
 
 def single(
     plot: Callable[..., Any], source: Any, size: tuple[float, float], **options: Any
@@ -30,6 +38,7 @@ def single(
     for axis, (low, high) in [(ax.xaxis, ax.get_xlim()), (ax.yaxis, ax.get_ylim())]:
         if axis.get_scale() == "log" and high > 100 * low:
             axis.set_minor_locator(NullLocator())
+            axis.set_major_formatter(_power_of_ten)
     return figure
 
 
@@ -58,19 +67,24 @@ def exponents_of_samples(table: pd.DataFrame) -> Figure:
     return figure
 
 
-def recipes(found: Findings, total: int | None) -> dict[str, Callable[[], Figure]]:
-    """How to draw each figure, by name."""
-    wide, small, comparison = (7.0, 4.4), (3.7, 3.0), found.comparison
-    best = next(iter(found.fits.values()))
-    made: dict[str, Callable[[], Figure]] = {"ranks": partial(single, plots.ranks, best, wide)}
+def recipes(found: Findings, total: int | None, *, every: bool) -> dict[str, Callable[[], Figure]]:
+    """How to draw each figure, by name.
+
+    The page folds away all but the winner, and shows only their misses. Their replicates are
+    drawn too if `every` figure is wanted.
+    """
+    wide, small, winner = (7.0, 4.4), (3.7, 3.0), found.winner
+    made: dict[str, Callable[[], Figure]] = {
+        "ranks": partial(single, plots.ranks, found.result, wide)
+    }
     if found.flexible:
-        over = best if comparison and not is_presence(found.data) else None
+        over = None if is_presence(found.data) else found.comparison
         made["local_exponent"] = partial(
             single, plots.local_exponent, found.flexible, (7.0, 3.6), over=over
         )
     for name in found.fits:
         panel = partial(single, size=small, title=ALL_MODELS[name].label)
-        if comparison and (replicates := comparison.predictive.get(name)):
+        if (every or name == winner.model) and (replicates := found.replicates.get(name)):
             made[f"{name}_counts"] = partial(panel, plots.counts, replicates)
             made[f"{name}_ranks"] = partial(panel, plots.ranks, replicates)
         if check := found.checks.get(name):
@@ -78,7 +92,7 @@ def recipes(found: Findings, total: int | None) -> dict[str, Callable[[], Figure
     if found.outlook:
         options = {"total": total, "backtest": found.tables.get("backtest")}
         made["growth"] = partial(growth, found.outlook.source, **options)
-    return made | {"trace": partial(_trace, best)}
+    return made | {"trace": partial(_trace, winner)}
 
 
 def render(figure: Figure, format: str) -> bytes:

@@ -6,14 +6,15 @@ from typing import Any
 
 import pandas as pd
 
-from ..api.comparison import Comparison, compare
+from ..api.comparison import Comparison, comparing, standings_of, verdict_of
 from ..api.diversity import diversity_of
 from ..api.fitting import fit
 from ..api.result import Fit
 from ..base import seeds
-from ..base.errors import InputError, explain, warn
+from ..base.errors import InputError, explain, muted, warn
 from ..base.progress import Progress
 from ..comparing.checks import Check
+from ..comparing.replicates import PosteriorPredictive
 from ..data import more
 from ..data.spectrum import Spectrum, as_spectrum
 from ..forecasting.backtests import can_test
@@ -23,6 +24,7 @@ from ..forecasting.outlook import AHEAD, Outlook
 from ..models.catalogue import FLEXIBLE
 
 _SAMPLER = ("engine", "chains", "draws", "warmup", "adapt_delta", "cores", "retries")
+_DRAWING = ("matplotlib.figure", "matplotlib.backends.backend_svg")
 
 
 @dataclass
@@ -33,8 +35,10 @@ class Findings:
     comparison: Comparison | None = None
     flexible: Fit | None = None
     checks: dict[str, Check] = field(default_factory=dict)
+    replicates: dict[str, PosteriorPredictive] = field(default_factory=dict)
     outlook: Outlook | None = None
     diversity: dict[str, Any] | None = None
+    diversity_doubts: list[str] = field(default_factory=list)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     missing: dict[str, str] = field(default_factory=dict)
 
@@ -46,17 +50,25 @@ class Findings:
 
     @property
     def fits(self) -> dict[str, Fit]:
-        """Every fit, the best first and the flexible one last."""
-        ranked = self.comparison.fits if self.comparison else {}
-        order = self.comparison.table.index if self.comparison else []
-        fits = {name: ranked[name] for name in order if name in ranked}
+        """Every fit, the winner first and the flexible one last."""
+        fits = {}
+        if comparison := self.comparison:
+            every = comparison.fits | comparison.rival_fits
+            fits = {name: every[name] for name in standings_of(comparison).order() if name in every}
         return fits | ({FLEXIBLE.name: self.flexible} if self.flexible else {})
 
     @property
+    def winner(self) -> Fit:
+        return next(iter(self.fits.values()))
+
+    @property
     def doubts(self) -> list[str]:
-        parts = [self.comparison.warnings + self.comparison.notes if self.comparison else ()]
-        parts += [self.flexible.warnings if self.flexible else ()]
-        return list(dict.fromkeys(doubt for part in parts for doubt in part))
+        doubts = []
+        if self.comparison:
+            doubts += [*self.comparison.warnings, *verdict_of(self.comparison).caveats]
+        if self.flexible:
+            doubts += self.flexible.warnings
+        return list(dict.fromkeys(doubts + self.diversity_doubts))
 
     def attempt(self, name: str, make: Callable[[], Any]) -> Any:
         """A part's failure is told on the page, which keeps everything else."""
@@ -68,44 +80,82 @@ class Findings:
                 warn(f"The report has no {name}: {self.missing[name]}")
 
 
-def _from_data(
-    data: Spectrum, replicates: int, progress: Progress, options: dict[str, Any]
-) -> Findings:
-    models = options.get("models", ())
+@dataclass(frozen=True)
+class Request:
+    """The arguments of `report` that decide what is worked out."""
+
+    total: int | None
+    replicates: int | None
+    backtest: bool
+    progress: Progress
+    options: dict[str, Any]
+
+
+def _add_forecast(found: Findings, ahead: Fit | Comparison | None, request: Request) -> None:
+    if ahead is None:
+        return
+    found.outlook = found.attempt(
+        "forecast", lambda: Outlook.of(ahead, ahead.predict(times=[1, *AHEAD], total=request.total))
+    )
+    if found.outlook:
+        found.tables["forecast"] = found.outlook.table
+    if request.backtest:
+        factors = [f for f in (2, 10, 100) if can_test(weighted(ahead)[0][0], f)][-2:] or [2]
+        tested = found.attempt(
+            "backtest", lambda: ahead.backtest(factors, progress=request.progress)
+        )
+        found.tables |= {} if tested is None else {"backtest": tested}
+
+
+def _from_data(data: Spectrum, request: Request) -> Findings:
+    options, found = request.options, Findings(data)
+    models = options.get("models") or ()
     models = [models] if isinstance(models, str) else list(models)
     paper = [name for name in models if name != FLEXIBLE.name]
-    shared: dict[str, Any] = {"seed": seeds.as_integer(options.get("seed")), "progress": progress}
+    shared = {"seed": seeds.as_integer(options.get("seed")), "progress": request.progress}
     own = {key: options[key] for key in (*_SAMPLER, "more") if key in options} | shared
-    found = Findings(data)
     if not paper and (models or data.units):
         found.flexible = fit(data, FLEXIBLE.name, **own)
+        _add_forecast(found, found.flexible, request)
         return found
-    rest = {key: value for key, value in options.items() if key not in ("models", "more")} | shared
-    if paper:
-        rest["models"] = paper
-    if paper == models and models:  # the forecast is theirs, so they must allow the assumption
-        rest["more"] = options.get("more")
+
+    theirs = bool(models) and paper == models  # the forecast, so they must allow its assumption
+    rest = options | shared | {"models": paper or None, "replicates": request.replicates}
+    rest["more"] = options.get("more") if theirs else None
     more.choose(data, options.get("more"))
-    found.comparison = compare(data, replicates=replicates, **rest)
-    found.flexible = found.attempt("flexible fit", lambda: fit(data, FLEXIBLE.name, **own))
+    with comparing(data, preload=_DRAWING, **rest) as finish:
+        with muted() as later:  # the comparison's warnings come first
+            found.flexible = found.attempt("flexible fit", lambda: fit(data, FLEXIBLE.name, **own))
+            if not theirs:
+                _add_forecast(found, found.flexible, request)
+        found.comparison = finish()
+    for message in later:
+        warn(message)
+    if theirs:
+        _add_forecast(found, found.comparison, request)
     return found
 
 
-def _from_fits(
-    source: Fit | Comparison, replicates: int, progress: Progress, options: dict[str, Any]
-) -> Findings:
+def _from_fits(source: Fit | Comparison, request: Request) -> Findings:
+    options, progress = dict(request.options), request.progress
+    if isinstance(source, Fit) and not options.get("rivals"):
+        options.pop("rivals", None)  # a single fit has none
     if unused := options.keys() - ({"seed"} if isinstance(source, Fit) else set()):
         raise InputError(f"The models are fitted already, so {', '.join(unused)} cannot be set.")
     for message in source.warnings:
         warn(message)
-    if isinstance(source, Fit):
-        if source.model == FLEXIBLE.name:
-            return Findings(source.data, flexible=source)
-        source = Comparison([source], replicates=replicates, progress=progress, **options)
-    found, seed = Findings(source.data, source), source.seed
-    found.flexible = found.attempt(
-        "flexible fit", lambda: fit(found.data, FLEXIBLE.name, seed=seed, progress=progress)
-    )
+    if isinstance(source, Fit) and source.model == FLEXIBLE.name:
+        found = Findings(source.data, flexible=source)
+    else:
+        if isinstance(source, Fit):
+            source = Comparison(
+                [source], replicates=request.replicates, progress=progress, **options
+            )
+        found, seed = Findings(source.data, source), source.seed
+        found.flexible = found.attempt(
+            "flexible fit", lambda: fit(found.data, FLEXIBLE.name, seed=seed, progress=progress)
+        )
+    _add_forecast(found, found.flexible, request)
     return found
 
 
@@ -115,47 +165,33 @@ def _add_fit_tables(found: Findings) -> None:
     tables["estimates"] = pd.concat({k: f.summary() for k, f in fits.items()}, names=["model"])
     tables["exponents"] = pd.concat({k: f.exponents() for k, f in fits.items()}, names=["model"])
     if found.comparison:
-        tables["comparison"], checks = found.comparison.table, found.comparison.checks
+        tables["comparison"] = found.comparison.table
+        if len(rivals := found.comparison.rivals):
+            tables["rivals"] = rivals
+        assessed = standings_of(found.comparison).assessed.items()
+        found.checks = {name: one.check for name, one in assessed if one.check}
+        found.replicates = {name: one.replicates for name, one in assessed if one.replicates}
     else:
-        checks = {FLEXIBLE.name: fits[FLEXIBLE.name].check()}
-    found.checks = checks
-    if checks:
+        found.checks = {FLEXIBLE.name: fits[FLEXIBLE.name].check()}
+    if checks := found.checks:
         tables["checks"] = pd.concat({k: c.table for k, c in checks.items()}, names=["model"])
         tables["bins"] = pd.concat({k: c.bins for k, c in checks.items()}, names=["model", "bin"])
 
 
-def gather(
-    source: Any,
-    *,
-    total: int | None,
-    replicates: int,
-    backtest: bool,
-    progress: Progress,
-    options: dict[str, Any],
-) -> Findings:
+def gather(source: Any, request: Request) -> Findings:
     if isinstance(source, Fit | Comparison):
-        found = _from_fits(source, replicates, progress, options)
+        found = _from_fits(source, request)
     else:
-        data = as_spectrum(source, min_count=options.get("min_count"))
-        if total is not None:
-            true_total(data, total)
-        found = _from_data(data, replicates, progress, options)
+        data = as_spectrum(source, min_count=request.options.get("min_count"))
+        if request.total is not None:
+            true_total(data, request.total)
+        found = _from_data(data, request)
     _add_fit_tables(found)
-
-    named = options.get("models") and FLEXIBLE.name not in options["models"]
-    ahead = found.comparison if named else found.flexible
-    if ahead:
-        found.outlook = found.attempt(
-            "forecast", lambda: Outlook.of(ahead, ahead.predict(times=[1, *AHEAD], total=total))
-        )
-    if found.outlook:
-        found.tables["forecast"] = found.outlook.table
-    if ahead and backtest:
-        factors = [f for f in (2, 10, 100) if can_test(weighted(ahead)[0][0], f)][-2:] or [2]
-        tested = found.attempt("backtest", lambda: ahead.backtest(factors, progress=progress))
-        found.tables |= {} if tested is None else {"backtest": tested}
     if flexible := found.flexible:
-        found.diversity = found.attempt("diversity", lambda: diversity_of(flexible))
+        with muted() as found.diversity_doubts:
+            found.diversity = found.attempt("diversity", lambda: diversity_of(flexible))
+        for message in found.diversity_doubts:
+            warn(message)
     if found.diversity:
         found.tables["diversity"] = pd.DataFrame([found.diversity]).drop(columns="curves")
     return found

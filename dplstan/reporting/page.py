@@ -3,18 +3,19 @@
 import base64
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import jinja2
 import pandas as pd
-from matplotlib.figure import Figure
 
 from .._version import __version__
 from ..base import display, files
 from ..base.errors import check_choice, muted
 from ..base.phrasing import phrase
 from ..base.progress import Progress, stage
-from .figures import render
+
+if TYPE_CHECKING:  # a page is made before the fits, and matplotlib loads while they sample
+    from matplotlib.figure import Figure
 
 FIGURE_FORMATS = ("pdf", "svg", "png")
 
@@ -38,12 +39,14 @@ class Page:
     def write(
         self,
         template: str,
-        recipes: Mapping[str, Callable[[], Figure]],
+        recipes: Mapping[str, Callable[[], "Figure"]],
         tables: Mapping[str, pd.DataFrame],
         progress: Progress,
         **context: Any,
     ) -> None:
         """Draw the figures and fill the template, which also gets `images` and `version`."""
+        from .figures import render
+
         outputs: dict[files.PathLike, str | bytes] = {}
         images = {}
         with stage("Drawing", len(recipes), progress) as advance, muted():

@@ -22,6 +22,66 @@ def test_moby_dick_is_a_tie_between_the_two_new_models(moby_comparison):
     assert "<table" in moby_comparison._repr_html_()
 
 
+def test_the_rivals_stand_beside_the_four_models(moby_comparison):
+    four, found = {"gbfry", "beta_prime", "ggp", "pitman_yor"}, moby_comparison.to_dict()
+    for part in ("fits", "weights", "evidence", "checks", "predictive"):
+        assert getattr(moby_comparison, part).keys() == four
+    assert found["models"].keys() == four
+    assert found["winner"] == moby_comparison.winner == moby_comparison.best.model
+    assert found["rivals"]["lognormal"].keys() == found["models"]["ggp"].keys()
+    rivals = moby_comparison.rivals
+    expected = {"lognormal": -862.48, "negative_binomial": -6412.21}
+    assert rivals["log_evidence"].to_dict() == pytest.approx(expected, abs=0.2)
+    assert rivals.loc["lognormal", "spread"] == pytest.approx(2.876, abs=0.02)
+    assert not moby_comparison.warnings
+
+
+@pytest.mark.parametrize(
+    ("models", "rivals", "beside"),
+    [
+        (None, None, ["lognormal", "negative_binomial"]),
+        (None, False, []),
+        (["ggp"], None, []),
+        (["ggp", "lognormal"], True, ["negative_binomial"]),
+    ],
+)
+def test_naming_models_leaves_the_rivals_out(models, rivals, beside):
+    assert module.line_up(models, rivals)[1] == beside
+
+
+def test_a_rival_wins_in_either_place_but_is_best_only_as_a_member(moby_comparison):
+    ggp, lognormal = moby_comparison.fits["ggp"], moby_comparison.rival_fits["lognormal"]
+    beside = dpl.Comparison([ggp], rivals=[lognormal], replicates=0)
+    member = dpl.Comparison([ggp, lognormal], replicates=0)
+    assert (beside.winner, beside.best, beside.weights) == ("lognormal", ggp, {"ggp": 1})
+    assert (member.winner, member.best) == ("lognormal", lognormal)
+    assert member.verdict == beside.verdict
+    assert member.rivals.empty
+    assert list(member.rivals) == list(beside.rivals)
+
+
+def test_a_rival_that_cannot_be_fitted_is_told_and_loses_nothing_else(small_fit, monkeypatch):
+    def fit(data, model, **options):
+        if model != "ggp":
+            raise dpl.EngineError("out of luck")
+        return small_fit
+
+    monkeypatch.setattr(module, "fit", fit)
+    with pytest.warns(dpl.DplstanWarning, match="out of luck"):
+        result = dpl.compare(small_fit.data, "ggp", rivals=True, replicates=0)
+    assert (result.winner, result.errors) == ("ggp", {})
+    assert "out of luck" in result.to_dict()["rivals"]["lognormal"]["error"]
+
+
+@pytest.mark.slow
+def test_many_data_sets_get_their_winner_in_columns_and_no_more_rows():
+    data = dpl.simulate(dpl.Lognormal(spread=1, eta=300), 10_000, seed=1)
+    with pytest.warns(dpl.DplstanWarning, match="hump"):
+        table = dpl.compare_many([data], ["ggp"], rivals=True, seed=1, replicates=0)
+    assert table[["model", "winner", "rival"]].to_numpy().tolist() == [["ggp", *["lognormal"] * 2]]
+    assert table["rival_lead"][0] > 10
+
+
 def test_the_forecast_is_the_weighted_average(moby, moby_comparison):
     means = {
         name: fit.predict(100 * moby.n)["k_mean"][0] for name, fit in moby_comparison.fits.items()
@@ -31,13 +91,15 @@ def test_the_forecast_is_the_weighted_average(moby, moby_comparison):
 
 
 @needs_shared
+@pytest.mark.slow
 def test_the_best_model_can_still_be_wrong():
     with pytest.warns(dpl.DplstanWarning, match="hump"):
-        result = dpl.compare(spectrum("kmers"), seed=1, psi="grid", replicates=2)
+        result = dpl.compare(spectrum("kmers"), ["gbfry", "ggp"], seed=1, replicates=2)
     assert not any(check.passed for check in result.checks.values())
-    assert "misses by more than chance" in result.verdict
+    assert result.verdict.startswith("None of these models describes the data")
 
 
+@pytest.mark.slow
 def test_one_model_failing_loses_only_its_row(small, monkeypatch, tmp_path):
     def fit(data, model, **options):
         if model == "stable":

@@ -1,69 +1,164 @@
-"""What a comparison says first, and the doubts that it adds."""
+"""What a comparison says, in what order, and the doubts that it adds."""
 
 import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import needs_shared, spectrum
+from support import SHARED, needs_shared, spectrum
 
 import dplstan as dpl
-from dplstan.comparing import verdict
+from dplstan.api.comparison import standings_of
+from dplstan.api.result import posterior_of
 from dplstan.comparing.evidence import Evidence
 from dplstan.comparing.exponents import worth_printing
+from dplstan.comparing.standings import Standings
+from dplstan.comparing.verdict import caveats, judge
 
 pytestmark = pytest.mark.filterwarnings("ignore::dplstan.DplstanWarning")
+RIVALS = ("lognormal", "negative_binomial")
 
 
-def compare(data):
-    return dpl.compare(data, ["gbfry", "ggp"], seed=1, psi="grid", replicates=0)
+def compare(data, models=("ggp",), **options):
+    return dpl.compare(data, models, seed=1, replicates=0, **options)
 
 
-def test_one_power_law_is_enough_where_there_is_one():
-    data = dpl.simulate(dpl.GGP(sigma=0.4, eta=100), 5000, seed=1)
-    assert compare(data).verdict.startswith("One power law is enough")
+@pytest.fixture
+def scored(moby_comparison):
+    """Moby Dick's fits with evidence of our choosing, and checks that all pass."""
+    assessed = standings_of(moby_comparison).assessed
+
+    def standings(**log_evidence):
+        chosen = {
+            name: replace(
+                assessed[name], evidence=Evidence(value, 0), check=assessed["gbfry"].check
+            )
+            for name, value in log_evidence.items()
+        }
+        return Standings(chosen, {}, RIVALS)
+
+    return standings
 
 
-def test_a_random_graphs_degrees_are_called_a_hump_before_anything_else():
-    result = compare(np.random.default_rng(1).poisson(12, 3000))
-    assert result.verdict.startswith("None of these models describes the data")
-    peak = float(re.search(r"hump about ([\d.]+) ", result.verdict)[1])
-    assert abs(np.log(peak / 12)) < 0.25  # one cell of the grid
-    assert "One power law" not in result.verdict
+def said(standings):
+    return " ".join(judge(standings).sentences)
 
 
-@needs_shared
-def test_trees_fit_no_model_and_the_priors_part_is_told():
-    result = compare(spectrum("bci_trees"))
-    assert result.verdict.startswith("None of these models describes the data")
-    assert "prior holds σ above zero" in result.verdict
-    assert "zipf_rare" not in worth_printing(result.best._posterior)
-
-
-def test_a_books_verdict_leads_with_its_present_growth(moby, moby_comparison):
-    slope = moby.clusters[0] / moby.k
+def test_a_books_verdict_answers_in_order_with_the_margin_over_the_best_rival(
+    moby, moby_comparison
+):
     text = moby_comparison.verdict
-    assert text.index(f"Heaps' exponent of {slope:.3f}") < text.index("σ =")
-    assert "σ is an extrapolation" in text
+    parts = [
+        "model describes the data",
+        "beats its best rival, the lognormal, by 17 in",
+        "Two power laws beat one",
+        f"Heaps' exponent of {moby.clusters[0] / moby.k:.3f}",
+        "σ =",
+        "σ is an extrapolation",
+    ]
+    assert sorted(parts, key=text.index) == parts
+    assert "467" not in text
 
 
-def test_a_high_crossover_is_no_extrapolation():
-    result = compare(dpl.simulate(dpl.GBFRY(sigma=0.3, tau=2, eta=300), 300_000, seed=1))
-    assert result.best.exponents().loc["crossover", "q50"] > 100
-    assert "extrapolation" not in result.verdict
+def test_the_margin_over_one_power_law_is_given_where_it_is_the_narrower(scored):
+    text = said(scored(gbfry=0, ggp=-12, lognormal=-40))
+    assert "the lognormal, by 40 in" in text
+    assert "Two power laws beat one by 12 in" in text
+    assert "Two power laws beat one by 467" in said(scored(gbfry=0, ggp=-467))
+
+
+def test_one_power_law_is_enough_if_it_ties(scored):
+    assert "One power law is enough" in said(scored(gbfry=0, ggp=-2, lognormal=-40))
+
+
+def test_a_winning_rival_is_described_and_no_exponent_is_quoted(scored):
+    verdict = judge(scored(gbfry=-8, ggp=-400, lognormal=0, negative_binomial=-900))
+    text = " ".join(verdict.sentences)
+    assert "The lognormal beats the best power law, GBFRY, by 8.0 in" in text
+    assert "do not quote σ or τ" in text
+    assert "Under the lognormal" in text
+    assert not re.search("σ =|laws beat one", text)
+    assert not verdict.caveats
+
+
+@pytest.mark.parametrize("lead", [-2.2, 2.2])
+def test_a_tie_with_a_rival_is_called_one_whichever_is_ahead(scored, lead):
+    text = said(scored(gbfry=0, ggp=-400, lognormal=lead, negative_binomial=-900))
+    assert "The data cannot tell a power law from the lognormal:" in text
+    assert "only if one assumes GBFRY, σ =" in text
+
+
+@pytest.mark.parametrize(("behind", "told"), [(5, True), (5000, False)])
+def test_a_rival_that_is_not_ok_is_warned_of_only_if_it_matters(scored, behind, told):
+    standings = scored(gbfry=0, negative_binomial=-behind)
+    rival = standings.assessed["negative_binomial"]
+    rival.fit = replace(rival.fit, divergences=3)
+    assert any("Do not rely" in doubt for doubt in standings.doubts) is told
+
+
+def test_a_rival_that_is_left_out_is_warned_of_if_it_might_have_been_the_best(scored):
+    standings = scored(gbfry=0, lognormal=-500, negative_binomial=-5000)
+    rival = standings.assessed["lognormal"]
+    stuck = np.sort(rival.fit.draws["spread"], axis=None).reshape(4, -1)
+    rival.fit = replace(rival.fit, draws=rival.fit.draws | {"spread": stuck})
+    assert "lognormal takes no part" in standings.doubts[-1]
+
+
+def test_an_alarm_about_the_largest_count_alone_does_not_sink_a_model(scored):
+    standings = scored(gbfry=0, lognormal=-40)
+    best = standings.assessed["gbfry"]
+    table, bins = best.check.table, best.check.bins
+    noisy = bins.assign(expected=1.2 * bins["expected"])
+    best.check = replace(
+        best.check, table=table.assign(alarm=table.index == "largest count"), bins=noisy
+    )
+    assert "not exactly: the data have a largest count of 14,086" in said(standings)
 
 
 @pytest.mark.parametrize(("shift", "gap", "told"), [(0.3, 1, True), (0, 1, False), (0.3, 9, False)])
-def test_models_that_tie_and_differ_in_sigma_are_named(moby_fit, shift, gap, told):
-    best = moby_fit._posterior
-    other = replace(
-        best, model="beta_prime", draws=best.draws | {"sigma": best.draws["sigma"] + shift}
-    )
-    evidence = {"gbfry": Evidence(0, 0.01), "beta_prime": Evidence(-gap, 0.01)}
-    notes = verdict.caveats([best, other], evidence)
-    assert any("disagree about σ" in note for note in notes) is told
+def test_models_that_tie_and_differ_in_sigma_are_named(scored, shift, gap, told):
+    best, other = scored(gbfry=0, beta_prime=-gap).ranked
+    shifted = best.fit.draws | {"sigma": best.fit.draws["sigma"] + shift}
+    other.fit = replace(other.fit, draws=shifted)
+    assert any("disagree about σ" in note for note in caveats([best, other])) is told
 
 
+def test_a_high_crossover_is_no_extrapolation(scored):
+    (best,) = scored(gbfry=0).ranked
+    best.fit = replace(best.fit, draws=best.fit.draws | {"u": 100 * best.fit.draws["u"]})
+    assert not any("extrapolation" in note for note in caveats([best]))
+
+
+@pytest.mark.slow
+def test_a_random_graphs_degrees_are_called_a_hump_before_anything_else():
+    result = compare(np.random.default_rng(1).poisson(12, 3000), ["ggp", "stable"])
+    assert result.verdict.startswith("None of these models describes the data")
+    peak = float(re.search(r"hump about ([\d.]+) ", result.verdict)[1])
+    assert abs(np.log(peak / 12)) < 0.25  # one cell of the grid
+    assert "σ =" not in result.verdict
+
+
+@pytest.mark.slow
 def test_a_finite_library_is_no_power_law_though_most_items_are_singletons():
     verdict = compare(np.random.default_rng(1).poisson(0.3, 500_000)).verdict
-    assert verdict.startswith("None of these models describes the data")
+    assert verdict.startswith("The GGP model does not describe the data")
+
+
+@needs_shared
+@pytest.mark.slow
+def test_the_rivals_tie_for_trees_and_the_priors_part_stays_in_the_notes():
+    result = compare(spectrum("bci_trees"), rivals=True)
+    assert "tie, and beat the best power law" in result.verdict
+    assert len(result.verdict.split()) < 80
+    assert "prior holds σ above zero" in result.notes[0]
+    assert "zipf_rare" not in worth_printing(posterior_of(result.best))
+
+
+@needs_shared
+@pytest.mark.slow
+def test_the_negative_binomial_wins_on_messages_and_stays_beside_the_table():
+    data = dpl.read(SHARED / "data" / "fields" / "net_collegemsg_multidegree.csv")
+    result = compare(data, rivals=True)
+    assert (result.winner, result.best.model) == ("negative_binomial", "ggp")
+    assert result.weights == {"ggp": 1}
+    assert "The negative binomial beats the best power law" in result.verdict

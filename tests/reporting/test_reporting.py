@@ -30,7 +30,7 @@ def folder(small, tmp_path_factory):
 
 def test_the_page_has_its_parts_in_order_and_needs_no_network(folder):
     page = (folder / "report.html").read_text()
-    assert re.search(r'id="verdict">(.*?)</div>', page, re.S)[1].count("<p>") == 5
+    assert re.search(r'id="verdict">(.*?)</div>', page, re.S)[1].count("<p>") == 6
     assert re.findall(r"<h2>(.*?)</h2>", page) == [
         "What was read", "The exponents", "Which model?", "Does it fit?",
         "What will more data bring?", "Diversity", "Diagnostics", "Methods",
@@ -50,6 +50,8 @@ def test_labels_stay_text(folder):
 def test_figures_and_tables_are_saved(folder):
     assert (folder / "ranks.pdf").read_bytes().startswith(b"%PDF")
     assert len(pd.read_csv(folder / "comparison.csv")) == 4
+    assert len(pd.read_csv(folder / "rivals.csv")) == 2
+    assert (folder / "negative_binomial_counts.pdf").exists()
     assert pd.read_csv(folder / "backtest.csv")["factor"].tolist() == [10, 100]
 
 
@@ -74,7 +76,7 @@ def test_the_page_renders_in_chromium(folder, width, tmp_path):
     found = json.loads(re.search(r"<title>(.*)</title>", dom)[1])
     assert found == {
         "overflow": 0,
-        "images": 16,
+        "images": 22,
         "broken": 0,
         "heading": len(f"Power laws in {NAME}"),
     }
@@ -83,7 +85,7 @@ def test_the_page_renders_in_chromium(folder, width, tmp_path):
 def test_only_the_best_models_checks_are_unfolded(folder):
     checks = (folder / "report.html").read_text().split("<h2>Does it fit?")[1].split("<h2>")[0]
     assert checks.split("<details>")[0].count("<img") == 3
-    assert checks.count("<details>") == 3
+    assert checks.count("<details>") == 5
 
 
 def test_the_forecast_is_the_flexible_models_unless_others_are_named(small, folder, tmp_path):
@@ -91,6 +93,18 @@ def test_the_forecast_is_the_flexible_models_unless_others_are_named(small, fold
     assert pd.read_csv(folder / "forecast.csv")["k_q50"].tolist() == flexible["k_q50"].tolist()
     dpl.report(small, tmp_path / "r.html", models=["ggp"], seed=1, replicates=0, backtest=False)
     assert "from ggp (100%)" in (tmp_path / "r.html").read_text()
+
+
+@pytest.mark.slow
+def test_a_page_on_which_a_rival_wins_folds_the_exponents_away(moby_comparison, tmp_path):
+    ggp, lognormal = moby_comparison.fits["ggp"], moby_comparison.rival_fits["lognormal"]
+    beaten = dpl.Comparison([ggp], rivals=[lognormal], replicates=3)
+    dpl.report(beaten, tmp_path / "r.html", backtest=False)
+    page = (tmp_path / "r.html").read_text()
+    assert page.index("not to be quoted</summary>") < page.index("Its limit for endless data")
+    assert "replicates of lognormal" in page
+    assert "replicates of GGP" not in page
+    assert "rivals=True" in page
 
 
 def test_a_cut_list_gets_a_forecast_and_is_told_why_it_has_no_backtest(moby, tmp_path):

@@ -15,16 +15,24 @@ if TYPE_CHECKING:
 
     from ...api.comparison import Comparison
 
+no_rivals = options.option(
+    "--no-rivals",
+    "Leave out the lognormal and the negative binomial, as any --model does.",
+    is_flag=True,
+)
+
 
 @options.command(example="moby_dick --seed 1")
 @click.argument("data", nargs=-1, required=True)
-@options.models("the first four")
+@options.models("the first four, with the rivals beside them")
+@no_rivals
 @options.replicates
 @options.many
 @reading.options
 @options.sampling
 def compare(
     data: tuple[str, ...],
+    no_rivals: bool,
     each_column: bool,
     jobs: int,
     csv: str | None,
@@ -32,9 +40,9 @@ def compare(
     as_json: bool,
     **given: Any,
 ) -> int:
-    """Which model has the most evidence, and does it fit?"""
+    """Does a model fit? A power law or a rival? One power law or two?"""
     stated, rest = reading.divide(given)
-    rest["progress"] = not quiet
+    rest |= {"progress": not quiet, "rivals": False if no_rivals else None}
     output.check_paths(csv, inputs=data)
     if each_column or len(data) > 1:
         sources = reading.many(data, each_column, stated)
@@ -56,16 +64,26 @@ def _winners(table: "pd.DataFrame") -> str:
             found[name] = (
                 display.band_in(best | {f"{name}_q50": best[name]}, name) if known else "-"
             )
-        return found | {"passes checks": best["passes_checks"]}
+        found["passes checks"] = best["passes_checks"]
+        if table["rival_lead"].notna().any():
+            found["best rival"] = best["rival"] or "-"
+            found["its lead"] = display.with_error(best["rival_lead"], math.nan, "+,.1f")
+        return found
 
     return output.by_sample(table, cells)
 
 
 def in_words(result: "Comparison") -> list[str]:
-    from ...api.result import posterior_of
+    """The verdict and the table, where the winner misses, and the exponents if they stand."""
+    from ...api.comparison import standings_of, verdict_of
     from ...comparing.exponents import worth_printing
 
-    best, heading = posterior_of(result.best), "median (95% interval)"
-    found = worth_printing(best)
-    rows = {display.EXPONENTS[k]: {heading: display.interval(s)} for k, s in found.items()}
-    return [repr(result), display.text_table(rows, f"Under {best.spec.label}")]
+    standings, paragraphs = standings_of(result), [repr(result)]
+    if (check := standings.ranked[0].check) and not check.passed:
+        paragraphs.append(display.wrap(check.verdict))
+    if verdict_of(result).quotes_exponents:
+        best, heading = standings.power_laws[0].fit, "median (95% interval)"
+        found = worth_printing(best)
+        rows = {display.EXPONENTS[k]: {heading: display.interval(s)} for k, s in found.items()}
+        paragraphs.append(display.text_table(rows, f"Under {best.spec.label}"))
+    return paragraphs

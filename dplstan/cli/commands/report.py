@@ -9,7 +9,7 @@ import dplstan as dpl
 
 from ...base.errors import InputError
 from .. import options, output, reading
-from .compare import in_words
+from .compare import in_words, no_rivals
 
 
 @options.command(example="moby_dick -o report.html")
@@ -20,7 +20,8 @@ from .compare import in_words
     "--figure-format", type=click.Choice(["pdf", "svg", "png"]), default="pdf", show_default=True
 )
 @click.option("--tables", metavar="DIR", help="Also save each table here, as CSV.")
-@options.models("the first four")
+@options.models("the first four, with the rivals beside them")
+@no_rivals
 @options.replicates
 @options.forecasting
 @reading.options
@@ -39,6 +40,7 @@ def report(
         name: given.pop(name)
         for name in ("figures", "figure_format", "tables", "replicates", "total", "backtest")
     }
+    page["rivals"] = False if given.pop("no_rivals") else None
     stated, rest = reading.divide(given)
     output.check_paths(path, inputs=data)
     models = rest.pop("models", ())
