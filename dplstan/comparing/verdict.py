@@ -24,7 +24,7 @@ _LOW_CROSSOVER = 10  # times the least count
 class Verdict(NamedTuple):
     sentences: list[str]
     caveats: list[str]  # about the exponents that the sentences give
-    quotes_exponents: bool  # a power law describes the data, and no rival beats it
+    quoted: Posterior | None  # whose exponents they are; None if nothing fits, or a rival wins
 
 
 def judge(standings: Standings) -> Verdict:
@@ -47,11 +47,14 @@ def judge(standings: Standings) -> Verdict:
     if not winner.fit.ok:
         sentences.append(f"But the {winner.fit.spec.label} fit failed its diagnostics.")
 
-    if quotable:
-        sentences.append(_estimates(laws[0].fit, contested=contested))
     if not is_power_law(winner):
         sentences.append(in_words(winner.fit))
-    return Verdict(sentences, caveats(laws) if quotable else [], quotable)
+    if not quotable:
+        return Verdict(sentences, [], None)
+    level = tied(laws)
+    level = [one for one in level if not _has_two_laws(one)] or level  # if one law is enough
+    sentences.append(_estimates(level[0].fit, contested=contested))
+    return Verdict(sentences, _doubts([one.fit for one in level]), level[0].fit)
 
 
 def _name(one: Assessment) -> str:
@@ -177,8 +180,9 @@ def _estimates(fit: Posterior, *, contested: bool) -> str:
     return f"The distinct items now grow with a Heaps' exponent of {now}; {model}, {text}."
 
 
-def _doubts_about_sigma(level: list[Posterior]) -> list[str]:
-    best, notes = level[0], []
+def _doubts(level: list[Posterior]) -> list[str]:
+    """About the exponents of the first of these fits, which tie."""
+    best, notes = level[0], list(level[0].notes)
     crossover = exponents(best).get("crossover")
     if crossover and crossover["q50"] < _LOW_CROSSOVER * best.data.min_count:
         notes.append(
@@ -196,7 +200,7 @@ def caveats(laws: list[Assessment]) -> list[str]:
     """Where the data do not settle an exponent: of the best power law, or the best with two."""
     if not laws:
         return []
-    notes = [*laws[0].fit.notes, *_doubts_about_sigma([one.fit for one in tied(laws)])]
+    notes = _doubts([one.fit for one in tied(laws)])
     double = next(filter(_has_two_laws, laws), laws[0])
     if double is not laws[0]:
         notes += [note for note in double.fit.notes if "τ" in note]

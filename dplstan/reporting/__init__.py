@@ -5,7 +5,7 @@ templates and writes the files.
 """
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..api.comparison import Comparison, standings_of, verdict_of
 from ..api.result import Fit, posterior_of
@@ -16,6 +16,9 @@ from ..comparing.exponents import worth_printing
 from ..models.catalogue import ALL_MODELS, FLEXIBLE
 from .findings import Findings, Request, gather
 from .page import Page
+
+if TYPE_CHECKING:
+    from ..studies.result import StudyFit
 
 
 def report(
@@ -32,7 +35,7 @@ def report(
     command: str | None = None,
     progress: Progress = None,
     **options: Any,
-) -> Comparison | Fit:
+) -> "Comparison | Fit | StudyFit":
     """Write the page that you would send to a colleague, and return the comparison behind it.
 
     For incidence data, or a flexible fit, there is no comparison, and it returns the flexible fit.
@@ -42,7 +45,9 @@ def report(
     source
         Data, to which the four main models, their rivals and the flexible model are fitted; or a
         `Comparison` or a `Fit`. The forecast is the flexible model's, unless `models` is given
-        without it.
+        without it. A `Study` or its fit gets the page of a study, and its fit is returned; `group`,
+        `adjust`, `n`, `against` and `average` are then as for `Study.contrast`, and `times` as for
+        `predict`.
     total
         For a cut list, the true number of observations. Without it, the model's estimate is used.
     backtest
@@ -58,6 +63,10 @@ def report(
         As for `compare`, and `more` as for `fit`.
     """
     page = Page(path, figures, figure_format, tables)
+    if type(source).__module__.startswith("dplstan.studies."):  # to import its class is slow
+        from .study import report_study
+
+        return report_study(source, page, command=command, progress=progress, **options)
     if figures and replicates is None:
         replicates = REPLICATES  # every model's bands are drawn
     options |= {} if rivals is None else {"rivals": rivals}
@@ -76,15 +85,16 @@ def _facts(found: Findings) -> dict[str, Any]:
     """What the page's templates can refer to."""
     comparison, fits = found.comparison, found.fits
     standings = standings_of(comparison) if comparison else None
-    # The fit whose exponents are listed: the best power law, even if it lost.
-    law = standings.power_laws[0].fit if standings and standings.power_laws else None
-    law = law or posterior_of(found.winner)
+    verdict = verdict_of(comparison) if comparison else None
+    law = posterior_of(found.winner)  # the fit whose exponents are listed
+    if verdict and standings and standings.power_laws:
+        law = verdict.quoted or standings.power_laws[0].fit
     return {
         "found": found,
         "data": found.data,
         "comparison": comparison,
         "standings": standings,
-        "verdict": verdict_of(comparison) if comparison else None,
+        "verdict": verdict,
         "winner": found.winner,
         "law": law,
         "exponents": {display.EXPONENTS[k]: v for k, v in worth_printing(law).items()},

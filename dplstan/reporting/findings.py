@@ -112,7 +112,8 @@ def _from_data(data: Spectrum, request: Request) -> Findings:
     models = options.get("models") or ()
     models = [models] if isinstance(models, str) else list(models)
     paper = [name for name in models if name != FLEXIBLE.name]
-    shared = {"seed": seeds.as_integer(options.get("seed")), "progress": request.progress}
+    seed = seeds.as_integer(options.get("seed"))
+    shared: dict[str, Any] = {"seed": seed, "progress": request.progress}
     own = {key: options[key] for key in (*_SAMPLER, "more") if key in options} | shared
     if not paper and (models or data.units):
         found.flexible = fit(data, FLEXIBLE.name, **own)

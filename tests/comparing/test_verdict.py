@@ -68,7 +68,10 @@ def test_the_margin_over_one_power_law_is_given_where_it_is_the_narrower(scored)
 
 
 def test_one_power_law_is_enough_if_it_ties(scored):
-    assert "One power law is enough" in said(scored(gbfry=0, ggp=-2, lognormal=-40))
+    text = said(scored(gbfry=0, ggp=-2, lognormal=-40))
+    assert "One power law is enough" in text
+    assert "under GGP, σ =" in text
+    assert "τ" not in text
 
 
 def test_a_winning_rival_is_described_and_no_exponent_is_quoted(scored):

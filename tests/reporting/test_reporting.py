@@ -1,22 +1,13 @@
-import json
-import os
 import re
-import shutil
-import subprocess
 
 import pandas as pd
 import pytest
+from browser import measure
 
 import dplstan as dpl
 from dplstan.data.spectrum import Source
 
 NAME = "<img src=x onerror=alert(1)> $a_b$ & " + "long" * 30
-MEASURE = """<iframe src="report.html" width="%d" height="800" onload="
-  const page = this.contentDocument, images = [...page.images];
-  document.title = JSON.stringify({
-    overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
-    images: images.length, broken: images.filter(image => !image.naturalWidth).length,
-    heading: page.querySelector('h1').textContent.length});"></iframe>"""
 
 
 @pytest.fixture(scope="module")
@@ -24,7 +15,7 @@ def folder(small, tmp_path_factory):
     folder = tmp_path_factory.mktemp("report")
     data = dpl.Spectrum(small.sizes, small.clusters, source=Source(NAME, notes=("<b>note</b>",)))
     saved = {"figures": folder, "tables": folder, "figure_format": "pdf"}
-    dpl.report(data, folder / "report.html", seed=1, psi="grid", replicates=10, **saved)
+    dpl.report(data, folder / "report.html", seed=1, replicates=10, **saved)
     return folder
 
 
@@ -56,24 +47,9 @@ def test_figures_and_tables_are_saved(folder):
 
 
 @pytest.mark.parametrize("width", [1280, 360])
+@pytest.mark.slow
 def test_the_page_renders_in_chromium(folder, width, tmp_path):
-    browser = next(
-        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
-    )
-    if not browser:
-        pytest.skip("Chromium is not on the PATH")
-    (folder / f"frame{width}.html").write_text(MEASURE % width)
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
-    flags += " --disable-component-update --disable-sync --allow-file-access-from-files --dump-dom"
-    flags += " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    command = [
-        browser,
-        *flags.split(),
-        f"--user-data-dir={tmp_path}",
-        (folder / f"frame{width}.html").as_uri(),
-    ]
-    dom = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
-    found = json.loads(re.search(r"<title>(.*)</title>", dom)[1])
+    found = measure(folder / "report.html", width, tmp_path)
     assert found == {
         "overflow": 0,
         "images": 22,
@@ -107,11 +83,20 @@ def test_a_page_on_which_a_rival_wins_folds_the_exponents_away(moby_comparison, 
     assert "rivals=True" in page
 
 
+@pytest.mark.slow
 def test_a_cut_list_gets_a_forecast_and_is_told_why_it_has_no_backtest(moby, tmp_path):
     dpl.report(dpl.fit(moby, "ggp", min_count=5, seed=1), tmp_path / "cut.html", replicates=5)
     page = (tmp_path / "cut.html").read_text()
     assert "Ten times the data" in page
     assert "There is no backtest. A cut list" in page
+
+
+def test_a_study_gets_the_page_of_a_study(monkeypatch, tmp_path):
+    from dplstan.reporting import study
+
+    monkeypatch.setattr(study, "report_study", lambda source, page, **options: options["group"])
+    samples = dpl.Study({"a": dpl.Spectrum([1, 2], [5, 2]), "b": dpl.Spectrum([1, 3], [4, 2])})
+    assert dpl.report(samples, tmp_path / "r.html", group="diet") == "diet"
 
 
 def test_incidence_data_get_a_page_in_units(tmp_path):

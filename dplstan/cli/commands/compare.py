@@ -78,12 +78,11 @@ def in_words(result: "Comparison") -> list[str]:
     from ...api.comparison import standings_of, verdict_of
     from ...comparing.exponents import worth_printing
 
-    standings, paragraphs = standings_of(result), [repr(result)]
-    if (check := standings.ranked[0].check) and not check.passed:
+    paragraphs = [repr(result)]
+    if (check := standings_of(result).ranked[0].check) and not check.passed:
         paragraphs.append(display.wrap(check.verdict))
-    if verdict_of(result).quotes_exponents:
-        best, heading = standings.power_laws[0].fit, "median (95% interval)"
-        found = worth_printing(best)
+    if best := verdict_of(result).quoted:
+        found, heading = worth_printing(best), "median (95% interval)"
         rows = {display.EXPONENTS[k]: {heading: display.interval(s)} for k, s in found.items()}
         paragraphs.append(display.text_table(rows, f"Under {best.spec.label}"))
     return paragraphs
