@@ -94,7 +94,7 @@ def program(*, hidden: bool = False) -> Decorator:
         ),
         setting(
             "--psi",
-            "grid is faster. [default: integrate_1d]",
+            "grid is faster. [default: integrate_1d; grid in compare and report]",
             type=click.Choice(["integrate_1d", "grid"]),
         ),
     )
@@ -134,10 +134,8 @@ def plot(what: str) -> Decorator:
 
 replicates = option(
     "--replicates",
-    "For each model's KS; 0 leaves it out.",
+    "For each model's KS; 0 leaves it out. [default: 100, or 25 for a model that is far behind]",
     type=click.IntRange(min=0),
-    default=100,
-    show_default=True,
 )
 csv = option("--csv", "Also write the table here.", metavar="FILE")
 _batch = partial(option, heading="Many data sets")
