@@ -7,16 +7,22 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 _FLAGS = (
-    "adapt-delta by column decimal degree draws encoding engine format incidence min-count model "
-    "more n psi sheet times total unit-column units warmup"
+    "adapt-delta adjust against at-least average by column counts decimal degree draws drop "
+    "encoding engine format group incidence items k keep metadata min-count model more n psi "
+    "samples sheet times total unit-column units warmup where"
 )
 # Words that follow a flag in a sentence. Any other word there is its value.
 _PROSE = (
     "a and applies as can cannot declares do does for in is must names needs or pick picks says "
-    "sets that the to which with"
+    "sets that the to twice which with leaves"
 )
 _VALUE = r"""(?:'[^']*'|"'")+|[\w@%+=/-]+(?:[.,:][\w@%+=/-]+)*"""
-_OPTION = re.compile(rf"(?<![\w/.-])--({'|'.join(_FLAGS.split())})(?![\w/-]|\.\w)(?: ({_VALUE}))?")
+# Text in quotes is the user's own, and is matched only to be passed over.
+_QUOTED = r"""(?<!\w)(?:'[^'\n]*'|"[^"\n]*")(?!\w)"""
+_OPTION = re.compile(
+    rf"{_QUOTED}|(?<![\w/.-])--({'|'.join(_FLAGS.split())})(?![\w/-]|\.\w)"
+    rf"(?: ({_VALUE})((?: --\1 (?:{_VALUE}))*))?"
+)
 _in_shell = ContextVar("in_shell", default=False)
 
 
@@ -31,12 +37,18 @@ def with_flags() -> Iterator[None]:
 
 
 def _keyword(match: re.Match[str]) -> str:
+    if match[1] is None:
+        return match[0]
     name, word = match[1].replace("-", "_"), match[2]
     if word is None or (word in _PROSE.split() and (name, word) != ("degree", "in")):
         return f"{name}=" + (f" {word}" if word else "")
     if word.startswith("--"):
         return f"{name}= {_OPTION.sub(_keyword, word)}"
-    return f"{name}={word if re.fullmatch(r'[0-9]+', word) else repr(shlex.split(word)[0])}"
+    values = shlex.split(word + match[3])[::2]
+    if name == "where":
+        return f"where={dict(value.partition('=')[::2] for value in values)}"
+    texts = [value if re.fullmatch("0|[1-9][0-9]*", value) else repr(value) for value in values]
+    return f"{name}=[{', '.join(texts)}]" if match[3] else f"{name}={texts[0]}"
 
 
 def phrase(message: str) -> str:

@@ -14,37 +14,35 @@ if TYPE_CHECKING:
     from ..data.spectrum import Spectrum
 
 _NAMES = (
-    "format",
-    "column",
-    "by",
-    "sheet",
-    "degree",
-    "min_count",
-    "encoding",
-    "decimal",
-    "incidence",
-    "unit_column",
+    *("format", "items", "samples", "counts", "drop", "keep", "where", "column", "sheet", "degree"),
+    *("min_count", "incidence", "encoding", "decimal", "by", "unit_column"),
 )
-_option = partial(option, heading="Reading DATA")
+_option = partial(option, heading="Reading DATA (a COLUMN is a name, or a number from 1)")
+_column = partial(_option, multiple=True, metavar="COLUMN")
+_name = partial(_option, multiple=True, metavar="NAME")
 options = group(
     _option(
         "--format",
         "counts, spectrum, tokens, text, edges, matrix-market, items-by-samples or "
         "samples-by-items. Detected by default.",
     ),
-    _option("--column", "The column of counts, or the one sample: a name, or a number from 1."),
-    _option("--by", "Add up the rows that agree in this column."),
+    _column("--items", "It names the item. Repeat it if several do together."),
+    _column("--samples", "It names the sample; or none."),
+    _column("--counts", "It holds the counts; none if each row is one observation."),
+    _name("--drop", "Leave out this item or sample, be it a row or a column. Repeatable."),
+    _name("--keep", "Count this row or column, though it looks like a total. Repeatable."),
+    _option("--where", "Keep only these rows. Repeatable.", multiple=True, metavar="COLUMN=VALUE"),
+    _option("--column", "The one sample to take; or the column to count.", metavar="NAME"),
     _option(
-        "--sheet", "The sheet of a workbook, as a name or a number from 1; or a level or rank."
+        "--sheet", "Of a workbook; or an R object, a layer, a level or a rank.", metavar="NAME"
     ),
     _option("--degree", "Of a network. [default: out]", type=click.Choice(["out", "in", "total"])),
     _option("--min-count", "Treat the list as cut: drop the items seen less often.", type=COUNT),
     _option("--incidence", "The counts are numbers of units, out of T.", type=COUNT, metavar="T"),
-    _option(
-        "--unit-column", "In a table of records, the column of each one's unit.", metavar="NAME"
-    ),
     _option("--encoding", "Of a text file. Detected by default."),
     _option("--decimal", "The decimal mark, . or , where 1.234 could be read either way."),
+    _option("--by", "The old name of --items.", hidden=True),
+    _option("--unit-column", "The old name of --samples.", hidden=True),
 )
 
 
@@ -76,6 +74,21 @@ def understood(data: "Spectrum") -> str:
     return "\n  ".join(lines)
 
 
+def shown(data: "Spectrum") -> str:
+    """What lets a reader see at once whether the right things were counted."""
+    source, lines = data.source, []
+    if source.commonest:
+        items = ", ".join(f"{label!r:.60} {count:,}" for label, count in source.commonest)
+        lines.append(f"Commonest: {items}")
+    if source.samples:
+        more = source.samples - len(source.first_samples)
+        names = ", ".join(f"{name!r:.60}" for name in source.first_samples)
+        lines.append(f"Samples:   {names}" + f" and {more:,} more" * bool(more))
+    if source.layout:
+        lines.append(f"Layout:    {source.layout}")
+    return "\n".join(lines)
+
+
 def read(data: str, reading: dict[str, Any], quiet: bool = False) -> Any:
     from ..sampling.storage import is_saved_fit
 
@@ -93,8 +106,6 @@ def many(data: tuple[str, ...], each_column: bool, reading: dict[str, Any]) -> A
     """The sources of a batch: the files, or every sample of each."""
     if not each_column:
         return list(data)
-    if refused := {"column", "by", "degree", "incidence", "unit_column"} & reading.keys():
-        raise InputError(f"--each-column cannot be used with --{refused.pop().replace('_', '-')}.")
     if "ordered" in reading:
         raise InputError("A column of counts has no order, so --more stream cannot be used.")
     sources: dict[str, Any] = {}
@@ -116,6 +127,8 @@ def saved_fit(data: tuple[str, ...], models: tuple[str, ...], given: dict[str, A
     fit = dpl.load(data[0]) if is_saved else cmdstan_run(data, models[0] if models else None)
     if fit is None:
         return None
+    if not isinstance(fit, dpl.Fit):
+        raise InputError(f"{data[0]} is the fit of a study. Give it to dplstan study.")
     unused = [name for name in given if name not in ("seed", "engine", "cores", "ordered", "more")]
     unused += ["model"] if set(models) - {fit.model} else []
     unused += ["more"] if given.get("more") not in (None, fit.settings.get("more", "pool")) else []

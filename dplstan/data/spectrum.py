@@ -13,6 +13,8 @@ from .validation import LARGEST_TOTAL, checked_counts, degree_counts, token_coun
 if TYPE_CHECKING:
     import pandas as pd
 
+    from .presences import Presences
+
 __all__ = ["Order", "Source", "Spectrum", "as_spectrum", "cut_warning"]
 
 
@@ -36,6 +38,14 @@ class Source:
         The program or standard whose format was recognized, if any.
     open_ended : bool
         Whether the largest size pools all higher counts, as the last row of a histogram may.
+    layout : str
+        The options that would state how a table was read, as they are typed in the shell.
+    commonest : tuple of (str, int)
+        The five items with the largest counts, if the items have labels.
+    samples : int or None
+        The number of samples that were pooled, if there were several.
+    first_samples : tuple of str
+        The names of the first five of them.
     """
 
     name: str = ""
@@ -45,6 +55,14 @@ class Source:
     warnings: tuple[str, ...] = ()
     tool: str = ""
     open_ended: bool = False
+    layout: str = ""
+    commonest: tuple[tuple[str, int], ...] = ()
+    samples: int | None = None
+    first_samples: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        # A saved fit gives the pairs back as lists.
+        object.__setattr__(self, "commonest", tuple((x, n) for x, n in self.commonest))
 
 
 @dataclass(frozen=True)
@@ -96,6 +114,8 @@ class Spectrum:
         If the data were read with their units, the incidence spectrum of the same items.
     order : Order or None
         If the data were read in their true order, what that shows.
+    presences : Presences or None
+        In an incidence spectrum that was read from a table, which units hold which items.
 
     Examples
     --------
@@ -106,6 +126,7 @@ class Spectrum:
     units: int | None = None
     by_unit: "Spectrum | None" = None
     order: Order | None = None
+    presences: "Presences | None" = None
 
     def __init__(
         self,
@@ -215,7 +236,7 @@ class Spectrum:
             self.sizes, self.clusters, min_count=min_count, units=self.units, source=source
         )
         if min_count == 1:  # otherwise they would describe other items
-            part.by_unit, part.order = self.by_unit, self.order
+            part.by_unit, part.order, part.presences = self.by_unit, self.order, self.presences
         return part
 
     def to_csv(self) -> str:

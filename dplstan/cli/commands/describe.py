@@ -14,4 +14,6 @@ from .. import options, output, reading
 def describe(data: str, as_json: bool, **given: Any) -> None:
     """Say what DATA was understood to be."""
     spectrum = reading.read(data, reading.divide(given)[0], quiet=True)
-    output.emit(as_json, reading.facts(spectrum), reading.understood(spectrum))
+    output.emit(
+        as_json, reading.facts(spectrum), reading.understood(spectrum), reading.shown(spectrum)
+    )

@@ -1,55 +1,53 @@
 """Python objects. pandas, scipy and networkx are recognised by behaviour and never imported."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from itertools import chain, islice
 from typing import Any
 
 import numpy as np
 
 from ...base.errors import InputError
-from ..validation import (
-    checked_counts,
-    degree_counts,
-    is_graph,
-    is_missing,
-    is_sparse,
-    token_counts,
-)
-from .chunks import CHUNK_CELLS, Chunk
-from .counting import degree_note
-from .formats.sparse import Sparse
-from .numbers import is_number
-from .options import TABLES, Ambiguous, Options, Report
-from .pairs import is_spectrum
-from .table import Table, cell_text, table_of_rows
-from .tally import histogram
-from .units import count_in_order
+from ..validation import checked_counts, degree_counts, is_graph, is_missing, is_sparse
+from .common.layout import SAMPLES_IN_ROWS, WIDE, Layout
+from .common.numbers import is_number, rough
+from .common.options import Options
+from .common.report import Question, Report
+from .counting.cells import degree_note
+from .counting.plain import count_list, count_matrix, count_tokens
+from .formats import Content
+from .layouts.axes import vote_of_labels, vote_of_totals
+from .layouts.pairs import is_spectrum
+from .layouts.wide import WAYS_ROUND
+from .rows.stores import table_of_records
+from .rows.table import Table, cell_text, table_of_cells, table_of_columns
 
 _PEEK = 1000
 
 
-def content_of(data: Any, options: Options, report: Report) -> Table | Sparse | Counter[int]:
-    """A table still to be understood, or the spectrum of an object whose meaning is plain."""
+def content_of(data: Any, options: Options, report: Report) -> Content:
+    """A table still to be understood, or the tally of an object whose meaning is plain."""
+    if isinstance(data, Table):
+        return data
     if is_graph(data) or (is_sparse(data) and options.format == "edges"):
         return _degrees(data, options, report)
     if is_sparse(data):
-        if options.format not in (None, *TABLES) or data.ndim != 2:
-            raise InputError(
-                f"A sparse matrix has two axes and the format edges, {' or '.join(TABLES)}."
-            )
-        return Sparse(data, options.format or TABLES[1])
+        return count_matrix(data, SAMPLES_IN_ROWS, options)
+    if hasattr(data, "Dimnames"):
+        return _r_matrix(data, options)
     if hasattr(data, "columns") and hasattr(data, "iloc"):
         return _table_of_frame(data)
     if isinstance(data, np.ndarray) and data.dtype.names:
-        return _table_of_columns(list(data.dtype.names), [data[name] for name in data.dtype.names])
+        return table_of_columns(list(data.dtype.names), [data[name] for name in data.dtype.names])
     if isinstance(data, np.ndarray) and data.ndim == 2 and min(data.shape) > 1:
-        return _table_of_columns(None, list(np.asarray(data).T))
+        return table_of_columns(None, list(np.asarray(data).T))
     if isinstance(data, bytes | bytearray) or not isinstance(data, Iterable) or not _ndim(data):
         raise InputError(
             f"Cannot read {type(data).__name__}. Give a path, an open file, counts, tokens, a "
             "table, a sparse matrix or a graph."
         )
+    if isinstance(data, Mapping) and (table := _nested(data, options, report)):
+        return table
     return _sequence(data, options, report)
 
 
@@ -57,7 +55,35 @@ def _ndim(data: Any) -> int:
     return getattr(data, "ndim", 1)
 
 
-def _sequence(data: Any, options: Options, report: Report) -> Table | Counter[int]:
+def _nested(data: Mapping[Any, Any], options: Options, report: Report) -> Content | None:
+    """The table in a mapping that holds more than counts, in the shapes that JSON has."""
+    if {"columns", "data"} <= data.keys() and isinstance(data["data"], list):
+        rows, index = data["data"], data.get("index") or []
+        if any(not isinstance(row, list) or len(row) != len(data["columns"]) for row in rows):
+            raise InputError("The rows under 'data' are not as long as 'columns'.")
+        header = ["", *map(str, data["columns"])][not index :]
+        return table_of_columns(header, [index, *zip(*rows, strict=True)][not index :])
+    parts = {k: v for k, v in data.items() if isinstance(v, Mapping | list) and len(v)}
+    if len(parts) == len(data) > 1 and all(isinstance(part, Mapping) for part in parts.values()):
+        keys = list(dict.fromkeys(key for part in parts.values() for key in part))
+        if not all(isinstance(x, int | float) for part in parts.values() for x in part.values()):
+            if not all(map(is_number, map(str, keys))):  # a record under each name
+                records = ({"": name, **part} for name, part in parts.items())
+                return table_of_records(enumerate(records, 1), report, None)
+        columns = [[part.get(key) for key in keys] for part in parts.values()]
+        return table_of_columns(["", *map(str, parts)], [keys, *columns])
+    tables = [k for k, v in parts.items() if isinstance(v, Mapping) or isinstance(v[0], Mapping)]
+    links = [key for key in tables if key in ("links", "edges")]
+    if len(tables := links or tables) != 1:
+        return None
+    report.notes.append(f"Read what lies under {tables[0]!r}.")
+    content = content_of(parts[tables[0]], options, report)
+    if links and isinstance(content, Table):
+        content.layout = Layout("edges", degree="total" if data.get("directed") is False else None)
+    return content
+
+
+def _sequence(data: Any, options: Options, report: Report) -> Content:
     if type(data).__name__.endswith("DegreeView"):
         data = dict(data)
     if isinstance(data, np.ndarray) and data.ndim == 2:
@@ -65,40 +91,36 @@ def _sequence(data: Any, options: Options, report: Report) -> Table | Counter[in
     top = list(islice(data.values() if isinstance(data, Mapping) else data, _PEEK))
     if isinstance(data, Iterator):
         data = chain(top, data)
+    if top and not isinstance(data, Mapping) and all(isinstance(row, Mapping) for row in top):
+        return table_of_records(enumerate(data, 1), report, None)
     nested = bool(top) and all(isinstance(row, list | tuple | np.ndarray) for row in top)
     if nested and isinstance(data, Mapping):
-        return _table_of_columns(list(map(str, data)), list(data.values()))
+        return table_of_columns(list(map(str, data)), list(data.values()))
     if nested and _are_documents(top, options):
-        data, options = chain.from_iterable(data), options.as_format("tokens")
+        data, options = chain.from_iterable(data), replace(options, format="tokens")
     elif nested and (options.format != "tokens" or options.named is not None):
         rows = ([cell_text(_weight_of(value)) for value in row] for row in data)
-        return table_of_rows(rows, options, report)
+        return table_of_cells(rows, options.named, report)
     options.refuse_columns("a single sequence")
-    report.format = options.format or _format_of(data, top)
+    format, has_keys = options.format or _format_of(data, top), hasattr(data, "keys")
     report.column = cell_text(getattr(data, "name", None))
-    if report.format == "tokens":
-        if options.ordered and _ndim(data) == 1 and not isinstance(data, Mapping):
-            return count_in_order(data, report)
-        return histogram(token_counts(data).values())
-    if report.format == "counts":
+    if format == "tokens":
+        is_stream = _ndim(data) == 1 and not isinstance(data, Mapping)
+        return count_tokens(data, ordered=options.ordered and is_stream)
+    if format == "counts":
         counts = checked_counts(data)
-        if counts.size:
-            label = next(iter(data.keys())) if hasattr(data, "keys") else ""
-            report.first = cell_text(label), counts[0]
-        if options.format is None and hasattr(data, "keys"):
+        if options.format is None and has_keys:
             _note_spectrum(list(islice(data.keys(), 10**4)), counts, report)
-        return histogram(counts)
-    if report.format == "spectrum" and hasattr(data, "keys"):
-        sizes, clusters = checked_counts(list(data.keys()), "size"), checked_counts(data)
-        result: Counter[int] = Counter()
-        for size, count in zip(sizes.tolist(), clusters.tolist(), strict=True):
-            result[size] += count
-        return result
-    raise InputError(f"A single sequence cannot be read with --format {report.format}.")
+        return count_list(format, data.keys() if has_keys else None, counts)
+    if format == "spectrum" and has_keys:
+        keys = [rough(key) if isinstance(key, str) else key for key in data.keys()]  # noqa: SIM118
+        return count_list(format, checked_counts(keys, "size"), checked_counts(data))
+    raise InputError(f"A single sequence cannot be read with --format {format}.")
 
 
 def _note_spectrum(keys: list[Any], counts: Any, report: Report) -> None:
     """A `Counter` of counts is a spectrum, and looks just like a `Counter` of ids."""
+    keys = [int(k) if isinstance(k, str) and k.isdecimal() and len(k) < 16 else k for k in keys]
     if len(keys) < 3 or not all(
         isinstance(k, int | float | np.integer) and -1e15 < k < 1e15 for k in keys
     ):
@@ -142,28 +164,46 @@ def _format_of(data: Any, top: list[Any]) -> str:
             "they are ids, one for each observation, use --format tokens."
         )
     if sum(text.count(" ") for text in texts) > 6 * len(present):
-        raise Ambiguous(
+        raise Question(
             "These strings seem to be whole texts; to count their words, split them first.",
             {"--format tokens": "each string is one observation"},
         )
     return "tokens"
 
 
-def _degrees(data: Any, options: Options, report: Report) -> Counter[int]:
+def _degrees(data: Any, options: Options, report: Report) -> Content:
     if options.format not in (None, "edges"):
         raise InputError(f"A graph cannot be read with --format {options.format}.")
-    if not options.unweighted:
-        options.refuse_columns("a network")
+    options.refuse_columns("a network")
     weighted = not options.unweighted
     if is_graph(data) and weighted:
         weighted = any(weight != 1 for *_, weight in data.edges(data="weight", default=1))
     degree = "total" if is_graph(data) and not data.is_directed() else options.degree
-    report.format = "edges"
     report.notes.append(degree_note(degree, weighted=weighted))
     try:
-        return histogram(degree_counts(data, degree, weighted=weighted).values())
+        degrees = degree_counts(data, degree, weighted=weighted)
     except InputError as error:
-        raise InputError(f"{error} To count each edge once, use --column none.") from None
+        raise InputError(f"{error} To count each edge once, use --counts none.") from None
+    return count_list("edges", degrees, checked_counts(degrees))
+
+
+def _r_matrix(data: Any, options: Options) -> Content:
+    """A sparse matrix of R's package Matrix, which is used either way round."""
+    from scipy import sparse
+
+    if getattr(data, "class")[0] != "dgCMatrix":
+        raise InputError(
+            'Of sparse matrices, only a dgCMatrix is read. Use as(x, "CsparseMatrix").'
+        )
+    matrix = sparse.csc_array((data.x, data.i, data.p), tuple(data.Dim))
+    matrix.check_format(full_check=True)
+    axes = data.Dimnames.values() if isinstance(data.Dimnames, Mapping) else data.Dimnames
+    names = [[] if axis is None else axis.tolist() for axis in axes]
+    vote = vote_of_labels(names[0][:200]) - vote_of_labels(names[1][:200])
+    vote += vote_of_totals(matrix.sum(axis=1), matrix.sum(axis=0))
+    if not (vote or options.format):
+        raise Question("This matrix does not show which way round it lies.", WAYS_ROUND)
+    return count_matrix(matrix, WIDE[vote < 0], options, names)
 
 
 def _table_of_frame(frame: Any) -> Table:
@@ -175,7 +215,7 @@ def _table_of_frame(frame: Any) -> Table:
     unnamed = not names and list(frame.columns) == list(range(frame.shape[1]))
     names += [" ".join(map(str, n)) if isinstance(n, tuple) else str(n) for n in frame.columns]
     columns += [column.to_numpy() for _, column in frame.items()]
-    return _table_of_columns(None if unnamed else [name.strip() for name in names], columns)
+    return table_of_columns(None if unnamed else [name.strip() for name in names], columns)
 
 
 def _has_sizes(series: Any) -> bool:
@@ -184,25 +224,3 @@ def _has_sizes(series: Any) -> bool:
         return False
     series = series.sort_index()
     return is_spectrum(series.index.to_numpy(float), series.to_numpy(float, na_value=0))
-
-
-def _table_of_columns(header: list[str] | None, columns: list[Any]) -> Table:
-    if len(set(map(len, columns))) > 1:
-        raise InputError("The columns have different lengths.")
-    if not columns or len(columns[0]) == 0:
-        raise InputError("There are no data.")
-    rows, step = len(columns[0]), max(256, CHUNK_CELLS // len(columns))
-
-    def chunk(start: int) -> Chunk:
-        cells = np.array([_texts(column[start : start + step]) for column in columns], object)
-        return Chunk(cells.T.ravel().tolist(), len(columns), np.arange(len(cells.T)) + start + 1)
-
-    return Table(header, chunk(0), map(chunk, range(step, rows, step)), unit="row", decimal=".")
-
-
-def _texts(values: Any) -> list[str]:
-    if not isinstance(values, np.ndarray):
-        return list(map(cell_text, values))
-    if values.dtype.kind == "b":
-        values = values.astype(np.int8)
-    return list(map(str if values.dtype.kind in "iu" else cell_text, values.tolist()))

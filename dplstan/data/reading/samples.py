@@ -1,229 +1,144 @@
-"""Tables of items by samples: which columns are counts, and which way round they lie."""
+"""What a study needs: the samples of an input apart, and the cells of a table of metadata."""
 
-import re
-from collections.abc import Callable, Iterable
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...base.errors import InputError
-from . import vocabulary as words
-from .columns import Column, find_column, named_column
-from .options import TABLES, Ambiguous, Options, Report, excerpt, excerpts
-from .plan import Plan
-from .table import Table
+from ...base.errors import InputError, warn
+from ..spectrum import Source, Spectrum
+from .archives import Binary, unwrapped
+from .common.options import Options
+from .common.report import Report, flags
+from .counting.spectra import source_of, split
+from .rows import stores
+from .rows.dialect import Dialect
+from .rows.quoting import records
+from .rows.streams import Text
+from .sheets import Sheet, named_sheet, sheet_of, sheets_of
+from .sources import naming, stream_of, tally_of_source
 
-ITEMS_IN_ROWS, SAMPLES_IN_ROWS = TABLES
-
-
-def plan_samples(table: Table, columns: list[Column], options: Options, report: Report) -> Plan:
-    """Plan to pool the samples of a table, or to take the one that `--column` names."""
-    counts, others = _divide(table, columns)
-    if not counts:
-        raise InputError("There is no column of counts.")
-    labels = [c for c in others if not c.is_numeric or c.index < counts[0].index]
-    labels.sort(key=lambda column: (len(column.distinct) == 1, column.is_named_as_measure))
-    if options.by is not None:
-        raise InputError("--by needs one column of counts: pick it with --column.")
-    if skipped := [c.title for c in others if c not in labels[:1]]:
-        report.notes.append(f"Columns not counted: {excerpts(skipped)}.")
-    _check_total(counts, others, report)
-    format = options.format if options.format in TABLES else None
-    format = format or _orientation(counts, labels, options)
-    values, sample = [c.index for c in counts], None
-    # A table that writes some zeros has lost a value where it writes nothing.
-    blank_is_zero = not any((c.values == 0).any() for c in counts)
-    empty = _empty_columns(table, columns, counts[0].index)
-    if blank_is_zero:  # they may fill up below the rows that were studied
-        values = sorted(values + empty)
-    elif empty and options.column is None and not options.each_sample:
-        report.warnings.append(f"Skipped empty columns: {excerpts(list(map(table.name, empty)))}.")
-    if options.each_sample:  # a sample that is empty or all words must get its own error
-        values = sorted({*values} | _unusable_samples(table, columns, counts, format))
-    elif options.column is not None and format == ITEMS_IN_ROWS:
-        values = [find_column(table, options.column)]
-    elif options.column is not None:
-        sample = options.column
-    indices = [c.index for c in labels]
-    return Plan(format, values, indices, sample=sample, blank_is_zero=blank_is_zero)
+if TYPE_CHECKING:
+    import pandas as pd
 
 
-def looks_like_samples(table: Table, columns: list[Column]) -> bool:
-    """Whether several columns of numbers are samples or items, and not different measures."""
-    counts, others = _divide(table, columns)
-    if len(counts) < 2:
-        return False
-    words_between = sum(counts[0].index < c.index < counts[-1].index for c in others)
-    measures = sum(c.is_named_as_measure for c in counts[:100]) > len(counts[:100]) / 2
-    if words_between > 2 or measures or (table.header is None and len(counts) < 3):
-        return False
-    stems = {re.sub(r"\d+", "", c.name) for c in counts}
-    gaps = sum(not (c.values > 0).all() for c in counts)
-    if len(counts) > 8 or gaps >= 2 or (table.header is not None and len(stems) == 1):
-        return True
-    # A species may as well have a count and a mass.
-    if len(counts) == 2 and not gaps:
-        return _itemness(c.name for c in counts) != 0
-    return abs(_votes_of_names(counts, others)) > any(c.name in words.WORDS for c in others)
+@dataclass(frozen=True)
+class Samples:
+    """The samples of one input.
+
+    Attributes
+    ----------
+    spectra : dict
+        The spectrum of each sample that holds anything, by name.
+    empty, repeated : list of str
+        The names of the samples that hold nothing, and those that came twice and were numbered.
+    matrix : scipy.sparse.csr_array or None
+        The samples of `spectra` by `items`. None if an item cannot be known again in another sample.
+    items : list of str
+        The items that some sample holds.
+    metadata : DataFrame or None
+        What the input itself says of its samples, as text, with a row for each, empty ones too.
+    source : Source
+        The notes and warnings about the whole input.
+    """
+
+    spectra: dict[str, Spectrum]
+    empty: list[str]
+    repeated: list[str]
+    matrix: Any
+    items: list[str]
+    metadata: "pd.DataFrame | None"
+    source: Source
 
 
-def names_say_table(table: Table, columns: list[Column]) -> bool:
-    """Whether the header or the labels speak of items or samples."""
-    return _votes_of_names(*_divide(table, columns)) != 0
+def read_samples(source: Any, *, skip: Collection[Any] = (), **options: Any) -> Samples:
+    """Read a table, a folder or a list of files as `read` does, and keep the samples apart.
+
+    `skip` names files in a folder that are no samples. A sample that cannot be read is an error.
+    Warnings about the whole input are issued; those about one sample are in its own `source`.
+
+    Examples
+    --------
+    >>> samples = read_samples({"site": list("AAB"), "species": ["oak", "elm", "oak"], "n": [3, 1, 2]})
+    >>> samples.items, samples.matrix.toarray().tolist()
+    (['oak', 'elm'], [[3, 1], [2, 0]])
+    """
+    import pandas as pd
+
+    given, report = Options(split=True).updated(**options), Report()
+    if isinstance(source, list | tuple) and len(source) == 1:
+        source = source[0]
+    with naming(source) as name:
+        tally = tally_of_source(source, given, report, skip)
+        found = dict(split(tally, name, given, report))
+        for sample, error in found.items():
+            if isinstance(error, InputError):
+                raise InputError(f"{error} {flags(drop=sample)} leaves this sample out.")
+    spectra = {sample: x for sample, x in found.items() if isinstance(x, Spectrum)}
+    matrix, items = None, list[str]()
+    if tally.shared:
+        matrix = tally.matrix[[row for row, sample in enumerate(found) if sample in spectra]]
+        matrix.data[matrix.data < (given.min_count or 1)] = 0
+        matrix.eliminate_zeros()
+        seen = np.unique(matrix.indices)
+        matrix, items = matrix[:, seen], [tally.items[item] for item in seen.tolist()]
+    columns = {heading: [x or None for x in values] for heading, values in tally.metadata.items()}
+    metadata = pd.DataFrame(columns, index=list(found), dtype=object) if columns else None
+    about = source_of(name, report, Source(), tally)
+    for message in about.warnings:
+        warn(message)
+    empty = [sample for sample in found if sample not in spectra]
+    return Samples(spectra, empty, tally.repeated_samples(), matrix, items, metadata, about)
 
 
-def rows_are_samples(table: Table, columns: list[Column], name: str) -> bool:
-    """Whether `--column name` means a row: it labels one, or the table lies that way round."""
-    if named_column(table, name) is not None or not looks_like_samples(table, columns):
-        return False
-    counts, others = _divide(table, columns)
-    labelled = any(name.casefold() in map(str.casefold, c.distinct) for c in others)
-    if labelled and not name.isdecimal():
-        return True
-    return _guess(counts, others) == SAMPLES_IN_ROWS
+def read_sheets(source: Any, *, encoding: str | None = None) -> dict[str, list[list[str]]]:
+    """Every row of every table in a file, as text, with no guess at what it means.
+
+    The keys are the names of the sheets or of R's objects, or "" for a file of one table. Lines that
+    begin with ``#`` are kept, and rows may differ in length.
+    """
+    report = Report()
+    with naming(source), stream_of(source) as file, unwrapped(file, encoding, report) as content:
+        if isinstance(content, Binary):
+            sheets = sheets_of(content)
+        elif stores.is_json(content):
+            sheets = [sheet_of("", stores.json_content(content, report))]
+        else:
+            return {"": _cells(content)}
+        return {sheet.title: [row for row in sheet.cells() if any(row)] for sheet in sheets}
 
 
-def column_is_item(table: Table, columns: list[Column]) -> bool:
-    """Whether the names in a table say that its columns are items."""
-    return looks_like_samples(table, columns) and _votes_of_names(*_divide(table, columns)) < 0
+def read_cells(
+    source: Any, *, sheet: str | int | None = None, encoding: str | None = None
+) -> list[list[str]]:
+    """One table of `read_sheets`: the first, or the one with this name or number from 1."""
+    tables = read_sheets(source, encoding=encoding)
+    titles = [Sheet(title, None, None) for title in tables]  # type: ignore[arg-type]
+    with naming(source):
+        chosen = None if sheet is None else named_sheet(titles, str(sheet))
+    return tables[chosen.title] if chosen else next(iter(tables.values()), [])
 
 
-def _divide(table: Table, columns: list[Column]) -> tuple[list[Column], list[Column]]:
-    """The columns of counts, and those that label or describe the rows."""
-    start, end = 0, len(columns)
-    # Only the outer columns are judged by name: inside, "length" or "year" may be an item.
-    while start < end and _describes(columns[start], table, start == 0):
-        start += 1
-    while start < end and _describes(columns[end - 1], table, False):
-        end -= 1
-    counts = [c for c in columns[start:end] if c.is_numeric]
-    if total := _total_column(counts):
-        counts.remove(total)
-    chosen = {c.index for c in counts}
-    return counts, [c for c in columns if c.index not in chosen]
+def _cells(text: Text) -> list[list[str]]:
+    """Divide lines at the separator that the most of them hold equally often."""
+    content = text.whole()
+    lines = [line for line in content.split("\n", 200)[:200] if line.strip()]
+    lines = [line for line in lines if line[0] != "#"] or lines
 
+    def fit(separator: str) -> tuple[float, int]:
+        splitter = Dialect(separator)
+        widths = [len(splitter.quoted(line) or splitter.literal(line)) for line in lines] or [1]
+        usual = max(set(widths), key=lambda width: (widths.count(width), width))
+        # No cell holds a tab, so rows with tabs may differ in length.
+        agreeing = sum(w > 1 for w in widths) if separator == "\t" else widths.count(usual)
+        return (round(2 * agreeing / len(widths)) if usual > 1 else 0), usual
 
-def _describes(column: Column, table: Table, first: bool) -> bool:
-    if not column.is_numeric:
-        return True
-    if first and (table.header is not None and not column.name):
-        return True
-    if column.is_sparse:
-        return False
-    rows = column.numbers.size
-    if first and rows >= 6 and column.is_serial:
-        return True
-    if first and column.repeats == 0 and (rows >= 30 or (rows >= 6 and column.is_rising)):
-        return column.name not in words.ITEM_LABELS and column.name not in words.SAMPLE_LABELS
-    return column.is_named_as_label or column.is_named_as_measure
-
-
-def _total_column(counts: list[Column]) -> Column | None:
-    """The first or last column, if it is the sum of the others."""
-    if len(counts) < 3:
-        return None
-    sums = np.nansum([c.values for c in counts], axis=0)
-    for column in (counts[-1], counts[0]):
-        named = words.is_total(column.name) or words.count_rank(column.name) is not None
-        if (named or sums.size >= 8) and np.mean(2 * column.values == sums) >= 0.9:
-            return column
-        if words.is_total(column.name) and np.mean(2 * column.values >= sums) >= 0.9:
-            return column
-    return None
-
-
-def _check_total(counts: list[Column], others: list[Column], report: Report) -> None:
-    for column in others:
-        if column.is_numeric and words.is_total(column.name):
-            sums = np.nansum([c.values for c in counts], axis=0)
-            if np.mean(column.values == sums) < 0.9:
-                report.warnings.append(
-                    f"Skipped the column {excerpt(column.name)} as a total, though it is more "
-                    "than the sum of the others. If it is an item or a sample, rename it."
-                )
-
-
-def _empty_columns(table: Table, columns: list[Column], start: int) -> list[int]:
-    """The columns from `start` on that hold nothing, and are named like a sample or an item."""
-    filled = {c.index for c in columns}
-    names = [(j, name) for j, name in enumerate(table.header or ()) if name and j not in filled]
-    return [
-        j for j, name in names if j >= start and not (words.is_known(name) or name in words.NOTES)
-    ]
-
-
-def _unusable_samples(
-    table: Table, columns: list[Column], counts: list[Column], format: str
-) -> set[int]:
-    if format != ITEMS_IN_ROWS or table.header is None:
-        return set()
-    filled = {c.index for c in columns}
-    empty = set(_empty_columns(table, columns, 1))
-    return empty | {j for j in range(counts[0].index, counts[-1].index) if j in filled}
-
-
-def _orientation(counts: list[Column], labels: list[Column], options: Options) -> str:
-    if options.column is not None:  # `rows_are_samples` has sent it here
-        return SAMPLES_IN_ROWS
-    if format := _guess(counts, labels):
-        return format
-    if not all(c.is_whole for c in counts):
-        return ITEMS_IN_ROWS  # either way round, counting will refuse the fractions
-    raise Ambiguous(
-        "This table of counts does not show whether its rows or its columns are the items.",
-        {
-            f"--format {ITEMS_IN_ROWS}": "each row is an item (a species, an OTU, a word)",
-            f"--format {SAMPLES_IN_ROWS}": "each row is a sample (a site, a document)",
-        },
+    separator = max("\t;,|", key=lambda mark: fit(mark)[0])
+    if not fit(separator)[0]:
+        separator = " " if fit(" ")[0] == 2 else "\t"
+    dialect = Dialect(separator, fit(separator)[1])
+    rows = (
+        dialect.quoted(line) or dialect.literal(line) for _, line in records(content, dialect)[0]
     )
-
-
-def _guess(counts: list[Column], labels: list[Column]) -> str | None:
-    if len(counts) == 1:
-        return ITEMS_IN_ROWS
-    if counts[0].values.size == 1:
-        return SAMPLES_IN_ROWS
-    names, shape = _votes_of_names(counts, labels), _vote_of_margins(counts)
-    # One weak name is not enough against the numbers.
-    votes = names if abs(names) > 1 else names + shape
-    return None if votes == 0 else ITEMS_IN_ROWS if votes > 0 else SAMPLES_IN_ROWS
-
-
-def _votes_of_names(counts: list[Column], labels: list[Column]) -> int:
-    """Above 0 if the names say that the rows are items, below 0 if samples."""
-    votes = -_itemness([c.name for c in counts[:200]])
-    votes += max((_itemness(c.cells[:200]) for c in labels), key=abs, default=0)
-    names = [c.name for c in labels]
-    votes += 2 * any(name in words.TAXA or name in words.TAXONOMY for name in names)
-    votes += any(name in words.WORDS for name in names)
-    return votes - 2 * any(name in words.SAMPLES for name in names)
-
-
-def _itemness(labels: Iterable[str]) -> int:
-    labels = [label.strip() for label in labels]
-
-    def most(test: Callable[[str], object]) -> bool:
-        return sum(bool(test(label)) for label in labels) > 0.7 * len(labels)
-
-    if most(words.ITEM_LABELS.__contains__):
-        return 3
-    if most(re.compile(r"[Ss]\d+$").match):  # sample or species
-        return -1
-    if most(words.SAMPLE_LABELS.__contains__):
-        return -3
-    return int(most(words.BINOMIAL.match))
-
-
-def _vote_of_margins(counts: list[Column]) -> int:
-    """The totals of items span orders of magnitude; those of samples are of one order."""
-    matrix = np.nan_to_num(np.array([c.values for c in counts]).T).clip(0)
-    rows, columns = (totals[totals > 0] for totals in (matrix.sum(axis=1), matrix.sum(axis=0)))
-    for vote, items, samples in ((1, rows, columns), (-1, columns, rows)):
-        if items.size < 5 or samples.size == 0:
-            continue
-        spread, other = np.log(items).std(), np.log(samples).std()
-        # Items also tend to outnumber samples, so that less is asked of the longer side.
-        excess = items.size / samples.size
-        needed = 1.0 if excess >= 5 else 1.5 if excess >= 2 else 2.0
-        if spread > max(0.6, needed * other):
-            return vote
-    return 0
+    return [[cell.strip() for cell in row] for row in rows if "".join(row).strip()]

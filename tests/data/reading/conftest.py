@@ -43,7 +43,20 @@ def counts(load):
 
 
 @pytest.fixture(scope="session")
-def follow(load):
+def keywords():
+    """Turn flags, as they are typed, into keywords of `read`."""
+
+    def keywords(flags):
+        words, found = shlex.split(flags), {}
+        for flag, value in zip(words[::2], words[1::2], strict=True):
+            found.setdefault(flag[2:], []).append(value)
+        return {name: values if values[1:] else values[0] for name, values in found.items()}
+
+    return keywords
+
+
+@pytest.fixture(scope="session")
+def follow(load, keywords):
     """Read an input, and if it is refused, read it with each option that the message suggests."""
 
     def follow(content):
@@ -55,9 +68,7 @@ def follow(load):
             )
         results = {}
         for flags in suggested:
-            words = shlex.split(flags)
-            names = [flag.removeprefix("--") for flag in words[::2]]
-            results[flags] = load(content, **dict(zip(names, words[1::2], strict=True)))
+            results[flags] = load(content, **keywords(flags))
         return results
 
     return follow

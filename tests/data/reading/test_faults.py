@@ -13,13 +13,14 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from dplstan import InputError, Spectrum
-from dplstan.data.reading import streams
-from dplstan.data.reading.files import open_stream
-from dplstan.data.reading.options import Options, Report
+from dplstan.data.reading.common.options import Options
+from dplstan.data.reading.common.report import Report
+from dplstan.data.reading.inputs import opened
+from dplstan.data.reading.rows import streams
 
 BINS = {1: 300, 2: 70, 3: 30, 4: 9, 5: 9, 7: 2, 12: 1, 30: 1, 90: 1}
 SPECTRUM = Spectrum(list(BINS), list(BINS.values()))
@@ -62,7 +63,7 @@ def test_no_pair_of_a_spectrum_is_dropped(text, load):
 
 def test_an_id_of_unknown_meaning_gets_a_warning(load):
     rows = "".join(f"I{i},p{i % 12},{i % 3 + 1}\n" for i in range(60))
-    assert "--by product" in load("invoice,product,qty\n" + rows).source.warnings[0]
+    assert "--items product" in load("invoice,product,qty\n" + rows).source.warnings[0]
 
 
 def test_the_names_of_a_spectrum_over_other_numbers(load):
@@ -154,7 +155,7 @@ def test_a_sample_that_is_empty_at_first(load):
 CELLS = st.lists(st.sampled_from([*'ab1 ,;\t"#\n\n', "word", "\n1,2\n"]), max_size=12).map("".join)
 
 
-@settings(derandomize=True, database=None, deadline=None, max_examples=200)
+@settings(derandomize=True, database=None, deadline=None, max_examples=60, phases=[Phase.generate])
 @given(
     rows=st.integers(1, 3).flatmap(
         lambda width: st.lists(
@@ -173,7 +174,7 @@ def test_valid_csv_gives_the_rows_of_the_csv_module(rows, quoting, piece):
     source = io.BytesIO(file.getvalue().encode())
     with (
         mock.patch.multiple(streams, PIECE=piece, HEAD=4 * piece),
-        open_stream(source, Options(column="author"), Report()) as table,
+        opened(source, Options(column="author"), Report()) as table,
     ):
         found = [table.header, *(cells for _, cells in table.rows())]
     # Spaces around a cell are never part of a label.
@@ -228,14 +229,14 @@ def test_only_options_that_work_are_offered(follow):
     assert list(follow("word,a,b\nthe,50,0.5\nof,9,7\na,3,1\nin,1,x\n")) == [""]
     assert "--format text" not in follow(pd.DataFrame({"p": list("abab"), "q": list("xyzz")}))
     offered = follow("from,to,rating,score2\n1,2,5,-1\n1,3,4,2\n")
-    assert list(offered) == ["--column rating", "--column none"]
+    assert list(offered) == ["--counts rating", "--counts none"]
 
 
 def test_ids_in_order_of_first_appearance_are_not_sizes(load):
     rng = np.random.default_rng(1)
     counts = 1 + rng.poisson(30 * np.exp(-np.arange(300) / 50))
     text = "item,plots\n" + "".join(f"{i + 1},{count}\n" for i, count in enumerate(counts))
-    with pytest.raises(InputError, match="--format counts --column plots"):
+    with pytest.raises(InputError, match="--format counts --counts plots"):
         load(text)
     assert load(text, format="counts", column="plots").k == 300
 

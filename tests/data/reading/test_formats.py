@@ -327,7 +327,7 @@ def test_each_sample(content, options):
         (PICARD + "BIN\tVALUE\n1.0\t1\n2.0\t1.7\n", "forecast of the return"),
         (PICARD + "insert_size\tcount\n30\t5\n31\t7\n", "'insert_size'"),
         (PICARD.rpartition("## HIST")[0], "no histogram"),
-        (PICARD + tabs("duplication_group_count a b\n1 2 3\n"), "(?s)--column a.*--column b"),
+        (PICARD + tabs("duplication_group_count a b\n1 2 3\n"), "(?s)--counts a.*--counts b"),
         ("1 40 2 12 3 5 7 1\n", "--format spectrum"),
         ("0.03\t3\t5\t2\t1\n", "(?s)--format spectrum.*--format counts"),
         (SHARED.replace("0.03\tB\t4", "0.03\tB\t9"), "Line 6"),
@@ -337,21 +337,21 @@ def test_each_sample(content, options):
         (biom_json(data=[[0, 0, 0.5]]), "fraction"),
         (biom_hdf5()[:2000], "damaged"),
         (zipped({"0a/metadata.yaml": "", "0a/data/tree.nwk": ""}), "no feature table"),
-        (zipped({"notes.txt": ""}), "zip archive"),
+        (zipped({"notes.txt": "", "more.txt": ""}), "zip archive"),
         ("clonotype_id,consensus_id,reads\na,a1,90\na,a2,70\n", "clonotypes.csv"),
-        ("cell_id,junction,duplicate_count\nc,A,9\nc,C,7\n", "--by junction"),
+        ("cell_id,junction,duplicate_count\nc,A,9\nc,C,7\n", "--items junction"),
         (OCCURRENCES.replace("Aus a,3", "Aus a,many"), "'many' in line 2"),
         (conllu("abc").replace("c\tl\t", "c\t"), "Line 6 has 9 fields"),
         (UCI.replace("3 4 1", "3 5 1"), "column '5' in line 8 is outside"),
         (UCI.removesuffix("3 4 1\n"), "announces 5 entries but holds 4"),
         ("%%MatrixMarket matrix coordinate pattern general\n2 2 1\n0 1\n", "row '0' in line 3"),
         ("1 0:1\n" * 6 + "3 0:1 1:2\n", "Line 7 announces 3"),
-        ("% asym dynamic\n1 2 +1 5\n1 2 -1 9\n", "--column none"),
-        ("*Vertices 2\n*Edges\n1 2 0.5\n", "fraction.*--column none"),
+        ("% asym dynamic\n1 2 +1 5\n1 2 -1 9\n", "--counts none"),
+        ("*Vertices 2\n*Edges\n1 2 0.5\n", "fraction.*--counts none"),
         ("*Vertices 2\n*Edges\n1 7\n", "cannot be read"),
         (GML[:-9], "cannot be read"),
         (GML + GML, "several graphs"),
-        (GRAPHML.replace("<edge ", '<edge directed="false" ', 1), "--degree total"),
+        (GRAPHML.replace("<edge ", "<hyperedge/><edge ", 1), "hyperedges"),
     ],
     ids=range(28),
 )
@@ -360,7 +360,7 @@ def test_refusals(content, message, load):
         load(content)
 
 
-@pytest.mark.parametrize(("package", "content"), [("h5py", biom_hdf5()), ("igraph", GML)], ids="ab")
+@pytest.mark.parametrize(("package", "content"), [("h5py", biom_hdf5()), ("pyarrow", b"PAR1\x15"), ("rdata", b"RDX3\n"), ("python_calamine", b"\xd0\xcf\x11\xe0")], ids="abcd")
 def test_a_missing_library_is_named(package, content, load, monkeypatch):
     monkeypatch.setitem(sys.modules, package, None)
     with pytest.raises(InputError, match=r'pip install "dplstan\[formats\]"'):
@@ -388,5 +388,4 @@ def test_files_that_only_resemble_a_format(content, expected, counts, load):
 
 def test_a_folder_of_treebanks_is_not_prose(tmp_path, load):
     (tmp_path / "a.txt").write_text(conllu("ab"))
-    with pytest.raises(InputError, match="CoNLL-U"):
-        load(tmp_path)
+    assert (load(tmp_path).n, load(tmp_path).source.tool) == (2, "CoNLL-U")

@@ -102,9 +102,9 @@ def test_layouts(name, counts):
         ("word,count\n", "no data below the header"),
         ("\n \n", "empty"),
         ("a,0\nb,0\n", "Every count is 0"),
-        ("1200 the at0 41\n30 of prf 20\n4 a at0 3\n1 in prp 1\n", "--column 1"),
-        ("word,Emma,Persuasion\nthe,50,40\nof,9,7\na,3,1\n", "--column Emma"),
-        ("a,5\nb,2\na,1\nb,3\na,1\nb,1\n", "--by 1"),
+        ("1200 the at0 41\n30 of prf 20\n4 a at0 3\n1 in prp 1\n", "--counts 1"),
+        ("word,Emma,Persuasion\nthe,50,40\nof,9,7\na,3,1\n", "--counts Emma"),
+        ("a,5\nb,2\na,1\nb,3\na,1\nb,1\n", "--items 1"),
     ],
 )
 def test_refusals(text, message, load):
@@ -117,7 +117,7 @@ def test_reports_what_it_understood(load):
     assert (source.format, source.column, source.warnings) == ("counts", "Freq", ())
     assert source.notes == (
         "Skipped above the data: 'My words'.",
-        "Skipped below the data: 'Total 3'.",
+        "Left out 'Total': it is the sum of the others.",
         "Dropped 1 item with a count of 0.",
     )
 
@@ -133,7 +133,7 @@ def test_column_by_name_or_number(counts):
 def test_repeated_labels_are_apart_unless_asked(load, counts):
     text = "word,count\nrun,5\nrun,2\ncat,1\n"
     assert counts(text) == [5, 2, 1]
-    assert "--by word" in load(text).source.warnings[0]
+    assert "--items word" in load(text).source.warnings[0]
     assert counts(text, by="word") == [7, 1]
 
 

@@ -62,7 +62,7 @@ def test_generator_is_read_once(counts):
 
 def test_weights_of_a_graph(counts):
     graph = nx.Graph([(1, 2, {"weight": 5}), (2, 3, {"weight": 0.5})])
-    with pytest.raises(InputError, match="--column none"):
+    with pytest.raises(InputError, match="--counts none"):
         counts(graph)
     assert counts(graph, column="none") == [2, 1, 1]
 

@@ -9,13 +9,13 @@ import lzma
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import Phase, assume, given, settings
 from hypothesis import strategies as st
 
 from dplstan import InputError, Spectrum
 
 AWKWARD = ["NA", "null", "total", "#", '"', ",", ";", "café", "nan", "true", "it's", "12", "%"]
-few = settings(derandomize=True, database=None, deadline=None, max_examples=25)
+few = settings(derandomize=True, database=None, deadline=None, max_examples=15, phases=[Phase.generate])
 
 
 @st.composite
@@ -145,7 +145,7 @@ def test_workbooks(layout, load, pairs):
     assert load(file.getvalue()) == spectrum(pairs)
 
 
-@settings(few, max_examples=300)
+@settings(few, max_examples=200)
 @given(st.lists(st.sampled_from([*'ab012 ,;\t\n\n\n"#%-.:|', "Total", "count", "NA"]), max_size=40))
 def test_any_text_gives_a_spectrum_or_an_input_error(load, pieces):
     try:

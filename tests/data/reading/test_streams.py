@@ -11,7 +11,7 @@ import tracemalloc
 import pytest
 
 from dplstan import DplstanWarning, InputError, datasets, read
-from dplstan.data.reading import streams, tally
+from dplstan.data.reading.rows import streams, table
 
 
 @pytest.mark.parametrize(
@@ -71,7 +71,8 @@ def test_warnings_are_issued_and_kept():
         (lzma.compress(b"a,1\n" * 99)[:-30], "damaged"),
         (bytes(range(256)) * 9, "binary"),
         (b"%PDF-1.7\n", "PDF"),
-        (b'{\n "the": 12,\n "of": 3\n}', "JSON"),
+        (b'{\n "the": 12,\n "of": 3', "JSON is damaged"),
+        (b"\x80\x04\x95\x05\x00", "pickle"),
         (b">read1\nACGTACGTACGTACGTACGT\n", "sequences"),
         (b"digraph g {\na -> b\n}\n", "DOT"),
     ],
@@ -121,7 +122,7 @@ def test_rows_that_straddle_pieces(monkeypatch, load):
 def test_memory_does_not_grow_with_the_file(monkeypatch, tmp_path):
     monkeypatch.setattr(streams, "PIECE", 2**12)
     monkeypatch.setattr(streams, "HEAD", 2**14)
-    monkeypatch.setattr(tally, "FEWEST_TO_MERGE", 1000)
+    monkeypatch.setattr(table, "CHUNK_CELLS", 1000)
     peaks = []
     for repeats in (5_000, 50_000):
         (tmp_path / "tokens").write_text("once\n" + "the\nwhale\nthe\nsea\n" * repeats)

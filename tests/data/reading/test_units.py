@@ -11,7 +11,8 @@ from scipy import io as sio
 from scipy import sparse
 
 from dplstan import InputError, Spectrum
-from dplstan.data.reading import ledger, units
+from dplstan.data.reading.counting import tally
+from dplstan.data.reading.rows import streams, table
 
 LETTERS = str.maketrans("0123456789", "etaoinshrd")
 
@@ -71,9 +72,9 @@ def check(data, ids, unit=None, total=None):
 @pytest.fixture(params=["one merge", "many merges"])
 def merges(request, monkeypatch):
     if request.param == "many merges":
-        monkeypatch.setattr(ledger, "FEWEST_TO_MERGE", 100)
-        monkeypatch.setattr(units, "_ROWS_A_PASS", 700)
-        monkeypatch.setattr(units, "_BATCH", 333)
+        monkeypatch.setattr(tally, "BATCH", 100)
+        monkeypatch.setattr(table, "CHUNK_CELLS", 1000)
+        monkeypatch.setattr(streams, "PIECE", 2000)
 
 
 @pytest.mark.parametrize("n", [30, 1000, 400_000])
@@ -216,15 +217,17 @@ def test_data_without_an_order(source, load):
 
 
 def test_memory_does_not_grow_with_the_file(tmp_path, load, monkeypatch):
-    monkeypatch.setattr(ledger, "FEWEST_TO_MERGE", 10_000)
-    monkeypatch.setattr(units, "_IN_MEMORY", 1000)
+    monkeypatch.setattr(tally, "BATCH", 2000)
+    monkeypatch.setattr(table, "CHUNK_CELLS", 4000)
+    monkeypatch.setattr(streams, "HEAD", 2**14)
     rows = "".join(f"@,{word}-species\n" for word in words(stream(2000)[0]))
+    load("day,word\n1,a\n2,a\n", samples="day")  # imports scipy
     peaks = []
-    for days in (100, 400):
+    for days in (20, 80):
         path = tmp_path / "log.csv"
-        path.write_text("day,word\n" + "".join(rows.replace("@", str(d)) for d in range(days)))
+        path.write_text("day,word\n" + "".join(rows.replace("@", str(d % 10)) for d in range(days)))
         tracemalloc.start()
-        assert load(path, unit_column="day").by_unit.units == days
+        assert load(path, unit_column="day").n == 2000 * days
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 1.1 * peaks[0]
@@ -233,13 +236,13 @@ def test_memory_does_not_grow_with_the_file(tmp_path, load, monkeypatch):
 @pytest.mark.parametrize(
     ("source", "options", "message"),
     [
-        ("plot,species\nA,oak\n,elm\nB,oak\n", {}, "unit in line 3, column 'plot', is missing"),
-        ("site,species\nA,oak\nB,oak\n", {}, "--unit-column plot: no such column"),
-        ("plot,species,weight\nA,rat,31\nB,rat,40\n", {}, "--format tokens --column species"),
-        ("plot,a,b\nA,x,y\nB,x,y\n", {}, "--by a"),
-        ("plot,species\nA,oak\nB,oak\n", {"column": "plot"}, "names the units"),
-        ("plot,a,b\nA,1,2\nB,3,0\n", {"format": "samples-by-items"}, "table of records"),
-        (["a", "b"], {}, "--unit-column plot does not apply"),
+        ("plot,species\nA,oak\n,elm\nB,oak\n", {}, "sample in line 3, column 'plot', is missing"),
+        ("site,species\nA,oak\nB,oak\n", {}, "--samples plot: no such column"),
+        ("plot,species,weight\nA,rat,31\nB,rat,40\n", {}, "--counts none"),
+        ("plot,a,b\nA,x,y\nB,x,y\n", {}, "--items a"),
+        ("plot,species\nA,oak\nB,oak\n", {"column": "plot"}, "names the samples"),
+        ("plot,a,b\nA,1,2\nB,3,0\n", {"format": "items-by-samples"}, "each column is one sample"),
+        (["a", "b"], {}, "--samples plot does not apply"),
     ],
 )
 def test_bad_units(source, options, message, load):

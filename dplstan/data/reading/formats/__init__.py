@@ -8,12 +8,12 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from ....base.errors import InputError
-from ..options import Options, Report
-from ..streams import Text
-from ..table import Table
+from ..common.options import Options
+from ..common.report import Report
+from ..rows.streams import Text
+from ..rows.table import Table
 from . import (
-    biom,
+    arrays,
     corpora,
     histograms,
     immune,
@@ -21,6 +21,7 @@ from . import (
     mothur,
     networks,
     occurrences,
+    sequencing,
     taxonomy,
 )
 from .entry import Content, Format
@@ -28,35 +29,43 @@ from .entry import Content, Format
 __all__ = ["REGISTRY", "Content", "Format"]
 
 # The first that fits is taken, so the tables that are known only by their shape come last.
-_FIELDS = (histograms, biom, mothur, immune, occurrences, corpora, matrices, networks, taxonomy)
+_FIELDS = (
+    histograms,
+    arrays,
+    mothur,
+    immune,
+    occurrences,
+    corpora,
+    matrices,
+    networks,
+    sequencing,
+    taxonomy,
+)
 REGISTRY: tuple[Format, ...] = tuple(entry for field in _FIELDS for entry in field.FORMATS)
 
 
-def binary_format(start: bytes) -> Format | None:
-    """The format of a file that begins with these bytes, if it is not text."""
-    return next((f for f in REGISTRY if f.magic and start.startswith(f.magic)), None)
+def read_binary(start: bytes, file: Any, options: Options, report: Report) -> Content | None:
+    """Read a file that begins with the bytes of a known format."""
+    known = (entry for entry in REGISTRY if entry.magic and start.startswith(entry.magic))
+    return _first_reading(known, file, options, report)
 
 
 def read_text(text: Text, options: Options, report: Report) -> Content | None:
     """Read a text that begins as a known format does."""
-    return first_reading(_by_start(text), text, options, report)
+    return _first_reading(_by_start(text), text, options, report)
 
 
-def refuse_in_folder(text: Text) -> None:
-    """Stop at a file among running texts that has a known format."""
-    if tools := [entry.tool for entry in _by_start(text) if entry.certain]:
-        raise InputError(
-            f"This is in the format of {tools[0]}, but a folder is read as running text. Name one "
-            "file, or use --format text."
-        )
+def tool_of(text: Text) -> str:
+    """The tool whose format a text certainly has, if any."""
+    return next((entry.tool for entry in _by_start(text) if entry.certain), "")
 
 
 def read_table(table: Table, options: Options, report: Report) -> Content | None:
     """Read a table that has the header or the shape of a known format."""
-    return first_reading((f for f in REGISTRY if f.heads(table)), table, options, report)
+    return _first_reading((f for f in REGISTRY if f.heads(table)), table, options, report)
 
 
-def first_reading(
+def _first_reading(
     entries: Iterable[Format], source: Any, options: Options, report: Report
 ) -> Content | None:
     """What the first of `entries` that takes `source` makes of it."""

@@ -1,37 +1,36 @@
 """Annotated corpora, and the word lists of corpus tools."""
 
+import re
 from collections.abc import Iterator
-from dataclasses import replace
 
 from ....base.errors import InputError
-from ..columns import find_column
-from ..options import Options, Report
-from ..plan import Plan
-from ..streams import Text
-from ..table import Table
-from .entry import Content, Format, Row, column_of, lines_of, listing, spectrum, table_of
+from ..common.layout import Layout
+from ..common.options import Options
+from ..common.report import Question, Report
+from ..layouts.columns import profile
+from ..layouts.long import one_each
+from ..rows.streams import Text
+from ..rows.table import Row, Table, table_of_rows
+from .entry import Content, Format, column_of, listing, spectrum
 
 _FIELDS = ["ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC"]
+_REQUEST = re.compile(
+    r'(?P<client>\S+) \S+ (?P<user>\S+) \[(?P<day>\d\d/\w+/\d{4}):[^]]+\] "(?P<method>[^ "]*) ?'
+    r'(?P<path>[^ "]*).*?" (?P<status>\d{3}) \S+(?: "(?P<referrer>.*?)" "(?P<agent>.*?)")?'
+)
 
 
 def _conllu(text: Text, options: Options, report: Report) -> Table:
-    replace(options, column=None, unit_column=None).refuse_columns("a CoNLL-U corpus")
-    table = table_of([*_FIELDS, "newdoc", "sentence"], _words(text))
     # In a long file, the second document may begin beyond the head.
     several = text.head.count("# newdoc") > text.complete
-    unit = options.unit_column or "newdoc" * several
     report.notes.append("Counted the words as written, without multiword ranges and empty nodes.")
-    plan = Plan(
-        "tokens",
-        labels=[find_column(table, options.column or "FORM")],
-        unit=find_column(table, unit, "--unit-column") if unit else None,
-    )
-    return replace(table, plan=plan)
+    layout = Layout("tokens", (1,), (len(_FIELDS),) * several, (), exact=True)
+    return table_of_rows([*_FIELDS, "newdoc", "sentence"], _words(text), layout)
 
 
 def _words(text: Text) -> Iterator[Row]:
     document = sentence = 0
-    for number, line in lines_of(text):
+    for number, line in text.lines():
         if line.startswith("#"):
             document += line.startswith("# newdoc")
             continue
@@ -47,17 +46,36 @@ def _type_frequencies(table: Table, options: Options, report: Report) -> Content
     names = set(table.keys) - {""}
     if not names <= {"k", "f", "type"} or column_of(table, "f") is None:
         return None
-    return listing("f")(table, options, report)
+    return listing("f", "type")(table, options, report)
+
+
+def _access_log(text: Text, options: Options, report: Report) -> Table:
+    def requests() -> Iterator[Row]:
+        for number, line in text.lines():
+            if not (request := _REQUEST.match(line)):
+                raise InputError(f"Line {number} is not a request, as the lines of this log are.")
+            yield number, list(request.groups(""))
+
+    layout = Layout("tokens", samples=(), counts=(), exact=True)
+    table = table_of_rows(list(_REQUEST.groupindex), requests(), layout)
+    if not (options.items or options.column):
+        fields = [c for c in profile(table) if not c.is_empty]
+        choices = one_each([c for c in fields if c.name not in ("day", "method", "status")])
+        raise Question(
+            f"This is a log of requests, with the fields {', '.join(c.name for c in fields)}.",
+            dict(sorted(choices.items(), key=lambda choice: " path " not in choice[0])),
+        )
+    return table
 
 
 FORMATS = (
     Format(
         "CoNLL-U",
         "lines of ten fields, numbered from 1",
-        "tokens of each `FORM`, or of `--column LEMMA`; documents marked `# newdoc` are units",
+        "tokens of each `FORM`, or of `--items LEMMA`; documents marked `# newdoc` are samples",
         _conllu,
         ("tokens",),
-        start=r"(#.*\n|\n)*+1(-\d+)?(\t[^\t\n]+){2}\t[^\d\t\n][^\t\n]*(\t[^\t\n]+){2}\t(\d+|_)"
+        start=r"(#.*\n|\n)*+(0\.\d+\t.*\n)*+1(-\d+)?(\t[^\t\n]+){2}\t[^\d\t\n][^\t\n]*(\t[^\t\n]+){2}\t(\d+|_)"
         r"\t[^\d\t\n][^\t\n]*(\t[^\t\n]+){2}(\n|\Z)",
     ),
     Format(
@@ -80,8 +98,16 @@ FORMATS = (
         "AntConc",
         "`Freq`, `Range` and `NormFreq`",
         "`Freq` of each type",
-        listing("Freq"),
+        listing("Freq", "Type POS Headword"),
         ("counts",),
         header="Freq Range NormFreq",
+    ),
+    Format(
+        "web server log",
+        "the common or the combined format of Apache and nginx",
+        "requests for each value of the field that `--items` names, such as `path` or `client`",
+        _access_log,
+        ("tokens",),
+        start=_REQUEST.pattern,
     ),
 )

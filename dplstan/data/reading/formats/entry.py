@@ -1,29 +1,28 @@
 """What an entry of the registry is, and the parts that entries are made of."""
 
-import importlib
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import chain
 from typing import Any, TypeVar
 
-from ....base.errors import InputError
-from ..chunks import CHUNK_CELLS, Chunk, split_text
-from ..columns import find_column, profile
-from ..dialect import Dialect
-from ..lists import plan_list
-from ..options import Ambiguous, Options, Report, argument, excerpt, excerpts
-from ..plan import Plan
-from ..streams import Text
-from ..table import Table, chunks_of_rows
-from ..vocabulary import key
-from .sparse import Sparse
+import numpy as np
 
-# A table, with or without its plan; a matrix of samples; or a finished spectrum.
-Content = Table | Sparse | Counter[int]
+from ....base.errors import InputError
+from ..common.layout import Columns, Layout
+from ..common.options import Options
+from ..common.report import Question, Report, excerpt, excerpts, flags
+from ..common.vocabulary import key
+from ..counting.tally import Tally
+from ..layouts.stated import is_same
+from ..rows.chunks import Chunk, joined, split_text
+from ..rows.dialect import Dialect
+from ..rows.streams import Text
+from ..rows.table import Table, table_of_chunks
+
+# A table with as much of its layout as the tool fixes, or what needs no layout, counted already.
+Content = Table | Tally
 Reader = Callable[[Any, Options, Report], Content | None]
-Row = tuple[int, list[str]]
 T = TypeVar("T")
+SIZES_AND_CLUSTERS = Layout("spectrum", items=(0,), samples=(), counts=(1,))
 
 
 @dataclass(frozen=True)
@@ -37,7 +36,7 @@ class Format:
         a `sign` is another way to recognize the one before it.
     read : callable
         Takes the source, the options and the report. It returns None if a closer look shows
-        another format, and a table without a plan to leave the rest to the general reader.
+        another format. It never counts a table: it says what the columns are.
     formats : tuple of str
         The values of `--format` that agree with it. Any other turns it off.
     magic : bytes
@@ -81,10 +80,15 @@ def column_of(table: Table, names: str) -> int | None:
     )
 
 
+def columns_of(table: Table, names: str) -> Columns:
+    """One column for each of these names, with spaces between them, that is filled."""
+    return tuple(j for name in names.split() if (j := filled_column(table, name)) is not None)
+
+
 def filled_column(table: Table, names: str) -> int | None:
     """As `column_of`, but pass over columns that are empty in the first rows."""
-    found = (column_of(table, name) for name in names.split("|"))
-    return next((j for j in found if j is not None and not all_blank(table.head.column(j))), None)
+    found = (j for name in names.split("|") if (j := column_of(table, name)) is not None)
+    return next((j for j in found if not all(map(is_blank, set(table.head.column(j))))), None)
 
 
 def is_blank(cell: str) -> bool:
@@ -92,40 +96,37 @@ def is_blank(cell: str) -> bool:
     return cell.strip() in ("", "NA", "None", "nan")
 
 
-def all_blank(cells: list[str]) -> bool:
-    """Whether every cell `is_blank`."""
-    return all(map(is_blank, set(cells)))
-
-
 def spectrum(sizes: str, clusters: str) -> Reader:
-    """Read a histogram from these columns. `--column` picks another for `clusters`."""
+    """A histogram in these columns."""
 
     def read(table: Table, options: Options, report: Report) -> Table:
-        replace(options, column=None).refuse_columns("a histogram")
-        size, count = column_of(table, sizes), column_of(table, clusters)
-        count = count if options.column is None else find_column(table, options.column)
-        if size is None or count is None:
+        size, count = (column_of(table, names) for names in (sizes, clusters))
+        if size is None:
             return table
-        return replace(table, plan=Plan("spectrum", [count], [size], numeric_labels=True))
+        return replace(
+            table, layout=Layout("spectrum", (size,), (), None if count is None else (count,))
+        )
 
     return read
 
 
-def listing(counts: str) -> Reader:
-    """Read one item a row, with the first of the columns `counts` that is filled."""
+def listing(counts: str, labels: str) -> Reader:
+    """An item in each row, with the first of `counts` that is filled, and known by `labels`."""
 
     def read(table: Table, options: Options, report: Report) -> Table | None:
-        count = filled_column(table, counts)
-        if count is None or options.column or options.unit_column or options.each_sample:
-            return None if count is None else table
-        plan = plan_list(table, profile(table), count, options.as_format("counts"), report)
-        return replace(table, plan=plan)
+        if not (count := columns_of(table, counts)):
+            return None
+        layout = Layout("counts", counts=count, labels=columns_of(table, labels))
+        samples = columns_of(table, "sample_id|repertoire_id|sample_name|sample")
+        if samples and not options.samples:
+            layout = replace(layout, items=(), samples=samples)
+        return replace(table, layout=layout)
 
     return read
 
 
 def as_usual(table: Table, options: Options, report: Report) -> Table:
-    """Name the tool, and leave the reading to the general rules."""
+    """Name the tool, and leave the layout to the guess."""
     return table
 
 
@@ -133,32 +134,11 @@ def refusal(message: str) -> Reader:
     """Say why a tool's file holds no counts to fit, unless the user names a column."""
 
     def read(table: Table, options: Options, report: Report) -> Table:
-        if options.column is None:
+        if options.named is None:
             raise InputError(message)
         return table
 
     return read
-
-
-def library(name: str, what: str) -> Any:
-    """Import a package of the extra ``formats``."""
-    try:
-        return importlib.import_module(name)
-    except ImportError:
-        raise InputError(
-            f'Reading {what} needs {name}. Install it with: pip install "dplstan[formats]"'
-        ) from None
-
-
-def lines_of(text: Text) -> Iterator[tuple[int, str]]:
-    """The lines that hold anything, with their numbers."""
-    lines = chain.from_iterable(block[:-1].split("\n") for block in text.blocks())
-    return ((number, line) for number, line in enumerate(lines, 1) if line.strip())
-
-
-def table_of(header: list[str], rows: Iterable[Row], plan: Plan | None = None) -> Table:
-    """A table of numbered rows."""
-    return table_of_chunks(header, chunks_of_rows(iter(rows), len(header)), plan)
 
 
 def table_below(text: Text, skip: int, dialect: Dialect, report: Report) -> Table:
@@ -167,17 +147,12 @@ def table_below(text: Text, skip: int, dialect: Dialect, report: Report) -> Tabl
     return replace(table, dialect=dialect, decimal=".")
 
 
-def table_of_chunks(
-    header: list[str] | None, chunks: Iterator[Chunk], plan: Plan | None = None
-) -> Table:
-    """A table whose head is long enough to be studied, however short the chunks are."""
-    chunks = filter(len, chunks)
-    head = next(chunks, None)
-    if head is None:
-        raise InputError("There are no data.")
-    while len(head.flat) < CHUNK_CELLS / 8 and (more := next(chunks, None)):
-        head += more
-    return Table(header, head, chunks, plan=plan)
+def mirrored(chunk: Chunk, ends: Columns, rows: Any) -> Chunk:
+    """Some edges, and the reverse of those in `rows`, so that these count at both ends."""
+    order = np.arange(chunk.width)
+    order[list(ends)] = ends[::-1]
+    back = Chunk(chunk.cells[rows][:, order].ravel().tolist(), chunk.width, chunk.lines[rows])
+    return joined([chunk, back])
 
 
 def one_version(
@@ -195,7 +170,7 @@ def one_version(
         versions: dict[str, bool] = {}
         for version, row in rows:
             if version not in versions:
-                versions[version] = _same(version, wanted) if wanted else not versions
+                versions[version] = is_same(version, wanted) if wanted else not versions
             if versions[version] and (wanted or len(versions) == 1):
                 yield row
         names = list(filter(None, versions))
@@ -203,15 +178,15 @@ def one_version(
             return
         if asked and not any(versions.values()):
             raise InputError(
-                f"--sheet {argument(asked)}: no such {what}. There are {excerpts(names, 30)}."
+                f"{flags(sheet=asked)}: no such {what}. There are {excerpts(names, 30)}."
             )
         if (len(versions) > 1 and not wanted) or not any(versions.values()):
             if not names:
                 raise InputError(f"The file has no rows of any {what}.")
             lack = f", but has no {what} {wanted}" * bool(wanted)
-            raise Ambiguous(
+            raise Question(
                 f"The file holds the same observations once for each {what}{lack}.",
-                {f"--sheet {argument(v)}": f"you want the {what} {v}" for v in names[:40]},
+                {flags(sheet=v): f"you want the {what} {v}" for v in names[:40]},
             )
         if others := [version for version in names if not versions[version]]:
             report.notes.append(
@@ -231,13 +206,4 @@ def keep_version(
 ) -> Table:
     """As `one_version`, for a table: `version` tells that of a row."""
     rows = ((version(cells), (number, cells)) for number, cells in table.rows())
-    kept = table_of([""] * table.width, one_version(rows, what, options, report, default))
-    return replace(table, head=kept.head, rest=kept.rest)
-
-
-def _same(version: str, wanted: str) -> bool:
-    """Whether two labels agree, as ``0.10`` and ``0.1`` do."""
-    try:
-        return float(version) == float(wanted)
-    except ValueError:
-        return version.casefold() == wanted.casefold()
+    return table.with_rows(one_version(rows, what, options, report, default))

@@ -1,30 +1,28 @@
 """Tools that write a spectrum: of duplicate reads, of k-mers, of species."""
 
 import re
-from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import takewhile
 
 import numpy as np
 
 from ....base.errors import InputError
-from ..columns import profile
-from ..counting import Counting
-from ..numbers import rough
-from ..options import Ambiguous, Options, Report, argument, excerpt
-from ..pairs import falls, judge_pair
-from ..plan import Plan
-from ..streams import Text
-from ..table import Table
-from .entry import Content, Format, Reader, column_of, lines_of, one_version, spectrum, table_of
+from ..common.numbers import rough
+from ..common.options import Options
+from ..common.report import Question, Report, excerpt, flags
+from ..layouts.columns import profile
+from ..layouts.pairs import falls, judge_pair
+from ..rows.streams import Text
+from ..rows.table import Row, Table, table_of_rows
+from .entry import SIZES_AND_CLUSTERS, Content, Format, Reader, column_of, one_version, spectrum
 
 _SPECTRUM = ("spectrum",)
-_PAIRS = Plan("spectrum", [1], [0], numeric_labels=True)
 _SET_SIZES = "set_size|BIN|duplication_group_count|coverage"
 
 
 def _picard(text: Text, options: Options, report: Report) -> Content | None:
-    lines = lines_of(text)
+    lines = text.lines()
     if not any(line.lstrip('"').startswith("## HISTOGRAM") for _, line in lines):
         raise InputError(
             "These Picard metrics have no histogram. Run a MarkDuplicates that writes the column "
@@ -34,9 +32,9 @@ def _picard(text: Text, options: Options, report: Report) -> Content | None:
     rows = [(number, line.rstrip().split("\t")) for number, line in below]
     if len(rows) < 2:
         raise InputError("The histogram of these Picard metrics is empty.")
-    table = table_of(rows[0][1], rows[1:])
+    table = table_of_rows(rows[0][1], rows[1:])
     report.notes.append("Read the histogram, and not the metrics above it.")
-    if options.column is not None or column_of(table, "all_sets") is not None:
+    if options.named or column_of(table, "all_sets") is not None:
         return spectrum(table.name(0), "all_sets")(table, options, report)
     if column_of(table, "duplication_group_count|coverage") == 0:
         counts = [table.name(j) for j in range(1, table.width) if "baseq" not in table.name(j)]
@@ -57,50 +55,49 @@ def _one_of(sizes: str, counts: list[str], what: str) -> Reader:
 
     def read(table: Table, options: Options, report: Report) -> Content | None:
         present = [name for name in counts if column_of(table, name) is not None]
-        if options.column is None and len(present) > 1:
-            raise Ambiguous(
+        if not options.named and len(present) > 1:
+            raise Question(
                 f"There is a histogram for each {what}.",
-                {f"--column {argument(name)}": f"you want {excerpt(name)}" for name in present},
+                {flags(counts=name): f"you want {excerpt(name)}" for name in present},
             )
         return spectrum(sizes, "|".join(present))(table, options, report)
 
     return read
 
 
-def _duplex_families(table: Table, options: Options, report: Report) -> Counter[int]:
-    options.refuse_columns("a histogram of duplex families")
-    columns = [column_of(table, name) or 0 for name in ("ab_size", "ba_size", "count")]
-    result: Counter[int] = Counter()
-    for _, counts in Counting(table, Plan("spectrum", columns), options, report).rows():
-        for one, other, families in counts.tolist():
-            result[one + other] += families
-    report.format = "spectrum"
+def _duplex_families(table: Table, options: Options, report: Report) -> Table:
+    one, other, count = map(table.find, ("ab_size", "ba_size", "count"))
+
+    def rows() -> Iterator[Row]:
+        for number, cells in table.rows():
+            size = rough(cells[one]) + rough(cells[other])
+            yield number, [f"{size:.15g}", cells[count]]
+
     report.notes.append("The size of a family is that of its two strands together.")
-    return result
+    return table_of_rows(["size", "count"], rows(), SIZES_AND_CLUSTERS)
 
 
-def _ntcard(text: Text, options: Options, report: Report) -> Counter[int]:
-    options.refuse_columns("a histogram")
-    rows = [(number, re.findall(r'[^\s,;"]+', line)) for number, line in lines_of(text)]
+def _ntcard(text: Text, options: Options, report: Report) -> Table:
+    rows = [(number, re.findall(r'[^\s,;"]+', line)) for number, line in text.lines()]
     stated = {row[0]: int(row[1]) for _, row in rows[:2]}
     body = [(number, [row[0].removeprefix("f"), *row[1:]]) for number, row in rows[2:] if row]
-    result = Counting(table_of(["size", "k-mers"], body), _PAIRS, options, report).pooled()
     report.notes.append("Skipped the totals F1 and F0.")
-    held = sum(size * clusters for size, clusters in result.items())
+    held = sum(rough(row[0]) * rough(row[-1]) for _, row in body)
     if held < 0.99 * stated.get("F1", 0):
         report.warnings.append(
-            f"The histogram holds {held:,} of the {stated['F1']:,} k-mers that F1 states, so the "
+            f"The histogram holds {held:,.0f} of the {stated['F1']:,} k-mers that F1 states, so the "
             "most frequent seem to be left out, which affects tau. Run ntCard with a higher -c."
         )
-    return result
+    return table_of_rows(["size", "k-mers"], body, SIZES_AND_CLUSTERS)
 
 
 def _ntcard_compact(table: Table, options: Options, report: Report) -> Table | None:
     if table.header != ["k", "f", "n"]:
         return None
-    options.refuse_columns("a histogram")
     rows = ((cells[0].strip(), (number, cells[1:])) for number, cells in table.rows())
-    return table_of(["f", "n"], one_version(rows, "k-mer length", options, report), _PAIRS)
+    return table_of_rows(
+        ["f", "n"], one_version(rows, "k-mer length", options, report), SIZES_AND_CLUSTERS
+    )
 
 
 def _breakaway(table: Table, options: Options, report: Report) -> Content | None:
@@ -119,7 +116,7 @@ def _breakaway(table: Table, options: Options, report: Report) -> Content | None
 
 def _spader(text: Text, options: Options, report: Report) -> Table | None:
     """Sizes and numbers of species in turn, on one line, on several, or one a line."""
-    if not text.complete or options.named or options.each_sample:
+    if not text.complete or options.named not in (None, "size") or options.split:
         return None
     if len(text.head) > 10**5 and options.format is None:
         return None
@@ -137,7 +134,7 @@ def _spader(text: Text, options: Options, report: Report) -> Table | None:
         if len(cells) < 6 or len(cells) % 2 or not (straight and falling and _rises(cells[0::2])):
             return None
         counts = "--format counts" if len(rows) > 1 else "--format samples-by-items"
-        raise Ambiguous(
+        raise Question(
             "Every other number rises from 1, as in SpadeR's frequency counts.",
             {
                 "--format spectrum": "each pair is a count and the number of items that have it",
@@ -147,7 +144,7 @@ def _spader(text: Text, options: Options, report: Report) -> Table | None:
     if len(cells) % 2:
         raise InputError(f"A spectrum is made of pairs, but there are {len(cells):,} numbers.")
     pairs = enumerate(map(list, zip(cells[0::2], cells[1::2], strict=True)), 1)
-    return replace(table_of(["size", "clusters"], pairs, _PAIRS), unit="pair")
+    return replace(table_of_rows(["size", "clusters"], pairs, SIZES_AND_CLUSTERS), unit="pair")
 
 
 def _rises(cells: list[str]) -> bool:
@@ -173,7 +170,7 @@ FORMATS = (
     Format(
         "fgbio",
         "`family_size`, or `ab_size` and `ba_size`",
-        "reads in each UMI family; `--column` picks among `cs_count`, `ss_count` and `ds_count`",
+        "reads in each UMI family; `--counts` picks among `cs_count`, `ss_count` and `ds_count`",
         _one_of("family_size", ["count", "cs_count", "ss_count", "ds_count"], "kind of family"),
         _SPECTRUM,
         header="family_size fraction_gt_or_eq_family_size|cs_count",

@@ -4,23 +4,15 @@ from collections import defaultdict
 from dataclasses import replace
 
 from ....base.errors import InputError
-from ..columns import find_column
-from ..options import Ambiguous, Options, Report, argument, excerpt
-from ..plan import Plan
-from ..table import Table
-from .entry import Format, Reader, column_of, filled_column, is_blank, listing, refusal, table_of
+from ..common.layout import Layout
+from ..common.options import Options, says_none
+from ..common.report import Question, Report, excerpt, flags
+from ..rows.table import Row, Table
+from .entry import Format, Reader, column_of, columns_of, filled_column, is_blank, listing, refusal
 
 _COUNTS = ("counts",)
 _TEMPLATES = "templates|count(templates/reads)|count(templates)|seq_reads"
-_SEQUENCES = [
-    "junction",
-    "junction_aa",
-    "cdr3_nt",
-    "cdr3",
-    "cdr3_aa",
-    "CDR3_Nucleotide",
-    "CDR3_Nucleotide_Dominant",
-]
+_SEQUENCES = "junction junction_aa cdr3_nt cdr3 cdr3_aa CDR3_Nucleotide CDR3_Nucleotide_Dominant"
 
 
 def _cells(cell_names: str, clone_names: str) -> Reader:
@@ -30,71 +22,74 @@ def _cells(cell_names: str, clone_names: str) -> Reader:
         cell = filled_column(table, cell_names)
         if cell is None:
             return None
-        if options.column is not None:
+        if options.column is not None or (options.counts and not options.unweighted):
             report.warnings.append(
-                "Each row is a chain, and a cell may have several. Without --column, the cells of "
-                "each clonotype are counted."
+                "Each row is a chain, and a cell may have several. With no column of counts, the "
+                "cells of each clonotype are counted."
             )
             return table
-        replace(options, by=None, unit_column=None).refuse_columns("a table of single cells")
-        clone = filled_column(table, clone_names)
-        clone = clone if options.by is None else find_column(table, options.by, "--by")
-        if clone is None:
+        clones = [table.find(x, "--items") for x in options.items] or [
+            *columns_of(table, clone_names)
+        ]
+        if not clones:
             raise _no_clonotypes(table)
-        return _by_cell(table, cell, clone, options, report)
+        return _by_cell(table, cell, clones, options, report)
 
     return read
 
 
 def _no_clonotypes(table: Table) -> InputError:
-    names = [table.name(j) for name in _SEQUENCES if (j := filled_column(table, name)) is not None]
+    names = [table.name(j) for j in columns_of(table, _SEQUENCES)]
     if not names:
         return InputError("These cells have neither clonotypes nor sequences to tell them by.")
-    return Ambiguous(
+    return Question(
         "These cells have not been assigned to clonotypes.",
-        {f"--by {argument(n)}": f"the cells of a clone agree in each chain's {n}" for n in names},
+        {flags(items=name): f"the cells of a clone agree in each chain's {name}" for name in names},
     )
 
 
-def _by_cell(table: Table, cell: int, clone: int, options: Options, report: Report) -> Table:
-    sample = filled_column(table, "sample_id|sample|repertoire_id")
-    if options.unit_column is not None:
-        sample = find_column(table, options.unit_column, "--unit-column")
+def _by_cell(table: Table, cell: int, clones: list[int], options: Options, report: Report) -> Table:
+    """The first row of each cell, with what all its chains hold in the columns `clones`."""
+    samples = columns_of(table, "sample_id|sample|repertoire_id")
+    owners = [table.find(x, "--samples") for x in options.samples if not says_none(x)] or samples
     real = column_of(table, "is_cell")
-    clones: dict[tuple[str, str], set[str]] = defaultdict(set)
-    lines, strays = {}, 0
+    chains: dict[tuple[str, ...], set[tuple[str, ...]]] = defaultdict(set)
+    rows, strays = dict[tuple[str, ...], Row](), 0
+    needed = {*clones, *owners} if not options.split else range(table.width)
     for number, row in table.rows():
         if is_blank(row[cell]) or (real is not None and row[real].lower() in ("false", "f", "0")):
             strays += 1
             continue
-        name = "" if sample is None else row[sample].strip(), row[cell].strip()
-        clones[name].update([] if is_blank(row[clone]) else [row[clone].strip()])
-        lines[name] = number
-    title = table.name(clone)
-    report.notes.append(f"Counted the cells of each {excerpt(title)}, not their chains or reads.")
+        name = tuple(row[j].strip() for j in (*owners, cell))
+        if name not in rows:
+            rows[name] = number, [x if j in needed else "" for j, x in enumerate(row)]
+        if not is_blank(row[clones[0]]):
+            chains[name].add(tuple(row[j].strip() for j in clones))
+    for name, found in chains.items():
+        for j, values in zip(clones, zip(*sorted(found), strict=True), strict=True):
+            rows[name][1][j] = " ".join(values)
+    title = excerpt(table.name(clones[0]))
+    report.notes.append(f"Counted the cells of each {title}, not their chains or reads.")
     if strays:
         report.notes.append(f"Skipped {strays:,} rows that belong to no cell.")
-    if unassigned := sum(not names for names in clones.values()):
-        report.notes.append(f"Skipped {unassigned:,} cells that have no {excerpt(title)}.")
-    if any(len(names) > 1 for names in clones.values()):
+    if unassigned := len(rows) - len(chains):
+        report.notes.append(f"Skipped {unassigned:,} cells that have no {title}.")
+    if any(len(found) > 1 for found in chains.values()):
         report.notes.append("Cells are one clonotype if all their chains agree in that column.")
-    samples = {name for name, _ in clones}
-    if len(samples) > 1 and options.by is None:
+    if (several := len({name[:-1] for name in rows})) > 1 and not (options.items or options.split):
         report.warnings.append(
-            f"The {len(samples):,} samples were pooled by {excerpt(title)}. That is right only if "
-            "clonotypes were named for all samples together; if not, give a sequence to --by."
+            f"The {several:,} samples were pooled by {title}. That is right only if clonotypes "
+            "were named for all samples together; if not, give a sequence to --items."
         )
-    has_units = options.unit_column is not None or (len(samples) > 1 and "" not in samples)
-    rows = [(lines[name], ["\t".join(sorted(ids)), name[0]]) for name, ids in clones.items() if ids]
-    plan = Plan("tokens", labels=[0], unit=1 if has_units else None)
-    return table_of([title, "" if sample is None else table.name(sample)], rows, plan)
+    layout = Layout("tokens", tuple(clones), samples, (), exact=True)
+    return replace(table.with_rows(rows[name] for name in chains), layout=layout)
 
 
 FORMATS = (
     Format(
         "10x Genomics",
         "contig annotations: `barcode`, `contig_id` and `chain`",
-        "cells of each `raw_clonotype_id`; `--by` names another column",
+        "cells of each `raw_clonotype_id`; `--items` names another column",
         _cells("barcode", "raw_clonotype_id"),
         ("tokens",),
         header="barcode contig_id|raw_clonotype_id chain|raw_clonotype_id",
@@ -103,7 +98,7 @@ FORMATS = (
         "10x Genomics",
         "clonotypes: `clonotype_id` and `frequency`",
         "cells of each clonotype",
-        listing("frequency"),
+        listing("frequency", "cdr3s_nt|cdr3s_aa|clonotype_id"),
         _COUNTS,
         header="clonotype_id frequency proportion",
     ),
@@ -118,7 +113,7 @@ FORMATS = (
     Format(
         "AIRR",
         "single cells: a filled `cell_id`",
-        "cells of each `clone_id`; `--by` names another column; `sample_id` gives the units",
+        "cells of each `clone_id`; `--items` names another column; `sample_id` gives the samples",
         _cells("cell_id", "clone_id"),
         ("tokens",),
         header="cell_id sequence_id|locus|junction|junction_aa|v_call",
@@ -126,7 +121,7 @@ FORMATS = (
     Format(
         "BD Rhapsody",
         "`Cell_Index` and `Chain_Type`",
-        "cells that agree in the column that `--by` names",
+        "cells that agree in the column that `--items` names",
         _cells("Cell_Index", "clone_id"),
         ("tokens",),
         header="Cell_Index Chain_Type",
@@ -134,8 +129,8 @@ FORMATS = (
     Format(
         "AIRR",
         "bulk: `duplicate_count`, or Change-O's `DUPCOUNT`",
-        "copies of each sequence; `--by clone_id` adds them up by clone",
-        listing("duplicate_count|DUPCOUNT"),
+        "copies of each sequence; `--items clone_id` adds them up by clone",
+        listing("duplicate_count|DUPCOUNT", "junction|sequence|sequence_id v_call j_call"),
         _COUNTS,
         header="duplicate_count|DUPCOUNT sequence_id|sequence|junction|junction_aa|v_call",
     ),
@@ -143,7 +138,7 @@ FORMATS = (
         "MiXCR",
         "`cloneId`, and `cloneCount` or `readCount`",
         "reads of each clonotype",
-        listing("cloneCount|readCount"),
+        listing("cloneCount|readCount", "targetSequences|clonalSequence|nSeqCDR3|aaSeqCDR3"),
         _COUNTS,
         header="cloneId cloneFraction|readFraction",
     ),
@@ -151,7 +146,7 @@ FORMATS = (
         "immunarch",
         "`Clones` and `Proportion`",
         "`Clones` of each clonotype",
-        listing("Clones"),
+        listing("Clones", "CDR3.nt|CDR3.aa V.name J.name"),
         _COUNTS,
         header="Clones Proportion",
     ),
@@ -159,7 +154,7 @@ FORMATS = (
         "VDJtools",
         "`count`, `freq` and `cdr3nt`",
         "`count` of each clonotype",
-        listing("count"),
+        listing("count", "cdr3nt v j"),
         _COUNTS,
         header="count freq cdr3nt",
     ),
@@ -167,7 +162,7 @@ FORMATS = (
         "immunoSEQ",
         "`templates`, `count (templates/reads)` or `seq_reads`",
         "templates, or else reads, of each rearrangement",
-        listing(_TEMPLATES),
+        listing(_TEMPLATES, "rearrangement|nucleotide"),
         _COUNTS,
         header=f"rearrangement|nucleotide {_TEMPLATES}",
     ),

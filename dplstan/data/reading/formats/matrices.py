@@ -1,35 +1,30 @@
 """Sparse matrices in text: Matrix Market, and bags of words."""
 
 import re
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from ....base.errors import InputError
-from ..chunks import Chunk
-from ..counting import Counting, degree_note
-from ..dialect import Dialect
-from ..numbers import Numbers
-from ..options import TABLES, Options, Report, excerpt
-from ..plan import Plan
-from ..streams import Text
-from ..table import Table
-from ..tally import Counts, Tally
-from ..units import Rows, count_units
-from .entry import Content, Format, Row, lines_of, table_below, table_of
-from .sparse import Sparse
+from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, WIDE, Layout
+from ..common.numbers import Numbers
+from ..common.options import Options
+from ..common.report import Report, excerpt
+from ..counting.cells import degree_note
+from ..rows.chunks import Chunk
+from ..rows.dialect import Dialect
+from ..rows.streams import Text
+from ..rows.table import Row, Table, table_of_rows
+from .entry import Format, Reader, mirrored, table_below
 
 # The Network Repository writes the banner with a single %.
 _BANNER = r"(?i)\s*%+ ?MatrixMarket\s+matrix\s+(\S+)\s+(\S+)[^\S\n]*(\S*)"
-_MOST_UNITS = 10**8
-_BAG = r"[+-]?\d+( +\d+:[\d.eE+-]+)* *"
-# The row and the column of some entries, from 0, and their values.
-Entries = tuple[Counts, Counts, Counts | None]
+_MOST_SAMPLES = 10**7
+_TARGET = r"(?:[+-]?[\d.]+(?:[eE][+-]?\d+)?(?:,\d+)*)"
+_BAG = re.compile(rf"\s*({_TARGET}(?!\S))?(?:\s+qid:\d+)?((?:\s*\d+:[^\s#]+)*+)\s*(?:#.*)?")
+_TERMS = "The terms are the items, and the documents are the samples."
 
 
-def _matrix_market(text: Text, options: Options, report: Report) -> Content:
+def _matrix_market(text: Text, options: Options, report: Report) -> Table:
     banner = re.match(_BANNER, text.head)
     if banner is None:
         raise InputError("A Matrix Market file must begin with a %%MatrixMarket matrix line.")
@@ -43,41 +38,32 @@ def _matrix_market(text: Text, options: Options, report: Report) -> Content:
     start, (rows, columns, size) = _size_line(lines)
     first = next((line for line in lines[start:] if line.strip()), "")
     width = max(2 if field == "pattern" else 3, len(first.split()))
-    table = table_below(text, start, Dialect(" ", width), report)
-    weighted = field != "pattern" and not options.unweighted
-    entries = _entries(table, (rows, columns), size, "edges", weighted, report)
-    entries = map(_mirrored, entries) if symmetry == "symmetric" else entries
-    options = replace(options, column=None) if options.unweighted else options
-    if options.format in TABLES:
-        return _documents(entries, lambda: (rows, columns), options.format, options, report)
-    options.refuse_columns("a Matrix Market file")
-    if rows != columns:
-        return _oblong(entries, (rows, columns), options, report)
-    report.format = "matrix-market"
+    table = _entries(table_below(text, start, Dialect(" ", width), report), (rows, columns), size)
     if symmetry == "symmetric":
-        report.notes.append("The matrix is symmetric: each edge counts at both ends, a loop once.")
-    else:
-        report.notes.append(degree_note(options.degree, weighted=weighted))
-    degree, tally = "out" if symmetry == "symmetric" else options.degree, Tally()
-    for *ends, weights in entries:
-        for nodes in {"out": ends[:1], "in": ends[1:], "total": ends}[degree]:
-            tally.add_keys(nodes + 1, weights)
-    return tally.histogram()
-
-
-def _oblong(
-    entries: Iterable[Entries], shape: tuple[int, int], options: Options, report: Report
-) -> Content:
-    if options.degree == "total":
-        raise InputError("The matrix is not square, so use --degree out (rows) or in (columns).")
-    format = TABLES[options.degree == "in"]
-    result = _documents(entries, lambda: shape, format, options, report)
-    report.format = "matrix-market"
-    report.notes.append(
-        f"The items are the {shape[0]:,} rows with --degree out, and the {shape[1]:,} columns "
-        "with --degree in."
-    )
-    return result
+        chunks = table.chunks()
+        table = table.with_chunks(
+            mirrored(c, (0, 1), c.cells[:, 0] != c.cells[:, 1]) for c in chunks
+        )
+    counts = (2,) * (field != "pattern" and not options.unweighted)
+    table = replace(table, layout=Layout("edges", (0, 1), (), counts, exact=True))
+    report.format = options.format if options.format in WIDE else "matrix-market"
+    if options.format in WIDE:
+        return _documents(table, options.format, lambda: (rows, columns), report)
+    if rows != columns:
+        if options.degree == "total":
+            raise InputError(
+                "The matrix is not square, so use --degree out (rows) or in (columns)."
+            )
+        report.notes.append(
+            f"The items are the {rows:,} rows with --degree out, and the {columns:,} columns with "
+            "--degree in."
+        )
+        return _documents(table, WIDE[options.degree == "in"], lambda: (rows, columns), report)
+    if symmetry != "symmetric":
+        report.notes.append(degree_note(options.degree, weighted=bool(counts)))
+        return table
+    report.notes.append("The matrix is symmetric: each edge counts at both ends, a loop once.")
+    return replace(table, layout=replace(table.layout, degree="out"))
 
 
 def _size_line(lines: list[str]) -> tuple[int, list[int]]:
@@ -90,119 +76,88 @@ def _size_line(lines: list[str]) -> tuple[int, list[int]]:
     raise InputError("The line with the numbers of rows, columns and entries is missing.")
 
 
-def _entries(
-    table: Table, shape: tuple[int, int], size: int, format: str, weighted: bool, report: Report
-) -> Iterator[Entries]:
-    """The entries of a table of rows, columns and values, checked against what it announces."""
-    plan, found = Plan(format, [2] * weighted, exact=True), 0
-    for chunk, counts in Counting(table, plan, Options(), report).rows():
-        found += len(chunk)
-        places = [_indices(chunk, axis) for axis in (0, 1)]
-        for axis, name in enumerate(("row", "column")):
-            if (outside := (places[axis] < 1) | (places[axis] > shape[axis])).any():
-                row = outside.argmax()
-                raise InputError(
-                    f"The {name} {excerpt(chunk.cells[row, axis])} in line {chunk.lines[row]} is "
-                    f"outside the range that the file announces, 1 to {shape[axis]:,}."
-                )
-        yield places[0] - 1, places[1] - 1, counts[:, 0] if weighted else None
-    if found != size:
-        raise InputError(f"The file announces {size:,} entries but holds {found:,}: it is damaged.")
+def _entries(table: Table, shape: tuple[int, int], size: int) -> Table:
+    """A table of rows, columns and values, checked against what its file announces."""
 
+    def checked() -> Iterator[Chunk]:
+        found = 0
+        for chunk in table.chunks():
+            found += len(chunk)
+            for axis, name in enumerate(("row", "column")):
+                places = Numbers(".", " ").counts(chunk.columns([axis]))[:, 0]
+                if (outside := (places < 1) | (places > shape[axis])).any():
+                    row = outside.argmax()
+                    raise InputError(
+                        f"The {name} {excerpt(chunk.cells[row, axis])} in line {chunk.lines[row]} "
+                        f"is outside the range that the file announces, 1 to {shape[axis]:,}."
+                    )
+            yield chunk
+        if found != size:
+            raise InputError(
+                f"The file announces {size:,} entries but holds {found:,}: it is damaged."
+            )
 
-def _indices(chunk: Chunk, axis: int) -> Counts:
-    cells = chunk.column(axis)
-    if all(cells) and "".join(cells).encode(errors="replace").isdigit():
-        return np.fromstring(" ".join(cells), np.int64, sep=" ")  # faster than int() on each
-    return Numbers(".", " ").counts(chunk.columns([axis]))[:, 0]
-
-
-def _mirrored(entries: Entries) -> Entries:
-    """Add the triangle that a symmetric file leaves out."""
-    rows, columns, weights = entries
-    off = rows != columns
-    weights = None if weights is None else np.r_[weights, weights[off]]
-    return np.r_[rows, columns[off]], np.r_[columns, rows[off]], weights
+    header = ["row", "column", "value", *[""] * table.width][: table.width]
+    return replace(table.with_chunks(checked()), header=header)
 
 
 def _documents(
-    entries: Iterable[Entries],
-    shape: Callable[[], tuple[int, int]],
-    format: str,
-    options: Options,
-    report: Report,
-) -> Sparse | Counter[int]:
-    """Pool the samples as they stream by; to keep them apart, the matrix must be held."""
-    in_rows, report.format = format == TABLES[1], format
-    cells: Iterable[Rows] = ((j, x, i) if in_rows else (i, x, j) for i, j, x in entries)
-    if options.column is not None or options.each_sample:
-        from scipy.sparse import coo_array
-
-        parts = [(i, np.ones_like(i) if x is None else x, j) for i, x, j in cells]
-        items, values, samples = map(np.concatenate, zip(*parts, strict=True))
-        items = np.unique(items, return_inverse=True)[1]
-        if shape()[not in_rows] > _MOST_UNITS:
-            raise InputError(f"There are more than {_MOST_UNITS:,} samples to keep apart.")
-        matrix = coo_array((values, (samples, items)), (shape()[not in_rows], items.max() + 1))
-        return Sparse(matrix if in_rows else matrix.T, format)
-    options.refuse_columns("a matrix of documents and terms")
-    if shape()[not in_rows] <= _MOST_UNITS:
-        return count_units(
-            cells, report, ordered=options.ordered, units=lambda: shape()[not in_rows]
-        )
-    report.notes.append(f"The units were not kept, since there are more than {_MOST_UNITS:,}.")
-    tally = Tally()
-    for items, weights, _ in cells:
-        tally.add_keys(items + 1, weights)
-    return tally.histogram()
+    table: Table, format: str, shape: Callable[[], tuple[int, int]], report: Report
+) -> Table:
+    """Entries of a matrix as a long table, whose samples are numbered along one axis."""
+    axis, counts = int(format == ITEMS_IN_ROWS), table.layout.counts
+    report.format = report.format or format
+    layout = Layout("counts", (1 - axis,), (axis,), (2,) if counts is None else counts, exact=True)
+    if shape()[axis] <= _MOST_SAMPLES:
+        return replace(table, layout=layout, documents=lambda: shape()[axis])
+    report.notes.append(f"The samples were not kept, since there are more than {_MOST_SAMPLES:,}.")
+    return replace(table, layout=replace(layout, samples=()))
 
 
-def _uci(text: Text, options: Options, report: Report) -> Content:
+def _uci(text: Text, options: Options, report: Report) -> Table:
     top = re.match(r"\s*(\d+)\s+(\d+)\s+(\d+)", text.head)
     assert top is not None
     documents, terms, size = map(int, top.groups())
     table = table_below(text, top[0].count("\n") + 1, Dialect(" ", 3), report)
-    entries = _entries(table, (documents, terms), size, "counts", True, report)
-    report.notes.append("The terms are the items, and the documents are the units.")
-    format = options.format or TABLES[1]
-    return _documents(entries, lambda: (documents, terms), format, options, report)
+    table = _entries(table, (documents, terms), size)
+    report.notes.append(_TERMS)
+    return _documents(table, options.format or SAMPLES_IN_ROWS, lambda: (documents, terms), report)
 
 
-def _bags(counted: bool) -> Callable[[Text, Options, Report], Content | None]:
+def _bags(counted: bool) -> Reader:
     """Read a document a line. If `counted`, each begins with its number of terms."""
 
-    def read(text: Text, options: Options, report: Report) -> Content | None:
-        top = [line.split() for line in text.head.split("\n", 5)[:5] if line.strip()]
-        if not all(re.fullmatch(_BAG, " ".join(cells)) for cells in top):
+    def read(text: Text, options: Options, report: Report) -> Table | None:
+        lines = (line for line in text.head.split("\n", 200)[:200] if line.strip()[:1] not in "#")
+        top = [_BAG.fullmatch(line) for line, _ in zip(lines, range(5), strict=False)]
+        sizes = [(bag[1], bag[2].count(":")) for bag in top if bag]
+        if not all(top) or (counted and any(first != str(size) for first, size in sizes)):
             return None
-        if counted and not all(cells[0] == str(len(cells) - 1) for cells in top):
+        if not counted and max(size for _, size in sizes) < 2:  # "12 7:30" is a count and its word
             return None
-        if not counted and max(map(len, top)) < 3:  # "12 7:30" is a count and its word
-            return None
-        shape = [0, 0]
-        table = table_of(["document", "term", "count"], _pairs(text, counted, shape))
+        documents = 0
 
-        def entries() -> Iterator[Entries]:
-            plan = Plan("counts", [0, 1, 2], exact=True)
-            for _, cells in Counting(table, plan, options, report).rows():
-                shape[1] = max(shape[1], int(cells[:, 1].max()) + 1)
-                yield cells[:, 0], cells[:, 1], cells[:, 2]
+        def entries() -> Iterator[Row]:
+            nonlocal documents
+            for number, line in text.lines():
+                if line.lstrip().startswith("#"):
+                    continue
+                if not (bag := _BAG.fullmatch(line)):
+                    raise InputError(f"Line {number} is not a number followed by term:count.")
+                pairs, documents = bag[2].split(), documents + 1
+                if counted and bag[1] != str(len(pairs)):
+                    raise InputError(
+                        f"Line {number} announces {bag[1]} terms but holds {len(pairs):,}."
+                    )
+                yield from ((number, [str(documents), *x.partition(":")[::2]]) for x in pairs)
 
-        report.notes.append("The terms are the items, and the documents are the units.")
-        format = options.format or TABLES[1]
-        return _documents(entries(), lambda: (shape[0], shape[1]), format, options, report)
+        table = table_of_rows(["document", "term", "count"], entries())
+        if options.format == ITEMS_IN_ROWS:
+            return replace(table, layout=Layout("counts", (0,), (1,), (2,), exact=True))
+        report.notes.append(_TERMS)
+        return _documents(table, SAMPLES_IN_ROWS, lambda: (documents, 0), report)
 
     return read
-
-
-def _pairs(text: Text, counted: bool, shape: list[int]) -> Iterator[Row]:
-    for number, line in lines_of(text):
-        first, *pairs = line.split()
-        if counted and first != str(len(pairs)):
-            raise InputError(f"Line {number} announces {first:.20} terms but holds {len(pairs):,}.")
-        document = str(shape[0])
-        shape[0] += 1
-        yield from ((number, [document, *pair.partition(":")[::2]]) for pair in pairs)
 
 
 FORMATS = (
@@ -210,35 +165,35 @@ FORMATS = (
         "Matrix Market",
         "`%%MatrixMarket`",
         "sums of the rows, or with `--degree in` of the columns; a symmetric matrix counts each "
-        "edge at both ends; if it is not square, the other axis gives the units",
+        "edge at both ends; if it is not square, the other axis gives the samples",
         _matrix_market,
-        ("matrix-market", "edges", *TABLES),
+        ("matrix-market", "edges", *WIDE),
         start=r"(?is).{0,28}matrixmarket",
     ),
     Format(
         "UCI bag of words",
         "three lines of one number, and then lines of three",
-        "tokens of each term; the documents are units",
+        "tokens of each term; the documents are samples",
         _uci,
-        TABLES,
+        WIDE,
         start=r"\s*(\d{1,18}[\t ]*\n\s*){3}\d+[\t ]+\d+[\t ]+[\d.]+[\t ]*(\n|\Z)",
     ),
     Format(
         "LDA-C",
         "a number of terms, and then as many `term:count`",
-        "tokens of each term; the documents are units",
+        "tokens of each term; the documents are samples",
         _bags(counted=True),
-        TABLES,
+        WIDE,
         start=r"\s*(0 *\n)*\d+[\t ]+\d+:\d",
         certain=False,
     ),
     Format(
         "SVMlight",
-        "a class, and then `term:count`",
+        "a target, perhaps `qid:`, and then `term:count`; `#` begins a comment",
         "as LDA-C",
         _bags(counted=False),
-        TABLES,
-        start=r"\s*[+-]?\d+[\t ]+\d+:\d",
+        WIDE,
+        start=rf"(#.*\n|\s*{_TARGET}[\t ]*\n){{0,100}}+\s*{_TARGET}?[\t ]+(qid:\d+[\t ]+)?\d+:\d",
         certain=False,
     ),
 )

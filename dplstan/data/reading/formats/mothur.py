@@ -2,22 +2,26 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import chain
 
 from ....base.errors import InputError
-from ..options import Ambiguous, Options, Report
-from ..plan import Plan
-from ..streams import Text
-from ..table import Table
-from .entry import Format, Row, keep_version, lines_of, one_version, table_of
+from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, Layout
+from ..common.options import Options
+from ..common.report import Question, Report
+from ..rows.streams import Text
+from ..rows.table import Row, Table, table_of_rows
+from .entry import SIZES_AND_CLUSTERS, Format, keep_version, one_version
 
+# mothur calls its units OTUs, ASVs or phylotypes.
+_NUMBER = "numOtus|numASVs|numPhylos"
 _LEVEL = r"(?:unique|[01]\.\d+|ASV|userLabel|dummy)"
 _FIRST = re.compile(r"^\S+", re.MULTILINE)
 _WHAT = "distance level"
 
 
 def _split(text: Text) -> Iterator[Row]:
-    return ((number, _cells(line)) for number, line in lines_of(text))
+    return ((number, _cells(line)) for number, line in text.lines())
 
 
 def _cells(line: str) -> list[str]:
@@ -50,33 +54,57 @@ def _shared_text(text: Text, options: Options, report: Report) -> Table | None:
         return None
     if top[0][0] == "label" and text.complete and len(set(_FIRST.findall(text.head))) == 2:
         return None  # one level, which the header alone explains
-    # Columns are often deleted by hand, and then the header is the better witness.
-    width = len(top[0]) if top[0][0] == "label" else None
-    return _shared(_split(text), width, options, report)
+    return _shared(_split(text), top[0] if top[0][0] == "label" else [], options, report)
 
 
 def _shared_table(table: Table, options: Options, report: Report) -> Table | None:
-    if [name.casefold() for name in (table.header or [])[:3]] != ["label", "group", "numotus"]:
+    if [name.casefold() for name in (table.header or [])[:2]] != ["label", "group"]:
         return None
-    if len(set(table.head.column(0))) == 1:  # it may have a column of remarks, or a total
-        return keep_version(table, lambda cells: cells[0].strip(), _WHAT, options, report)
-    return _shared(table.rows(), None, options, report)
+    if len(set(table.head.column(0))) > 1:
+        return _shared(table.rows(), [], options, report)
+    # It may have a column of remarks, or a total.
+    table = keep_version(table, lambda cells: cells[0].strip(), _WHAT, options, report)
+    return replace(table, layout=Layout(SAMPLES_IN_ROWS, labels=(1,)))
 
 
-def _shared(rows: Iterable[Row], width: int | None, options: Options, report: Report) -> Table:
-    if options.by is not None or options.unit_column is not None:
-        raise InputError("--by and --unit-column do not apply: the groups are the units.")
-    kept = one_version(_levels(rows, width), _WHAT, options, report)
+def _shared(rows: Iterable[Row], header: list[str], options: Options, report: Report) -> Table:
+    # Columns are often deleted by hand, and then the header is the better witness.
+    kept = one_version(_levels(rows, len(header)), _WHAT, options, report)
     kept = ((number, [cells[1], *cells[3:]]) for number, cells in kept)
     first = next(kept, None)
     if first is None:
         raise InputError("There are no data below the header.")
     otus = range(1, len(first[1]))
-    plan = Plan("samples-by-items", list(otus), [0], sample=options.column)
-    return table_of(["Group", *(f"Otu{j}" for j in otus)], chain([first], kept), plan)
+    names = header[3 : 3 + len(otus)] if len(header) > 2 + len(otus) else [f"Otu{j}" for j in otus]
+    layout = Layout(SAMPLES_IN_ROWS, counts=tuple(otus), labels=(0,), exact=True)
+    return table_of_rows(["Group", *names], chain([first], kept), layout)
 
 
-def _levels(rows: Iterable[Row], width: int | None) -> Iterator[tuple[str, Row]]:
+def _count_table(table: Table, options: Options, report: Report) -> Table:
+    total = table.find("total")
+    counts = tuple(range(total + 1, table.width)) or (total,)
+    return replace(table, layout=Layout(ITEMS_IN_ROWS, counts=counts, labels=(0,)))
+
+
+def _compressed(text: Text, options: Options, report: Report) -> Table:
+    """After its total, each sequence has pairs of the number of a group and a count."""
+    lines = ((number, line.split()) for number, line in text.lines() if line[0] != "#")
+    groups = {str(j): name for j, name in enumerate(next(lines, (0, []))[1][2:], 1)}
+
+    def records() -> Iterator[Row]:
+        for number, (name, *cells) in lines:
+            pairs = [cell.partition(",")[::2] for cell in cells[1:]]
+            known = all(group in groups and count.isdecimal() for group, count in pairs)
+            if not known or (groups and cells[:1] != [str(sum(int(count) for _, count in pairs))]):
+                raise InputError(f"The groups in line {number} do not add up to its total.")
+            for group, count in pairs or [("", "".join(cells))]:
+                yield number, [name, groups.get(group, ""), count]
+
+    layout = Layout("counts", (0,), (1,) * bool(groups), (2,), exact=True)
+    return table_of_rows(["sequence", "group", "count"], records(), layout)
+
+
+def _levels(rows: Iterable[Row], width: int) -> Iterator[tuple[str, Row]]:
     for number, cells in rows:
         if len(cells) == width and cells[0] != "label":
             yield cells[0], (number, cells)
@@ -99,12 +127,11 @@ def _abundances(text: Text, options: Options, report: Report) -> Table | None:
     ragged = len(set(map(len, top))) > 1 or (len(top) == 1 and len(top[0]) > 12)
     if not (headed or (kinds and (named or ragged))):
         return None
-    options.refuse_columns("a file with a line for each distance level")
     if kinds != ["list"] and (options.format or headed):
         kinds = ["sabund" if options.format == "spectrum" else "rabund"]
     if len(kinds) != 1:
         levels = [f" --sheet {cells[0]}" for cells in top[:12]] if len(top) > 1 else [""]
-        raise Ambiguous(
+        raise Question(
             "This can be either of mothur's files of abundances.",
             {
                 f"--format {format}{level * (options.sheet is None)}": f"it is {kind} file"
@@ -118,8 +145,10 @@ def _abundances(text: Text, options: Options, report: Report) -> Table | None:
     values = [str(cell.count(",") + 1) if kinds == ["list"] else cell for cell in cells[2:]]
     rows = ((number, [str(place), value]) for place, value in enumerate(values, 1))
     report.notes.append(f"Read as mothur's {kinds[0]} file.")
-    plan = Plan("spectrum", [1], [0]) if kinds == ["sabund"] else Plan("counts", [1], exact=True)
-    return table_of(["number", "count"], rows, plan)
+    layout = (
+        SIZES_AND_CLUSTERS if kinds == ["sabund"] else Layout("counts", (), (), (1,), exact=True)
+    )
+    return table_of_rows(["number", "count"], rows, layout)
 
 
 def _kinds(levels: list[list[int]]) -> list[str]:
@@ -137,15 +166,29 @@ def _kinds(levels: list[list[int]]) -> list[str]:
 FORMATS = (
     Format(
         "mothur",
-        "shared: `label Group numOtus`, or lines of that shape",
-        "reads of each OTU at one distance level, which `--sheet` picks; the groups are units",
+        "shared: `label Group numOtus` (or `numASVs`, `numPhylos`), or lines of that shape",
+        "reads of each OTU at one distance level, which `--sheet` picks; the groups are samples",
         _shared_text,
         ("samples-by-items",),
-        start=rf"\s*(label[\t ]+Group[\t ]+numOtus[\t ]|{_LEVEL}[\t ]+\S+[\t ]+\d+[\t ]+\d)",
+        start=rf"\s*(label[\t ]+Group[\t ]+({_NUMBER})[\t ]|{_LEVEL}[\t ]+\S+[\t ]+\d+[\t ]+\d)",
         certain=False,
     ),
     Format(
-        "mothur", read=_shared_table, formats=("samples-by-items",), header="label Group numOtus"
+        "mothur", read=_shared_table, formats=("samples-by-items",), header=f"label Group {_NUMBER}"
+    ),
+    Format(
+        "mothur",
+        "count_table, full or compressed",
+        "reads of each sequence; the groups are samples",
+        _compressed,
+        (ITEMS_IN_ROWS,),
+        start=r"#Compressed Format",
+    ),
+    Format(
+        "mothur",
+        read=_count_table,
+        formats=(ITEMS_IN_ROWS,),
+        header="Representative_Sequence total",
     ),
     Format(
         "mothur",
@@ -153,7 +196,7 @@ FORMATS = (
         "reads of each OTU at one distance level, which `--sheet` picks",
         _abundances,
         ("spectrum", "counts"),
-        start=r"\s*(label[\t ]+numOtus|\S+[\t ]+\d+[\t ]+\S)",
+        start=rf"\s*(label[\t ]+({_NUMBER})|\S+[\t ]+\d+[\t ]+\S)",
         certain=False,
     ),
 )

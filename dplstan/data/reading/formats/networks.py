@@ -1,36 +1,29 @@
-"""Networks: KONECT's and networkx's edge lists, and the graph files that igraph reads."""
+"""Networks: the edge lists of KONECT, networkx and Gephi, and the files of `graphs`."""
 
 import re
-import tempfile
-import warnings
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ....base.errors import InputError
-from ...validation import checked_counts
-from ..columns import find_column
-from ..counting import Counting, degree_note
-from ..dialect import Dialect, find_dialect
-from ..options import Options, Report, argument, excerpts
-from ..plan import Plan
-from ..streams import Text
-from ..table import Table, table_of_text
-from ..tally import histogram
-from .entry import Format, as_usual, library, table_below
+from ..common.layout import Layout
+from ..common.options import Options
+from ..common.report import Report, excerpts
+from ..counting.cells import degree_note
+from ..rows.dialect import Dialect, find_dialect
+from ..rows.streams import Text
+from ..rows.table import Table, table_of_rows, table_of_text
+from . import graphs
+from .entry import Format, Reader, as_usual, columns_of, mirrored, table_below
 
 _EDGES = ("edges",)
 _KONECT = r"\s*% ?(sym|asym|bip)\b[\t ]*(\w*)"
 _RATINGS = ("signed", "multisigned", "weighted", "multiweighted")
-_SECTION = re.compile(r"^[\t ]*\*(\w+)(.*)\n?", re.MULTILINE)
+_UNDIRECTED = "An undirected edge counts at both its ends."
 
 
-def _konect(text: Text, options: Options, report: Report) -> Counter[int]:
-    replace(options, column=None, unit_column=None).refuse_columns("an edge list")
+def _konect(text: Text, options: Options, report: Report) -> Table:
     kind, weights = re.findall(_KONECT, text.head[:200])[0]
     if kind == "bip" and options.degree == "total":
         raise InputError(
@@ -40,7 +33,7 @@ def _konect(text: Text, options: Options, report: Report) -> Counter[int]:
     if weights == "dynamic" and not options.unweighted:
         raise InputError(
             "This network lists the removal of edges as well as their arrival. To count every "
-            "line as an edge, use --column none."
+            "line as an edge, use --counts none."
         )
     lines = text.head.split("\n", 100)[:100]
     skip = next((i for i, line in enumerate(lines) if line.strip()[:1] not in "%"), len(lines))
@@ -48,19 +41,30 @@ def _konect(text: Text, options: Options, report: Report) -> Counter[int]:
     separator = next((mark for mark in ",;" if mark in first), " ")
     width = max(2, *(len(Dialect(separator).literal(line)) for line in lines[skip:][:20] or [""]))
     table = table_below(text, skip, Dialect(separator, width), report)
-    values = [2] * (width > 2 and not options.unweighted)
-    if options.column is not None and not options.unweighted:
-        values = [find_column(table, options.column)]
-    elif values and weights in _RATINGS:
-        values = []
+    rated = width > 2 and weights in _RATINGS
+    if rated and not options.named:
         report.notes.append("The third column holds ratings or signs, so each edge counts once.")
-    name = options.unit_column
-    unit = None if name is None else find_column(table, name, "--unit-column")
-    plan = Plan("edges", values, [0, 1], numeric_labels=True, unit=unit)
-    if kind == "sym":
-        options = replace(options, degree="total")
-        report.notes.append("The network is undirected.")
-    return Counting(table, plan, options, report).pooled()
+    report.notes += [_UNDIRECTED] * (kind == "sym")
+    counts, degree = (2,) * (width > 2 and not rated), "total" if kind == "sym" else None
+    return replace(table, layout=Layout("edges", (0, 1), (), counts, degree=degree))
+
+
+def _gephi(table: Table, options: Options, report: Report) -> Table | None:
+    ends, kind = columns_of(table, "Source Target"), table.keys["type"]
+    kinds = {cell.strip().casefold() for cell in table.head.column(kind)}
+    if len(ends) < 2 or not kinds <= {"directed", "undirected", "mixed", ""}:
+        return None
+    report.notes += [_UNDIRECTED] * ("undirected" in kinds)
+    if options.degree != "total":
+        table = table.with_chunks(
+            mirrored(
+                chunk,
+                ends,
+                np.array([x.strip().casefold() == "undirected" for x in chunk.column(kind)]),
+            )
+            for chunk in table.chunks()
+        )
+    return replace(table, layout=Layout("edges", ends))
 
 
 def _networkx(text: Text, options: Options, report: Report) -> Table | None:
@@ -71,7 +75,7 @@ def _networkx(text: Text, options: Options, report: Report) -> Table | None:
     dialect = find_dialect(text.head.split("\n"))
     if dialect.width != 3:
         raise InputError("The names of the nodes hold the separator. Write with delimiter='\\t'.")
-    table = table_of_text(text, dialect, options, report)
+    table = table_of_text(text, dialect, None, report)
     return replace(table, header=["source", "target", "weight"])
 
 
@@ -81,93 +85,36 @@ def _without_attributes(block: str) -> str:
     return re.sub(r"\{.*\}", "1", block)
 
 
-def _load(content: str, kind: str) -> Any:
-    igraph = library("igraph", f"a network in {kind} form")
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # about attributes that are not used
-        path = Path(folder) / "graph"  # igraph reads only from a file of the system
-        path.write_text(content, encoding="utf-8", errors="replace")
-        try:
-            return getattr(igraph.Graph, f"Read_{kind}")(str(path))
-        except (igraph.InternalError, ValueError, MemoryError, NotImplementedError) as error:
-            reason = re.sub(r"^Error at \S+ | -- .*", "", str(error))
-            raise InputError(f"This {kind} file cannot be read: {reason}") from None
+def _graph(parse: Callable[[str], graphs.Graph]) -> Reader:
+    """A table of a file's edges, with a column for each of their attributes."""
 
-
-def _pajek(text: Text, options: Options, report: Report) -> Counter[int]:
-    """igraph takes the direction of all lines from the last section, so each is read alone."""
-    content = text.whole()
-    marks = list(_SECTION.finditer(content))
-    names = [mark[1].lower() for mark in marks]
-    if names.count("network") > 1:
-        raise InputError("This Pajek project holds several networks. Save the one to fit as .net.")
-    vertices = next((mark[0] for mark in marks if mark[1].lower() == "vertices"), "")
-    graphs = []
-    for mark, end in zip(marks, [*(m.start() for m in marks[1:]), None], strict=True):
-        body = content[mark.end() : end]
-        if re.fullmatch(r"(?i)(arcs|edges)(list)?|matrix", mark[1]) and body.strip():
-            # An empty line would end the reading. Comments in their place keep the line numbers.
-            above = "%\n" * max(0, content.count("\n", 0, mark.start()) - 1)
-            body = re.sub(r"(?m)^[\t ]*$", "%", body.rstrip())
-            graphs.append(_load(f"{vertices}{above}*{mark[1]}\n{body}\n", "Pajek"))
-    if len(graphs) > 1:
-        report.notes.append(f"Added up {len(graphs)} sections of arcs and edges.")
-    return _degrees(graphs, options, report)
-
-
-def _graph_file(kind: str, opening: str) -> Callable[[Text, Options, Report], Counter[int]]:
-    def read(text: Text, options: Options, report: Report) -> Counter[int]:
-        # The text is decoded already, whatever encoding it declares.
-        content = re.sub(r"\A\s*<\?xml.*?\?>", "", text.whole())
-        if len(re.findall(opening, content)) > 1:
-            raise InputError(f"This {kind} file holds several graphs. Save the one to fit alone.")
-        graph = _load(content, kind)
-        contrary = "false" if graph.is_directed() else "true"
-        mixed = re.search(rf"""<edge\b[^>]*\sdirected=["']{contrary}""", content)
-        if mixed and options.degree != "total":
-            raise InputError(
-                "Some edges are directed and some are not. To count each at both ends, use "
-                "--degree total."
-            )
-        return _degrees([graph], options, report)
+    def read(text: Text, options: Options, report: Report) -> Table:
+        edges, labels = parse(text.whole())
+        if not edges:
+            raise InputError("The network has no edges.")
+        if len({" ".join(label.split()) for label in labels.values()} - {""}) < len(labels):
+            labels = {}
+        names = list(dict.fromkeys(name for edge in edges for name in edge.attributes))
+        wanted = [*options.counts, options.column or "", "weight", "value"]
+        weight = next((x for w in wanted for x in names if x.casefold() == w.casefold()), None)
+        weight = None if options.unweighted else weight
+        rows = []
+        for number, (*ends, directed, attributes) in enumerate(edges, 1):
+            ends = [labels.get(end, end) for end in ends]
+            cells = [attributes.get(x) or "1" * (x == weight) for x in names]
+            rows.append((number, [*ends, *cells]))
+            if not directed and options.degree != "total":
+                rows.append((number, [*ends[::-1], *cells]))
+        if others := [name for name in names if name not in (weight, "id")]:
+            report.notes.append(f"Attributes of the edges not counted: {excerpts(others)}.")
+        degree = options.degree if any(edge.directed for edge in edges) else "total"
+        report.notes.append(degree_note(degree, weighted=weight is not None))
+        report.notes += [_UNDIRECTED] * (degree != "total" and len(rows) > len(edges))
+        counts = () if weight is None else (2 + names.index(weight),)
+        layout = Layout("edges", (0, 1), (), counts, exact=True)
+        return replace(table_of_rows(["source", "target", *names], rows, layout), unit="edge")
 
     return read
-
-
-def _degrees(graphs: list[Any], options: Options, report: Report) -> Counter[int]:
-    replace(options, column=None).refuse_columns("a network")
-    if not any(graph.ecount() for graph in graphs):
-        raise InputError("The network has no edges.")
-    degrees = np.zeros(graphs[0].vcount())
-    for graph in graphs:
-        weights = _weights(graph, options, report)
-        degree = options.degree if graph.is_directed() else "total"
-        degrees += graph.strength(mode=degree.replace("total", "all"), weights=weights)
-        report.notes.append(degree_note(degree, weighted=weights is not None))
-    report.format = "edges"
-    return histogram(checked_counts(degrees))
-
-
-def _weights(graph: Any, options: Options, report: Report) -> list[int] | None:
-    names = {name.casefold(): name for name in graph.es.attributes()}
-    wanted = [options.column.casefold()] if options.column else ["weight", "value"]
-    name = next((names[name] for name in wanted if name in names), None)
-    if name is None or options.unweighted:
-        if options.column and not options.unweighted:
-            raise InputError(
-                f"--column {argument(options.column)}: the edges have no such attribute. "
-                f"They have {excerpts(list(names.values())) or 'none'}."
-            )
-        if others := [name for name in names.values() if name != "id"]:
-            report.notes.append(f"Attributes of the edges not counted: {excerpts(others)}.")
-        return None
-    report.column = name
-    try:
-        values = [1 if x in (None, "") or x != x else float(x) for x in graph.es[name]]
-        return checked_counts(values, "weight", lambda edge: f"of edge {edge + 1}").tolist()
-    except (InputError, ValueError) as error:
-        reason = error if isinstance(error, InputError) else f"The {name}s are not all numbers."
-        raise InputError(f"{reason} To count each edge once, use --column none.") from None
 
 
 _DEGREES = "degrees, weighted by `weight` or `value`; an undirected edge counts at both ends"
@@ -189,6 +136,14 @@ FORMATS = (
         header="FromNodeId ToNodeId",
     ),
     Format(
+        "Gephi",
+        "`Source`, `Target` and a `Type` of `Directed` or `Undirected`",
+        "degrees, weighted by `Weight`; an undirected edge counts at both ends",
+        _gephi,
+        _EDGES,
+        header="Source Target Type",
+    ),
+    Format(
         "networkx",
         "edges that end in `{}` or `{'weight': 3}`",
         "degrees, weighted by `weight`",
@@ -199,25 +154,25 @@ FORMATS = (
     ),
     Format(
         "Pajek",
-        "`*Vertices` (needs `formats`)",
+        "`*Vertices`",
         "degrees, weighted; an arc counts as `--degree` says, and an edge at both ends",
-        _pajek,
+        _graph(graphs.pajek),
         _EDGES,
         start=r"(?i)(%.*\n)*+(.*\n){0,20}?[\t ]*\*vertices[\t ]+\d",
     ),
     Format(
         "GML",
-        "`graph [` (needs `formats`)",
+        "`graph [`",
         _DEGREES,
-        _graph_file("GML", r"(?m)^\s*graph\s*\["),
+        _graph(graphs.gml),
         _EDGES,
         start=r"(?i)(\s*(#|creator\b|version\b).*\n)*+\s*graph\s*\[",
     ),
     Format(
         "GraphML",
-        "`<graphml` (needs `formats`)",
+        "`<graphml`",
         _DEGREES,
-        _graph_file("GraphML", r"<graph[\s>]"),
+        _graph(graphs.graphml),
         _EDGES,
         start=r"(?s)\s*(<[?!].{0,5000}?)?<graphml[\s>]",
     ),

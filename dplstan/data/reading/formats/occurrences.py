@@ -1,93 +1,139 @@
-"""Darwin Core occurrences: a row for each time that some individuals of a taxon were recorded."""
+"""Records of occurrence: a row for each time that some individuals of a taxon were recorded."""
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import chain
+from xml.etree import ElementTree
 
-from ..columns import find_column
-from ..counting import Counting
-from ..options import Options, Report
-from ..plan import Plan
-from ..table import Table
-from .entry import Content, Format, Reader, Row, column_of, filled_column, is_blank, table_of
+from ..common.layout import Layout
+from ..common.numbers import rough
+from ..common.options import Options
+from ..common.report import Report, excerpt
+from ..rows.streams import Text
+from ..rows.table import Row, Table, keep_rows, table_of_rows
+from .entry import Content, Format, Reader, column_of, columns_of, is_blank
 
-_ABSENT = ("absent", "notdetected", "not detected")
+_ABSENT = ("absent", "notdetected", "not detected", "blank", "vehicle", "human")
 _COUNTABLE = re.compile(
     r"(?i)(number of )?(individual|specimen|organism|count|.*\bread)s?( count)?"
 )
 _NOTES = {
     "absent": "Skipped {:,} records of absence.",
     "uncounted": "Took each of {:,} records without a number of individuals as one.",
-    "eventless": "There are no units, since {:,} records have no eventID.",
+}
+_WARNINGS = {
+    "measured": "The organismQuantity of {:,} records is not a number of individuals or reads, so "
+    "each was counted once.",
+    "present": "{:,} records say X, for present but not counted, and each was counted once.",
 }
 
 
-def _occurrences(taxa: str) -> Reader:
+def _occurrences(taxa: str, counts: str = "individualCount", events: str = "eventID") -> Reader:
     """Add up the individuals by the first of the columns `taxa` that is filled."""
 
     def read(table: Table, options: Options, report: Report) -> Content | None:
-        taxon = filled_column(table, taxa)
-        taxon = taxon if options.by is None else find_column(table, options.by, "--by")
-        count = column_of(table, "individualCount")
-        chosen = count if options.column is None else find_column(table, options.column)
-        if taxon is None or chosen != count or options.each_sample:
+        items = tuple(table.find(x, "--items") for x in options.items) or columns_of(table, taxa)
+        count, header = column_of(table, counts), [*(table.header or ())]
+        if count is None:
+            count, header = table.width, [*header, "individualCount"]
+        chosen = (*options.counts, options.column or header[count])[0]
+        if not items or (
+            chosen != header[count] and not options.unweighted and table.find(chosen) != count
+        ):
             return table
-        event = _event(table, options)
-        seen: Counter[str] = Counter()
-        header = [table.name(taxon), "individualCount", "" if event is None else table.name(event)]
-        rows = _rows(table, taxon, event, options.unit_column is None, seen)
-        records = replace(table_of(header, rows), decimal=table.decimal, unit=table.unit)
-        plan = Plan("counts", [1], [0], merge=True, unit=None if event is None else 2, exact=True)
-        result = Counting(records, plan, options, report).pooled()
-        report.notes += [text.format(seen[case]) for case, text in _NOTES.items() if seen[case]]
-        if seen["eventless"]:
-            report.by_unit = report.order = None
-            report.notes = [note for note in report.notes if not note.startswith("The units")]
-        if seen["measured"]:
-            report.warnings.append(
-                f"The organismQuantity of {seen['measured']:,} records is not a number of "
-                "individuals or reads, so each was counted once."
-            )
-        return result
+        samples = columns_of(table, events)
+        # An id that no two records share names the record, and no sample.
+        if samples and len(set(table.head.column(samples[0]))) >= 0.9 * len(table.head):
+            samples = ()
+        report.notes.append(f"Added up the records by {excerpt(header[items[0]])}.")
+        layout = Layout("counts", items, samples or (None if options.split else ()), (count,), exact=True)
+        records = table_of_rows(header, _records(table, items, count, report), layout)
+        return replace(records, decimal=table.decimal, unit=table.unit)
 
     return read
 
 
-def _event(table: Table, options: Options) -> int | None:
-    if options.unit_column is not None:
-        return find_column(table, options.unit_column, "--unit-column")
-    event = filled_column(table, "eventID")
-    # An id that no two records share names the record, and no sample.
-    shared = event is not None and 1 < len(set(table.head.column(event))) < 0.9 * len(table.head)
-    return event if shared else None
+def _records(table: Table, items: tuple[int, ...], count: int, report: Report) -> Iterator[Row]:
+    """Each row with a number of individuals. An absence has none, but shows that it was sought."""
+    terms = ("organismQuantity", "organismQuantityType", "occurrenceStatus|observationType")
+    columns, seen = [column_of(table, term) for term in terms], Counter[str]()
+    for line, cells in table.rows():
+        cells += [""] * (count == len(cells))
+        quantity, kind, status = ("" if j is None else cells[j].strip() for j in columns)
+        case = ""
+        if status.casefold() in _ABSENT or (is_blank(cells[count]) and rough(quantity) == 0):
+            case, cells[count] = "absent", "0"
+        elif cells[count].strip() == "X":
+            case, cells[count] = "present", "1"
+        elif is_blank(cells[count]):
+            countable = not is_blank(quantity) and _COUNTABLE.fullmatch(kind)
+            case = "" if countable else "uncounted" if is_blank(quantity) else "measured"
+            cells[count] = quantity if countable else "1"
+        for j in items:
+            cells[j] = "" if case == "absent" or is_blank(cells[j]) else cells[j]
+        seen[case] += 1
+        yield line, cells
+    report.notes += [text.format(seen[case]) for case, text in _NOTES.items() if seen[case]]
+    report.warnings += [text.format(seen[case]) for case, text in _WARNINGS.items() if seen[case]]
 
 
-def _rows(
-    table: Table, taxon: int, event: int | None, lenient: bool, seen: Counter[str]
-) -> Iterator[Row]:
-    """The taxon, the number of individuals and the event of each record."""
-    terms = ("individualCount", "organismQuantity", "organismQuantityType", "occurrenceStatus")
-    columns = [taxon, event, *(column_of(table, term) for term in terms)]
-    for chunk in table.chunks():
-        cells = [[""] * len(chunk) if j is None else chunk.column(j) for j in columns]
-        for line, name, unit, count, quantity, kind, status in zip(
-            chunk.lines.tolist(), *cells, strict=True
-        ):
-            if status.strip().casefold() in _ABSENT:
-                name, count = "", "0"
-                seen["absent"] += 1
-            elif is_blank(count):
-                countable = not is_blank(quantity) and _COUNTABLE.fullmatch(kind.strip())
-                count = quantity if countable else "1"
-                seen["uncounted" if is_blank(quantity) else "measured"] += not countable
-            if event is not None and lenient and is_blank(unit):
-                unit = "none"
-                seen["eventless"] += 1
-            yield line, ["" if is_blank(name) else name, count, unit]
+def _camtrap(table: Table, options: Options, report: Report) -> Content | None:
+    level = table.keys["observationlevel"]
+    if "event" in table.head.column(level):
+        table = table.with_chunks(keep_rows(table, level, "event".__eq__))
+        report.notes.append("Read only the events, which the rows of their media repeat.")
+    else:
+        report.warnings.append("Each row is a picture, so an animal may be counted several times.")
+    return _occurrences("scientificName", "count", "deploymentID")(table, options, report)
+
+
+def described_by(meta: bytes) -> tuple[str, Callable[[Text], Text]] | None:
+    """From an archive's meta.xml: its file of occurrences, and what gives that a true header."""
+    parts = ElementTree.fromstring(meta) if meta.strip() else []
+    part = next((p for p in parts if p.get("rowType", "").endswith("/Occurrence")), None)
+    if part is None:
+        return None
+    separator = part.get("fieldsTerminatedBy", ",").replace("\\t", "\t")
+    fields = {
+        f.get("index"): f.get("term", "").rpartition("/")[2] for f in part.findall("{*}field")
+    }
+    for tag, name in ("id", "occurrenceID"), ("coreid", "eventID"):
+        for field in part.findall("{*}" + tag) * (name not in fields.values()):
+            fields.setdefault(field.get("index"), name)
+    skip = int(re.sub(r"\D", "", part.get("ignoreHeaderLines", ""))[:3] or 0)
+
+    def headed(text: Text) -> Text:
+        last = max((int(index) for index in fields if index and index.isdecimal()), default=0)
+        width = max(last, text.head.partition("\n")[0].count("\t")) + 1
+        header = separator.join(
+            fields.get(str(j), f"field{j + 1}") for j in range(min(width, 10**4))
+        )
+        blocks = text.blocks()
+        return Text(chain([header, "\n", next(blocks, "").split("\n", skip)[-1]], blocks))
+
+    return (part.findtext("{*}files/{*}location") or "").strip(), headed
 
 
 FORMATS = (
+    Format(
+        "eBird",
+        "`Scientific Name` and `Submission ID`, or the columns of the Basic Dataset",
+        "birds of each scientific name, with `X` as one; the checklists are samples",
+        _occurrences(
+            "ScientificName", "Count|ObservationCount", "SubmissionID|SamplingEventIdentifier"
+        ),
+        header="ScientificName SubmissionID|SamplingEventIdentifier Count|ObservationCount",
+    ),
+    Format(
+        "Camtrap DP",
+        "`deploymentID`, `observationLevel` and `scientificName`",
+        "`count` of each `scientificName` in the events, without blanks, people and vehicles; the "
+        "deployments are samples",
+        _camtrap,
+        header="deploymentID observationLevel scientificName",
+    ),
     Format(
         "GBIF",
         "`gbifID`, also in the zip archive of a download",
@@ -99,9 +145,9 @@ FORMATS = (
     Format("GBIF", member=r"\d{7}-\d{15}\.csv"),
     Format(
         "Darwin Core",
-        "`scientificName` and a term such as `occurrenceID`, also in an archive",
+        "`scientificName` and a term such as `occurrenceID`, also in an archive, whose `meta.xml` names the columns",
         "`individualCount` of each `scientificName`, or else `organismQuantity` in individuals, or "
-        "else 1 a record; absences are left out; the values of `eventID` are units",
+        "else 1 a record; absences are left out; the values of `eventID` are samples",
         _occurrences("scientificName"),
         header="scientificName occurrenceID|basisOfRecord|individualCount|organismQuantity"
         "|occurrenceStatus",

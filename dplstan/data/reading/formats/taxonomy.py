@@ -7,15 +7,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..columns import Column, find_column, profile
-from ..dialect import Dialect
-from ..options import TABLES, Options, Report
-from ..pairs import Vector
-from ..plan import Plan
-from ..streams import Text
-from ..table import Table
-from ..vocabulary import Names
-from .entry import Format, keep_version, lines_of, listing, table_of
+from ..common.layout import ITEMS_IN_ROWS, WIDE, Layout
+from ..common.options import Options
+from ..common.report import Report
+from ..common.vocabulary import Names
+from ..layouts.columns import Column, profile
+from ..layouts.pairs import Vector
+from ..rows.dialect import Dialect
+from ..rows.streams import Text
+from ..rows.table import Table, table_of_rows
+from .entry import Format, columns_of, keep_version, listing
 
 _RANKS = "domain superkingdom kingdom phylum class order family genus species".split()  # noqa: SIM905
 _CODES = {rank[0].upper(): rank for rank in _RANKS}
@@ -29,29 +30,27 @@ _KRAKEN = (
     r'(?P<minimizers>("?\d+"?(?P=mark)){2})?"?([URDKPCOFGS]\d*|-)"?(?P=mark)"?\d+"?(?P=mark)'
     r'"? *(unclassified|root|[A-Z]\w+)'
 )
-_ANY = ("counts", *TABLES)
+_ANY = ("counts", *WIDE)
 
 
 def _kraken(text: Text, options: Options, report: Report) -> Table:
-    replace(options, column=None).refuse_columns("a Kraken report")
     header = ["percent", "clade_reads", "direct_reads", "rank", "taxid", "name"]
     first = re.match(_KRAKEN, text.head)
     assert first is not None
     if first["minimizers"]:
         header[3:3] = ["minimizers", "distinct_minimizers"]
     dialect = Dialect(first["mark"], len(header), spill=len(header) - 1)
-    rows = ((n, dialect.cells(line)) for n, line in lines_of(text) if not line.startswith("#"))
-    return _one_rank(table_of(header, rows), "clade_reads", "S", options, report)
+    rows = ((n, dialect.cells(line)) for n, line in text.lines() if not line.startswith("#"))
+    return _one_rank(table_of_rows(header, rows), "clade_reads", "S", options, report)
 
 
 def _kraken_uniq(table: Table, options: Options, report: Report) -> Table:
-    replace(options, column=None).refuse_columns("a KrakenUniq report")
     return _one_rank(table, "reads", "species", options, report)
 
 
 def _one_rank(table: Table, reads: str, species: str, options: Options, report: Report) -> Table:
     """The clades of one rank. Those between the main ranks have no name, or one with a number."""
-    rank, count = find_column(table, "rank"), find_column(table, options.column or reads)
+    rank, count = table.find("rank"), table.find(reads)
     if species == "S" and options.sheet and options.sheet.casefold() in _RANKS:
         options = replace(options, sheet=options.sheet[0])
 
@@ -61,7 +60,8 @@ def _one_rank(table: Table, reads: str, species: str, options: Options, report: 
 
     report.notes.append("Reads that are unclassified, or stop at a higher rank, are not counted.")
     table = keep_version(table, version, "rank", options, report, species)
-    return replace(table, plan=Plan("counts", [count], exact=True))
+    labels = columns_of(table, "name|taxName")
+    return replace(table, layout=Layout("counts", (), (), (count,), labels, exact=True))
 
 
 def _cell(column: int) -> Callable[[list[str]], str]:
@@ -79,12 +79,10 @@ def _keep_or_all(
 
 
 def _tax_summary(table: Table, options: Options, report: Report) -> Table:
-    replace(options, column=None, each_sample=False).refuse_columns("a summary of taxa")
-    level, taxon, total = (find_column(table, name) for name in ("taxlevel", "taxon", "total"))
+    level, taxon, total = map(table.find, ("taxlevel", "taxon", "total"))
     table = keep_version(table, _cell(level), "taxonomic level", options, report)
-    samples = list(range(total + 1, table.width)) or [total]
-    values = samples if options.column is None else [find_column(table, options.column)]
-    return replace(table, plan=Plan(TABLES[0], values, [taxon], exact=True))
+    counts = tuple(range(total + 1, table.width)) or (total,)
+    return replace(table, layout=Layout(ITEMS_IN_ROWS, counts=counts, labels=(taxon,), exact=True))
 
 
 def _lineages(table: Table, options: Options, report: Report) -> Table | None:
@@ -118,9 +116,9 @@ def _path(lineage: str) -> tuple[str, ...]:
 
 def _levels(table: Table, options: Options, report: Report) -> Table | None:
     """A column that names the rank or the level, at each of which all the reads come again."""
-    named = [j for j, name in enumerate(table.header or ()) if name in _LEVELS]
+    named = [j for j, name in enumerate((table.header or [])[:50]) if name in _LEVELS]
     named = [j for j in named if 1 < len(set(table.head.column(j))) <= len(table.head) / 1.5]
-    if not named or options.unit_column is not None:
+    if not named or options.samples or options.where:
         return None
     columns = profile(table)
     counts = [
@@ -168,14 +166,14 @@ FORMATS = (
         "Bracken",
         "`new_est_reads`",
         "estimated reads of each taxon",
-        listing("new_est_reads"),
+        listing("new_est_reads", "name"),
         ("counts",),
         header="new_est_reads",
     ),
     Format(
         "mothur",
         "tax.summary: `taxlevel`, `rankID`, `taxon` and `total`",
-        "reads of each taxon at one level, which `--sheet` picks; the groups are units",
+        "reads of each taxon at one level, which `--sheet` picks; the groups are samples",
         _tax_summary,
         ("items-by-samples",),
         header="taxlevel rankID taxon total",

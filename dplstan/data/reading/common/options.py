@@ -1,0 +1,112 @@
+"""What the user asked for."""
+
+import shlex
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ....base.errors import InputError, check_choice, whole_number
+from ...validation import DEGREES
+from .layout import FORMATS
+
+_REPEATED = ("items", "samples", "counts", "drop", "keep")
+_OLD_NAMES = {"by": "items", "unit_column": "samples"}
+
+
+@dataclass(frozen=True)
+class Options:
+    """The options of `read`, checked. With `split`, the samples are to be kept apart."""
+
+    format: str | None = None
+    items: tuple[str, ...] = ()
+    samples: tuple[str, ...] = ()
+    counts: tuple[str, ...] = ()
+    drop: tuple[str, ...] = ()
+    keep: tuple[str, ...] = ()
+    where: tuple[tuple[str, str], ...] = ()
+    column: str | None = None
+    sheet: str | None = None
+    degree: str = "out"
+    min_count: int | None = None
+    incidence: int | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    ordered: bool = False
+    split: bool = False
+
+    def __post_init__(self) -> None:
+        check_choice("degree", self.degree, DEGREES)
+        if self.format is not None:
+            check_choice("format", self.format, FORMATS)
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"--decimal must be '.' or ',', not {self.decimal!r}.")
+
+    def updated(self, **keywords: Any) -> "Options":
+        """These options with some keywords of `read`, in any form that it takes."""
+        given = {name: value for name, value in keywords.items() if value is not None}
+        for old, new in _OLD_NAMES.items():
+            if old in given:
+                if _texts(given.get(new, ())):
+                    flag = old.replace("_", "-")
+                    raise InputError(f"--{flag} is the old name of --{new}. Give only one.")
+                given[new] = given.pop(old)
+        for name, value in given.items():
+            if name in _REPEATED:
+                given[name] = _texts(value)
+            elif name in ("column", "sheet"):
+                given[name] = str(value)
+            elif name in ("min_count", "incidence"):
+                given[name] = whole_number(name, value)
+            elif name == "where":
+                given[name] = _conditions(value)
+        return replace(self, **given)
+
+    def with_flags(self, text: str) -> "Options":
+        """These options with more, typed as in the shell."""
+        words, given = shlex.split(text), dict[str, Any]()
+        for flag, value in zip(words[::2], words[1::2], strict=True):
+            name = flag[2:]
+            given[name] = [*given.get(name, ()), value] if name in (*_REPEATED, "where") else value
+        for name in ("drop", "keep"):
+            given[name] = [*getattr(self, name), *given.get(name, ())]
+        return self.updated(**given)
+
+    @property
+    def unweighted(self) -> bool:
+        """Whether each row, or each edge, is one observation."""
+        return any(map(says_none, self.counts or [self.column or ""]))
+
+    @property
+    def named(self) -> str | None:
+        """A column that the user has named, which shows that there is a table, and its header."""
+        names = [*self.samples, *self.items, *self.counts, *(name for name, _ in self.where)]
+        return next((x for x in [*names, self.column] if x and not says_none(x)), None)
+
+    def refuse_columns(self, kind: str) -> None:
+        """Stop if an option picks a column where there is none: to ignore it would mislead."""
+        given = {"items": self.items, "samples": self.samples, "counts": self.counts}
+        given |= {"column": (self.column or "none",), "where": tuple(map("=".join, self.where))}
+        for flag, values in given.items():
+            if values and not says_none(values[0]):
+                raise InputError(
+                    f"--{flag} {shlex.quote(values[0])} does not apply: this is {kind}."
+                )
+
+
+def says_none(value: str) -> bool:
+    """Whether the value of an option says that there is no such column."""
+    return value.casefold() == "none"
+
+
+def _texts(value: Any) -> tuple[str, ...]:
+    several = isinstance(value, Iterable) and not isinstance(value, str)
+    return tuple(map(str, value if several else [value]))
+
+
+def _conditions(where: Any) -> tuple[tuple[str, str], ...]:
+    if isinstance(where, Mapping):
+        return tuple((str(name), x) for name, values in where.items() for x in _texts(values))
+    for text in _texts(where):
+        if "=" not in text:
+            raise InputError(f"--where must be a column, an = and a value, not {text!r}.")
+    return tuple(text.partition("=")[::2] for text in _texts(where))

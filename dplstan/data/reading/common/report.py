@@ -1,0 +1,58 @@
+"""What is told to the user: notes, warnings and questions."""
+
+import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from ....base.errors import InputError
+
+
+@dataclass
+class Report:
+    """What has been understood so far. It ends as the spectrum's `source`."""
+
+    format: str = ""
+    column: str = ""
+    tool: str = ""
+    layout: str = ""
+    labels: list[str] = field(default_factory=list)  # the columns that name the items
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    # Whether --sheet, and which names of --drop, have met something: to ignore one would mislead.
+    took_sheet: bool = False
+    dropped: set[str] = field(default_factory=set)
+
+
+class Question(InputError):
+    """States a doubt, and the options that settle it for each reading, the likeliest first."""
+
+    def __init__(self, doubt: str, choices: dict[str, str]) -> None:
+        lines = "".join(f"\n  {option}  if {reading}" for option, reading in choices.items())
+        super().__init__(f"{doubt} Say which it is:{lines}".replace("\n Say", "\nSay"))
+        self.doubt, self.choices = doubt, choices
+
+
+def flags(**options: str | Sequence[str] | None) -> str:
+    """Options as they are typed. A list repeats its flag.
+
+    Examples
+    --------
+    >>> flags(items="Latin name", drop=["pH", "year"], samples=None)
+    "--items 'Latin name' --drop pH --drop year"
+    """
+    return " ".join(
+        f"--{name} {shlex.quote(value)}"
+        for name, values in options.items()
+        for value in ([values] if isinstance(values, str) else values or ())
+    )
+
+
+def excerpts(names: Sequence[str], most: int = 8) -> str:
+    """The first few names, each as an `excerpt`."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(excerpt(names[i]) for i in range(min(most, len(names)))) + more
+
+
+def excerpt(text: str) -> str:
+    """`text` in quotes, cut short if it is long."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")

@@ -1,0 +1,318 @@
+"""Count the cells of a table as its layout says. This is the only loop over the rows."""
+
+import re
+from collections import Counter, deque
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ....base.errors import InputError
+from ..common import vocabulary as words
+from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, WIDE, Columns, Layout
+from ..common.numbers import ABSENT, UNKNOWNS, Numbers, is_number, says_missing
+from ..common.options import Options
+from ..common.report import Report, excerpts
+from ..rows.chunks import Chunk
+from ..rows.table import OUTER, Table
+from .labels import Codes, Numbering, Packed, Serial, merged, tidy
+from .order import sort_of
+from .tally import Counts, Fault, Tallier, Tally
+
+_ENDS = {"out": [0], "in": [1], "total": [0, 1]}
+_OPEN_ENDED = re.compile(r"\s*(?:(>=?|≥)\s*(\d{1,15})|(\d{1,15})\s*\+)\s*")
+_FOOTER, _MOST_FAULTS = 8, 64
+
+
+def count(table: Table, layout: Layout, options: Options, report: Report) -> Tally:
+    """The counts of `table` by item and sample."""
+    return _Count(table, layout, options, report).tally()
+
+
+def degree_note(degree: str, *, weighted: bool) -> str:
+    """Say which degrees were counted."""
+    where = {"out": "its source", "in": "its target", "total": "both its ends"}[degree]
+    weight = ", as often as its weight says" if weighted else ""
+    return f"Counted each edge at {where} (--degree {degree}){weight}."
+
+
+class _Key:
+    """Numbers the rows: by their cells in `columns`, or if there are none, one after another."""
+
+    def __init__(self, columns: Columns, labels: Columns) -> None:
+        self.columns, self.labels = columns, labels
+        self.numbering, self._packed, self._rows = Numbering(), Packed(), 0
+
+    def __call__(self, chunk: Chunk) -> Codes:
+        if self.columns:
+            return self.numbering(_names(chunk, self.columns))
+        if self.labels:
+            self._packed.extend(_names(chunk, self.labels))
+        self._rows += len(chunk)
+        return np.arange(self._rows - len(chunk), self._rows, dtype=np.int32)
+
+    def names(self) -> Sequence[str]:
+        if self.columns:
+            return self.numbering.take_names()
+        return self._packed if self.labels else Serial(self._rows)
+
+
+def _names(chunk: Chunk, columns: Columns) -> list[str]:
+    if len(columns) == 1:
+        return chunk.column(columns[0])
+    rows = zip(*(map(str.strip, chunk.column(j)) for j in columns), strict=True)
+    return [" / ".join(row) if any(row) else "" for row in rows]
+
+
+class _Count:
+    """One pass over a table."""
+
+    def __init__(self, table: Table, layout: Layout, options: Options, report: Report) -> None:
+        self.table, self.layout, self.options, self.report = table, layout, options, report
+        self.columns, self.keys = layout.counts or (), layout.items or ()
+        self.degree = layout.degree or options.degree
+        mark = options.decimal or table.decimal
+        self.numbers = Numbers(mark, table.dialect.separator, layout.absent)
+        self.items = _Key(self.keys, layout.labels)
+        self.samples = _Key(layout.samples or (), layout.labels)
+        self.has_samples = bool(layout.samples) or layout.format == SAMPLES_IN_ROWS
+        self.documents = table.documents if layout.samples == table.layout.samples else None
+        top = [cell for j in self.keys for cell in table.head.column(j)[:200]]
+        self.has_ids = layout.format == "spectrum" or 2 * sum(map(is_number, top)) > len(top)
+        used = {*self.keys, *self.columns, *(self.samples.columns or layout.labels)[:1]}
+        others = sorted(set(range(table.width)) - used)[:OUTER] if options.split else []
+        # The other columns, for as long as each has one value in each sample.
+        self.constant = {j: dict[int, str]() for j in others if self.has_samples}
+        self.faults: dict[int, dict[int, Fault]] = {}
+        self.absences, self.bad, self.rows = Counter[str](), 0, 0
+        self.nameless, self.open_ended, self.zeros = "", False, 0
+
+    def tally(self) -> Tally:
+        layout, format = self.layout, self.layout.format
+        in_stream = self.options.ordered and bool(self.keys) and format not in ("spectrum", *WIDE)
+        tallier = Tallier(ordered=in_stream)
+        for chunk, counts in self._counted():
+            items, samples = self._items(chunk), self._samples(chunk)
+            if counts is None:
+                tallier.add(items, None, samples)
+                continue
+            rows, columns = np.nonzero(counts)
+            values = counts[rows, columns]
+            items = columns if format == SAMPLES_IN_ROWS else items[rows]
+            if format == ITEMS_IN_ROWS:
+                samples = columns
+            elif samples is not None:
+                samples = samples[rows]
+            if (bad := values < 0).any():
+                owners = np.zeros_like(rows) if samples is None else samples
+                self._note_faults(chunk, *(x[bad] for x in (rows, columns, items, owners)))
+                items, values = items[~bad], values[~bad]
+                samples = None if samples is None else samples[~bad]
+            tallier.add(items, values, samples)
+        tally = self._named(tallier)
+        tally.sorted_by = sort_of(self.table, layout, numeric=self.has_ids) if in_stream else ""
+        self._conclude()
+        return tally
+
+    def _counted(self) -> Iterator[tuple[Chunk, Counts | None]]:
+        """Each chunk of data, with the numbers in its columns of counts."""
+        for chunk in self._body():
+            counts = self.numbers.counts(chunk.columns(self.columns)) if self.columns else None
+            self.zeros += 0 if counts is None else counts.size - np.count_nonzero(counts)
+            if counts is not None and counts.size and counts.min() < 0:
+                gaps = np.flatnonzero((counts < 0).all(axis=1))
+                if empty := [row for row in gaps if not "".join(chunk.cells[row]).strip()]:
+                    kept = np.delete(np.arange(len(chunk)), empty)
+                    chunk, counts = chunk[kept], counts[kept]
+                if (absent := counts == ABSENT).any():
+                    self.absences.update(map(str.strip, chunk.columns(self.columns)[absent]))
+                    counts[absent] = 0
+            if len(chunk):
+                self.rows += len(chunk)
+                yield chunk, counts
+
+    def _body(self) -> Iterator[Chunk]:
+        """The rows without repeats of the header, and without remarks at the end."""
+        held, header = deque[Chunk](), self.table.header
+        for chunk in self.table.chunks():
+            if chunk.lines[0] < self.layout.start:
+                chunk = chunk[chunk.lines >= self.layout.start]
+            if header and len(header) > 1 and header[-1] in chunk.column(len(header) - 1):
+                again = (chunk.cells == np.array(header, object)).all(axis=1)
+                self.report.notes += ["Skipped the header where it comes again."] * bool(
+                    again.any()
+                )
+                chunk = chunk[~again]
+            if self.table.dialect.tallied and "" in chunk.column(1):
+                self.report.notes.append("Skipped the count of empty lines.")
+                chunk = chunk[chunk.cells[:, 1] != ""]
+            held.append(chunk)
+            while sum(map(len, held)) - len(held[0]) >= _FOOTER:
+                yield held.popleft()
+        remarks = {} if self.layout.exact else self._footer(held)
+        if remarks:
+            texts = excerpts(list(remarks.values())[::-1], 4)
+            self.report.notes.append(f"Skipped below the data: {texts}.")
+        yield from (c[~np.isin(c.lines, list(remarks))] if remarks else c for c in held)
+
+    def _footer(self, chunks: deque[Chunk]) -> dict[int, str]:
+        """The last rows that are remarks, by their lines. Totals are judged later, by their sums."""
+        last = [(chunk, row) for chunk in chunks for row in range(len(chunk))[-_FOOTER:]]
+        remarks = {}
+        for chunk, row in last[:0:-1][:_FOOTER]:
+            cells = [x.strip() for x in chunk.flat[row * chunk.width : (row + 1) * chunk.width]]
+            filled = list(filter(None, cells))
+            if filled and self._is_remark(cells, filled):
+                remarks[int(chunk.lines[row])] = " ".join(filled[:50])
+            elif cells[0] and not any(map(words.is_summary, filled[:3])):
+                break
+        return remarks
+
+    def _is_remark(self, cells: list[str], filled: list[str]) -> bool:
+        keys, samples = [cells[j] for j in self.keys], [cells[j] for j in self.samples.columns]
+        if self.table.width == 1 and keys:
+            return False
+        if self.has_ids and any(map(words.is_summary, [cells[0], *keys])):
+            return True
+        if keys and samples and (named := list(filter(None, keys + samples))):
+            if all(map(words.is_total, named)) and (len(named) > 1 or any(map(is_number, cells))):
+                return True
+        values = [cells[j] for j in self.columns[:OUTER]]
+        if any(map(is_number, values)) or not words.is_remark(" ".join(filled[:50])):
+            return False
+        if len(filled) == 1:
+            is_item = not (values or self.has_ids) and any(keys)
+            return not (is_item or says_missing(filled[0]) or is_number(filled[0]))
+        if not values:
+            return self.has_ids and not is_number(keys[0])
+        # Spaces divide a sentence into cells, but a bad count is still a bad count.
+        spaced = self.table.dialect.separator == " " or words.is_total(filled[0])
+        return spaced and not any(map(says_missing, values))
+
+    def _items(self, chunk: Chunk) -> Any:
+        """The item of each row, or the two of an edge."""
+        if self.layout.format == SAMPLES_IN_ROWS:
+            return None
+        if self.layout.format == "spectrum":
+            return self.items.numbering(self._sizes(chunk))
+        if self.layout.format != "edges":
+            return self.items(chunk)
+        ends = [chunk.column(j) for j in self.keys]
+        for column, nodes in zip(self.keys, ends, strict=True):
+            # NA is a name among names, but a gap among numbers.
+            odd = self.has_ids and not "".join(nodes).encode(errors="replace").isdigit()
+            gaps = (
+                set(filter(says_missing, set(nodes))) if odd else set[str]() if all(nodes) else {""}
+            )
+            if gaps:
+                place = self.table.place(chunk.lines[min(map(nodes.index, gaps))], column)
+                raise InputError(f"The node {place} is missing.")
+        return np.column_stack([self.items.numbering(ends[end]) for end in _ENDS[self.degree]])
+
+    def _sizes(self, chunk: Chunk) -> list[str]:
+        sizes = self.numbers.counts(chunk.columns(self.keys))[:, 0]
+        for row in np.flatnonzero(sizes < 0):
+            cell = chunk.cells[row, self.keys[0]]
+            if not (bound := _OPEN_ENDED.fullmatch(cell)):
+                place = self.table.place(chunk.lines[row], self.keys[0])
+                raise InputError(self.numbers.complaint(cell, place, "size"))
+            sizes[row], self.open_ended = int(bound[2] or bound[3]) + (bound[1] == ">"), True
+        return list(map(str, sizes.tolist()))
+
+    def _samples(self, chunk: Chunk) -> Any:
+        """The sample of each row, if the rows have any."""
+        if not self.has_samples:
+            return None
+        if self.documents:
+            return self.numbers.counts(chunk.columns(self.samples.columns))[:, 0] - 1
+        samples = self.samples(chunk)
+        if not self.nameless and (blank := self.samples.numbering.numbers.get("")) is not None:
+            place = self.table.place(chunk.lines[samples == blank][0], self.samples.columns[0])
+            self.nameless = f"The sample {place} is missing. Fill it in, or remove the row."
+        for column, known in list(self.constant.items()):
+            pairs = set(zip(samples.tolist(), chunk.column(column), strict=True))
+            if any(value and known.setdefault(sample, value) != value for sample, value in pairs):
+                del self.constant[column]
+        return samples
+
+    def _note_faults(self, chunk: Chunk, rows: Any, columns: Any, items: Any, samples: Any) -> None:
+        """Keep the first cells of each sample that hold no count: they may prove to be margins."""
+        self.bad += len(rows)
+        open_ = ~np.isin(samples, [s for s, found in self.faults.items() if -1 in found])
+        is_edge = self.layout.format == "edges"
+        for row, index, item, sample in zip(
+            *(x[open_].tolist() for x in (rows, columns, items, samples)), strict=True
+        ):
+            if -1 in (found := self.faults.setdefault(sample, {})):
+                continue
+            cell = chunk.flat[row * chunk.width + self.columns[index]]
+            place = self.table.place(chunk.lines[row], self.columns[index])
+            if is_edge:
+                complaint = self.numbers.complaint(cell, place, "weight")
+                raise InputError(f"{complaint} To count each edge once, use --counts none.")
+            fault = Fault(cell.strip(), self.numbers.complaint(cell, place))
+            found.setdefault(item if len(found) < _MOST_FAULTS else -1, fault)
+        hopeless = self.bad > 10**4 + _FOOTER * len(self.columns)
+        if hopeless and not (self.options.split or self.options.drop or self.layout.only):
+            raise InputError(next(iter(next(iter(self.faults.values())).values())).message)
+
+    def _named(self, tallier: Tallier) -> Tally:
+        table, layout = self.table, self.layout
+        headings = [tidy(table.name(j)) for j in self.columns]
+        items, samples = self.items.names(), self.samples.names() if self.has_samples else ()
+        if layout.format == SAMPLES_IN_ROWS:
+            items = headings if table.header else Serial(len(headings))
+        elif layout.format == ITEMS_IN_ROWS:
+            samples = headings
+        tally = tallier.finish(
+            layout, items, Serial(self.documents()) if self.documents else samples
+        )
+        tally.in_order |= layout.format in WIDE or self.documents is not None
+        tally.faults, tally.nameless = self.faults, self.nameless
+        tally.has_zeros, tally.open_ended = self.zeros > 0, self.open_ended
+        tally.shared = layout.format != "spectrum"
+        tally.metadata = {
+            table.name(j): [known.get(i, "").strip() for i in range(len(samples))]
+            for j, known in self.constant.items()
+            if known
+        }
+        if self.keys:
+            tally.merge_items()
+        if self.samples.columns and not self.documents:
+            names, groups = merged(list(samples))
+            if groups is not None:
+                tally.group_samples(names, groups)
+        tally.plain_words = self._are_words(tally.items)
+        return tally
+
+    def _are_words(self, items: Sequence[str]) -> bool:
+        in_rows = self.layout.format != SAMPLES_IN_ROWS
+        headings = [self.table.name(j) for j in (self.keys or self.layout.labels) if in_rows]
+        if any(name in words.TAXA for name in headings):
+            return False
+        if any(name in words.WORDS for name in headings) and "item" not in headings:
+            return True
+        some = [items[i] for i in range(0, len(items), len(items) // 50 + 1)]
+        plain = [x for x in some if x.replace(" ", "").isalpha() and not words.BINOMIAL.match(x)]
+        lower = not in_rows and all(map(str.islower, plain))
+        return 2 * len(plain) > len(some) and (len(items) > 300 or self.table.width == 1 or lower)
+
+    def _conclude(self) -> None:
+        report = self.report
+        for mark, cells in self.absences.items():
+            what = f"cells that say {mark!r}" if mark else "empty cells"
+            sure = self.layout.format in WIDE and mark.casefold() not in UNKNOWNS
+            text = f"Read {cells:,} {what} as 0."
+            if (sure and cells >= self.zeros) or self.layout.exact:
+                report.notes.append(text)
+            else:
+                report.warnings.append(f"{text} If those counts are unknown, n is too low.")
+        if self.numbers.decimal == "," and self.options.decimal is None:
+            report.notes.append("Read numbers with a decimal comma, so that 1.234 is 1234.")
+        if self.layout.format == "edges" and not self.layout.exact:
+            report.notes.append(degree_note(self.degree, weighted=bool(self.columns)))
+            if self.rows > 50 and self.table.head.flat[self.keys[1]].strip() == str(self.rows - 1):
+                report.warnings.append(
+                    "The first row was counted as an edge, but seems to give the numbers of nodes "
+                    "and edges. If so, put a # before it."
+                )

@@ -1,0 +1,101 @@
+"""Count the input that needs no layout: running text, sequences of tokens, and sparse matrices."""
+
+import re
+from collections.abc import Iterable, Sequence
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from ....base.errors import InputError
+from ...validation import checked_counts, token_counts
+from ..common.layout import ITEMS_IN_ROWS, WIDE, Layout
+from ..common.options import Options
+from ..common.report import Report, excerpts
+from ..rows.prose import tokenize
+from ..rows.streams import Text
+from .labels import Numbering, Serial
+from .tally import Tallier, Tally
+
+_UNSPACED = re.compile(r"[\u0e00-\u0eff\u1780-\u17ff\u3040-\u30ff\u4e00-\u9fff]{5}")
+
+
+def count_texts(texts: Iterable[Text], names: Sequence[str], report: Report) -> Tally:
+    """The words of some texts, in their order. If they have `names`, each is a sample."""
+    tallier, numbering = Tallier(ordered=not names), Numbering()
+    seen, phrases = 0, 0
+    for sample, text in enumerate(texts):
+        for block in text.blocks("\n "):
+            words = tokenize(block)
+            seen += len(words[:100])
+            if not block.isascii():
+                phrases += sum(bool(_UNSPACED.match(word)) for word in words[:100])
+            samples = np.full(len(words), sample, np.int32) if names else None
+            tallier.add(numbering(words), None, samples)
+    report.notes.append("A word is a run of letters, in lower case.")
+    if phrases > seen / 5:
+        report.warnings.append(
+            "This script puts no spaces between words, so whole phrases were counted as words. "
+            "Divide the text with a word segmenter first."
+        )
+    return tallier.finish(Layout("text", exact=True), numbering.take_names(), names)
+
+
+def count_tokens(tokens: Iterable[Any], *, ordered: bool) -> Tally:
+    """Any hashable values, compared as they are."""
+    if not ordered:
+        counted = token_counts(tokens)
+        return count_list("tokens", list(counted), checked_counts(counted))
+    tallier, numbering, stream = Tallier(ordered=True), Numbering(), iter(tokens)
+    while batch := list(islice(stream, 2**16)):
+        token_counts(batch)  # refuses what is missing or cannot be a token
+        tallier.add(numbering(batch))
+    return tallier.finish(Layout("tokens", exact=True), list(map(str, numbering.take_names())))
+
+
+def count_list(format: str, labels: Iterable[Any] | None, counts: Any) -> Tally:
+    """Items that have been counted already."""
+    items = Serial(len(counts)) if labels is None else list(map(str, labels))
+    return Tally(Layout(format, exact=True), items, np.array(counts, np.int64))
+
+
+def count_matrix(
+    matrix: Any,
+    format: str,
+    options: Options,
+    names: Sequence[Sequence[str] | None] = (None, None),
+    metadata: Sequence[dict[str, list[str]]] = ({}, {}),
+) -> Tally:
+    """A scipy matrix. `names` and `metadata` are those of its rows, and of its columns."""
+    if options.format not in (None, *WIDE) or matrix.ndim != 2:
+        raise InputError(f"A matrix of samples has two axes, and the --format {' or '.join(WIDE)}.")
+    options.updated(column="none", where=()).refuse_columns("a matrix of samples")
+    format, entries = options.format or format, matrix.tocoo()
+    values = entries.data.astype(np.int8) if entries.dtype == bool else entries.data
+    checked_counts(values, place=lambda i: f"at [{entries.row[i]}, {entries.col[i]}]")
+    axis = int(format == ITEMS_IN_ROWS)
+    matrix = (entries.T if axis else entries).astype(np.int64).tocsr()
+    matrix.eliminate_zeros()
+    # Floats are exact up to the largest total allowed, and cannot wrap around past it.
+    totals = checked_counts(np.bincount(matrix.indices, matrix.data, matrix.shape[1]))
+    from scipy.sparse import csr_array
+
+    tally = Tally(
+        Layout(format, only=options.column, exact=True),
+        names[1 - axis] or Serial(matrix.shape[1]),
+        totals,
+        names[axis] or Serial(matrix.shape[0]),
+        csr_array(matrix),
+        metadata=metadata[axis],
+    )
+    for name in dict(options.where):
+        if name not in tally.metadata:
+            known = excerpts(list(tally.metadata)) or "none"
+            raise InputError(f"--where: the samples have no {name!r}. Their columns are: {known}.")
+        values = tally.metadata[name]
+        tally.drop_samples([i for i, x in enumerate(values) if (name, x) not in options.where])
+        if not tally.samples:
+            raise InputError(
+                f"--where leaves no sample. {name!r} has {excerpts(sorted({*values}))}."
+            )
+    return tally

@@ -1,0 +1,281 @@
+"""From a tally to spectra: of all samples together, or of each."""
+
+import copy
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ....base.errors import InputError
+from ...presences import PresenceCollector
+from ...spectrum import Source, Spectrum, cut_warning
+from ..common import vocabulary as words
+from ..common.layout import ITEMS_IN_ROWS, WIDE
+from ..common.numbers import is_number
+from ..common.options import Options
+from ..common.report import Question, Report, excerpt, excerpts, flags
+from .labels import Serial
+from .margins import lines_named
+from .order import add_order
+from .tally import BATCH, Counts, Tally, sparse_of
+
+_SHOWN = 5
+_UNITS = words.Names(
+    r"n?t n u total x?\d* v1 (n|no|num|number|total)?(of)?(sampling|sample)?"
+    "(unit|plot|site|sample|quadrat|trap|day|transect|occasion)s? samplesize"
+)
+
+
+def pool(tally: Tally, name: str, options: Options, report: Report) -> Spectrum:
+    """The spectrum of all samples together, with its units and its order."""
+    _select(tally, options, report)
+    for found in tally.faults.values():
+        raise InputError(next(iter(found.values())).message)
+    has_units = len(tally.samples) > 1 and not _lacks_names(tally, options, report)
+    if has_units and not tally.shared:
+        raise Question(
+            "The items of these samples have no names, so the samples cannot be pooled.",
+            {flags(column=x): "you want this sample" for x in list(tally.samples)[:_SHOWN]},
+        )
+    if has_units:
+        _note_pooling(tally, report)
+    presence = _note_presence(tally, report, pooled=has_units)
+    zeros = len(tally.items) - len(tally.gone) - int(np.count_nonzero(tally.totals))
+    if zeros and tally.layout.format != "spectrum":
+        report.notes.append(f"Dropped {zeros:,} item{'s' * (zeros > 1)} with a count of 0.")
+    by_unit = _by_unit(tally.matrix) if has_units and tally.totals.any() else None
+    if options.incidence and by_unit:
+        _check_units(by_unit, options.incidence, presence or by_unit.n == tally.totals.sum())
+    data = _spectrum(tally, None, tally.totals, options, report, has_first=not has_units)
+    if options.incidence:
+        data.presences = by_unit and by_unit.presences
+    else:
+        data.by_unit = by_unit
+        if options.ordered or tally.layout.format == "text":
+            add_order(data, tally, report)
+    data.source = source_of(name, report, data.source, tally if has_units else None)
+    if by_unit:
+        by_unit.source = data.source
+    return with_cut(data, options.min_count)
+
+
+def split(
+    tally: Tally, name: str, options: Options, report: Report
+) -> Iterator[tuple[str, Spectrum | InputError | None]]:
+    """Each sample's name and its spectrum, or its error, or None if it holds nothing."""
+    if tally.matrix is None:
+        if tally.layout.format != "counts":
+            raise InputError(
+                "This is not a table of items by samples. If a column names the samples, give it "
+                "to --samples."
+            )
+        seen = np.flatnonzero(tally.totals)
+        tally.samples = [report.column or "1"]
+        tally.matrix = sparse_of(0 * seen, seen, tally.totals[seen], (1, len(tally.items)))
+    _select(tally, options, report)
+    _lacks_names(tally, options, report)
+    _note_presence(tally, report, pooled=False)
+    if repeated := tally.repeated_samples():
+        report.warnings.append(
+            f"Several samples are named {excerpts(repeated)}, and were numbered."
+        )
+    matrix, taken = tally.matrix, set[str]()
+    matrix.sort_indices()
+    for index, sample in enumerate(tally.samples):
+        key, number = sample or str(index + 1), 1
+        while key in taken:
+            number += 1
+            key = f"{sample} ({number})"
+        taken.add(key)
+        own = replace(report, column=key, notes=[*report.notes], warnings=[*report.warnings])
+        cells = slice(*matrix.indptr[index : index + 2])
+        try:
+            for fault in tally.faults.get(index, {}).values():
+                raise InputError(fault.message)
+            if cells.start == cells.stop:
+                yield key, None
+                continue
+            data = _spectrum(tally, matrix.indices[cells], matrix.data[cells], options, own)
+            data.source = source_of(name, own, data.source)
+            yield key, with_cut(data, options.min_count)
+        except InputError as error:
+            yield key, error
+
+
+def source_of(name: str, report: Report, own: Source, tally: Tally | None = None) -> Source:
+    """What `report` holds, with what a spectrum's `own` source adds, and the samples of `tally`."""
+    samples = tally.samples if tally else ()
+    return replace(
+        own,
+        name=name,
+        format=report.format,
+        column=report.column,
+        notes=tuple(dict.fromkeys([*report.notes, *own.notes])),
+        warnings=tuple(dict.fromkeys(report.warnings)),
+        tool=report.tool,
+        layout=report.layout,
+        samples=len(samples) or None,
+        first_samples=tuple(samples[i] for i in range(min(_SHOWN, len(samples)))),
+    )
+
+
+def with_cut(spectrum: Spectrum, min_count: int | None) -> Spectrum:
+    """Cut where asked, and warn if the data stop at a count above that."""
+    doubt, source, least = cut_warning(spectrum), spectrum.source, spectrum.sizes[0]
+    if not doubt and least > 1 and spectrum.min_count == 1 and not spectrum.units:
+        note = f"No item was seen fewer than {least:,} times, and few that seldom."
+        source = replace(source, notes=tuple(dict.fromkeys((*source.notes, note))))
+    elif doubt and doubt not in source.warnings:
+        source = replace(source, warnings=(*source.warnings, doubt))
+    if min_count is not None and (below := spectrum.clusters[spectrum.sizes < min_count].sum()):
+        note = f"Left out {below:,} items with a count below {min_count:,}."
+        source = replace(source, notes=(*source.notes, note))
+    spectrum = copy.copy(spectrum)
+    spectrum.source = source
+    return spectrum if min_count is None else spectrum.cut(min_count)
+
+
+def _select(tally: Tally, options: Options, report: Report) -> None:
+    """Keep only the sample that `--column` names."""
+    name, samples = tally.layout.only, tally.samples
+    if name is None:
+        return
+    lines = [] if isinstance(samples, Serial) else lines_named(samples, name)
+    if not lines and name.isdecimal() and 1 <= int(name) <= len(samples):
+        lines = [int(name) - 1]
+    if not lines:
+        raise InputError(
+            f"{flags(column=name)}: no such sample. There are {excerpts(samples, 30)}."
+        )
+    if len(lines) > 1:
+        report.notes.append(f"Pooled the {len(lines):,} rows labelled {excerpt(name)}.")
+    report.column = samples[lines[0]]
+    tally.group_samples([report.column], np.isin(np.arange(len(samples)), lines) - 1)
+
+
+def _lacks_names(tally: Tally, options: Options, report: Report) -> bool:
+    """Whether some rows name no sample. That matters little to one who did not ask for samples."""
+    if not tally.layout.samples or isinstance(tally.samples, Serial) or "" not in tally.samples:
+        return False
+    if options.split or options.samples:
+        raise InputError(tally.nameless or "Some rows name no sample. Fill them in.")
+    report.notes.append("There are no units, since some rows name no sample.")
+    return True
+
+
+def _note_pooling(tally: Tally, report: Report) -> None:
+    samples, format = len(tally.samples), tally.layout.format
+    if format in WIDE:
+        item, other = ("row", WIDE[1]) if format == ITEMS_IN_ROWS else ("column", WIDE[0])
+        turned = "" if report.tool else f"; --format {other} reads the table the other way round"
+        report.notes.append(
+            f"Pooled {samples:,} samples, with an item in each {item}. --column picks one{turned}."
+        )
+    if empty := int((np.diff(tally.matrix.indptr) == 0).sum()):
+        report.notes.append(f"Units that hold nothing count as sampled: {empty:,} of {samples:,}.")
+
+
+def _note_presence(tally: Tally, report: Report, *, pooled: bool) -> bool:
+    """Zeros and ones are good data by unit, but say nothing of one sample."""
+    format, counts = (
+        tally.layout.format,
+        tally.totals if tally.matrix is None else tally.matrix.data,
+    )
+    if counts.max(initial=0) != 1 or not (
+        format in WIDE or (format == "counts" and tally.has_zeros)
+    ):
+        return False
+    text = "The table holds only zeros and ones, so it seems to record presence, not abundance."
+    if pooled:
+        report.notes.append(text)
+    else:
+        report.warnings.append(f"{text} The models need the number of times each item was seen.")
+    return True
+
+
+def _by_unit(matrix: Any) -> Spectrum:
+    spread, collector = np.bincount(matrix.indices), PresenceCollector()
+    data = Spectrum(*np.unique(spread[spread > 0], return_counts=True), units=matrix.shape[0])
+    for start in range(0, matrix.nnz, BATCH // 4):
+        items = matrix.indices[start : start + BATCH // 4]
+        places = np.arange(start, start + items.size)
+        collector.add(items, np.searchsorted(matrix.indptr, places, "right") - 1)
+    data.presences = collector.result()
+    return data
+
+
+def _check_units(by_unit: Spectrum, units: int, presence: bool) -> None:
+    if not presence:
+        raise InputError(
+            f"--incidence is for one list of counts of units, but these data have {by_unit.units:,} "
+            "samples of their own. Leave it out, or pick one with --column."
+        )
+    if units < (by_unit.units or 0):
+        raise InputError(f"--incidence {units} is too few: the data have {by_unit.units:,} units.")
+
+
+def _spectrum(
+    tally: Tally,
+    items: Any,
+    counts: Counts,
+    options: Options,
+    report: Report,
+    has_first: bool = True,
+) -> Spectrum:
+    """The spectrum of these items, or of all, with these counts."""
+
+    def label(place: int) -> str:
+        return tally.items[place if items is None else items[place]]
+
+    if tally.layout.format == "spectrum":
+        sizes = np.array([label(place) for place in range(counts.size)], np.int64)
+        data = Spectrum(sizes, counts, units=options.incidence)
+        if tally.open_ended or _ends_in_a_pile(data.clusters):
+            data.source = replace(data.source, open_ended=True)
+            report.warnings.append(
+                f"The last row ({data.clusters[-1]:,} items at {data.largest:,}) seems to pool "
+                "all higher counts. Then n is too low, and tau, which the largest counts decide, "
+                "is affected. Make the histogram again with a higher upper bound."
+            )
+        return data
+    if options.incidence and tally.layout.format == "text":
+        raise InputError("--incidence is for counts of units, but this is running text.")
+    if options.incidence and has_first and counts.size and tally.layout.format != "tokens":
+        counts = _without_units(label(0), counts, options.incidence, report)
+    sizes, clusters = np.unique(counts, return_counts=True)
+    seen = slice(int(sizes.size > 1 and sizes[0] == 0), None)
+    data = Spectrum(sizes[seen], clusters[seen], units=options.incidence)
+    if tally.has_labels:
+        top = np.flatnonzero(counts >= data.sizes[-_SHOWN:][0])
+        top = top[np.argsort(-counts[top], kind="stable")[:_SHOWN]]
+        data.source = Source(commonest=tuple((label(i), int(counts[i])) for i in top))
+    return data
+
+
+def _without_units(label: str, counts: Counts, units: int, report: Report) -> Counts:
+    """Take out a leading number of units, as iNEXT writes it."""
+    first = int(counts[0])
+    if first == units and (is_number(label) or label in _UNITS):
+        report.warnings.append(
+            f"Took the first entry, {units:,}, as the number of units, as iNEXT writes it. If it "
+            f"is an item that every unit holds, put another {units} before it."
+        )
+        return np.r_[0, counts[1:]]
+    if first == units:
+        report.notes.append(
+            f"Counted the first entry, {excerpt(label)}, as an item that all {units:,} units hold. "
+            "If it is the number of units, remove it."
+        )
+    if units < first == counts.max():
+        raise InputError(
+            f"An item cannot occur in {first:,} of {units:,} units. If this first entry is the "
+            f"number of units, as iNEXT writes it, use --incidence {first}."
+        )
+    return counts
+
+
+def _ends_in_a_pile(clusters: Counts) -> bool:
+    """Whether the largest size has many more items than the sizes just below it."""
+    usual = clusters[-4:-1].max(initial=0)
+    return clusters.size >= 6 and clusters[-1] > 1.5 * usual + 4 * usual**0.5

@@ -1,0 +1,145 @@
+"""Lines that sum up the others: totals, subtotals, numbers of species, and other statistics."""
+
+from collections.abc import Iterator
+from itertools import product, takewhile
+from typing import Any
+
+import numpy as np
+
+from ..common import vocabulary as words
+from .sides import Finding, Side, Verdict
+
+_REACH = 8
+# An equality is as good as a label once its chance is below 2 to the minus this. A number v is
+# taken to be hit by chance once in v times.
+_SURE_BITS, _SOME_BITS = 9.96, 5
+_SUM, _NUMBER = "is the sum of the others", "is the number of the others"
+
+
+def subtotals(side: Side) -> Iterator[Finding]:
+    """Lines that are called totals, and equal the lines since the last one or up to the next."""
+    if side.plain_words or side.is_merged:
+        return
+    named = [line for line, name in side.listed.items() if words.is_subtotal(name)]
+    if len(named) < 2:
+        return
+    below, bounds = np.r_[0, np.cumsum(side.totals)], [-1, *named, len(side.names)]
+    for before, line, after in zip(bounds, named, bounds[2:], strict=False):
+        groups = below[line] - below[before + 1], below[after] - below[line + 1]
+        if side.totals[line] in groups and side.totals[line]:
+            yield Finding(line, Verdict.LEAVE_OUT, "is the sum of a group of the others")
+
+
+def equalities(side: Side, *, final: bool) -> Iterator[Finding]:
+    """Outer lines that equal the sum of the inner ones, or their number, in most places.
+
+    Every way to cut a few lines off the two edges is tried, since one margin spoils the sum that
+    another is compared with. Equalities that may be chance are reported only if this is `final`.
+    """
+    head, tail = _candidates(side)
+    lines = list(dict.fromkeys(head + tail))
+    ways = [{*head[:h], *tail[:t]} for h, t in product(range(len(head) + 1), range(len(tail) + 1))]
+    ways = sorted((way for way in ways if 0 < len(way) <= side.size - 2), key=len)
+    if not (ways and side.sums.size):
+        return
+    outer, values = np.array([[line in way for line in lines] for way in ways]), side.values(lines)
+    number = side.filled - outer.astype(int) @ (values > 0)
+    (sum_share, sum_bits), (number_share, number_bits) = (
+        _agreement(values, inner, number) for inner in (side.sums - outer @ values, number)
+    )
+    names = list(map(side.name, lines))
+    blank = np.array([side.is_named and not name for name in names])
+    called = np.array(list(map(words.is_summary, names)))
+    is_sum = outer & (
+        (sum_share > 0.6) & (called | blank) | (sum_share >= 0.7) & (sum_bits >= _SURE_BITS)
+    )
+    is_number = outer & (number_share > 0.6)
+    if side.fill is None:  # one small number proves nothing by itself
+        beside_sum = is_sum.any(axis=1, keepdims=True) & (blank | (side.size > 12))
+        is_number &= beside_sum | (called & (not side.plain_words) & (side.size > 5))
+    else:
+        is_number &= called | blank | (number_share >= 0.7) & (number_bits >= _SURE_BITS)
+    known = [line in side.faulty or words.LEFTOVERS.fullmatch(side.name(line)) for line in lines]
+    strays = outer & ~(is_sum | is_number | called | blank | np.array(known, bool))
+    # Each line that a way leaves out for no reason gives chance more room.
+    bits = (is_sum * sum_bits + is_number * number_bits).sum(axis=1) * (side.fill is not None)
+    score = (is_sum * sum_share + is_number * number_share).sum(axis=1)
+    score *= ~strays.any(axis=1) | (bits >= _SURE_BITS + 3 * strays.sum(axis=1))
+    way = int(score.round(6).argmax())
+    if score[way]:
+        for j in np.flatnonzero(outer[way]):
+            if is_sum[way, j] or is_number[way, j]:
+                yield Finding(lines[j], Verdict.LEAVE_OUT, _SUM if is_sum[way, j] else _NUMBER)
+            elif strays[way, j]:
+                yield Finding(lines[j], Verdict.ASK, "is no part of the table's own totals")
+            elif called[j] or blank[j]:
+                yield Finding(lines[j], Verdict.LEAVE_OUT, "stands among the totals")
+    elif final:
+        alone = outer & (outer.sum(axis=1, keepdims=True) == 1)
+        if side.fill is not None:
+            for share, bits, reason in (
+                (sum_share, sum_bits, _SUM),
+                (number_share, number_bits, _NUMBER),
+            ):
+                for j in np.flatnonzero((alone & (share == 1) & (bits >= _SOME_BITS)).any(axis=0)):
+                    yield Finding(lines[j], Verdict.ASK, reason)
+        elif side.size > 5 and (np.diff(side.totals) < 0).any():  # not the top of a rising list
+            for j in np.flatnonzero((alone & (sum_share == 1)).any(axis=0)):
+                if lines[j] == tail[0]:
+                    yield Finding(lines[j], Verdict.COUNT_AND_WARN, _SUM)
+
+
+def _candidates(side: Side) -> tuple[list[int], list[int]]:
+    if not side.is_merged:
+        return side.edges(_REACH)
+    # In a long table, a total can come anywhere. It is the largest line, if not by its name.
+    named = [
+        line for line, name in side.listed.items() if len(name) < 30 and words.is_summary(name)
+    ]
+    largest = int(side.totals.argmax())
+    named.sort(key=lambda line: -side.totals[line])
+    return [largest], [line for line in named if line != largest][:_REACH]
+
+
+def _agreement(values: Any, inner: Any, number: Any) -> tuple[Any, Any]:
+    """By way and line: the share of the places where the two are equal, and the evidence in bits."""
+    equal = (values == inner[:, None]) & (values > 0)
+    used = ((values > 0) | (inner[:, None] > 0)).sum(axis=2)
+    # Where one line alone is above 0, its copy would be a sum too.
+    bits = (equal & (number[:, None] > 1)) * np.log2(values.clip(1))
+    # Places may be copies of each other, so of several the best is not counted.
+    best = bits.max(axis=2) * (values.shape[1] > 1)
+    return equal.sum(axis=2) / used.clip(1), bits.sum(axis=2) - best
+
+
+def statistics(side: Side) -> Iterator[Finding]:
+    """Outer lines that are called a total or a statistic, though no equality proves it."""
+    if side.is_merged or not side.is_named:
+        return
+    for edge in side.edges(min(_REACH, side.size - 2)):
+        run = list(takewhile(lambda line: words.is_summary(side.name(line) or "total"), edge))
+        if not run:
+            continue
+        values = side.values(run)
+        inner = side.sums - values.sum(axis=0)
+        for line, own in zip(run, values, strict=True):
+            is_total = words.is_total(side.name(line))
+            if line in side.faulty and side.name(line) and any(side.faulty[line]):
+                yield Finding(line, Verdict.LEAVE_OUT, "is a statistic, and holds no counts")
+            elif is_total and np.mean(own >= inner) >= 0.9 and side.size > 5 - 3 * (own.size > 1):
+                reason = f"is called a total, but the others add up to only {inner.sum():,}"
+                reason = reason if own.size == 1 else "is called a total, but exceeds the others"
+                yield Finding(line, Verdict.LEAVE_OUT_AND_WARN, reason)
+            elif side.fill is not None:
+                could_be = not is_total or side.totals[line] == side.totals.max()
+                if side.fill[line] >= 0.9 and could_be and not side.plain_words:
+                    sure = side.name(line) and not is_total
+                    verdict = Verdict.LEAVE_OUT_AND_WARN if sure else Verdict.ASK
+                    reason = "is named as a statistic" if side.name(line) else "has no name"
+                    yield Finding(line, verdict, f"{reason}, and is hardly ever 0")
+            elif (
+                side.name(line)
+                and side.size > 5
+                and own.sum() == side.totals.max() > inner.sum() / 2
+            ):
+                yield Finding(line, Verdict.COUNT_AND_WARN, "is named as a statistic")

@@ -1,0 +1,221 @@
+"""Several files as one input, with a sample in each: texts, or tables of counts."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ...base.errors import InputError
+from . import formats
+from .archives import Binary, unwrapped
+from .common.layout import Layout
+from .common.options import Options
+from .common.report import Question, Report, excerpt, excerpts, flags
+from .counting.labels import Numbering
+from .counting.margins import trim
+from .counting.plain import count_texts
+from .counting.tally import Tallier, Tally
+from .inputs import tally_of_file
+from .rows.dialect import find_dialect, numeric_columns, sample_of
+from .rows.foreign import refuse_text
+from .rows.stores import is_json
+from .rows.streams import HEAD, Text
+
+_ENDING = re.compile(r"(?i)(\.[a-z]\w{0,7})?(\.(gz|bz2|xz))?$")
+_BESIDE_DATA = re.compile(
+    r"(?i)(readme|licen[cs]e|md5sums?|manifest|design|mapping|(.*[-_. ])?(meta_?data|sample_?sheet))\b"
+)
+
+
+def tally_of_folder(
+    folder: Path, skip: Collection[Path], options: Options, report: Report
+) -> Tally:
+    """The files of a folder and its subfolders, in natural order."""
+    paths = [
+        path
+        for path in folder.rglob("*")
+        if path.is_file() and not any(part[0] == "." for part in path.relative_to(folder).parts)
+        if not any(path.samefile(other) for other in skip if other.exists())
+    ]
+    if not paths:
+        raise InputError("The folder has no files.")
+    if matrix := next((path for path in paths if path.name.startswith("matrix.mtx")), None):
+        raise InputError(
+            f"This folder holds one matrix, and not a file for each sample: give {matrix}."
+        )
+    paths.sort(key=lambda path: (list(map(_natural, path.parts)), path))
+    data = [path for path in paths if not _BESIDE_DATA.match(path.name)] or paths
+    endings = Counter(map(_ending, data))
+    usual = max(endings, key=lambda ending: (endings[ending], ending == ".txt"))
+    files = [path for path in data if _ending(path) == usual]
+    votes = [options.format != "text" and _is_table(path, options) for path in files[:5]]
+    if (
+        are_tables := 2 * sum(votes) > len(votes)
+        or options.format not in (None, "text")
+        or options.named
+    ):
+        if others := [path.name for path in data if path not in files]:
+            report.warnings.append(f"Skipped what is not named {usual}: {excerpts(others)}.")
+    else:  # beside .txt files, the others are a README or a table of titles
+        files = data = [path for path in paths if _ending(path) == ".txt"] or paths
+    if skipped := sorted(set(paths).difference(data)):
+        names = [str(path.relative_to(folder)) for path in skipped]
+        report.notes.append(f"Skipped {excerpts(names)}, which hold no sample.")
+    return (tally_of_files if are_tables else _tally_of_texts)(files, options, report)
+
+
+def tally_of_files(paths: list[Path], options: Options, report: Report) -> Tally:
+    """Read each file as it would be read alone, and match their items by name."""
+    files, dropped = dict(zip(_sample_names(paths), paths, strict=True)), options.drop
+    report.dropped.update(name.casefold() for name in dropped if name in files)
+    only = options.column if options.column in files else None
+    each = replace(options, column=None if only else options.column, split=False, ordered=False)
+    tallier, numbering, samples = Tallier(ordered=False), Numbering(), list[str]()
+    reports, layouts, shared, open_ended = list[Report](), set[str | None](), True, False
+    for name, path in files.items():
+        if name in dropped or only not in (None, name):
+            continue
+        tally, own = _read(name, path, each, report)
+        if tally is None:
+            samples.append(name)
+            continue
+        reports.append(own)
+        layouts.add(tally.layout.format)
+        shared, open_ended = shared and tally.has_labels, open_ended or tally.open_ended
+        if tally.matrix is None:
+            items = np.flatnonzero(tally.totals)
+            rows, counts = np.zeros_like(items), tally.totals[items]
+        else:
+            cells = tally.matrix.tocoo()
+            rows, items, counts = cells.row, cells.col, cells.data
+        tallier.add(numbering(_keys(tally, name))[items], counts, rows + len(samples))
+        samples += [f"{name}: {x}" for x in tally.samples] if len(tally.samples) > 1 else [name]
+    if not reports:
+        raise InputError("There are no data.")
+    if "spectrum" in layouts and len(layouts) > 1:
+        raise InputError("Some of the files were read as spectra, and some not. Give the --format.")
+    _sum_up(reports, report, shared)
+    layout = Layout("spectrum" if "spectrum" in layouts else "counts", only=only, exact=True)
+    tally = tallier.finish(layout, numbering.take_names(), samples)
+    return replace(tally, shared=shared, open_ended=open_ended)
+
+
+def _read(name: str, path: Path, options: Options, report: Report) -> tuple[Tally | None, Report]:
+    own = Report()
+    try:
+        if path.is_file() and not path.stat().st_size:
+            return None, own
+        with path.open("rb") as file:
+            tally = tally_of_file(file, options, own)
+        for found in tally.faults.values():
+            raise InputError(next(iter(found.values())).message)
+    except OSError as error:
+        raise InputError(f"{path}: Cannot be read: {error.strerror}.") from None
+    except Question as question:
+        leave = {flags(drop=name): "this file is no sample"}
+        raise Question(
+            f"{excerpt(path.name)}: {question.doubt}", question.choices | leave
+        ) from None
+    except InputError as error:
+        raise InputError(
+            f"{excerpt(path.name)}: {error} {flags(drop=name)} leaves it out."
+        ) from None
+    report.warnings += [f"{path.name}: {text}" for text in own.warnings]
+    report.dropped |= own.dropped
+    report.took_sheet |= own.took_sheet
+    return tally, own
+
+
+def _keys(tally: Tally, sample: str) -> list[str]:
+    """A name for each item that no other of its file has. One without a label is in no other file."""
+    if not tally.has_labels and tally.layout.format != "spectrum":
+        return [f"{sample}: {number}" for number in tally.items]
+    names, seen = list(tally.items), Counter[str]()
+    for index, name in enumerate(names if len(set(names)) < len(names) else ()):
+        seen[name] += 1
+        names[index] = name if seen[name] == 1 else f"{name} ({seen[name]})"
+    return names
+
+
+def _sum_up(reports: list[Report], report: Report, shared: bool) -> None:
+    first = reports[0]
+    report.format, report.tool, report.column = first.format, first.tool, first.column
+    report.layout = first.layout if len({own.layout for own in reports}) == 1 else ""
+    notes = Counter(note for own in reports for note in dict.fromkeys(own.notes))
+    for note, files in notes.most_common(8):
+        report.notes.append(note if files == len(reports) else f"In {files:,} of the files: {note}")
+    matched = f", and matched their items by {excerpts(first.labels)}" * bool(
+        shared and first.labels
+    )
+    report.notes.append(f"Read {len(reports):,} file{'s' * (len(reports) > 1)}{matched}.")
+    if len(ways := {f"{own.format} {own.column}".strip() for own in reports}) > 1:
+        if len({own.format for own in reports}) > 1 or len(ways) < len(reports):
+            report.warnings.append(f"The files were not all read alike: {excerpts(sorted(ways))}.")
+
+
+def _tally_of_texts(paths: list[Path], options: Options, report: Report) -> Tally:
+    options.updated(column="none").refuse_columns("a folder of texts")
+
+    def texts() -> Iterator[Text]:
+        for index, path in enumerate(paths):
+            try:
+                if options.format is None and index < 20 and _is_table(path, options):
+                    raise InputError(
+                        "This is a table, but the other files are running text. Move it, or use "
+                        "--format text."
+                    )
+                with path.open("rb") as file, unwrapped(file, options.encoding, report) as text:
+                    if isinstance(text, Binary):
+                        raise InputError("This is not text, as the other files are.")
+                    if options.format is None:
+                        refuse_text(text.head)
+                    yield text
+            except InputError as error:
+                raise InputError(f"{excerpt(path.name)}: {error}") from None
+
+    several = len(paths) > 1 or options.split
+    tally = count_texts(texts(), _sample_names(paths) if several else (), report)
+    tally.layout, report.format = replace(tally.layout, only=options.column), "text"
+    report.notes.append(f"Read {len(paths):,} file{'s' * (len(paths) > 1)}.")
+    trim(tally, options, report)
+    return tally
+
+
+def _is_table(path: Path, options: Options) -> bool:
+    with path.open("rb") as file:
+        try:
+            with unwrapped(file, options.encoding, Report()) as text:
+                if isinstance(text, Binary) or formats.tool_of(text) or is_json(text):
+                    return True
+                lines = text.head[:HEAD].split("\n")
+        except InputError as error:
+            raise InputError(f"{excerpt(path.name)}: {error}") from None
+    dialect, sample = find_dialect(lines), sample_of(lines)
+    has_numbers = any(numeric_columns(list(map(dialect.cells, sample)), dialect.width))
+    return _ending(path) in (".csv", ".tsv") or (
+        has_numbers and (len(sample) > 1 or dialect.separator == "\t")
+    )
+
+
+def _sample_names(paths: list[Path]) -> list[str]:
+    """The files' names without their endings; where those agree, their folders' or the paths."""
+    stems = [_ENDING.sub("", path.name, 1) or path.name for path in paths]
+    parents = [path.parent.name for path in paths]
+    both = [f"{parent}/{stem}" for parent, stem in zip(parents, stems, strict=True)]
+    for names in (stems, parents if len(set(stems)) == 1 else [], both, list(map(str, paths))):
+        if len(set(names)) == len(paths):
+            return [name.encode(errors="replace").decode() for name in names]
+    raise InputError("A file is given twice.")
+
+
+def _ending(path: Path) -> str:
+    found = _ENDING.search(path.name)
+    return ((found and found[1]) or "").lower()
+
+
+def _natural(name: str) -> list[str | int]:
+    """A key that puts chapter2 before chapter10."""
+    return [int(s) if i % 2 else s for i, s in enumerate(re.split(r"(\d+)", name.casefold()))]

@@ -1,0 +1,194 @@
+"""Matrices that are stored with the names of both axes: BIOM, AnnData and 10x Genomics."""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ....base.errors import InputError
+from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, WIDE
+from ..common.options import Options
+from ..common.report import Question, Report, excerpts, flags
+from ..counting.plain import count_matrix
+from ..counting.tally import Tally
+from ..rows.foreign import library
+from ..rows.streams import Text
+from ..rows.table import cell_text
+from .entry import Format, Reader, as_usual
+
+_DAMAGE = (
+    KeyError,
+    TypeError,
+    ValueError,
+    IndexError,
+    OverflowError,
+    AttributeError,
+    OSError,
+    RuntimeError,
+)
+
+
+def _biom_json(text: Text, options: Options, report: Report) -> Tally:
+    from scipy import sparse
+
+    content = text.whole()
+    try:
+        table = json.loads(content)
+        names = [[str(entry["id"]) for entry in table[axis]] for axis in ("rows", "columns")]
+        shape, data = tuple(map(len, names)), np.array(table["data"], float)
+        if table["matrix_type"].lower() == "dense":
+            matrix = sparse.coo_array(data.reshape(shape))
+        else:
+            rows, columns, values = data.reshape(len(data), 3).T
+            matrix = sparse.coo_array((values, (rows.astype(int), columns.astype(int))), shape)
+        facts = [entry.get("metadata") or {} for entry in table["columns"]]
+        headings = dict.fromkeys(name for fact in facts for name in fact)
+        metadata = {name: [cell_text(fact.get(name)) for fact in facts] for name in headings}
+    except _DAMAGE as error:
+        raise _damaged(error) from None
+    return count_matrix(matrix, ITEMS_IN_ROWS, options, names, ({}, metadata))
+
+
+def _hdf5(sign: str, read: Callable[[Any, Options, Report], Tally]) -> Reader:
+    """Read an HDF5 file that holds the object `sign`."""
+
+    def opened(file: Any, options: Options, report: Report) -> Tally | None:
+        h5py = library("h5py", "an HDF5 file")
+        try:
+            with h5py.File(file, "r") as root:
+                return read(root, options, report) if sign in root else None
+        except InputError:
+            raise
+        except _DAMAGE as error:
+            raise _damaged(error) from None
+
+    return opened
+
+
+def _biom(root: Any, options: Options, report: Report) -> Tally:
+    names = [_texts(root[f"{axis}/ids"]) for axis in ("observation", "sample")]
+    matrix = _matrix(root["observation/matrix"], names, "csr")
+    facts = root.get("sample/metadata", {})
+    metadata = {name: _texts(x) for name, x in facts.items() if x.shape == (len(names[1]),)}
+    return count_matrix(matrix, ITEMS_IN_ROWS, options, names, ({}, metadata))
+
+
+def _cell_ranger(root: Any, options: Options, report: Report) -> Tally:
+    names = [_texts(root[f"matrix/{axis}"]) for axis in ("features/name", "barcodes")]
+    return count_matrix(_matrix(root["matrix"], names, "csc"), ITEMS_IN_ROWS, options, names)
+
+
+def _anndata(root: Any, options: Options, report: Report) -> Tally:
+    """X is often normalized, and the counts are then in a layer."""
+    paths = {"X": "X", "raw": "raw/X"} | {x: f"layers/{x}" for x in root.get("layers", ())}
+    layers = {name: root[path] for name, path in paths.items() if path in root}
+    report.took_sheet, chosen = True, options.sheet
+    if chosen is not None and chosen not in layers:
+        raise InputError(f"{flags(sheet=chosen)}: no such layer. There are {excerpts([*layers])}.")
+    if chosen is None:
+        whole = [name for name, layer in layers.items() if _holds_counts(layer)] or [*layers][:1]
+        chosen = next((name for name in ("counts", "X") if name in whole), whole[0])
+        if chosen not in ("counts", "X") and len(whole) > 1:
+            choices = {flags(sheet=name): "this layer has them" for name in whole}
+            raise Question("X holds no counts, but several layers do.", choices)
+    if others := [name for name in layers if name != chosen]:
+        report.notes.append(f"Read {chosen!r}; --sheet picks one of {excerpts(others)}.")
+    frames = _frame(root["obs"]), _frame(root["raw/var" if chosen == "raw" else "var"])
+    names, metadata = zip(*frames, strict=True)
+    layer = layers[chosen]
+    kind = str(layer.attrs.get("encoding-type", layer.attrs.get("h5sparse_format")))[:3]
+    if options.format is None:
+        report.notes.append(
+            f"The {len(names[0]):,} observations are the samples, and the {len(names[1]):,} "
+            "variables the items; --format items-by-samples reads it the other way round."
+        )
+    return count_matrix(_matrix(layer, names, kind), SAMPLES_IN_ROWS, options, names, metadata)
+
+
+def _holds_counts(layer: Any) -> bool:
+    values = layer["data"][: 10**5] if hasattr(layer, "keys") else layer[:100]
+    return bool(((values >= 0) & (values % 1 == 0)).all())
+
+
+def _frame(group: Any) -> tuple[list[str], dict[str, list[str]]]:
+    """The index and the columns of one of AnnData's tables."""
+    if not hasattr(group, "keys"):  # before version 0.7
+        columns = {name: _texts(group[name]) for name in group.dtype.names}
+        return columns.pop(group.dtype.names[0]), columns
+    names = [name for name in _texts(group.attrs["column-order"]) if name in group]
+    return _texts(group[group.attrs["_index"]]), {name: _texts(group[name]) for name in names}
+
+
+def _texts(column: Any) -> list[str]:
+    """A column of any kind as text, with "" for no value."""
+    if hasattr(column, "keys") and "codes" in column:
+        levels = [*_texts(column["categories"]), ""]
+        return [levels[code] for code in column["codes"][:]]
+    if hasattr(column, "keys"):
+        pairs = zip(_texts(column["values"]), column["mask"][:], strict=True)
+        return ["" if masked else value for value, masked in pairs]
+    values = column[:].tolist()
+    return [x.decode(errors="replace") if isinstance(x, bytes) else cell_text(x) for x in values]
+
+
+def _matrix(stored: Any, names: Any, kind: str) -> Any:
+    from scipy import sparse
+
+    if not hasattr(stored, "keys"):
+        return sparse.coo_array(stored[:])
+    parts = tuple(stored[part][:] for part in ("data", "indices", "indptr"))
+    build = sparse.csc_array if kind == "csc" else sparse.csr_array
+    matrix = build(parts, shape=tuple(map(len, names)))
+    matrix.check_format(full_check=True)
+    return matrix
+
+
+def _damaged(error: Exception) -> InputError:
+    reason = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
+    return InputError(f"The table is damaged or cut short: {reason:.200}.")
+
+
+_HDF5 = b"\x89HDF"
+FORMATS = (
+    Format(
+        "BIOM",
+        "JSON with BIOM's fields, or HDF5 (needs `formats`)",
+        "reads of each feature in each sample",
+        _biom_json,
+        WIDE,
+        start=r'(?s)\s*\{.*?"(format_url|matrix_type|matrix_element_type)"\s*:',
+    ),
+    Format("BIOM", read=_hdf5("observation/matrix", _biom), formats=WIDE, magic=_HDF5),
+    Format(
+        "QIIME 2",
+        "a `.qza` archive with a feature table (needs `formats`)",
+        "as BIOM",
+        member=r"[^/]+/data/feature-table\.biom",
+    ),
+    Format(
+        "QIIME",
+        "`#OTU ID`",
+        "reads of each OTU in each sample",
+        lambda table, *rest: as_usual(table, *rest) if table.name(0) == "OTU ID" else None,
+        WIDE,
+        header="OTU_ID",
+    ),
+    Format(
+        "AnnData",
+        "an `.h5ad` file (needs `formats`)",
+        "counts of each variable in each observation: from the layer `counts`, or else `X`, or "
+        "else the one layer of whole numbers; `--sheet` picks another",
+        _hdf5("obs", _anndata),
+        WIDE,
+        magic=_HDF5,
+    ),
+    Format(
+        "10x Genomics",
+        "a feature-barcode matrix in HDF5 (needs `formats`)",
+        "UMIs of each feature; the barcodes are samples",
+        _hdf5("matrix/barcodes", _cell_ranger),
+        WIDE,
+        magic=_HDF5,
+    ),
+)

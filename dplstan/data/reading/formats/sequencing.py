@@ -1,0 +1,73 @@
+"""Tools that count the reads of genes or taxa, and put other numbers beside them."""
+
+from dataclasses import replace
+
+from ..common.layout import ITEMS_IN_ROWS, Layout
+from ..common.options import Options
+from ..common.report import Report
+from ..rows.table import Table
+from .entry import Format, columns_of
+
+
+def _feature_counts(table: Table, options: Options, report: Report) -> Table:
+    after = range(table.keys["length"] + 1, table.width)
+    # Columns of attributes may come before those of the files.
+    counts = tuple(j for j in after if table.head.flat[j].strip()[:1].isdecimal())
+    return replace(table, layout=Layout(ITEMS_IN_ROWS, counts=counts, labels=(0,), exact=True))
+
+
+def _star(table: Table, options: Options, report: Report) -> Table | None:
+    if table.header or table.width != 4 or table.head.flat[0] != "N_unmapped":
+        return None
+    if not options.named:
+        report.notes.append(
+            "Column 2 ignores the strand. For a stranded library, --counts picks 3 or 4."
+        )
+    return replace(table, layout=Layout("counts", (), (), (1,), (0,)))
+
+
+def _idxstats(table: Table, options: Options, report: Report) -> Table | None:
+    if table.header or table.width != 4 or table.head.flat[-4:-1] != ["*", "0", "0"]:
+        return None
+    return replace(table, layout=Layout("counts", (), (), (2,), (0,)))
+
+
+def _kaiju(table: Table, options: Options, report: Report) -> Table:
+    columns = (columns_of(table, name) for name in ("taxon_name", "file", "reads"))
+    return replace(table, layout=Layout("counts", *columns))  # type: ignore[arg-type]
+
+
+FORMATS = (
+    Format(
+        "featureCounts",
+        "`Geneid`, `Chr`, `Start`, `End`, `Strand` and `Length`",
+        "reads of each gene; the files after `Length` are samples",
+        _feature_counts,
+        (ITEMS_IN_ROWS,),
+        header="Geneid Chr Start End Strand Length",
+    ),
+    Format(
+        "STAR",
+        "four columns that begin with `N_unmapped`",
+        "reads of each gene on either strand, without the four summary rows",
+        _star,
+        ("counts",),
+        header="*",
+    ),
+    Format(
+        "samtools",
+        "idxstats: four columns that end with the row `*`",
+        "mapped reads of each reference",
+        _idxstats,
+        ("counts",),
+        header="*",
+    ),
+    Format(
+        "Kaiju",
+        "`file`, `reads`, `taxon_id` and `taxon_name`",
+        "reads of each taxon, without those that have none; the files are samples",
+        _kaiju,
+        ("counts",),
+        header="file reads taxon_id taxon_name",
+    ),
+)

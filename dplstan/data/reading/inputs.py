@@ -1,0 +1,87 @@
+"""Open one file or stream, and send it to the reader for its kind."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from ...base.errors import InputError
+from . import formats
+from .archives import Binary, unwrapped
+from .common.layout import Layout
+from .common.options import Options
+from .common.report import Report
+from .counting.plain import count_texts
+from .counting.tally import Tally
+from .formats import Content
+from .objects import content_of
+from .rows import stores
+from .rows.dialect import Dialect
+from .rows.foreign import refuse_text
+from .rows.prose import is_log, is_prose
+from .rows.streams import HEAD, Text
+from .rows.table import dialect_of, table_of_rows, table_of_text
+from .sheets import chosen_sheet, sheets_of
+from .understanding import tally_of
+
+_LOG_FIELDS = 8
+
+
+def tally_of_file(file: Any, options: Options, report: Report) -> Tally:
+    """The counts in a binary or a text stream."""
+    with opened(file, options, report) as content:
+        return tally_of(content, options, report)
+
+
+@contextmanager
+def opened(file: Any, options: Options, report: Report) -> Iterator[Content]:
+    with unwrapped(file, options.encoding, report) as source:
+        if isinstance(source, Binary):
+            known = formats.read_binary(source.start, source.file, options, report)
+            yield known or chosen_sheet(sheets_of(source), options, report)
+        else:
+            yield _content(source, options, report)
+
+
+def _content(text: Text, options: Options, report: Report) -> Content:
+    format, named = options.format, options.named
+    if text.complete and not text.head.strip():
+        raise InputError("There are no data: it is empty.")
+    if (known := formats.read_text(text, options, report)) is not None:
+        return known
+    if format == "matrix-market":
+        raise InputError("A Matrix Market file must begin with a %%MatrixMarket line.")
+    if format != "text" and stores.is_json(text):
+        return content_of(stores.json_content(text, report), options, report)
+    if format is None:
+        refuse_text(text.head)
+    if format == "text" or (format is None and _is_one_long_text(text)):
+        return _words(text, options, report)
+    expect_table = format is not None or named is not None or options.unweighted
+    dialect, lines = dialect_of(text, named, expect_table=expect_table)
+    if format == "tokens" and named is None:
+        dialect = Dialect()
+    elif dialect.separator in " :" and format in (None, "tokens") and is_log(lines):
+        return _log(text, lines)
+    elif format is None and not dialect.separator and is_prose(lines):
+        return _words(text, options, report)
+    return table_of_text(text, dialect, named, report)
+
+
+def _is_one_long_text(text: Text) -> bool:
+    """Whether this is a corpus on a single line, which no limit on lines should stop."""
+    start = text.head[:HEAD]
+    return not text.complete and "\n" not in text.head and start.count(" ") > len(start) / 30
+
+
+def _words(text: Text, options: Options, report: Report) -> Tally:
+    options.refuse_columns("running text")
+    return count_texts([text], (), report)
+
+
+def _log(text: Text, lines: list[str]) -> Content:
+    """The first words of each line as fields, one of which the user must name as the items."""
+    width = min(_LOG_FIELDS, max(len(line.split()) for line in lines[:100]))
+    rows = ((number, line.split(None, width - 1)) for number, line in text.lines())
+    layout = Layout("tokens", samples=(), counts=(), exact=True)
+    return replace(table_of_rows([""] * width, rows, layout), header=None)

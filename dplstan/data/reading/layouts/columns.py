@@ -1,0 +1,203 @@
+"""What each column of a table holds, judged from its first rows."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..common import vocabulary as words
+from ..common.layout import Columns, Layout
+from ..common.numbers import rough, says_missing
+from ..common.options import Options
+from ..common.report import Report
+from ..rows.chunks import CHUNK_CELLS
+from ..rows.table import OUTER, Table
+
+# Unix times from 1980 on, in seconds or in finer units.
+_EARLIEST_TIME = 3e8
+
+
+@dataclass(eq=False)
+class Column:
+    """The first cells of a column; `values` has their numbers, and NaN for all else."""
+
+    index: int
+    name: str
+    cells: NDArray[Any]
+    values: NDArray[np.float64]
+    is_numeric: bool
+    is_whole: bool
+    is_empty: bool
+
+    @property
+    def title(self) -> str:
+        """The name, or else the number from 1."""
+        return self.name or str(self.index + 1)
+
+    @cached_property
+    def numbers(self) -> NDArray[np.float64]:
+        return self.values[~np.isnan(self.values)]
+
+    @cached_property
+    def distinct(self) -> set[str]:
+        return {cell.strip() for cell in set(self.cells)} - {""}
+
+    @cached_property
+    def repeats(self) -> float:
+        """The share of the cells that repeat an earlier one."""
+        return 1 - len(self.distinct) / max(1, sum(bool(cell.strip()) for cell in self.cells))
+
+    @property
+    def is_grouped(self) -> bool:
+        """Whether it has several values, and the rows of each come together."""
+        runs = 1 + np.count_nonzero(self.cells[1:] != self.cells[:-1])
+        return 1 < runs == len(self.distinct) <= len(self.cells) / 2
+
+    @property
+    def is_serial(self) -> bool:
+        """Whether it numbers the rows."""
+        return self.numbers.size > 2 and bool((np.diff(self.numbers) == 1).all())
+
+    @property
+    def is_rising(self) -> bool:
+        return self.numbers.size > 2 and bool((np.diff(self.numbers) > 0).all())
+
+    @property
+    def is_numbered(self) -> bool:
+        """Whether its labels differ only in their digits, as ``R17`` and ``R18`` do."""
+        return len({re.sub(r"\d+", "", cell) for cell in self.distinct}) == 1
+
+    @property
+    def is_time(self) -> bool:
+        times = self.numbers
+        return times.size > 0 and times.min() > _EARLIEST_TIME and times.max() < 10 * times.min()
+
+    @property
+    def is_sparse(self) -> bool:
+        """Whether it has the many zeros or gaps of counts that are divided among samples."""
+        return bool(self.is_whole and np.mean(~(self.values > 0)) >= 0.2 and not self.is_serial)
+
+    @property
+    def is_named_as_label(self) -> bool:
+        families = (words.IDS, words.TAXA, words.WORDS, words.SAMPLES)
+        suffixed = self.name.endswith(("ID", "Id", "_id", " id", ".id"))
+        return suffixed or any(self.name in names for names in families)
+
+    @property
+    def is_named_as_item(self) -> bool:
+        return self.name in words.TAXA or self.name in words.WORDS
+
+    @property
+    def is_label(self) -> bool:
+        return not self.is_numeric or self.is_named_as_label
+
+    @property
+    def is_named_as_measure(self) -> bool:
+        return self.name in words.MEASURES or "%" in self.name
+
+
+@dataclass
+class Case:
+    """A table that is being judged, and as much of its layout as is known.
+
+    `studied` has its columns, or the outer ones of very many. `columns` has those of them that hold
+    anything, and that the user has not dropped.
+    """
+
+    table: Table
+    layout: Layout
+    options: Options
+    report: Report
+    studied: list[Column]
+    columns: list[Column]
+
+    @property
+    def free(self) -> list[Column]:
+        """The columns that have no role yet."""
+        layout = self.layout
+        taken = {*(layout.items or ()), *(layout.samples or ()), *(layout.counts or ())}
+        return [c for c in self.columns if c.index not in taken]
+
+    def at(self, indices: Columns | None) -> list[Column]:
+        return [c for j in indices or () for c in self.studied if c.index == j]
+
+
+def profile(table: Table) -> list[Column]:
+    """Describe the columns. Of very many, those in the middle are passed over unless of words."""
+    cells = _without_footer(table.head.cells[: max(64, CHUNK_CELLS // table.width)])
+    places = list(range(table.width))
+    if table.width > 2 * OUTER:
+        top = cells[0].tolist()
+        wordy = {cell for cell in set(top) if _value(cell, table.decimal) == np.inf}
+        inner = [j for j in places[OUTER:-OUTER] if top[j] in wordy] if wordy else []
+        places = places[:OUTER] + inner[:OUTER] + places[-OUTER:]
+        cells = cells[:, places]
+    flat = cells.ravel().tolist()
+    known = {cell: _value(cell, table.decimal) for cell in set(flat)}
+    values = np.fromiter(map(known.get, flat), float, len(flat)).reshape(cells.shape)
+    present = (~np.isnan(values)).sum(axis=0)
+    values[np.isinf(values)] = np.nan
+    numbers = (~np.isnan(values)).sum(axis=0)
+    odd = ((values < 0) | (values % 1 > 0)).sum(axis=0)
+    whole = odd <= 0.1 * (np.abs(values) > 0).sum(axis=0)
+    numeric = (numbers > 0) & (2 * numbers >= present)
+    # Labels may be numbers for the most part, as in a list of words that includes numerals.
+    if table.width > 1 and numeric[1:].any() and present[0] - numbers[0] > 1 + present[0] / 10:
+        numeric[0] = False
+    # A lone column of the words NA and null is still a column.
+    empty = present == 0 if present.any() else (cells == "").all(axis=0)
+    names = table.header or [""] * table.width
+    return [
+        Column(
+            j,
+            names[j],
+            cells[:, i],
+            values[:, i],
+            bool(numeric[i]),
+            numeric[i] & whole[i],
+            empty[i],
+        )
+        for i, j in enumerate(places)
+    ]
+
+
+def indices(columns: Iterable[Column]) -> Columns:
+    return tuple(column.index for column in columns)
+
+
+def distinct_rows(columns: list[Column]) -> int:
+    """How many different rows these columns have."""
+    return len(set(zip(*(column.cells.tolist() for column in columns), strict=True)))
+
+
+def tell_rows_apart(columns: list[Column]) -> bool:
+    """Whether hardly any two rows agree in all these columns."""
+    return distinct_rows(columns) >= 0.98 * len(columns[0].cells)
+
+
+def _value(cell: str, decimal: str | None) -> float:
+    """The number in a cell, NaN if it has no value, and infinity for a word."""
+    value = rough(cell)
+    if value != value:
+        return value if says_missing(cell) else np.inf
+    if decimal == "." and "." in cell and cell.replace(".", "", 1).isdecimal():
+        return float(cell)
+    return value
+
+
+def _without_footer(cells: NDArray[Any]) -> NDArray[Any]:
+    """Leave out totals and remarks at the end, which would blur the picture."""
+    end = len(cells)
+    while end > max(2, len(cells) - 8):
+        filled = [cell for cell in cells[end - 1, : 2 * OUTER] if cell.strip()]
+        lone = len(filled) == 1 and words.is_remark(filled[0])
+        nameless = not cells[end - 1, 0] and all(cells[: max(2, end - 8), 0]) and len(filled) > 2
+        summary = any(map(words.is_summary, filled[:1])) or any(map(words.is_total, filled[-1:]))
+        if not (lone or nameless or summary):
+            break
+        end -= 1
+    return cells[:end]

@@ -1,0 +1,147 @@
+"""In a list or a long table, which one column holds the counts."""
+
+import numpy as np
+
+from ..common import vocabulary as words
+from ..common.report import Question, excerpt, excerpts, flags
+from .columns import Case, Column, tell_rows_apart
+from .pairs import falls, judge_pair
+
+# With more columns of numbers than this, a name such as "count" is itself an item.
+_WIDEST_LIST = 30
+
+
+def candidates(case: Case) -> list[Column]:
+    """The columns that could be the count, narrowed to one where names or numbers allow."""
+    columns = case.free
+    numeric = [c for c in columns if c.is_numeric]
+    free = [c for c in numeric if not _is_explained(c, case, numeric)]
+    free = [c for c in free if not is_key(c, case.columns)] or free
+    whole = [c for c in free if c.is_whole]
+    ranks = {c: rank for c in numeric if (rank := words.count_rank(c.name)) is not None}
+    sure = {c: rank for c, rank in ranks.items() if rank < len(words.COUNTS)}
+    if sure and not _is_among_items(next(iter(sure)), free, case.columns):
+        # VDJtools calls its shares "freq", and other tools call their counts so.
+        best = min((not c.is_whole, rank) for c, rank in sure.items())
+        return [c for c, rank in sure.items() if (not c.is_whole, rank) == best]
+    if case.table.header is None and len(whole) > 1 and _is_ranked_by(whole, columns[0]):
+        return whole[:1]
+    # Among many columns of fractions, one of whole numbers is chance.
+    if whole and (len(free) - len(whole) < 3 or all(c in ranks for c in whole)):
+        return whole
+    return free
+
+
+def is_key(column: Column, columns: list[Column]) -> bool:
+    """Whether numbers name the samples of a long table: no item comes twice under one of them."""
+    if len(columns) > 12 or not column.is_whole or words.count_rank(column.name) is not None:
+        return False
+    items = [c for c in columns if not c.is_numeric and c.repeats > 0.3]
+    repeated = bool(items) and column.repeats > 0.6 and not column.is_sparse
+    return repeated and any(tell_rows_apart([item, column]) for item in items)
+
+
+def choices(columns: list[Column], format: str | None = None) -> dict[str, str]:
+    return {
+        flags(format=format, counts=c.title): f"column {excerpt(c.title)} holds the counts"
+        for c in columns[:6]
+    }
+
+
+def note_rivals(case: Case, count: Column) -> None:
+    """Name the columns that might have been meant, beside or in place of the one that was read."""
+    others, report = case.free, case.report
+    if named := [c.title for c in others if c.is_whole and words.count_rank(c.name) is not None]:
+        report.notes.append(f"Other counts, which --counts can pick: {excerpts(named)}.")
+    unknown = [c.title for c in _larger_than(count, others) if not words.is_known(c.name)]
+    if len(unknown) >= 2 and _may_label_samples([c for c in case.columns if not c.is_numeric]):
+        report.warnings.append(
+            f"Only the column {excerpt(count.title)} was counted, though {excerpts(unknown)} hold "
+            "larger numbers. If each column is an item, use --format samples-by-items; if not, "
+            f"{flags(counts=count.title)} confirms this reading."
+        )
+
+
+def refuse_spectrum(count: Column, others: list[Column]) -> None:
+    """Stop where a header suggests a list of items, over the numbers of a spectrum."""
+    if not count.is_whole or any(not c.is_numeric and len(c.distinct) > 1 for c in others):
+        return
+    for other in (c for c in others if c.is_whole):
+        # A short spectrum without gaps looks like a list in order of rank, which says that it is.
+        ranked = other.is_serial and other.name.lower().startswith("ran")
+        for sizes, clusters in ((other, count), (count, other)):
+            if judge_pair(sizes, clusters) == "spectrum" or (falls(sizes, clusters) and not ranked):
+                reading = f"{excerpt(clusters.title)} items were seen {excerpt(sizes.title)} times"
+                raise Question(
+                    "The header suggests a list of items, but the numbers are those of a spectrum.",
+                    {
+                        flags(format="spectrum", counts=clusters.title): reading,
+                        flags(format="counts", counts=count.title): "each row is an item",
+                    },
+                )
+
+
+def _is_among_items(named: Column, free: list[Column], columns: list[Column]) -> bool:
+    """Whether a column called "count" is one word of a wide table, or the total of one."""
+    labels, larger = [c for c in columns if not c.is_numeric], _larger_than(named, free)
+    parts = [c.values for c in free if c is not named and c.is_whole]
+    if len(parts) > 2 and np.mean(np.nansum(parts, axis=0) == named.values) > 0.7:
+        return any(not c.repeats for c in labels)
+    if len(labels) > 3:
+        return False
+    documents = _may_label_samples(labels) and any(c.name in words.SAMPLES for c in labels)
+    documents = documents and any(c.repeats < 0.3 for c in labels)
+    sparse = len(labels) <= 1 and sum(c.is_sparse for c in [*larger, *free[9:]]) >= 3
+    return len(free) > _WIDEST_LIST or sparse or (documents and len(larger) >= 2)
+
+
+def _may_label_samples(labels: list[Column]) -> bool:
+    """Whether the columns of words are few, and none is named as the items."""
+    return len(labels) <= 3 and not any(c.is_named_as_item for c in labels)
+
+
+def _larger_than(count: Column, columns: list[Column]) -> list[Column]:
+    """The columns of whole numbers that `count` does not bound, as it would bound its parts."""
+    return [c for c in columns if c.is_whole and (c.values > count.values).any()]
+
+
+def _is_ranked_by(whole: list[Column], rank: Column) -> bool:
+    """Whether the rows are ranked by the first of `whole`, which bounds the others.
+
+    A frequency bounds the number of texts that have the word; one sample does not bound another.
+    """
+    counts = whole[0].values
+    bounds = all(((c.values > 0) & (c.values <= counts)).all() for c in whole[1:])
+    return rank.is_serial and bounds and bool((np.diff(counts) <= 0).all())
+
+
+def _is_explained(column: Column, case: Case, numeric: list[Column]) -> bool:
+    """Whether a column of numbers is an id, a rank, a time or a measure."""
+    if words.key(column.name) in ("no", "nr") and not column.is_rising:
+        return False  # "number of", not the number of the row
+    if column.name and not column.is_sparse:
+        if column.is_named_as_label or column.is_named_as_measure:
+            return True
+    elif case.table.header is not None and column.index == 0 and len(numeric) > 1:
+        return not column.name
+    if words.count_rank(column.name) is not None:
+        return False
+    if len(numeric) == 1:
+        return column.is_serial and column.numbers.size >= 8
+    if column.is_serial or (column.index == 0 and column.is_rising):
+        return True
+    if len(numeric) == 2 and column.numbers.size >= 30 and not column.repeats:
+        return any(np.mean(other.values == 1) >= 0.2 for other in numeric)  # ids, unsorted
+    return len(numeric) <= 4 and any(_ranks_or_sums(column, other) for other in numeric)
+
+
+def _ranks_or_sums(column: Column, other: Column) -> bool:
+    """Whether `column` is the running sum of `other`, or its rank with ties."""
+    values = column.values
+    if column is other or values.size < 4 or column.is_sparse:
+        return False
+    if np.array_equal(values, np.cumsum(other.values)):
+        return True
+    return values[0] == 1 and np.array_equal(
+        np.sign(np.diff(values)), -np.sign(np.diff(other.values))
+    )

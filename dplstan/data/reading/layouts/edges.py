@@ -1,0 +1,121 @@
+"""Edge lists: which columns are the ends, and which is the weight."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+from itertools import chain
+
+import numpy as np
+
+from ....base.errors import InputError
+from ..common import vocabulary as words
+from ..common.layout import Layout
+from ..common.report import Question, excerpt, excerpts, flags
+from ..rows.table import Table
+from .columns import Case, Column, indices
+from .pairs import judge_pair, share_names
+from .wide import vote_of_names
+
+
+def named_ends(columns: list[Column]) -> list[Column] | None:
+    """The source and the target, if the header names them."""
+    # In a wide table "from" and "to" are words, and gene1 and gene2 are followed by gene3.
+    near = columns if len(columns) <= 12 else columns[:3]
+    source = next((c for c in near if c.name in words.SOURCES), None)
+    target = next((c for c in near if c.name in words.TARGETS), None)
+    if source is None or target is None:
+        return None
+    if columns[0].name in words.SAMPLES and source.is_sparse and target.is_sparse:
+        return None
+    if any(c.name == source.name[:-1] + "3" for c in columns):
+        return None
+    return [source, target]
+
+
+def likely_ends(columns: list[Column]) -> list[Column]:
+    """The first two columns, but for a constant word such as the arrow in ``a -> b``."""
+    varying = [c for c in columns[:3] if c.is_numeric or len(c.distinct) > 1]
+    if len(varying) == 2 and varying[0].is_numeric == varying[1].is_numeric:
+        return varying
+    return columns[:2]
+
+
+def remarks_say_network(table: Table) -> bool:
+    """Whether the comments above the table speak of a network."""
+    pattern = r"\b(edges|edge ?list|(un)?directed)\b"
+    return any(re.search(pattern, remark, re.IGNORECASE) for remark in table.remarks)
+
+
+def look_like_edges(case: Case, columns: list[Column]) -> bool:
+    """Whether the first two of these columns draw on one set of nodes."""
+    if not 2 <= len(columns) <= 5:
+        return False
+    first, second = likely_ends(columns)
+    if not (first.is_numeric or second.is_numeric):
+        return share_names(first, second)
+    if not (first.is_whole and second.is_whole):
+        return False
+    format, has_header = judge_pair(first, second), case.table.header is not None
+    if remarks_say_network(case.table):
+        return format in ("edges", None)
+    if has_header and vote_of_names(case):
+        return False
+    # Two samples side by side repeat their values too, but most of those are small.
+    small = all(np.mean(c.values <= 2) > 0.4 for c in (first, second)) and first.values.size > 20
+    return format == "edges" and (not small or (not has_header and len(columns) == 2))
+
+
+def edges_layout(case: Case, columns: list[Column]) -> Layout:
+    """Complete the layout of an edge list, whose ends are among `columns`."""
+    layout, table, report = case.layout, case.table, case.report
+    # The senders may also be the units.
+    ends = case.at(layout.items) or named_ends(case.columns) or likely_ends(columns)
+    if len(ends) != 2:
+        raise InputError(
+            "An edge list needs two columns, the source and the target. To name them, give --items "
+            "twice; --degree says which of them counts."
+        )
+    others = [c for c in columns if c not in ends]
+    weight = _weight(others) if layout.counts is None else layout.counts[:1]
+    if ignored := [c.title for c in others if c.index not in weight]:
+        report.notes.append(f"Columns not counted: {excerpts(ignored)}.")
+    undirected = any(re.search(r"(?i)\bundirected\b", remark) for remark in table.remarks)
+    if undirected and case.options.degree != "total":
+        report.warnings.append(
+            "The file says that its network is undirected. If it lists each edge only once, "
+            "use --degree total to count both ends."
+        )
+    if table.header is None and not any(c.is_numeric for c in columns) and _is_header(ends):
+        report.warnings.append(
+            f"Took the first row, {excerpts(list(table.head.cells[0]))}, as a header. "
+            "If it is an edge, add a header such as source,target."
+        )
+        layout = replace(layout, start=int(table.head.lines[1]))
+    samples = layout.samples or ()
+    return replace(layout, format="edges", items=indices(ends), samples=samples, counts=weight)
+
+
+def _is_header(ends: list[Column]) -> bool:
+    """Whether the first row alone has two names that never come again."""
+    seen = Counter(chain(ends[0].cells, ends[1].cells))
+    rows = zip(ends[0].cells, ends[1].cells, strict=True)
+    apart = [seen[source] == seen[target] == 1 for source, target in rows]
+    return apart[0] and len(apart) >= 20 and sum(apart[1:]) <= len(apart) / 200
+
+
+def _weight(others: list[Column]) -> tuple[int, ...]:
+    numeric = [c for c in others if c.is_numeric]
+    if named := [c for c in numeric if c.name in words.WEIGHTS]:
+        return (named[0].index,)
+    found = [c for c in numeric if not (c.is_time or c.is_named_as_measure or c.is_named_as_label)]
+    # Most edges are light; large numbers throughout are more likely years, times or ids.
+    if not found or (len(found) == 1 and not found[0].name and np.median(found[0].numbers) < 1000):
+        return indices(found)
+    raise Question(
+        "This edge list has further numbers, which may be weights.",
+        {
+            flags(counts=c.title): f"{excerpt(c.title)} says how often the edge counts"
+            for c in found[:5]
+        }
+        | {flags(counts="none"): "each edge counts once"},
+    )

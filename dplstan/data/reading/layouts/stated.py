@@ -1,0 +1,86 @@
+"""Options to a layout, and a layout back to the options that would state it."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ....base.errors import InputError
+from ..common.layout import WIDE, Columns, Layout
+from ..common.numbers import rough
+from ..common.options import Options, says_none
+from ..common.report import Report, excerpts, flags
+from ..rows.chunks import Chunk
+from ..rows.table import Table, keep_rows
+
+
+def stated(table: Table, options: Options) -> Layout:
+    """The layout as far as the options, and then the table's tool, give it."""
+    layout = table.layout
+    for role in ("items", "samples", "counts"):
+        if names := getattr(options, role):
+            columns = [] if says_none(names[0]) else [table.find(x, f"--{role}") for x in names]
+            layout = replace(layout, **{role: tuple(columns)})  # type: ignore[arg-type]
+    if options.unweighted:
+        layout = replace(layout, counts=())
+    if twice := set(layout.samples or ()) & set(layout.counts or ()):
+        raise InputError(
+            f"The column {table.name(min(twice))!r} names the samples, so holds no counts."
+        )
+    # A tool may give the rows of a table in another shape than the user knows it by.
+    return layout if layout.format else replace(layout, format=options.format)
+
+
+def filtered(table: Table, options: Options, report: Report) -> Table:
+    """The rows that `--where` keeps: those with one of the values for each of its columns."""
+    for name in dict(options.where):
+        values = [value for other, value in options.where if other == name]
+        table = table.with_chunks(_where(table, name, values))
+        report.notes.append(f"Kept only the rows whose {name!r} is {excerpts(values)}.")
+    return table
+
+
+def is_same(cell: str, value: str) -> bool:
+    """Whether a cell has a value, in any letter case, and as ``0.10`` has ``0.1``."""
+    return cell.casefold() == value.strip().casefold() or rough(cell) == rough(value)
+
+
+def _where(table: Table, name: str, values: list[str]) -> Iterator[Chunk]:
+    seen: list[str] = []
+
+    def wanted(cell: str) -> bool:
+        seen.append(cell)
+        return any(is_same(cell, value) for value in values)
+
+    yield from keep_rows(table, table.find(name, "--where"), wanted)
+    for value in values:
+        if not any(is_same(cell, value) for cell in seen):
+            raise InputError(
+                f"{flags(where=f'{name}={value}')}: no such row. There are {excerpts(seen)}."
+            )
+
+
+def statement(table: Table, layout: Layout, options: Options) -> str:
+    """The options that would state `layout`."""
+
+    def titles(columns: Columns | None) -> list[str]:
+        names = [(table.name(j), j) for j in columns or ()]
+        return [x if table.named(x) == [j] and not says_none(x) else str(j + 1) for x, j in names]
+
+    is_wide, is_list = layout.format in WIDE, layout.format == "counts" and not layout.items
+    has_choice = table.width > 1 and not is_wide
+    counts = titles(layout.counts) or ["none"] * (layout.format != "tokens" or has_choice)
+    is_long = has_choice and layout.format in ("counts", "tokens") and not is_list
+    return flags(
+        # A tool's entry knows the format, and another would turn it off.
+        format=options.format if table.layout.format else layout.format,
+        sheet=options.sheet,
+        items=titles(layout.items) if table.width > 1 else None,
+        samples=titles(layout.samples) or ["none"] * is_long,
+        counts=counts if has_choice or options.counts else None,
+        column=layout.only,
+        degree=options.degree if options.degree != "out" else None,
+        where=list(map("=".join, options.where)),
+        drop=options.drop,
+        keep=options.keep,
+        decimal=options.decimal,
+        encoding=options.encoding,
+    )

@@ -1,0 +1,252 @@
+"""Wide tables: which columns are counts, which way round they lie, and what stands for 0."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+
+from ....base.errors import InputError
+from ..common import vocabulary as words
+from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, WIDE, Columns, Layout
+from ..common.numbers import DASHES, UNKNOWNS
+from ..common.report import Question, excerpt, excerpts, flags
+from .axes import vote_of_heading, vote_of_labels, vote_of_totals
+from .columns import Case, Column, indices, tell_rows_apart
+
+WAYS_ROUND = {
+    flags(format=ITEMS_IN_ROWS): "each row is an item, and each column a sample",
+    flags(format=SAMPLES_IN_ROWS): "each row is a sample, and each column an item",
+}
+
+
+def wide_layout(case: Case) -> Layout:
+    """Complete the layout of a table with a column for each sample, or for each item."""
+    layout, table = case.layout, case.table
+    counts, others = divide(case)
+    if layout.counts:
+        counts, others = case.at(layout.counts), case.free
+    if not counts:
+        raise InputError("There is no column of counts.")
+    labels = [c for c in others if not c.is_numeric or c.index < counts[0].index]
+    labels.sort(key=lambda c: (len(c.distinct) == 1, c.is_named_as_measure, c.repeats > 0.2))
+    format = layout.format if layout.format in WIDE else _way_round(case, counts, labels)
+    if layout.samples if format == ITEMS_IN_ROWS else layout.items:
+        flag, what = ("samples", "sample") if format == ITEMS_IN_ROWS else ("items", "item")
+        raise InputError(f"--{flag} does not apply: in {format}, each column is one {what}.")
+    keys = layout.items or layout.samples or ()
+    label = layout.labels or keys or indices(_best_label(labels, format))
+    if format == ITEMS_IN_ROWS and not keys and label and layout.format is None:
+        _check_repeats(case, case.at(label)[0], labels, counts)
+    _note_others(case, [c for c in others if c.index not in label], counts)
+    absent = _absent(counts)
+    columns = layout.counts or _every_count(case, counts, others, "" in absent)
+    only = layout.only
+    if only is not None and format == ITEMS_IN_ROWS:
+        only = table.name(chosen := table.find(only))
+        if chosen not in columns or len(table.named(only)) > 1:
+            columns, only = (chosen,), None
+    return replace(
+        layout,
+        format=format,
+        items=layout.items or (),
+        samples=layout.samples or (),
+        counts=columns,
+        labels=label,
+        only=only,
+        absent=absent,
+        apart=() if layout.counts else _apart(columns, others),
+    )
+
+
+def divide(case: Case) -> tuple[list[Column], list[Column]]:
+    """The columns of counts, and those that label or describe the rows."""
+    columns, has_header = case.free, case.table.header is not None
+    numeric = [c for c in columns if c.is_numeric]
+    whole = sum(c.is_whole for c in numeric) > max(1, len(numeric) / 2)
+    kept = set(map(str.casefold, case.options.keep))
+
+    def describes(column: Column) -> bool:
+        if column.is_numeric and column.name.casefold() in kept:
+            return False
+        if not column.is_numeric or (whole and not column.is_whole):
+            return True
+        first, rows = column is case.columns[0], column.numbers.size
+        if first and has_header and not column.name:
+            return True
+        if column.is_sparse:
+            return False
+        if first and rows >= 6 and column.is_serial:
+            return True
+        if first and column.repeats == 0 and (rows >= 30 or (rows >= 6 and column.is_rising)):
+            return column.name not in words.ITEM_LABELS and column.name not in words.SAMPLE_LABELS
+        return column.is_named_as_label or column.is_named_as_measure
+
+    start, end = 0, len(columns)
+    # Only the outer columns are judged by name: inside, "length" or "year" may be an item.
+    while start < end and describes(columns[start]):
+        start += 1
+    while start < end and describes(columns[end - 1]):
+        end -= 1
+    counts = [c for c in columns[start:end] if c.is_numeric]
+    return counts, [c for c in columns if c not in counts]
+
+
+def looks_wide(case: Case) -> bool:
+    """Whether several columns of numbers are samples or items, and not different measures."""
+    counts, others = divide(case)
+    has_header = case.table.header is not None
+    if len(counts) < (2 if has_header else 3):
+        return False
+    block = _largest_block(indices(counts), others)
+    scattered = sum(counts[0].index < c.index < counts[-1].index for c in others) > 2
+    measures = sum(c.is_named_as_measure for c in counts[:100]) > len(counts[:100]) / 2
+    if measures or (scattered and len(block) < max(5, 0.6 * len(counts))):
+        return False
+    counts = [c for c in counts if not words.is_summary(c.name)] or counts
+    stems = {re.sub(r"\d+", "", c.name) for c in counts}
+    gaps = sum(not (c.values > 0).all() for c in counts)
+    if len(counts) > 8 or gaps >= 2 or (has_header and len(stems) == 1 and len(counts) > 1):
+        return True
+    # A species may as well have a count and a mass.
+    if len(counts) <= 2 and not gaps:
+        return vote_of_labels(c.name for c in counts) != 0
+    return abs(_vote_of_names(counts, others)) > any(c.name in words.WORDS for c in others)
+
+
+def vote_of_names(case: Case) -> int:
+    """Above 0 if the header and the labels say that the rows are items, below 0 if samples."""
+    return _vote_of_names(*divide(case))
+
+
+def likely_way_round(counts: list[Column], labels: list[Column]) -> str | None:
+    if len(counts) == 1:
+        return ITEMS_IN_ROWS
+    if counts[0].values.size == 1:
+        return SAMPLES_IN_ROWS
+    matrix = np.nan_to_num(np.array([c.values for c in counts])).clip(0)
+    names = _vote_of_names(counts, labels)
+    # One weak name is not enough against the numbers.
+    votes = names if abs(names) > 1 else names + vote_of_totals(matrix.sum(0), matrix.sum(1))
+    return None if votes == 0 else ITEMS_IN_ROWS if votes > 0 else SAMPLES_IN_ROWS
+
+
+def _vote_of_names(counts: list[Column], labels: list[Column]) -> int:
+    votes = -vote_of_labels(c.name for c in counts[:200])
+    votes += max((vote_of_labels(c.cells[:200]) for c in labels), key=abs, default=0)
+    return votes + sum({vote_of_heading(c.name) for c in labels})
+
+
+def _way_round(case: Case, counts: list[Column], labels: list[Column]) -> str:
+    if case.layout.items:
+        return ITEMS_IN_ROWS
+    if case.layout.samples:
+        return SAMPLES_IN_ROWS
+    if format := likely_way_round(counts, labels):
+        return format
+    if not any(c.is_whole for c in counts):
+        return ITEMS_IN_ROWS  # either way round, counting will refuse the fractions
+    raise Question(
+        "This table of counts does not show whether its rows or its columns are the items.",
+        WAYS_ROUND,
+    )
+
+
+def _best_label(labels: list[Column], format: str) -> list[Column]:
+    """The column to call the rows by: one that is named for them and tells them apart."""
+    way = 1 if format == ITEMS_IN_ROWS else -1
+    named = [c for c in labels if way * vote_of_heading(c.name) > 0 and not c.repeats]
+    named = [c for c in named if c.name not in words.TAXONOMY]
+    words_first = [c for c in labels if not (c.is_serial and labels[1:] and not c.name)]
+    return (named or words_first)[:1]
+
+
+def _check_repeats(case: Case, label: Column, labels: list[Column], counts: list[Column]) -> None:
+    """Items that come again may be those of a long table, with several kinds of count."""
+    item = next((c for c in labels if c.name in words.TAXA), label)
+    if not (label.repeats and item.repeats):
+        return
+    merge = flags(format=ITEMS_IN_ROWS, items=item.title)
+    keys = [c for c in labels if c is not item and c.name not in words.TAXONOMY and c.repeats]
+    keys = [c for c in keys if c.name in words.SAMPLES or tell_rows_apart([item, c])]
+    if item.repeats < 0.2 or not keys:
+        case.report.warnings.append(
+            f"Some labels come more than once. Each row was taken as an item; {merge} adds them up."
+        )
+        return
+    choices = {
+        flags(
+            items=item.title, samples=keys[0].title, counts=c.title
+        ): f"{excerpt(c.title)} is the count"
+        for c in counts[:3]
+    }
+    raise Question(
+        f"Many rows have the same label in column {excerpt(item.title)}.",
+        choices
+        | {merge: "each column is a sample, and those rows are to be added up"}
+        | {flags(format=ITEMS_IN_ROWS): "each column is a sample, and each row an item of its own"},
+    )
+
+
+def _note_others(case: Case, others: list[Column], counts: list[Column]) -> None:
+    if others:
+        case.report.notes.append(f"Columns not counted: {excerpts([c.title for c in others])}.")
+    unknown = [c for c in others if not (words.is_known(c.name) or c.name in words.NOTES)]
+    # Mostly whole numbers, or some numbers in the midst of the counts, may be damaged counts.
+    damaged = [
+        c.title
+        for c in unknown
+        if c.numbers.size and not (c.is_whole or case.layout.counts or words.is_summary(c.name))
+        if np.mean(c.numbers % 1 == 0) > 0.5 and c.numbers.min() >= 0
+        if c.is_numeric or counts[0].index < c.index < counts[-1].index
+    ]
+    if damaged:
+        case.report.warnings.append(
+            f"Left out {excerpts(damaged)}, for not all cells are whole numbers. If they should "
+            f"be, mend them; {flags(drop=damaged[0])} confirms this reading."
+        )
+
+
+def _absent(counts: list[Column]) -> frozenset[str]:
+    """What stands for 0. A table that writes its zeros has lost a value where it writes nothing."""
+    zeros = sum(np.count_nonzero(c.values == 0) for c in counts)
+    gaps = Counter(cell.strip().casefold() for c in counts for cell in c.cells[np.isnan(c.values)])
+    marks = {"", "nil", "absent", *UNKNOWNS}
+    return DASHES | {mark for mark in marks if gaps[mark] >= min(zeros, max(5, zeros / 10))}
+
+
+def _every_count(case: Case, counts: list[Column], others: list[Column], blanks: bool) -> Columns:
+    """The columns of counts, with those that were not studied, are empty so far, or are dropped.
+
+    Dropped columns are counted before they are left out, since a total may include them.
+    """
+    first, last = counts[0].index, counts[-1].index
+    out, unfilled = (
+        set(indices(others)) | {*(case.layout.items or ()), *(case.layout.samples or ())},
+        [],
+    )
+    for column in set(case.studied).difference(case.columns):
+        name, inside = column.name, first < column.index < last
+        if not column.is_empty:
+            out.update([] if column.is_whole else [column.index])
+        elif not name or (not inside and (words.is_known(name) or name in words.NOTES)):
+            out.add(column.index)
+        elif not inside and (column.index < first or not (blanks or column.distinct)):
+            out.add(column.index)
+            unfilled += [name] * (column.index > last)
+    if unfilled:
+        case.report.warnings.append(f"Skipped empty columns: {excerpts(sorted(unfilled))}.")
+    return tuple(j for j in range(case.table.width) if j not in out)
+
+
+def _largest_block(counts: Columns, others: list[Column]) -> list[int]:
+    """The most columns of counts that no column of text divides."""
+    places = np.searchsorted([c.index for c in others if not c.is_numeric], counts).tolist()
+    blocks = groupby(zip(places, counts, strict=True), key=lambda pair: pair[0])
+    return max(([j for _, j in block] for _, block in blocks), key=len)
+
+
+def _apart(counts: Columns, others: list[Column]) -> Columns:
+    block = _largest_block(counts, others)
+    return tuple(j for j in counts if not block[0] <= j <= block[-1]) if len(block) > 2 else ()

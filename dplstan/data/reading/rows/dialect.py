@@ -1,0 +1,292 @@
+"""How the lines of a text file divide into cells."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+from itertools import takewhile
+
+from ..common import vocabulary
+from ..common.numbers import is_number, says_missing
+
+_COMMENT = re.compile(r"\s*[#%]+ +\D|\s*##|\s*```")
+_UNIQ = re.compile(r" *(\d+)(?: (?=\S)|\t| *$)")
+_THOUSANDS = r"[1-9]\d{0,2}(?:,\d{3})+"
+_MOST = 0.8
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """A way to split lines.
+
+    Attributes
+    ----------
+    separator : str
+        One character. A space stands for any run of spaces and tabs, and "" for no separator.
+    width : int
+        The number of cells in a row.
+    spill : int or None
+        The column of labels, which takes in any surplus separators, as in ``New York 12``.
+    tallied : bool
+        The lines are aligned as ``uniq -c`` aligns them.
+    """
+
+    separator: str = ""
+    width: int = 1
+    spill: int | None = None
+    tallied: bool = False
+
+    def cells(self, line: str) -> list[str]:
+        """Split a line. A quote that does not enclose a cell is an ordinary character."""
+        cells = self.quoted(line) if '"' in line and not self.tallied else None
+        if cells is None or len(cells) < self.width:
+            literal = self.literal(line)
+            if cells is None or len(literal) == self.width:
+                cells = literal
+        if self.separator == "\t" and len(cells) < self.width:
+            parts = line.split()  # files edited by hand have a space for a tab here and there
+            return parts if len(parts) == self.width and all(map(is_number, parts)) else cells
+        return self._gathered(cells) if len(cells) > self.width else cells
+
+    def quoted(self, line: str) -> list[str] | None:
+        """Split a line by the rules of CSV, or return None if it breaks them."""
+        if self.separator == " ":
+            line = line.replace("\t", " ")
+        delimiter = self.separator or "\0"
+        if len(line) > csv.field_size_limit():
+            csv.field_size_limit(len(line))
+        try:
+            rows = csv.reader(
+                [line.strip(" ")], delimiter=delimiter, skipinitialspace=True, strict=True
+            )
+            return next(rows)
+        except csv.Error:
+            return None
+
+    def literal(self, line: str) -> list[str]:
+        """Split a line at every separator."""
+        if self.separator == " ":  # str.split would also split 1 234 at its no-break space
+            return [cell for cell in line.replace("\t", " ").split(" ") if cell] or [""]
+        return line.split(self.separator) if self.separator else [line]
+
+    def _gathered(self, cells: list[str]) -> list[str]:
+        """Bring a long row down to the width, unless the surplus could be part of a number."""
+        if not "".join(cells[self.width :]).strip():
+            return cells[: self.width]
+        if self.spill is None:
+            return cells
+        end = self.spill + len(cells) - self.width + 1
+        label = cells[self.spill : end]
+        beside = [label[0]] * (self.spill > 0) + [label[-1]] * (end < len(cells))
+        numeral = all(map(str.isdecimal, label))
+        if self.separator != " " and not numeral and any(map(is_number, beside)):
+            return cells
+        return [*cells[: self.spill], self.separator.join(label), *cells[end:]]
+
+
+def sample_of(lines: list[str], most: int = 400) -> list[str]:
+    """Lines from all over the head, but not from its top, where titles and headers are."""
+    if len(lines) > 20 * most:  # thin out first: the head may have a million lines
+        lines = lines[: 5 * most] + lines[5 * most :: len(lines) // (10 * most)]
+    lines = [line for line in lines if line.strip(" \t,;") or line in (",", ";")]
+    lines = [line for line in lines if not _COMMENT.match(line)] or lines
+    body = lines[min(-(-len(lines) // 3), 50) :] or lines
+    # Very wide rows are slow to split, and a few of them say enough.
+    most = min(most, 4 + 200_000 * len(body) // (1 + sum(map(len, body))))
+    return body[:: len(body) // most + 1]
+
+
+def find_dialect(lines: list[str], *, expect_table: bool = False) -> Dialect:
+    """Find the separator that makes a table of `lines`; without one they are a single column."""
+    sample = sample_of(lines)
+    if _is_tallied(sample):
+        return Dialect(" ", 2, spill=1, tallied=True)
+    if _is_one_grouped_column(sample):
+        return Dialect()
+    if ragged := _ragged(lines, sample):
+        return ragged
+    separators = _separators(sample)
+    if len(sample) < 3:  # too few to outvote one label that holds a separator
+        filled = [line.replace("\t", "\t ") for line in lines if line.strip() and line[0] != "#"]
+        separators = "".join(
+            s for s in separators if 2 * sum(s in x for x in filled) >= len(filled)
+        )
+    candidates = [found for separator in separators if (found := _candidate(separator, sample))]
+    for dialect, numeric in candidates:
+        if numeric:
+            return dialect
+    for dialect, _ in candidates:
+        if expect_table or _holds_names(dialect, sample, lines):
+            return dialect
+    return Dialect()
+
+
+def numeric_columns(rows: list[list[str]], width: int) -> list[bool]:
+    """For each column, whether at least half of what it holds is numbers."""
+    numbers, words = [0] * width, [0] * width
+    for row in rows:
+        for index, cell in enumerate(row[:width]):
+            if is_number(cell):
+                numbers[index] += 1
+            elif not says_missing(cell):
+                words[index] += 1
+    return [count > 0 and count >= other for count, other in zip(numbers, words, strict=True)]
+
+
+def has_split_thousands(dialect: Dialect, lines: list[str]) -> bool:
+    """Whether every row with surplus spaces has them inside its count, as in ``the 1 234``."""
+    if dialect.separator != " " or dialect.spill is None or dialect.tallied:
+        return False
+    number = r"[1-9]\d{0,2}( \d{3})+"
+    pattern = re.compile(rf"\S+\s+{number}" if dialect.spill == 0 else rf"{number}\s+\S+")
+    long = [line.strip() for line in lines[:2000] if len(dialect.literal(line)) > dialect.width]
+    long = [line for line in long if re.search(r"\d", line) and not vocabulary.is_total(line)]
+    # The first may be a title.
+    return any(map(pattern.fullmatch, long)) and all(map(pattern.fullmatch, long[1:]))
+
+
+def _ragged(lines: list[str], sample: list[str]) -> Dialect | None:
+    """The dialect of a table whose rows leave out their empty last cells.
+
+    Its header shows the width, or with tabs, which no label holds, its longest row.
+    """
+    top = [line for line in lines[:30] if line.strip() and not _COMMENT.match(line)]
+    for separator in "\t;,":
+        splitter = Dialect(separator)
+        if not (top and sample) or not all(separator in line for line in sample[:-3] or sample):
+            continue
+        rows = [splitter.quoted(line) or splitter.literal(line) for line in sample]
+        start = [splitter.quoted(line) or splitter.literal(line) for line in top[:4]]
+        widest, least = max(start, key=len), min(map(len, rows))
+        if least == len(widest) or max(map(len, rows)) > len(widest) or least < 2:
+            return None
+        named = all(cell.strip() and not is_number(cell) for cell in widest[1:])
+        # A title has spaces after its commas.
+        named = named and not any(cell[0] == " " for cell in widest[1:])
+        remark = separator == "\t" and not is_number(widest[-1])
+        if (named or remark) and any(all(is_number(row[j]) for row in rows) for j in range(least)):
+            return Dialect(separator, len(widest))
+    return None
+
+
+def _separators(sample: list[str]) -> str:
+    """The separators to try, those least likely to occur inside a label first."""
+    order = "\t;|,:= " if all(" | " in line for line in sample) else "\t;,:= |"
+    if rare := re.fullmatch(r"\S+([~/^@$#&*!\x01\x1f])\d+", sample[0] if sample else ""):
+        order += rare[1]
+    inside_number = re.compile(rf"(?:^|(?<=[\s|:=]))(?:{_THOUSANDS}|0,\d+)(?=$|[\s|])")
+    if all(re.search(r"[\s|:=]", line.strip()) for line in sample) and not any(
+        "," in inside_number.sub("", line) for line in sample
+    ):
+        return order.replace(",", "")
+    return order
+
+
+def _is_tallied(sample: list[str]) -> bool:
+    matches = [match for line in sample if (match := _UNIQ.match(line))]
+    if len(matches) < max(1, _MOST * len(sample)):
+        return False
+    ends = Counter(match.end(1) for match in matches)
+    aligned = ends.most_common(1)[0][1] >= _MOST * len(matches)
+    padded = any(match[0].startswith("  ") for match in matches)
+    counts = [int(match[1][:20]) for match in matches]
+    # Ranks and the sizes of a spectrum may be aligned in the same way.
+    rising = len(counts) > 1 and counts == sorted(set(counts))
+    two_numbers = all(is_number(match.string.split()[-1]) for match in matches)
+    labelled = any(match.string[match.end() :].strip() for match in matches)
+    return aligned and padded and labelled and not (rising and two_numbers)
+
+
+def _is_one_grouped_column(sample: list[str]) -> bool:
+    """Whether the commas mark thousands, so that ``12,045`` is one number and not two."""
+    cells = [line.strip() for line in sample]
+    if not all(re.fullmatch(rf"{_THOUSANDS}|\d{{1,3}}", cell) for cell in cells):
+        return False
+    return len({cell.count(",") for cell in cells}) > 1 or any(",0" in cell for cell in cells)
+
+
+def _candidate(separator: str, sample: list[str]) -> tuple[Dialect, bool] | None:
+    """The dialect with this separator, and whether it finds numbers; None if it makes no table."""
+    splitter = Dialect(separator)
+    rows = [splitter.quoted(line) or splitter.literal(line) for line in sample]
+    # A remark below a short table must not outvote it.
+    while len(rows) > 1 and len(rows[-1]) != len(rows[0]) and len(sample) - len(rows) < 2:
+        if not vocabulary.is_remark(sample[len(rows) - 1]):
+            break
+        rows.pop()
+    rows = [row for row in rows if any(row)]
+    split = [row for row in rows if len(row) > 1]
+    if not split or len(rows) - len(split) > max(len(rows) > 1, (1 - _MOST) * len(rows)):
+        return None
+    width, agreeing = Counter(map(len, split)).most_common(1)[0]
+    ends = _numeric_ends(split)
+    if separator not in "\t;,| ":
+        return _pairs(separator, split, ends) if split == rows else None
+    numeric = numeric_columns([row for row in split if len(row) == width], width)
+    ragged = agreeing < (len(split) if separator == " " else _MOST * len(split))
+    one_label = 0 < sum(ends) < min(map(len, split)) and sum(numeric) <= sum(ends)
+    if ragged and separator in " ,\t" and one_label and not all(numeric):
+        return Dialect(separator, sum(ends) + 1, spill=ends[0]), True
+    if agreeing < (0.5 if separator == "\t" else _MOST) * len(split) and len(split) - agreeing > 1:
+        return None
+    if len(split) == 1 < len(rows) and (all(numeric) or not any(numeric)):
+        return None
+    dialect = Dialect(separator, width)
+    if not any(numeric):
+        return dialect, False
+    if separator in " ," and _is_sentences(split, numeric):
+        return None
+    return replace(dialect, spill=_label_column(numeric)), True
+
+
+def _pairs(
+    separator: str, rows: list[list[str]], ends: tuple[int, int]
+) -> tuple[Dialect, bool] | None:
+    """A label and a count around a rare separator. In tokens such as chr1:500, labels repeat."""
+    spill = 0 if ends[1] else 1
+    labels = {tuple(row[1:] if spill else row[:-1]) for row in rows}
+    # Numbered sentences, as in "1:1 In the beginning", are not a list.
+    if (ends[1] or (ends[0] and " " not in rows[0][-1].strip())) and len(labels) >= 0.95 * len(
+        rows
+    ):
+        return Dialect(separator, 2, spill=spill), True
+    return None
+
+
+def _numeric_ends(rows: list[list[str]]) -> tuple[int, int]:
+    """How many cells are numbers at the start, and at the end, of nearly every row."""
+    spare = len(rows) // 10
+    leading = sorted(len(list(takewhile(is_number, row))) for row in rows)
+    trailing = sorted(len(list(takewhile(is_number, reversed(row)))) for row in rows)
+    return leading[spare], trailing[spare]
+
+
+def _is_sentences(rows: list[list[str]], numeric: list[bool]) -> bool:
+    """Whether a line or two of prose merely happen to hold a number."""
+    words = sum(word.isalpha() and word.islower() for word in " ".join(rows[0]).split())
+    return len(rows) < 4 and words > max(4, sum(numeric))
+
+
+def _label_column(numeric: list[bool]) -> int | None:
+    labels = [index for index, is_numeric in enumerate(numeric) if not is_numeric]
+    return labels[0] if len(labels) == 1 else None
+
+
+def _holds_names(dialect: Dialect, sample: list[str], lines: list[str]) -> bool:
+    """Whether a table without numbers is a table, and not prose with regular punctuation."""
+    if dialect.separator == "\t":
+        return sum("\t" in line.strip() for line in sample) > len(sample) / 2
+    if not any("".join(dialect.cells(line)[1:]).strip() for line in sample):
+        return False
+    top = dialect.cells(next(line for line in lines if line.strip()))
+    if dialect.separator == " ":
+        binomials = sum(bool(vocabulary.BINOMIAL.match(line)) for line in sample)
+        pairs = dialect.width == 2 and len(sample) > 1 and binomials < len(sample) / 2
+        arrows = dialect.width == 3 and all(re.search(r" (-+>|--) ", line) for line in sample)
+        return pairs or arrows or (len(top) == dialect.width and all(map(vocabulary.is_known, top)))
+    if len(top) == dialect.width and any(map(vocabulary.is_known, top)):
+        return True
+    words = sum(line.count(" ") - line.count(dialect.separator + " ") for line in sample)
+    sentences = sum(line.rstrip().endswith((".", "!", "?")) for line in sample)
+    short = words < dialect.width * len(sample) and sentences <= len(sample) / 2
+    return len(sample) > 1 and short and dialect.separator != "|"

@@ -1,0 +1,294 @@
+"""Where a table starts: the titles and comments above it, and its header."""
+
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+
+from ..common import vocabulary as words
+from ..common.numbers import is_number, rough, says_missing
+from .dialect import numeric_columns
+
+_MARKERS = ("#", "%")
+_LATEST_HEADER = 30
+# What stands in place of a count, and would otherwise pass for the name of its column.
+_DAMAGED_NUMBER = re.compile(
+    r"#(N/A|[A-Z/0]+[!?])|-?[Ii]nf(inity)?|(about|approx\.?|ca?\.|[~<>]) ?[\d.,]+|\d[\d.,]*[+?*]"
+)
+
+
+@dataclass(frozen=True)
+class Heading:
+    """The rows above the data.
+
+    Attributes
+    ----------
+    start : int
+        The index of the first row of data.
+    header : list of str or None
+        A name for each column.
+    skipped : list of str
+        The other rows that hold anything.
+    doubtful : list of str
+        The rows above the data, the header included, that could be data themselves.
+    """
+
+    start: int
+    header: list[str] | None
+    skipped: list[str]
+    doubtful: list[str]
+
+
+def find_heading(
+    rows: list[list[str]], sample: list[list[str]], width: int, wanted: str | None
+) -> Heading:
+    """Divide the first `rows` of a file into remarks, header and data.
+
+    `sample` holds typical rows of data, and `wanted` is a column that the user has named.
+    """
+    rows = [[cell.strip() for cell in row] for row in rows]
+    shape = _Shape(sample, width)
+    filled = [index for index, row in enumerate(rows) if any(row)]
+    start = next((index for index in filled if shape.is_data(rows[index])), len(rows))
+    if _is_title(rows[start : start + 2], shape):
+        start = next((index for index in filled if index > start), start)
+    top = rows[filled[0]] if filled else []
+    named = wanted is not None and wanted.casefold() in map(str.casefold, top)
+    if named and len(top) == width and all(top[1:]) and not any(map(is_number, top)):
+        at: int | None = filled[0]
+    elif any(shape.numeric):
+        at = _header_above_numbers(rows, filled, start, shape)
+    else:
+        at = _header_above_words(rows, filled, start, shape, wanted)
+    if at is not None and at >= start:
+        start = at + 1
+    elif at is not None:
+        # A first row whose count is damaged must be reported, not passed over.
+        start = next((i for i in filled if at < i < start and shape.is_item(rows[i])), start)
+    elif start - 1 in filled and _lacks_only_its_count(rows[start - 1], shape):
+        start -= 1
+    above = {i: " ".join(filter(None, rows[i])) for i in filled if i < start}
+    header = None if at is None else shape.names(rows[at])
+    doubtful = [
+        text
+        for i, text in above.items()
+        if shape.has_counts(rows[i]) and (i != at or not _is_header_of_numbers(rows[i], shape))
+    ]
+    return Heading(start, header, [text for i, text in above.items() if i != at], doubtful)
+
+
+class _Shape:
+    """What the rows of data look like."""
+
+    def __init__(self, sample: list[list[str]], width: int) -> None:
+        self.width = width
+        full = [row for row in sample if len(row) == width]
+        self.sample = full if 2 * len(full) > len(sample) else sample
+        self.numeric = numeric_columns(self.sample, width)
+        self.used = [
+            any(len(row) > index and row[index].strip() for row in self.sample)
+            for index in range(width)
+        ]
+
+    def numbers(self, row: list[str]) -> list[str]:
+        """The cells of `row` in the columns of numbers."""
+        return [cell for cell, numeric in zip(row, self.numeric, strict=False) if numeric]
+
+    def has_counts(self, row: list[str]) -> bool:
+        """Whether a row has a number wherever the data have, and is no comment."""
+        cells = self.numbers(row)
+        whole = 0 < len(cells) == sum(self.numeric) and all(map(is_number, cells))
+        return whole and not row[0].startswith(_MARKERS)
+
+    def is_data(self, row: list[str]) -> bool:
+        if any(row[self.width :]):  # it must be reported as too long, not passed over as a title
+            return self.has_counts(row) and self.width > 1 and " " not in row[-1]
+        if self._is_comment(row):
+            return False
+        if not any(self.numeric):
+            return sum(map(bool, row)) >= min(2, sum(self.used))
+        cells = [cell for cell in self.numbers(row) if cell]
+        if len(cells) <= 2 and any(map(_DAMAGED_NUMBER.fullmatch, cells)):
+            return True
+        if not any(map(is_number, cells)):
+            # A missing count is an error to report, but a row of dashes is only decoration.
+            return (
+                bool(cells)
+                and all(map(says_missing, cells))
+                and any(map(str.isalnum, "".join(row)))
+            )
+        if len(row) < self.width and any(self.numeric[len(row) :]) and len(cells) < 2:
+            return False
+        return 2 * sum(is_number(cell) or says_missing(cell) for cell in cells) >= len(cells)
+
+    def is_item(self, row: list[str]) -> bool:
+        """Whether a row just below the header is more than a rule, a comment or a row of units."""
+        labels = [cell for cell, numeric in zip(row, self.numeric, strict=False) if not numeric]
+        label = next(iter(labels), "") if labels else "".join(filter(is_number, row))
+        return any(map(str.isalnum, label)) and not label.startswith((*_MARKERS, "(", "["))
+
+    def names(self, row: list[str]) -> list[str] | None:
+        """`row` as a name for each column, or None if it cannot be the header."""
+        if row[0] in _MARKERS and len(row) == self.width + 1:
+            row = row[1:]
+        if self._is_shifted(row):
+            row = ["", *row[:-1]]
+        if len(row) == self.width - 1 and (self.used[-1] or not row[-1]):
+            # R writes no name above the row names.
+            unnamed_last = (
+                self.used[-1]
+                and not self.numeric[-1]
+                and not self.numeric[0]
+                and words.is_known(row[0])
+            )
+            row = [*row, ""] if unnamed_last else ["", *row]
+        if len(row) < self.width and not any(self.numeric[len(row) :]):
+            row = row + [""] * (self.width - len(row))
+        if len(row) < self.width:
+            return None
+        expected = self.numbers(row) if any(self.numeric[0 if row[0] else 1 :]) else row
+        named = [cell for cell in expected if any(map(str.isalnum, cell))]
+        if not named or (len(named) == 1 and sum(self.numeric) > 2):
+            return None
+        return [row[0].lstrip("#% ") or row[0], *row[1:]]
+
+    def _is_shifted(self, row: list[str]) -> bool:
+        """Whether a header of R's was filled up at its end, where the gap was at its start."""
+        if len(row) != self.width or sum(self.numeric) < 3 or row[-1] or not all(row[:-1]):
+            return False
+        return self.numeric[-1] and not words.is_known(row[0])
+
+    def _is_comment(self, row: list[str]) -> bool:
+        first = next(filter(None, row), "")
+        if first.startswith("```"):
+            return True
+        if not first.startswith(_MARKERS):
+            return False
+        if self.numeric[0] and sum(self.numeric) > 1:
+            return not _DAMAGED_NUMBER.fullmatch(first)
+        if any(self.numeric):  # "#", "#hashtag" and "# of" are items
+            return " " in first and (":" in first or len(first.split()) > 2)
+        return re.match(r"[#%]+ +\S", first) is not None
+
+
+def _header_above_numbers(
+    rows: list[list[str]], filled: list[int], start: int, shape: _Shape
+) -> int | None:
+    for index in filled[:_LATEST_HEADER]:
+        if (
+            index > start
+            and _is_late_header(rows[index], shape)
+            and rows[index] not in rows[:start]
+        ):
+            return index
+    above = [index for index in filled if index < start][-3:]
+    headers = [index for index in reversed(above) if _can_head(rows[index], shape)]
+    known = [index for index in headers if _is_known_header(rows[index], shape)]
+    if known:
+        return known[0]
+    if start < len(rows) and _is_header_of_numbers(rows[start], shape):
+        return start
+    return headers[0] if headers else None
+
+
+def _can_head(row: list[str], shape: _Shape) -> bool:
+    names = shape.names(row)
+    if names is None or any(row[shape.width + 1 :]) or row[0].startswith("```"):
+        return False
+    if len(row) > shape.width and shape.has_counts(row):
+        return False
+    if sum(map(bool, row)) == 1 and sum(shape.used) > 1 and row[0]:  # more likely a title
+        return len(row) < shape.width and " " not in row[0] and words.is_known(row[0])
+    if row[0] not in _MARKERS or _is_known_header(row, shape):
+        return True
+    # A comment may have as many words as the table has columns.
+    return len(row) == shape.width and not any(re.fullmatch(r"[a-z]+|\d+", cell) for cell in row)
+
+
+def _is_late_header(row: list[str], shape: _Shape) -> bool:
+    """Whether a row is so plainly a header that even ``year,2024`` above it is not data."""
+    names = shape.names(row)
+    if names is None or shape.is_data(row) or not _can_head(row, shape):
+        return False
+    above_numbers = shape.numbers(names)
+    if any(words.count_rank(name) is not None for name in above_numbers):
+        return shape.width > 1 or names[0] in words.COUNTS[1]
+    worded = all(any(map(str.isalpha, name)) and not says_missing(name) for name in above_numbers)
+    return worded and len(above_numbers) > 1 and not words.is_remark(row[0])
+
+
+def _is_known_header(row: list[str], shape: _Shape) -> bool:
+    names = shape.names(row)
+    if names is None:
+        return False
+    if len(names) > shape.width + 1:  # the rows leave out their empty last cells
+        return sum(map(words.is_known, names)) > len(names) / 2
+    return any(words.is_known(name) and not says_missing(name) for name in shape.numbers(names))
+
+
+def _is_header_of_numbers(row: list[str], shape: _Shape) -> bool:
+    """Whether a row that passes for data names the columns, by years or by numbers."""
+    corner, names = row[0], [cell for cell in row[1:] if is_number(cell)]
+    if len(row) == shape.width - 1 and shape.used[-1] and shape.numeric[-1]:
+        return len(set(row)) == len(row) > 1 and is_number(corner)
+    if row == ["", "0"]:  # a pandas Series without a name
+        return True
+    if len(names) < 2 or len(set(names)) < len(names):
+        return False
+    values = [rough(name) for name in names]
+    steps = {after - before for before, after in pairwise(values)}
+    if not corner and shape.used[0]:
+        return all(other[0].strip() for other in shape.sample[:-1])
+    if (
+        corner in words.TAXA
+        or corner in words.SAMPLES
+        or (shape.numeric[0] and corner in words.IDS)
+    ):
+        # These are words too, but then a list of words has few columns of numbers.
+        return len(names) > 3 or min(steps) > 0 or not corner.islower()
+    years = all(1800 <= value <= 2100 for value in values) and min(steps) > 0
+    run = steps == {1} and (len(names) > 3 or words.is_known(corner))
+    return run or (years and (len(names) > 2 or words.is_known(corner)))
+
+
+def _header_above_words(
+    rows: list[list[str]], filled: list[int], start: int, shape: _Shape, wanted: str | None
+) -> int | None:
+    """With no numbers to set it off, a header is known by its names, which do not come again."""
+    nearby = [index for index in filled if index < start][-1:]
+    nearby += [index for index in filled if index >= start][: 1 if shape.width == 1 else 3]
+    for index in nearby:
+        names = shape.names(rows[index])
+        if names is None or len(names) > shape.width:
+            continue
+        if wanted is not None and wanted.casefold() in map(str.casefold, names):
+            return index
+        below = {cell for row in rows[index + 1 :] + shape.sample[1:] for cell in row if cell}
+        if below.intersection(names):
+            continue
+        if shape.width == 1:
+            known = names[0] in words.TAXA or names[0] in words.WORDS
+        else:
+            known = sum(words.is_known(name) for name in names) >= (1 if index <= start else 2)
+        if known and (below or shape.width > 1):
+            return index
+    return None
+
+
+def _is_title(top: list[list[str]], shape: _Shape) -> bool:
+    """Whether a list of single words begins with a phrase, such as ``Word counts 2024``."""
+    if len(top) < 2 or shape.numeric[0] or sum(shape.numeric) > 2 or " " not in top[0][0]:
+        return False
+    if any(" " in row[0].strip() for row in shape.sample):
+        return False
+    if not any(top[1]) or shape.width == 1:
+        return not any(top[1]) or words.is_remark(top[0][0])
+    return shape.width == 2 and re.fullmatch(r"(19|20)\d\d", top[0][-1]) is not None
+
+
+def _lacks_only_its_count(row: list[str], shape: _Shape) -> bool:
+    """Whether the row just above a list without a header is one of its items, not a title."""
+    cells = [cell for cell in row if cell]
+    labels = sum(shape.used) - sum(shape.numeric)
+    if not any(shape.numeric) or len(cells) != labels or row[0].startswith(_MARKERS):
+        return False
+    return labels > 1 or (cells[0].isalpha() and cells[0].islower())

@@ -1,0 +1,67 @@
+"""Running text: recognising it, and dividing it into words."""
+
+import re
+import unicodedata
+
+from ....base.errors import InputError
+from ..common.numbers import is_number
+from ..common.report import Question
+from .dialect import sample_of
+
+_ASCII_LETTERS = "".join(chr(c).lower() if chr(c).isalpha() else " " for c in range(128))
+_STAMP = re.compile(r"\W?([\w/.,-]+[ T:]+){1,4}\d\d:\d\d:\d\d")
+
+
+def is_prose(lines: list[str]) -> bool:
+    """Whether lines that make no table are running text, and not one token or count each."""
+    sample = [line.strip()[:10_000] for line in sample_of(lines)]
+    words = [word for line in sample for word in line.split()]
+    if not words or sum(map(is_number, sample)) >= len(sample) / 2:
+        return False
+    if sum("。" in line[:-1] or "，" in line[1:] for line in sample) > len(sample) / 5:
+        return True
+    length = len(words) / len(sample)
+    if length < 1.3:
+        return False
+    if sum(map(is_number, re.split(r"[\s,;]+", " ".join(sample)))) > len(words) / 2:
+        raise InputError(
+            "The lines hold different numbers of numbers, so they make no table. "
+            "Give one count a line, or the same columns in every line."
+        )
+    filled = [line for line in lines if line.strip()]
+    repeats = 1 - len(set(filled)) / len(filled)
+    punctuated = sum(bool(re.search(r"\w[,;:.!?]($|\s)", line)) for line in sample) / len(sample)
+    if repeats < 0.3 and (length >= 4 or punctuated > 0.3 or len(filled) < 3):
+        return True
+    if length >= 5 and (punctuated > 0.5 or length >= 8):
+        return True
+    if repeats >= 0.3 and length < 4:
+        return False
+    raise Question(
+        "The lines hold a few words each.",
+        {"--format tokens": "each line is one observation", "--format text": "each word is one"},
+    )
+
+
+def tokenize(text: str) -> list[str]:
+    """The runs of Unicode letters in `text`, with the marks that go on them, in lower case."""
+    if text.isascii():
+        return text.translate(_ASCII_LETTERS).split()
+    text = unicodedata.normalize("NFC", text)
+    # Vowel signs are marks to Unicode, so letters alone would cut Hindi words apart.
+    marks = ""
+    for character in set(text):
+        if unicodedata.category(character).startswith("M"):
+            marks += character
+        elif not character.isalpha():
+            text = text.replace(character, " ")
+    if marks:
+        text = re.sub(rf"(?<!\S)[{marks}]+", "", text)
+    text = text.lower()
+    return (unicodedata.normalize("NFC", text) if marks else text).split()
+
+
+def is_log(lines: list[str]) -> bool:
+    """Whether nearly every line begins with the time."""
+    sample = sample_of(lines)
+    return sum(bool(_STAMP.match(line)) for line in sample) > max(2, 0.8 * len(sample))

@@ -1,0 +1,266 @@
+"""A table as a stream of chunks of cells, from text, from rows or from columns."""
+
+import re
+import shlex
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import chain, islice
+from typing import Any
+
+import numpy as np
+
+from ....base.errors import InputError
+from ...validation import is_missing
+from ..common.layout import Layout
+from ..common.report import Report, excerpt, excerpts
+from ..common.vocabulary import key
+from .chunks import CHUNK_CELLS, Chunk, joined, make_chunk, split_text
+from .dialect import Dialect, find_dialect, has_split_thousands, sample_of
+from .heading import Heading, find_heading
+from .quoting import records, strict_dialect
+from .streams import LONGEST_LINE, Text, line_too_long
+
+Row = tuple[int, list[str]]
+# Of a very wide table, this many columns at each side are studied. The rest are counts.
+OUTER = 200
+_TOP_ROWS = 1000
+
+
+@dataclass
+class Table:
+    """Rows of equal width. `head` is there to be studied; `rest` can be read only once.
+
+    Attributes
+    ----------
+    complete : bool
+        Whether `head` is all that there is.
+    remarks : list of str
+        The lines above the header.
+    unit : str
+        What messages call a row.
+    layout : Layout
+        As much as the tool that wrote the table is known to mean.
+    documents : callable
+        Where the samples are numbered from 1 and some may have no row, this gives their number
+        once all rows have been read.
+    """
+
+    header: list[str] | None
+    head: Chunk
+    rest: Iterator[Chunk]
+    complete: bool
+    dialect: Dialect = field(default_factory=Dialect)
+    remarks: list[str] = field(default_factory=list)
+    unit: str = "line"
+    decimal: str | None = None
+    layout: Layout = field(default_factory=Layout)
+    documents: Callable[[], int] | None = None
+
+    @cached_property
+    def keys(self) -> dict[str, int]:
+        """The columns by the `key` of their names, without a prefix such as ``dwc:``."""
+        names = (re.sub(r"^(dwc:|http.*/)", "", name) for name in (self.header or ())[: 5 * OUTER])
+        return {key(name): j for j, name in reversed(list(enumerate(names)))}
+
+    @property
+    def width(self) -> int:
+        return self.head.width
+
+    def chunks(self) -> Iterator[Chunk]:
+        """Yield every row of data."""
+        return chain([self.head], self.rest)
+
+    def rows(self) -> Iterator[Row]:
+        """Yield each row with its number."""
+        for chunk in self.chunks():
+            yield from zip(chunk.lines.tolist(), chunk.cells.tolist(), strict=True)
+
+    def with_chunks(self, chunks: Iterable[Chunk]) -> "Table":
+        """The same table with other rows."""
+        new = table_of_chunks(self.header, chunks)
+        return replace(self, head=new.head, rest=new.rest, complete=new.complete)
+
+    def with_rows(self, rows: Iterable[Row]) -> "Table":
+        """As `with_chunks`, a row at a time."""
+        return self.with_chunks(_chunks_of_rows(iter(rows), self.width))
+
+    def name(self, column: int) -> str:
+        """What to call a column: its name, or else its number from 1."""
+        return (self.header and self.header[column]) or str(column + 1)
+
+    def place(self, line: int, column: int) -> str:
+        """Where a cell is, for a message."""
+        name = self.name(column)
+        where = f", column {name if name.isdecimal() else excerpt(name)}," * (self.width > 1)
+        return f"in {self.unit} {line}{where}"
+
+    def named(self, name: str) -> list[int]:
+        """The columns with this name, or else with this name in another letter case."""
+        for form in (str, str.casefold):
+            wanted = form(name.strip())
+            if found := [j for j, other in enumerate(self.header or ()) if form(other) == wanted]:
+                return found
+        return []
+
+    def find(self, name: str, flag: str = "--column") -> int:
+        """The column with this name, or with this number from 1."""
+        if len(found := self.named(name)) > 1:
+            numbers = " or ".join(str(index + 1) for index in found[:5])
+            raise InputError(f"Several columns are named {name!r}. Use {flag} {numbers}.")
+        if found or (name.isdecimal() and 1 <= int(name) <= self.width):
+            return found[0] if found else int(name) - 1
+        names = excerpts([self.name(index) for index in range(self.width)], 30)
+        raise InputError(f"{flag} {shlex.quote(name)}: no such column. There are {names}.")
+
+
+def dialect_of(text: Text, named: str | None, *, expect_table: bool) -> tuple[Dialect, list[str]]:
+    """How the lines of a text divide, and its first records. `named` is one of its columns."""
+    lines = text.head.split("\n")
+    if max(map(len, lines)) > LONGEST_LINE:
+        raise line_too_long()
+    strict = strict_dialect(text, named)
+    if strict:
+        lines = [record for _, record in records(text.head, strict)[0]]
+    dialect = find_dialect(lines, expect_table=expect_table)
+    if strict and (strict.separator, strict.width) != (dialect.separator, dialect.width):
+        dialect = strict
+    return dialect, lines
+
+
+def table_of_text(text: Text, dialect: Dialect, named: str | None, report: Report) -> Table:
+    """Find the table in a text."""
+    lines, blocks = text.head.split("\n"), text.blocks()
+    if has_split_thousands(dialect, lines):
+        raise InputError(
+            "Spaces seem to separate both the columns and the thousands. "
+            "Save the table with tabs or semicolons between its columns."
+        )
+    found = records(text.head, dialect)[0] if '"' in text.head else None
+    first = dict(islice(found or enumerate(lines), min(_TOP_ROWS, _rows_in_budget(dialect.width))))
+    lines = [record for _, record in found] if found else lines
+    # Excel's hint at the separator would otherwise pass for a header.
+    top = ["" if re.fullmatch(r'"?sep=."?', line) else line for line in first.values()]
+    # A few tokens must all be seen, or one numeral among them makes the others a title.
+    few = dialect.width == 1 and 2 < sum(map(bool, lines[:100])) < 8
+    sample = map(dialect.cells, filter(None, lines[1:]) if few else sample_of(lines))
+    heading = find_heading(list(map(dialect.cells, top)), list(sample), dialect.width, named)
+    if len(heading.header or ()) > dialect.width:
+        dialect = Dialect(dialect.separator, len(heading.header or ()))
+    last = max(first)
+    start = [*first, last + 1 + first[last].count("\n")][heading.start]
+    table = _below(heading, split_text(blocks, dialect, start, report), report)
+    return replace(table, dialect=dialect)
+
+
+def table_of_cells(rows: Iterator[list[str]], named: str | None, report: Report) -> Table:
+    """Find the table in rows that are already divided into cells, as those of a worksheet."""
+    top = list(islice(rows, _TOP_ROWS))
+    width = max(map(len, top), default=0)
+    top = [row + [""] * (width - len(row)) for row in top]
+    filled = [row for row in top if any(row)]
+    if not filled:
+        raise InputError("There are no data.")
+    margin = min(next(i for i, cell in enumerate(row) if cell) for row in filled)
+    sample = [row[margin:] for row in filled[min(-(-len(filled) // 3), 50) :] or filled]
+    heading = find_heading([row[margin:] for row in top], sample, width - margin, named)
+    numbered = islice(enumerate(chain(top, rows), 1), heading.start, None)
+    body = ((number, row[margin:]) for number, row in numbered if any(row))
+    table = _below(heading, _chunks_of_rows(body, width - margin), report)
+    return replace(table, unit="row", decimal=".")
+
+
+def table_of_columns(header: list[str] | None, columns: list[Any]) -> Table:
+    """A table of arrays or lists."""
+    if len(set(map(len, columns))) > 1:
+        raise InputError("The columns have different lengths.")
+    step = _rows_in_budget(len(columns) or 1)
+    starts = range(0, len(columns[0]) if columns else 0, step)
+    return table_of_batches(header, ([x[i : i + step] for x in columns] for i in starts))
+
+
+def table_of_batches(header: list[str] | None, batches: Iterable[list[Any]]) -> Table:
+    """A table whose columns come some rows at a time."""
+
+    def chunks() -> Iterator[Chunk]:
+        line = 1
+        for columns in batches:
+            flat = list(chain.from_iterable(zip(*map(_texts, columns), strict=True)))
+            yield Chunk(flat, len(columns), np.arange(line, line + len(columns[0])))
+            line += len(columns[0])
+
+    return replace(table_of_chunks(header, chunks()), unit="row", decimal=".")
+
+
+def table_of_rows(header: list[str], rows: Iterable[Row], layout: Layout | None = None) -> Table:
+    """A table of numbered rows. Short ones are filled up with empty cells."""
+    table = table_of_chunks(header, _chunks_of_rows(iter(rows), len(header)))
+    return replace(table, layout=layout or Layout(), decimal=".")
+
+
+def table_of_chunks(header: list[str] | None, chunks: Iterable[Chunk]) -> Table:
+    """A table whose head is long enough to be studied, however short the chunks are."""
+    rest, head, rows = filter(len, chunks), [], 0
+    for chunk in rest:
+        if head and rows * chunk.width >= CHUNK_CELLS and rows >= _rows_in_budget(chunk.width):
+            return Table(header, joined(head), chain([chunk], rest), False)
+        head.append(chunk)
+        rows += len(chunk)
+    if not head:
+        raise InputError("There are no data" + (" below the header." if header else "."))
+    return Table(header, joined(head), iter(()), True)
+
+
+def keep_rows(table: Table, column: int, wanted: Callable[[str], bool]) -> Iterator[Chunk]:
+    """The rows whose cell in one column is `wanted`, which is asked once for each value."""
+    verdicts: dict[str, bool] = {}
+    for chunk in table.chunks():
+        cells = chunk.column(column)
+        verdicts |= {x: wanted(x.strip()) for x in dict.fromkeys(cells) if x not in verdicts}
+        yield chunk[np.fromiter(map(verdicts.get, cells), bool, len(cells))]
+
+
+def cell_text(value: Any) -> str:
+    """A value from a worksheet or a DataFrame, as a file would hold it."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return "" if is_missing(value) else str(value)
+
+
+def _texts(values: Any) -> list[str]:
+    if not isinstance(values, np.ndarray):
+        return list(map(cell_text, values))
+    if values.dtype.kind == "b":
+        values = values.astype(np.int8)
+    elif values.dtype.kind == "M":
+        values = np.datetime_as_string(values, "auto")
+    return list(map(str if values.dtype.kind in "iu" else cell_text, values.tolist()))
+
+
+def _chunks_of_rows(rows: Iterator[Row], width: int) -> Iterator[Chunk]:
+    while batch := list(islice(rows, _rows_in_budget(width))):
+        for number, row in batch:
+            if len(row) > width:
+                raise InputError(f"Row {number} has {len(row)} cells, but the table has {width}.")
+        yield make_chunk([row for _, row in batch], [number for number, _ in batch], width)
+
+
+def _rows_in_budget(width: int) -> int:
+    return max(CHUNK_CELLS // width, min(64, 4 * CHUNK_CELLS // width), 4)
+
+
+def _below(heading: Heading, chunks: Iterator[Chunk], report: Report) -> Table:
+    if heading.skipped:
+        report.notes.append(f"Skipped above the data: {excerpts(heading.skipped, 4)}.")
+    if heading.doubtful:
+        report.warnings.append(
+            f"Took {excerpts(heading.doubtful, 4)} as a title or a header, and did not count it. "
+            "If it is data, put the header above it."
+        )
+    table = table_of_chunks(heading.header, chunks)
+    if heading.header and table.width == 1:
+        report.column = heading.header[0]
+        report.notes.append(f"Took {excerpt(heading.header[0])} as the header.")
+    return replace(table, remarks=heading.skipped)

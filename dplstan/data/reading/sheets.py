@@ -1,0 +1,173 @@
+"""Files of several tables, as workbooks and R's are: which of them holds the counts."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple
+
+from ...base.errors import InputError
+from .archives import Binary
+from .common.layout import WIDE
+from .common.options import Options
+from .common.report import Question, Report, excerpt, excerpts, flags
+from .formats import Content
+from .layouts.columns import Column, profile
+from .objects import content_of
+from .rows import stores, workbooks
+from .rows.table import Table, table_of_cells
+from .understanding import head_of, tally_of
+
+
+class Sheet(NamedTuple):
+    """One table of a file: what opens it to be counted, and what gives its cells as they stand."""
+
+    title: str
+    open: Callable[[Options, Report], Content]
+    cells: Callable[[], Iterator[list[str]]]
+    is_hidden: bool = False
+    check: Callable[[Report], None] = lambda report: None
+
+
+def sheets_of(binary: Binary) -> list[Sheet]:
+    if binary.kind == "arrow":
+        return [sheet_of("", stores.arrow_table(binary.file, binary.start))]
+    if binary.kind == "R":
+        return [sheet_of(name, value) for name, value in stores.r_objects(binary.file).items()]
+    if binary.kind == "HDF5":
+        raise InputError(
+            "This HDF5 file is not a BIOM, AnnData or 10x Genomics table, or the --format does not "
+            "apply to it. Load its counts in Python and pass them to dpl.read."
+        )
+
+    def opened(sheet: workbooks.Worksheet, options: Options, report: Report) -> Table:
+        return table_of_cells(sheet.rows(), options.named, report)
+
+    load = workbooks.xlsx_sheets if binary.kind == "xlsx" else workbooks.other_sheets
+    return [
+        Sheet(s.title, partial(opened, s), s.rows, s.is_hidden, s.check) for s in load(binary.file)
+    ]
+
+
+def sheet_of(title: str, value: Any) -> Sheet:
+    """A table or another Python object, as a sheet."""
+
+    def cells() -> Iterator[list[str]]:
+        frame = value.to_frame() if hasattr(value, "to_frame") else value
+        if isinstance(table := content_of(frame, Options(), Report()), Table):
+            yield from [table.header] if table.header else []
+            yield from (row for _, row in table.rows())
+
+    return Sheet(title, partial(content_of, value), cells)
+
+
+def chosen_sheet(sheets: list[Sheet], options: Options, report: Report) -> Content:
+    """Open the sheet that `options` names, or else the one that holds counts."""
+    sheet = None if options.sheet is None else named_sheet(sheets, options.sheet)
+    report.took_sheet = sheet is not None
+    sheet = sheet or _choose([s for s in sheets if not s.is_hidden] or sheets, options)
+    if len(sheets) > 1:
+        others = excerpts([other.title for other in sheets if other is not sheet])
+        report.notes.append(f"Read the sheet {excerpt(sheet.title)}, and not {others}.")
+    sheet.check(report)
+    return sheet.open(options, report)
+
+
+def named_sheet(sheets: list[Sheet], name: str) -> Sheet | None:
+    for form in (str, str.casefold):
+        for sheet in sheets:
+            if form(sheet.title) == form(name):
+                return sheet
+    if name.isdecimal() and 1 <= int(name) <= len(sheets):
+        return sheets[int(name) - 1]
+    if len(sheets) == 1:  # it may name a level or a rank
+        return None
+    titles = excerpts([sheet.title for sheet in sheets], 30)
+    raise InputError(f"{flags(sheet=name)}: no such sheet. There are {titles}.")
+
+
+@dataclass
+class _Trial:
+    """What came of reading the top of a sheet."""
+
+    sheet: Sheet
+    columns: list[Column]
+    header: set[str]
+    format: str = ""
+    error: InputError | None = None
+    is_vector: bool = False
+
+    @property
+    def numeric(self) -> int:
+        return sum(column.is_numeric for column in self.columns)
+
+    @property
+    def has_data(self) -> bool:
+        """Notes have no numbers, or a stray few, and they do not repeat as tokens do."""
+        if self.is_vector:
+            return True
+        if self.format in ("tokens", "edges"):
+            return any(column.repeats > 0 for column in self.columns)
+        return any(column.is_numeric and column.numbers.size > 1 for column in self.columns) or (
+            self.numeric > 2
+        )
+
+    def describes(self, other: "_Trial") -> bool:
+        """Whether this sheet gives attributes of the samples or the items of `other`."""
+        if not (self.columns and other.columns):
+            return False
+        labels = self.columns[0].distinct
+        known = other.columns[0].distinct | other.header
+        mixed = any(not c.is_numeric for c in self.columns[1:])
+        mixed = mixed or not all(c.is_whole for c in self.columns[1:])
+        return (
+            mixed and 2 * self.numeric < other.numeric and len(labels & known) > 0.8 * len(labels)
+        )
+
+
+def _try(sheet: Sheet, options: Options) -> _Trial:
+    trial, report = _Trial(sheet, [], set()), Report(took_sheet=True)
+    try:
+        if isinstance(content := sheet.open(options, report), Table):
+            trial.columns = [column for column in profile(content) if not column.is_empty]
+            trial.header, content = set(content.header or ()), head_of(content)
+        tally = tally_of(content, replace(options, split=False), report)
+        for found in tally.faults.values():
+            raise InputError(next(iter(found.values())).message)
+        trial.is_vector = not trial.columns and len(tally.items) > 2
+    except InputError as error:
+        trial.error = error
+    trial.format = report.format
+    return trial
+
+
+def _choose(sheets: list[Sheet], options: Options) -> Sheet:
+    if not sheets:
+        raise InputError("The workbook has no worksheet.")
+    if len(sheets) == 1:
+        return sheets[0]
+    trials = [_try(sheet, options) for sheet in sheets]
+    found = [t for t in trials if t.has_data] or [t for t in trials if t.columns] or trials[:1]
+    usable = [trial for trial in found if not trial.error]
+    if len(found) == 1:
+        return found[0].sheet
+    if len(usable) == 1 and options.named is not None:
+        return usable[0].sheet
+    for trial in usable:
+        if trial.format in WIDE and all(t is trial or t.describes(trial) for t in found):
+            return trial.sheet
+    choices = {flags(sheet=t.sheet.title): f"it is this one ({t.format})" for t in usable}
+    for trial in found:
+        if isinstance(trial.error, Question):
+            for more, reading in list(trial.error.choices.items())[:4]:
+                if not more.startswith("--sheet"):
+                    choices[f"{flags(sheet=trial.sheet.title)} {more}"] = reading
+    reasons = "".join(
+        f"\n  {excerpt(t.sheet.title)}: {str(t.error).partition(' Say which')[0]}"
+        for t in found[:12]
+        if t.error
+    )
+    if not choices:
+        raise InputError(f"No sheet can be read as counts.{reasons}")
+    raise Question(
+        f"Several sheets could hold the counts.{reasons}" + "\n" * bool(reasons), choices
+    )

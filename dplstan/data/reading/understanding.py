@@ -1,0 +1,84 @@
+"""The one path: a table gets its layout, is counted, and loses its margins."""
+
+import shlex
+from dataclasses import replace
+
+from ...base.errors import InputError
+from . import formats
+from .common.options import Options
+from .common.report import Question, Report
+from .counting.cells import count
+from .counting.margins import trim
+from .counting.tally import Tally
+from .formats import Content
+from .layouts.guess import find_layout
+from .layouts.stated import filtered, statement
+from .rows.table import Table
+
+_MOST_CHOICES = 8
+
+
+def tally_of(content: Content, options: Options, report: Report) -> Tally:
+    """The counts by item and sample, with every row and column accounted for."""
+    if isinstance(content, Table):
+        table = filtered(content, options, report)
+        if table.layout.format is None:
+            known = formats.read_table(table, options, report)
+            table = known if isinstance(known, Table) else table
+        try:
+            content = _counted(table, options, report)
+        except Question as question:
+            raise _tried(question, table, options) from None
+    report.format = report.format or content.layout.format or ""
+    trim(content, options, report)
+    return content
+
+
+def head_of(table: Table) -> Table:
+    """The first rows alone, for a trial."""
+    return replace(table, rest=iter(()))
+
+
+def _counted(table: Table, options: Options, report: Report) -> Tally:
+    layout = find_layout(table, options, report)
+    report.layout = statement(table, layout, options)
+    report.labels = list(map(table.name, layout.items or layout.labels))
+    shown = layout.items if layout.format == "tokens" else layout.counts
+    if shown and len(shown) == 1 and table.width > 1:
+        report.column = table.name(shown[0])
+    return count(table, layout, options, report)
+
+
+def _tried(question: Question, table: Table, options: Options, depth: int = 0) -> InputError:
+    """The question with those of its choices that read the first rows; if none does, why not."""
+    working, errors = {}, []
+    for flags, reading in question.choices.items():
+        chosen = options.with_flags(flags)
+        try:
+            if _works(table, chosen, options):
+                working[flags] = reading
+        except Question as further:
+            if not depth and isinstance(more := _tried(further, table, chosen, 1), Question):
+                taken = set(shlex.split(flags)[::2])
+                for extra, detail in list(more.choices.items())[:3]:
+                    if taken.isdisjoint(shlex.split(extra)[::2]):
+                        working[f"{flags} {extra}"] = f"{reading}, and {detail}"
+        except InputError as error:
+            errors.append(error)
+    if not working:
+        return next(iter(errors), InputError(question.doubt))
+    return Question(question.doubt, dict(list(working.items())[:_MOST_CHOICES]))
+
+
+def _works(table: Table, chosen: Options, before: Options) -> bool:
+    if chosen.format == "text":
+        return table.unit == "line" and not (before.named or before.split)
+    tally = _counted(filtered(head_of(table), chosen, Report()), chosen, Report())
+    try:
+        trim(tally, chosen, Report())
+    except Question:
+        if table.complete:  # otherwise the rest of the table may well settle it
+            raise
+    for found in () if chosen.split else tally.faults.values():
+        raise InputError(next(iter(found.values())).message)
+    return bool(tally.totals.any())
