@@ -133,7 +133,7 @@ def _try(sheet: Sheet, options: Options) -> _Trial:
         tally = tally_of(content, replace(options, split=False), report)
         for found in tally.faults.values():
             raise InputError(next(iter(found.values())).message)
-        trial.is_vector = not trial.columns and len(tally.items) > 2
+        trial.is_vector = not trial.columns and len(tally.items) > 1
     except InputError as error:
         trial.error = error
     trial.format = report.format
