@@ -33,8 +33,8 @@ def describe(fit: Posterior) -> str:
         peak = display.number(counts[peaks[density[peaks].argmax()]], 2)
         if median[0] < 0:
             return (
-                f"Instead, the counts form a hump about {peak} on a log scale, and rarer items "
-                "thin out, as in a lognormal or a finite population."
+                f"Instead, the expected counts form a hump about {peak} on a log scale, and rarer "
+                "items thin out."
             )
         return f"Instead, the counts have a hump about {peak}, beside a mass of rare items."
     inside = np.flatnonzero(counts >= data.min_count)

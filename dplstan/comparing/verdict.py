@@ -4,6 +4,8 @@ It answers in turn: does anything describe the data; a power law or a rival, and
 power law or two. Then it gives the figures that are worth quoting.
 """
 
+import math
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -22,47 +24,49 @@ _LOW_CROSSOVER = 10  # times the least count
 
 
 class Verdict(NamedTuple):
-    sentences: list[str]
-    caveats: list[str]  # about the exponents that the sentences give
-    quoted: Posterior | None  # whose exponents they are; None if nothing fits, or a rival wins
+    """`quoted` is the fit whose σ and τ it gives, if any, and `caveats` are the doubts of them."""
+
+    sentences: Sequence[str]
+    caveats: Sequence[str] = ()
+    quoted: Posterior | None = None
 
 
 def judge(standings: Standings) -> Verdict:
-    winner, laws, rivals = standings.ranked[0], standings.power_laws, standings.rivals
+    ranked, laws, rivals = standings.ranked, standings.power_laws, standings.rivals
+    winner, level = ranked[0], tied(ranked)
     # Of models that tie, the one that fits best speaks for all.
-    closest = min(tied(standings.ranked), key=lambda one: (_misses_badly(one), _misses(one)))
+    closest = min(level, key=lambda one: (_misses_badly(one), _misses(one)))
     fits = not _misses_badly(closest)
-    quotable = fits and bool(laws) and ties(winner, laws[0])
-    contested = bool(rivals) and ties(winner, rivals[0])
+    if fits and len(level) > 1 and _too_few(winner.fit):
+        return Verdict(["The data are too few to test these models, or to tell them apart."])
+    quotable = fits and any(map(is_power_law, level))
+    contested = not all(map(is_power_law, level))
 
-    sentences = [_how_well(closest) if fits else _none_fits(closest, len(standings.ranked))]
-    if len(standings.ranked) == 1:
+    sentences = [_how_well(closest) if fits else _none_fits(closest, len(ranked))]
+    if len(ranked) == 1:
         sentences.append("It is the only usable fit here, so none is compared.")
     elif laws and rivals:
         sentences.append(_which_family(winner, laws, rivals, fits=fits))
+    elif not quotable:
+        sentences.append(f"Among these models, {_leader(ranked)}.")
     if quotable and len(laws) > 1:
         sentences.append(_how_many_laws(laws, rivals, contested=contested))
-    elif len(standings.ranked) > 1 and not (laws and rivals):
-        sentences.append(f"Among these models, {_leader(standings.ranked)}.")
     if not winner.fit.ok:
         sentences.append(f"But the {winner.fit.spec.label} fit failed its diagnostics.")
 
+    if quotable:
+        simplest = [one for one in tied(laws) if not _has_two_laws(one)] or tied(laws)
+        quoted = [one.fit for one in simplest]
+        sentences.append(_estimates(quoted[0], contested=contested))
+        return Verdict(sentences, _doubts(quoted), quoted[0])
     if not is_power_law(winner):
-        sentences.append(in_words(winner.fit))
-    if not quotable:
-        return Verdict(sentences, [], None)
-    level = tied(laws)
-    level = [one for one in level if not _has_two_laws(one)] or level  # if one law is enough
-    sentences.append(_estimates(level[0].fit, contested=contested))
-    return Verdict(sentences, _doubts([one.fit for one in level]), level[0].fit)
+        words = in_words(winner.fit)
+        sentences.append(words if fits else f"As a rough guide only, {words[0].lower()}{words[1:]}")
+    return Verdict(sentences)
 
 
 def _name(one: Assessment) -> str:
     return one.fit.spec.label if is_power_law(one) else f"the {one.fit.spec.label}"
-
-
-def _capital(text: str) -> str:
-    return text[0].upper() + text[1:]
 
 
 def _margin(ahead: Assessment, behind: Assessment) -> str:
@@ -133,15 +137,14 @@ def _which_family(
             f"The data cannot tell a power law from {names}: {_name(law)} and {_name(rival)} are "
             f"within {margin}."
         )
+    still = "" if fits else "still "
     if winner is law:
-        still = "" if fits else "still "
         return f"A power law {still}beats its best rival, {_name(rival)}, by {margin}."
-    level = tied(rivals)
-    beat = "tie, and beat" if len(level) > 1 else "beats"
-    return (
-        f"{_capital(display.listing(map(_name, level)))} {beat} the best power law, {_name(law)}, "
-        f"by {margin}, so do not quote σ or τ."
-    )
+    first, *others = tied(rivals)
+    beats = f"The {first.fit.spec.label} {still}beats"
+    if others:
+        beats = f"The {first.fit.spec.label} and {_name(others[0])} tie, and {still}beat"
+    return f"{beats} the best power law, {_name(law)}, by {margin}, so do not quote σ or τ."
 
 
 def _leader(ranked: list[Assessment]) -> str:
@@ -156,8 +159,6 @@ def _how_many_laws(laws: list[Assessment], rivals: list[Assessment], *, conteste
     if len(single) in (0, len(laws)):
         return f"Among the power laws, {_leader(laws)}."
     if ties(best, single[0]):
-        if _too_few(best.fit):
-            return "Nor can they tell one power law from two."
         opening = "If it is a power law, one" if contested else "One power law"
         return f"{opening} is enough, as a second adds no clear evidence."
     margin = f"{_margin(best, single[0])} in log evidence"
@@ -183,10 +184,12 @@ def _estimates(fit: Posterior, *, contested: bool) -> str:
 def _doubts(level: list[Posterior]) -> list[str]:
     """About the exponents of the first of these fits, which tie."""
     best, notes = level[0], list(level[0].notes)
-    crossover = exponents(best).get("crossover")
-    if crossover and crossover["q50"] < _LOW_CROSSOVER * best.data.min_count:
+    notes[1:] = [note.replace(f"Under {best.spec.label}, t", "T") for note in notes[1:]]
+    crossover = exponents(best).get("crossover", {}).get("q50", math.inf)
+    is_doubted = any("σ" in note for note in notes)  # one reason is enough
+    if crossover < _LOW_CROSSOVER * best.data.min_count and not is_doubted:
         notes.append(
-            f"With the crossover at a count of only {display.number(crossover['q50'], 2)}, σ is "
+            f"With the crossover at a count of only {display.number(crossover, 2)}, σ is "
             "an extrapolation: for how fast the items grow, quote Heaps' exponent."
         )
     sigma = [fit.summary["sigma"] for fit in level]

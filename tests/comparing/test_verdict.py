@@ -74,6 +74,13 @@ def test_one_power_law_is_enough_if_it_ties(scored):
     assert "τ" not in text
 
 
+def test_a_few_items_get_one_sentence_and_no_exponent(scored):
+    standings = scored(gbfry=0, ggp=-1, lognormal=-1)
+    for one in standings.assessed.values():
+        one.fit = replace(one.fit, data=dpl.Spectrum([1, 5], [2, 1]))
+    assert said(standings) == "The data are too few to test these models, or to tell them apart."
+
+
 def test_a_winning_rival_is_described_and_no_exponent_is_quoted(scored):
     verdict = judge(scored(gbfry=-8, ggp=-400, lognormal=0, negative_binomial=-900))
     text = " ".join(verdict.sentences)
