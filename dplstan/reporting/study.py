@@ -13,9 +13,9 @@ from ..base.errors import muted, warn
 from ..base.progress import Progress
 from ..plots import studies as plots
 from ..studies.fitting import fit_study
-from ..studies.result import StudyFit
 from ..studies.groups import wording
 from ..studies.overview import Overview, understood
+from ..studies.result import StudyFit
 from ..studies.study import Study
 from .page import Page
 

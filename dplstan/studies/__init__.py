@@ -1,6 +1,10 @@
 """Many samples, and what is known about them.
 
-`study` holds the samples and their metadata. `sheets` finds the table in a file of metadata, and
-`metadata` matches it to the samples by name. `groups` compares groups of samples, with no model.
-`overview` gathers all that is said of a study, for the command and the page.
+`study` holds the samples and their metadata, and `reading` makes one from files. `sheets` finds the
+table in a file of metadata, and `metadata` matches it to the samples by name. `groups` compares
+groups of samples, with no model.
+
+`fitting` decides which samples share a curve (`model`, whose mode `centring` finds), `parts`
+samples it, and `result` and `to_arviz` hold the answers. `overview` gathers all that the command
+and the page say.
 """

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ..base.errors import InputError
+from ..data.reading import read_sheets
 from .sheets import names_samples, table_in, typed
 
 # Ways in which programs respell a name, and how to undo each. They only explain a mismatch.
@@ -64,7 +65,7 @@ def match(metadata: Any, samples: Sequence[str], absent: Collection[str] = ()) -
     """Give each sample its row of `metadata`. Rows for the `absent` samples are not remarked on."""
     known = {name.strip() for name in (*samples, *absent)}
     is_file = isinstance(metadata, str | os.PathLike)
-    table = _read(metadata, known) if is_file else _as_frame(metadata)
+    table = table_in(read_sheets(metadata), known) if is_file else _as_frame(metadata)
     where = os.path.basename(metadata) if is_file else "the metadata"
     if table.empty:
         raise InputError(f"There is no table in {where}. It needs a row for each sample.")
@@ -97,12 +98,6 @@ def match(metadata: Any, samples: Sequence[str], absent: Collection[str] = ()) -
     rows = (with_types(rows) if is_file else rows).reindex(wanted)
     rows.index = pd.Index(samples, name="sample")
     return Matched(rows, list(table.columns), [doubt.strip() for doubt in doubts])
-
-
-def _read(path: Any, known: Collection[str]) -> pd.DataFrame:
-    from ..data.reading import read_sheets
-
-    return table_in(read_sheets(path), known)
 
 
 def _as_frame(metadata: Any) -> pd.DataFrame:

@@ -52,7 +52,7 @@ def table_in(sheets: Mapping[str, Cells], samples: Collection[str]) -> pd.DataFr
     upright = [[row for row in rows if any(row)] for rows in upright]
     turned = [_turned(rows) for rows in upright]
     found = [(rows, *_best_column(rows, samples)) for rows in upright + turned if rows]
-    if not found:
+    if not any(len(rows) > 1 for rows in upright) and not any(one[2] for one in found):
         return pd.DataFrame()
     # A workbook's sheet of counts names the samples too, so one that has words is preferred.
     most = max(matches for *_, matches in found)

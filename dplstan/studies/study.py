@@ -10,11 +10,12 @@ import scipy
 
 from ..base.errors import InputError, warn
 from ..base.phrasing import phrase
+from ..data.reading import Samples
 from ..data.spectrum import Source, Spectrum, as_spectrum
 from .groups import wording
 from .groups.contrasts import compare_groups
 from .groups.variables import Column, Columns, grouping
-from .metadata import as_text, count, match, some
+from .metadata import as_text, count, match, some, with_types
 
 
 class Study:
@@ -46,7 +47,9 @@ class Study:
     <Study: 2 samples, n=18; metadata: 'group'>
     """
 
-    def __init__(self, samples: Mapping[Any, Any], metadata: Any = None) -> None:
+    def __init__(self, samples: Mapping[Any, Any] | Samples, metadata: Any = None) -> None:
+        found = samples if isinstance(samples, Samples) else None
+        samples = found.spectra if found else samples
         if not isinstance(samples, Mapping) or not samples:
             raise InputError(
                 "Give a dict of one sample or more, by name. For a file or a table, use read_study."
@@ -63,21 +66,20 @@ class Study:
             except InputError as error:
                 raise InputError(f"Sample {name!r}: {error}") from None
         self.metadata = pd.DataFrame(index=pd.Index(list(self.samples), name="sample"))
-        self.source = Source()
-        self.empty: list[str] = []
+        self.source = found.source if found else Source()
+        self.empty = list(found.empty) if found else []
         self.warnings: list[str] = []
         self._matrix: Any = None
         self._items: Sequence[Any] = ()
+        if found and found.matrix is not None:
+            self._matrix, self._items = scipy.sparse.csr_array(found.matrix), found.items
+        if found and found.metadata is not None:
+            self.metadata = with_types(found.metadata).reindex(self.metadata.index)
         if metadata is not None:
-            self._add(metadata)
-
-    def _add(self, metadata: Any) -> None:
-        """Add columns to the metadata, in place of any with the same titles."""
-        table, titles, doubts = match(metadata, list(self.samples), self.empty)
-        self.metadata = table.join(self.metadata.drop(columns=table.columns, errors="ignore"))
-        self.metadata.attrs = {"titles": titles}
-        self.warnings += doubts
-        for doubt in doubts:
+            table, titles, self.warnings = match(metadata, list(self.samples), self.empty)
+            self.metadata = table.join(self.metadata.drop(columns=table.columns, errors="ignore"))
+            self.metadata.attrs = {"titles": titles}
+        for doubt in self.warnings:
             warn(doubt)
 
     @cached_property

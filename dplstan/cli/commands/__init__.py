@@ -4,7 +4,18 @@ import click
 
 import dplstan as dpl
 
-from . import compare, describe, diversity, export, fit, installation, predict, report, simulate
+from . import (
+    compare,
+    describe,
+    diversity,
+    export,
+    fit,
+    installation,
+    predict,
+    report,
+    simulate,
+    study,
+)
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -24,6 +35,7 @@ for command in (
     fit.fit,
     predict.predict,
     diversity.diversity,
+    study.study,
     simulate.simulate,
     export.export,
     installation.doctor,

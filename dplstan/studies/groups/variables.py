@@ -65,7 +65,9 @@ class Variable:
 
 
 def each(columns: Columns | None) -> list[Column]:
-    return [columns] if isinstance(columns, str | int) else [] if columns is None else list(columns)
+    if isinstance(columns, Iterable) and not isinstance(columns, str):
+        return list(columns)
+    return [] if columns is None else [columns]
 
 
 def grouping(metadata: pd.DataFrame, group: Columns, kind: str = "") -> Variable:

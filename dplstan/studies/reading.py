@@ -1,0 +1,94 @@
+"""A study from a table of counts and a table of metadata."""
+
+import os
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..base import files
+from ..base.errors import InputError, muted, warn
+from ..data.reading import Samples, read_samples
+from ..data.reading.common.options import Options
+from .groups.variables import variable
+from .metadata import count, some
+from .study import Study
+
+Conditions = tuple[tuple[str, str], ...]
+
+
+def read_study(data: Any, metadata: Any = None, **options: Any) -> Study:
+    """Read many samples, and match their metadata to them by name.
+
+    Parameters
+    ----------
+    data : path, list of paths or DataFrame
+        A table of samples, wide or long; or a folder or a list of files with a sample each.
+    metadata : path, DataFrame or dict, optional
+        A row for each sample, which the index or a column names. Its columns join those that the
+        counts' own file has, such as the table of an .h5ad.
+    **options
+        As for `read`. ``where`` may also name columns of the metadata, to choose samples.
+
+    Raises
+    ------
+    InputError
+        If no name matches, or one comes twice. Names that one side lacks only give a warning.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> counts = pd.DataFrame({"species": ["oak", "elm"], "plot1": [3, 1], "plot2": [0, 5]})
+    >>> read_study(counts, {"plot1": "wet", "plot2": "wet"}).pooled("group")
+    {'wet': <Spectrum of 'wet': n=9, k=2, largest=6>}
+    """
+    skip = [files.expand(metadata)] if isinstance(metadata, str | os.PathLike) else []
+    conditions: Conditions = ()
+    with muted():
+        try:
+            found = read_samples(data, skip=skip, **options)
+        except InputError as error:  # the columns of `where` may be those of the metadata
+            conditions, refusal = Options().updated(where=options.pop("where", None)).where, error
+            if not conditions:
+                raise
+            try:
+                found = read_samples(data, skip=skip, **options)
+            except InputError:
+                raise refusal from None
+    if found.repeated:
+        raise InputError(
+            f"More than one sample is named {some(found.repeated)}; the names are "
+            f"{some(found.spectra)}. Give each a name of its own, or add them up."
+        )
+    for doubt in found.source.warnings:
+        warn(doubt)
+    study = Study(found, metadata)
+    if conditions and study.metadata.columns.empty:
+        raise refusal
+    return _chosen(study, found, conditions) if conditions else study
+
+
+def _chosen(study: Study, found: Samples, conditions: Conditions) -> Study:
+    """The samples that have, in each column, one of the values that are given for it."""
+    kept = np.ones(len(study.samples), bool)
+    for column in dict(conditions):
+        one = variable(study.metadata, column, "levels")
+        wanted = [value for name, value in conditions if name == column]
+        if unknown := [value for value in wanted if value not in one.levels]:
+            raise InputError(
+                f"No sample has {some(unknown)} as its {one.name}. It has {some(one.levels, 20)}."
+            )
+        kept &= study.metadata.index.isin(one.values.index[one.values.isin(wanted)])
+    if not kept.any():
+        raise InputError("No sample meets all the conditions of --where.")
+    asked = ", ".join(map("=".join, conditions))
+    note = f"Kept {kept.sum():,} of {count(kept.size, 'sample')}, by {asked}."
+    part = replace(
+        found,
+        spectra={name: study.samples[name] for name in study.metadata.index[kept]},
+        matrix=None if found.matrix is None else found.matrix.tocsr()[kept],
+        source=replace(found.source, notes=(*found.source.notes, note)),
+    )
+    chosen = Study(part)
+    chosen.metadata, chosen.warnings = study.metadata[kept], study.warnings
+    return chosen

@@ -1,0 +1,158 @@
+import json
+import warnings
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from support import SHARED, needs_shared
+
+import dplstan as dpl
+
+COUNTS = "species,007,B2,c.3,D4\noak,5,0,2,1\nelm,1,1,0,7\nash,0,3,1,1\nyew,2,1,1,0\n"
+NAMES = ["007", "B2", "c.3", "D4"]
+GROUPS = dict(zip(NAMES, ["wet", "wet", "dry", "None"], strict=True))
+ROWS = "D4,None\n007,wet\nc.3,dry\nB2,wet\n"
+PAIRS = SHARED / "data" / "pairs"
+
+pytestmark = pytest.mark.filterwarnings("error::dplstan.DplstanWarning")
+
+
+@pytest.fixture
+def read(tmp_path):
+    (tmp_path / "counts.csv").write_text(COUNTS)
+
+    def call(metadata=None, **options):
+        if isinstance(metadata, str):
+            (tmp_path / "sheet.txt").write_text(metadata)
+            metadata = tmp_path / "sheet.txt"
+        return dpl.read_study(tmp_path / "counts.csv", metadata, **options)
+
+    return call
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        f"sample,group\n{ROWS}",
+        f",group\n{ROWS}",
+        f"group\n{ROWS}".replace(",", "\t"),  # R's write.table
+        ROWS.replace(",", "\t"),  # a design file with no titles
+        f"#SampleID,group\n#a remark, with a comma\n#q2:types,categorical\n{ROWS}".replace(
+            ",", "\t"
+        ),
+        f"Plots of 2024,\n,\nplot,group\n{ROWS}\n,\n",
+        f"# exported on Monday\nid , group\n{ROWS}".replace(",", " ; "),
+        "row,group,tube\n1,None,D4\n2,wet,007\n3,dry,c.3\n4,wet,B2\n",
+        "sample,D4,007,c.3,B2\ngroup,None,wet,dry,wet\n",
+    ],
+)
+def test_the_table_is_found_however_the_sheet_is_laid_out(read, sheet):
+    assert read(sheet).metadata["group"].to_dict() == GROUPS
+
+
+def test_the_metadata_may_be_another_sheet_of_the_workbook(tmp_path):
+    book = openpyxl.Workbook()
+    for line in COUNTS.split():
+        first, *rest = line.split(",")
+        book.active.append([first, *(rest if first == "species" else map(int, rest))])
+    sheet = book.create_sheet("plots")
+    for row in [("plot", "group"), *GROUPS.items()]:
+        sheet.append(row)
+    book.save(path := tmp_path / "survey.xlsx")
+    assert dpl.read_study(path, path).metadata["group"].to_dict() == GROUPS
+
+
+def test_columns_are_numbers_only_if_nothing_is_lost(read):
+    rows = ["id;tag;pH;region;dose", "#q2:types;;;;categorical"]
+    rows += ["007;01;6,5;NA;1", "B2;02;NA;EU;2", "c.3;10;7;;3", "D4;11;7,25;EU;4"]
+    table = read("\n".join(rows)).metadata
+    assert table["tag"].tolist() == ["01", "02", "10", "11"]
+    assert table["dose"].tolist() == ["1", "2", "3", "4"]
+    np.testing.assert_array_equal(table["pH"], [6.5, np.nan, 7, 7.25])
+    assert table["region"].fillna("missing").tolist() == ["NA", "EU", "missing", "EU"]
+
+
+def test_a_frame_is_matched_by_its_index_or_a_column_and_never_by_position():
+    samples = {"1": [3, 1], "2": [2, 2], "3": [1, 1]}
+    frame = pd.DataFrame({"plot": [3.0, 1.0, 2.0], "g": list("cab")})
+    for metadata in (frame, frame.set_index("plot"), frame.set_axis([1, 2, 3])):
+        assert dpl.Study(samples, metadata).metadata["g"].tolist() == list("abc")
+    with pytest.raises(dpl.InputError, match="No sample's name"):
+        dpl.Study(samples, frame[["g"]])
+
+
+def test_names_that_one_side_lacks_are_listed(read):
+    with pytest.warns(dpl.DplstanWarning) as caught:
+        study = read("sample,group\n7,wet\nB2,wet\nc.3,dry\nD4,dry\nblank,dry\n")
+    lacking, extra = (str(w.message) for w in caught)
+    assert "'007' and '7' differ only by leading zeros" in lacking
+    assert extra.endswith("2 rows of sheet.txt: '7', 'blank'.")
+    assert study.metadata["group"].isna().tolist() == [True, False, False, False]
+
+
+@pytest.mark.parametrize(
+    ("sheet", "message"),
+    [
+        ("sample,group\nw,a\nx,b\n", "The counts name '007', 'B2'.*sheet.txt names 'w', 'x'"),
+        ("sample,group\nc-3,a\nD-4,b\n", "'D4' and 'D-4' differ only in punctuation"),
+        (f"sample,group\n{ROWS}B2,dry\n", "'B2' has more than one row"),
+        ("sample,group\n", "no table"),
+    ],
+)
+def test_a_sheet_that_cannot_be_matched_is_refused(read, sheet, message):
+    with pytest.raises(dpl.InputError, match=message):
+        read(sheet)
+
+
+def test_pooling_adds_up_the_same_items(read):
+    study = read(GROUPS)
+    assert study.counts.sparse.to_dense().loc["B2", "ash"] == 3
+    assert study.pooled("group")["wet"] == dpl.Spectrum.from_counts([5, 2, 3, 3])
+    with pytest.raises(dpl.InputError, match="which item is which"):
+        dpl.Study(study.samples, GROUPS).pooled("group")
+
+
+def test_samples_can_be_chosen_by_their_metadata(read):
+    study = read(GROUPS, where={"group": "wet"})
+    assert list(study.samples) == list(study.counts.index) == ["007", "B2"]
+    with pytest.raises(dpl.InputError, match="'dry', 'None', 'wet'"):
+        read(GROUPS, where={"group": "damp"})
+
+
+def test_a_long_table_brings_its_own_metadata():
+    rows = [("p1", "wet", "oak", 3), ("p1", "wet", "elm", 1), ("p2", "dry", "oak", 2)]
+    table = pd.DataFrame(rows, columns=["sample", "soil", "species", "count"])
+    study = dpl.read_study(table, {"p1": "a", "p2": "b"})
+    assert study.metadata.to_dict("list") == {"group": ["a", "b"], "soil": ["wet", "dry"]}
+
+
+def test_a_study_survives_json(read):
+    levels = pd.Categorical(list("baab"), list("ba"))
+    study = read(pd.DataFrame({"g": levels, "x": [1.5, np.nan, 2, 3]}, NAMES))
+    plain = json.loads(json.dumps(study.to_plain(), allow_nan=False))
+    again = dpl.Study.from_plain(study.samples, plain)
+    pd.testing.assert_frame_equal(again.metadata, study.metadata)
+    assert (again.pooled("g"), again.source) == (study.pooled("g"), study.source)
+
+
+def index(path):
+    return pd.read_csv(path, keep_default_na=False).to_dict("records") if path.is_file() else []
+
+
+@needs_shared
+@pytest.mark.parametrize("pair", index(PAIRS / "expected.csv"), ids=lambda pair: pair["folder"])
+def test_what_tools_write_gives_its_figures_by_group(pair):
+    folder, column = PAIRS / pair["folder"], pair["group_column"]
+    metadata = folder / pair["metadata_file"] if pair["metadata_file"] else None
+    with warnings.catch_warnings(action="ignore"):
+        options = json.loads(pair["keywords"])
+        study = dpl.read_study(folder / pair["counts_file"], metadata, **options)
+    pooled = study.pooled(column)
+    found = {
+        "group_sizes": study.metadata[column].value_counts().to_dict(),
+        "group_n": {level: data.n for level, data in pooled.items()},
+        "group_k": {level: data.k for level, data in pooled.items()},
+    }
+    for name, figures in found.items():
+        assert ";".join(f"{k}={v}" for k, v in sorted(figures.items())) == pair[name]
