@@ -42,5 +42,6 @@ from .reporting import report as report
 from .sampling.engines import doctor as doctor
 from .sampling.programs import stan_path as stan_path
 from .studies.fitting import fit_study as fit_study
+from .studies.reading import read_study as read_study
 from .studies.result import StudyFit as StudyFit
 from .studies.study import Study as Study
