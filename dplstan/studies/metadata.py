@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..base.errors import InputError
 from ..data.reading import read_sheets
-from .sheets import names_samples, table_in, typed
+from .sheets import names_samples, table_in, tidy, typed
 
 # Ways in which programs respell a name, and how to undo each. They only explain a mismatch.
 _RESPELLINGS = {
@@ -35,7 +35,7 @@ def as_text(value: Any) -> str:
     if pd.isna(value) is True:
         return ""
     whole = isinstance(value, float) and value.is_integer()
-    return str(int(value) if whole else value).strip()
+    return tidy(str(int(value) if whole else value))
 
 
 def some(names: Iterable[Any], most: int = 6) -> str:
@@ -63,7 +63,7 @@ def with_types(table: pd.DataFrame) -> pd.DataFrame:
 
 def match(metadata: Any, samples: Sequence[str], absent: Collection[str] = ()) -> Matched:
     """Give each sample its row of `metadata`. Rows for the `absent` samples are not remarked on."""
-    known = {name.strip() for name in (*samples, *absent)}
+    known = set(map(tidy, (*samples, *absent)))
     is_file = isinstance(metadata, str | os.PathLike)
     table = table_in(read_sheets(metadata), known) if is_file else _as_frame(metadata)
     where = os.path.basename(metadata) if is_file else "the metadata"
@@ -76,7 +76,7 @@ def match(metadata: Any, samples: Sequence[str], absent: Collection[str] = ()) -
             f"Give each sample one row. The counts name {some(samples, 4)}; {where} names "
             f"{some(filter(None, names), 4)}."
         )
-    wanted, listed = [name.strip() for name in samples], set(names)
+    wanted, listed = list(map(tidy, samples)), set(names)
     lacking = [name for name in wanted if name not in listed]
     extra = [name for name in dict.fromkeys(names) if name and name not in known]
     hint = _why_unmatched(lacking, extra)

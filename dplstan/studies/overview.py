@@ -10,6 +10,7 @@ from ..base import display
 from ..base.errors import InputError, muted, whole_number
 from ..base.progress import Progress
 from ..data.common_size import common_size, diversity_at, size_of
+from . import filtering
 from .groups import wording
 from .groups.contrasts import MEASURES, Contrast, compare_groups
 from .groups.design import Unreplicated
@@ -41,7 +42,9 @@ class Overview:
         self.fit: StudyFit | None = None
         self.group: Variable | None = grouping(study.metadata, group) if each(group) else None
         self.contrast: Contrast | None = None
+        self.filtered = filtering.seems_filtered(study.samples.values())
         self.warnings = [*study.source.warnings, *study.warnings]
+        self.warnings += [filtering.WARNING] * self.filtered
         self.unit = "unit" if any(data.units for data in study.samples.values()) else "observation"
         self.estimates: dict[str, Row] = {}
         self.forecasts: dict[str, list[Row]] = {}
@@ -145,7 +148,7 @@ class Overview:
 
     def sample_rows(self, brief: bool = False) -> list[dict[str, str]]:
         """The table of samples, as it is printed. A `brief` one fits a terminal."""
-        shown = []
+        shown, decimals = [], 1 + all(row["coverage_q50"] > 0.99 for row in self.fitted().values())
         for row in self.records():
             cells = {"sample": row["sample"]}
             cells |= {"group": as_text(row["group"]) or "-"} if self.group else {}
@@ -154,7 +157,7 @@ class Overview:
                 title = f"{wording.TITLES[measure]} at {self.size:,}"
                 cells[title] = display.number(row[f"rarefied_{measure}"], 3)
             if self.fit and not row["error"]:
-                cells["coverage"] = _as_percent(row, brief)
+                cells["coverage"] = _as_percent(row, decimals, brief)
                 cells["entropy"] = display.band_in(row, "entropy")
                 for ahead in self.forecasts.get(row["sample"], [])[-1 if brief else 0 :]:
                     cells[f"items at {ahead['times']:g}× effort"] = display.band_in(ahead, "k")
@@ -202,7 +205,7 @@ class Overview:
                 + f" Left out as smaller: {some(self.left_out)}."
                 * bool(self.left_out)
             )
-        return said + ([self._completeness()] if self.fitted() else [])
+        return said + ([self._completeness()] if self.fitted() and not self.filtered else [])
 
     def _completeness(self) -> str:
         coverage = np.array([row["coverage_q50"] for row in self.fitted().values()])
@@ -256,8 +259,7 @@ def _percent(share: float) -> str:
     )
 
 
-def _as_percent(row: Row, brief: bool) -> str:
+def _as_percent(row: Row, decimals: int, brief: bool) -> str:
     median, low, high = (100 * row[f"coverage_{q}"] for q in ("q50", "q2.5", "q97.5"))
-    decimals = 1 + (median > 99.9)
     band = "" if brief else f" ({low:.{decimals}f} to {high:.{decimals}f})"
     return f"{median:.{decimals}f}%{band}"

@@ -62,7 +62,10 @@ def read_study(data: Any, metadata: Any = None, **options: Any) -> Study:
         )
     for doubt in found.source.warnings:
         warn(doubt)
-    study = Study(found, metadata)
+    # Like the empty samples, those that were dropped may have rows in the metadata unremarked.
+    dropped = Options().updated(drop=options.get("drop")).drop
+    study = Study(replace(found, empty=[*found.empty, *dropped]), metadata)
+    study.empty = found.empty
     if conditions and study.metadata.columns.empty:
         raise refusal
     return _chosen(study, found, conditions) if conditions else study

@@ -1,6 +1,7 @@
 """From the cells of a file to a table with a row a sample. The samples' names show where it is."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Iterable, Mapping
 from itertools import zip_longest
 
@@ -13,10 +14,15 @@ _NUMBER = re.compile(r"[+-]?((0|[1-9]\d{0,14})(\.\d*)?|\.\d+)(e[+-]\d+)?", re.I)
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,(\d{1,2}|\d{4,})")
 # What R, spreadsheets and the sequence archives write for a missing value.
 MISSING = re.compile(
-    r"|na|n/a|#n/a|nan|<na>|null|nd|n\.d\.|-+|\.|\?|unknown|missing(:.*)?"
+    r"|na|n/a|#[a-z/0]+[!?]|#n/a|nan|<na>|null|nd|n\.d\.|-+|\.|\?|unknown|missing(:.*)?"
     r"|not (applicable|available|collected|provided|determined)",
     re.I,
 )
+
+
+def tidy(cell: str) -> str:
+    """Without spaces at its ends, and with each accent in one form: macOS's files have another."""
+    return unicodedata.normalize("NFC", cell.strip())
 
 
 def names_samples(title: object) -> bool:
@@ -34,7 +40,7 @@ def typed(cells: Iterable[str], declared: str = "") -> pd.Series:
 
     `declared` is QIIME 2's type of the column: a "categorical" one stays text.
     """
-    texts = [cell.strip() for cell in cells]
+    texts = list(map(tidy, cells))
     given = {text for text in texts if not MISSING.fullmatch(text)}
     mark = "," if any(map(_DECIMAL_COMMA.fullmatch, given)) and "." not in "".join(given) else "."
     numbers = {text: text.replace(mark, ".") for text in given}
@@ -48,7 +54,7 @@ def table_in(sheets: Mapping[str, Cells], samples: Collection[str]) -> pd.DataFr
 
     ``attrs["types"]`` holds the types that the file declares for its columns.
     """
-    upright = [[[cell.strip() for cell in row] for row in rows] for rows in sheets.values()]
+    upright = [[list(map(tidy, row)) for row in rows] for rows in sheets.values()]
     upright = [[row for row in rows if any(row)] for rows in upright]
     turned = [_turned(rows) for rows in upright]
     found = [(rows, *_best_column(rows, samples)) for rows in upright + turned if rows]

@@ -107,6 +107,14 @@ def test_without_a_group_the_samples_are_put_side_by_side(study):
     assert "name their column with --group: 'soil'" in said
 
 
+def test_denoised_samples_get_one_warning(study, folder):
+    counts = pd.read_csv(folder / "counts.csv", index_col=0)
+    counts.where(counts > 1, 0).to_csv(folder / "denoised.csv")
+    for name, expected in [("denoised", 1), ("counts", 0)]:
+        doubts = study(f"{name}.csv --no-fit --json")["warnings"]
+        assert sum("DADA2" in doubt for doubt in doubts) == expected
+
+
 def test_a_few_groups_without_replicates_are_described_but_not_compared(study):
     found = study("counts.csv --metadata sheet.csv --where soil=_湿 --group tube --no-fit --json")
     assert (found["contrasts"], found["groups"]) == ([], dict.fromkeys("defg", 1))

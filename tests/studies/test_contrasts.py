@@ -107,7 +107,7 @@ def test_samples_that_share_a_cage_can_be_averaged():
     means = LOGS.reshape(4, 2).mean(axis=1)
     test = stats.ttest_ind(means[2:], means[:2], equal_var=False)
     assert study.contrast("g", average="cage")["p"][0] == pytest.approx(test.pvalue)
-    assert "add average='cage'" in study.contrast("g").attrs["notes"][0]
+    assert "add average='cage'" in study.contrast("g").attrs["notes"][-1]
 
 
 def test_the_base_is_the_first_level_unless_another_is_named():
@@ -154,6 +154,7 @@ def test_what_is_left_out_is_named_with_its_reason():
         ({"g": list("abcdefgh")}, {}, "different level for every sample"),
         ({"g": [*"1234567", "<8"]}, {}, "'g:number', and mend or empty the cells with '<8'"),
         ({"g": list("aaaaaaab")}, {}, "Only one sample has the level 'b'"),
+        ({"g": ["a", "", "", "", "b", "", "", ""]}, {}, "for want of a value: 's1', 's2'"),
         ({"g": ["a"] * 8}, {}, "only one group"),
         ({"G1": TWO}, {}, "no column 'g'. The columns are 'G1'"),
         ({"g": TWO, "run": list("xxxxyyyy")}, {"adjust": "run"}, "confounded with 'run'"),
@@ -173,11 +174,15 @@ def test_a_design_that_cannot_answer_says_why(columns, options, message):
 
 @pytest.mark.parametrize(
     ("levels", "message"),
-    [(["NA"] * 4 + ["EU"] * 4, "'NA' was taken as a level"), (list("aaAAbbbb"), "kept apart")],
+    [
+        (["NA"] * 4 + ["EU"] * 4, "'NA' was taken as a level"),
+        (["Sèche", "seche.", "b", "b"] * 2, "kept apart"),
+        (["<1", "2", "3", "4", "5"] * 2, "mostly numbers, but holds '<1'"),
+    ],
 )
 def test_doubtful_levels_are_warned_of(levels, message):
     with pytest.warns(dpl.DplstanWarning, match=message):
-        study_of(RICHNESS, g=levels).contrast("g")
+        study_of(range(20, 20 + len(levels)), g=levels).contrast("g")
 
 
 def test_measures_at_their_ceiling_are_warned_of():

@@ -82,6 +82,10 @@ def test_a_frame_is_matched_by_its_index_or_a_column_and_never_by_position():
         dpl.Study(samples, frame[["g"]])
 
 
+def test_accents_match_in_either_form():
+    assert dpl.Study({"e\u0301t": [2, 1]}, {"\u00e9t ": "a"}).metadata["group"].tolist() == ["a"]
+
+
 def test_names_that_one_side_lacks_are_listed(read):
     with pytest.warns(dpl.DplstanWarning) as caught:
         study = read("sample,group\n7,wet\nB2,wet\nc.3,dry\nD4,dry\nblank,dry\n")
@@ -118,6 +122,13 @@ def test_samples_can_be_chosen_by_their_metadata(read):
     assert list(study.samples) == list(study.counts.index) == ["007", "B2"]
     with pytest.raises(dpl.InputError, match="'dry', 'None', 'wet'"):
         read(GROUPS, where={"group": "damp"})
+
+
+def test_a_dropped_sample_is_not_missed_and_a_repeated_one_is_refused(read, tmp_path):
+    assert list(read(GROUPS, drop="B2").samples) == ["007", "c.3", "D4"]
+    (tmp_path / "counts.csv").write_text(COUNTS.replace("D4", "B2"))
+    with pytest.raises(dpl.InputError, match="More than one sample is named 'B2'"):
+        read(GROUPS)
 
 
 def test_a_long_table_brings_its_own_metadata():

@@ -109,6 +109,8 @@ def _check_groups(design: Design) -> None:
     if len(words) < len(group.levels) / 2:
         remedy = f"To take it as a quantity, write '{group.name}:number'"
         remedy += f", and mend or empty the cells with {some(words)}." if words else "."
+    if design.left_out:
+        remedy += f" Not counted, for want of a value: {some(design.left_out)}."
     if len(group.levels) == samples:
         raise Unreplicated(
             f"{group.name!r} has a different level for every sample ({some(group.levels, 4)}), so "

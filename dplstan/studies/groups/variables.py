@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -11,14 +12,14 @@ import pandas as pd
 
 from ...base.errors import InputError
 from ..metadata import as_text, some
-from ..sheets import MISSING
+from ..sheets import MISSING, is_number
 
 Column = str | int
 Columns = Column | Iterable[Column]
 # Titles of what several samples may share, and which is often numbered.
 SHARED_UNIT = re.compile(
     r"(host[\W_]?)?(subject|patient|participant|individual|donor|animal|mouse|cage|litter|family|"
-    r"pair|block|plot|site|station|transect|tank|batch|run|lane|plate)([\W_]?(id|no|nr|number))?",
+    r"pair|block|plot|site|station|location|transect|farm|tank|batch|run|lane|plate)([\W_]?(id|no|nr|number))?",
     re.I,
 )
 _CODES = re.compile(r"group|treatment|condition|class|cluster|type|rep(licate)?|(.*[\W_])?id", re.I)
@@ -49,7 +50,11 @@ class Variable:
         """About levels that may not be what was meant."""
         spellings = defaultdict(list)
         for level in self.levels:
-            spellings[" ".join(level.casefold().replace("_", " ").split())].append(level)
+            # Case, accents, spaces and a stop go. The signs of CD4+ and -1.5 stay.
+            letters = unicodedata.normalize("NFKD", level.casefold())
+            spellings[re.sub(r"[\u0300-\u036f\s_]|\.$|(?<=[a-z])-(?=[a-z])", "", letters)].append(
+                level
+            )
         found = [
             f"{self.name!r} has the levels {some(alike)}, which were kept apart. If they are one, "
             "spell them alike."
@@ -60,6 +65,12 @@ class Variable:
             found.append(
                 f"In {self.name!r}, {some(unsure)} was taken as a level like any other. If it "
                 "means that the value is missing, leave those cells empty."
+            )
+        words = [level for level in self.levels if not is_number(level)]
+        if words and len(self.levels) > 3 * len(words) + 1:
+            found.append(
+                f"{self.name!r} is mostly numbers, but holds {some(words)}, so it was taken as "
+                "levels. If it is a quantity, mend those cells or leave them empty."
             )
         return found
 

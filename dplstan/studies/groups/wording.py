@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ...base import display
-from ..metadata import as_text, count
+from ..metadata import as_text, count, some
 from .contrasts import MEASURES, Contrast
 from .variables import SHARED_UNIT
 
@@ -184,6 +184,8 @@ def notes(contrast: Contrast, metadata: pd.DataFrame) -> list[str]:
             said.append(
                 f"{one.name} was taken as {taken}; write '{one.name}:{other}' if it is not."
             )
+    if pairs := [level for level, size in design.replicates().items() if size == 2]:
+        said.append(f"With only two replicates of {some(pairs)}, few differences could be shown.")
     if contrast.pairs > 1:
         said.append(
             f"Each p allows for the {contrast.pairs} comparisons of its measure, and each interval "
