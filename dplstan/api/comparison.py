@@ -76,6 +76,7 @@ class Comparison(Forecaster):
         with Assessor(seed, replicates, processors()) as assessor:
             for one in every.values():
                 assessor.add(posterior_of(one))
+            assessor.last_added([one.model for one in fits])
             assessed = assessor.results(progress)
         self._fill(every, Standings(assessed, {}, tuple(one.model for one in rivals)), seed)
 
@@ -274,6 +275,7 @@ def comparing(
                 unfitted[name] = f"it could not be fitted. {explain(error)}"
         if not fits.keys() & set(members):
             raise EngineError(f"No model could be fitted: {unfitted[members[0]]}")
+        assessor.last_added(members)
         yield finish
 
 
@@ -303,7 +305,7 @@ def compare(
         fitted unless `models` is given.
     replicates
         How many replicates each model's KS divergence averages over; 0 leaves it out. By default
-        100, or 25 for a model that is over 10 in log evidence behind one before it.
+        100, or 25 for a model that is over 10 in log evidence behind the best.
     seed, min_count, likelihood, progress, **options
         As for `fit`, but that `psi` is "grid" by default. The augmented likelihood is used by the
         models that have one.

@@ -7,7 +7,7 @@ and warns of nothing, and each result has its own seed, so it changes only the t
 
 import importlib
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from contextvars import copy_context
@@ -21,12 +21,12 @@ from ..base.errors import explain, whole_number
 from ..base.progress import Progress, stage
 from ..sampling.posterior import Posterior
 from .checks import Check, check
-from .evidence import Evidence, bridge_sample, chains_agree
-from .replicates import PosteriorPredictive, draw_replicates
+from .evidence import Evidence, bridge_sample, rank
+from .replicates import PosteriorPredictive, draw_replicates, joined
 
 REPLICATES = 100
 _FEW_REPLICATES = 25  # for a model that is out of the running, whose KS need not be precise
-_OUT_OF_THE_RUNNING = 10  # in log evidence
+_OUT_OF_THE_RUNNING = 10  # in log evidence behind the best
 
 
 @dataclass(eq=False)
@@ -44,16 +44,21 @@ class Assessment:
 
 
 class Assessor(AbstractContextManager["Assessor"]):
-    """Takes fits as they come. With one core it does nothing until `results` is called."""
+    """Takes fits as they come. With one core it does nothing until `results` is called.
+
+    Unless a number of replicates is asked for, each fit gets a few, and those that turn out to be
+    in the running get the rest at the end.
+    """
 
     def __init__(self, seed: int, replicates: int | None, cores: int) -> None:
-        if replicates is not None:
-            replicates = whole_number("replicates", replicates, least=0)
-        self._seed, self._replicates, self._cores = seed, replicates, cores
+        self._tops_up = replicates is None
+        first = _FEW_REPLICATES if replicates is None else replicates
+        self._replicates = whole_number("replicates", first, least=0)
+        self._rng, self._cores = partial(seeds.for_answer, seed, None), cores
         self._thread = ThreadPoolExecutor(1) if cores > 1 else None
         self._stopped = threading.Event()
-        self._waiting: list[Callable[[], Assessment]] = []
-        self._most_evidence = -np.inf
+        self._waiting: list[Callable[[], None]] = []
+        self._found: dict[str, Assessment] = {}
 
     def __exit__(self, *_: object) -> None:
         self._stopped.set()
@@ -67,41 +72,49 @@ class Assessor(AbstractContextManager["Assessor"]):
                 self._thread.submit(importlib.import_module, name)
 
     def add(self, fit: Posterior) -> None:
-        task = partial(copy_context().run, self._assess, fit)
-        self._waiting.append(self._thread.submit(task).result if self._thread else task)
+        self._found[fit.model] = Assessment(fit)
+        self._queue(self._assess, self._found[fit.model])
+
+    def last_added(self, members: Collection[str]) -> None:
+        """There are no more fits. The best of `members` decides which are in the running."""
+        if self._tops_up:
+            for found in self._found.values():
+                self._queue(partial(self._top_up, members), found)
 
     def results(self, progress: Progress) -> dict[str, Assessment]:
-        done = []
         with stage("Checking the fits", len(self._waiting), progress) as advance:
-            for result in self._waiting:
-                done.append(result())
+            for wait in self._waiting:
+                wait()
                 if advance:
                     advance(1)
-        return {one.fit.model: one for one in done}
+        return self._found
 
-    def _assess(self, fit: Posterior) -> Assessment:
-        found, rng = Assessment(fit), partial(seeds.for_answer, self._seed, None)
-        try:
-            found.evidence = bridge_sample(fit, rng("evidence"))
-            self._go_on()
-            found.check = check(fit, rng("check"))
-            if count := self._replicates_for(found):
-                found.replicates = draw_replicates(
-                    fit, count, rng("replicates"), self._go_on, self._cores
-                )
-        except Exception as error:  # whatever it is, the other models' results must survive
-            found.error = f"its checks failed. {explain(error)}"
-        return found
+    def _queue(self, step: Callable[[Assessment], None], found: Assessment) -> None:
+        def guarded() -> None:
+            try:
+                step(found)
+            except Exception as error:  # whatever it is, the other models' results must survive
+                found.error = f"its checks failed. {explain(error)}"
 
-    def _replicates_for(self, found: Assessment) -> int:
-        """Only the fits before this one count, so the winner always gets the full number."""
-        if self._replicates is not None:
-            return self._replicates
-        log_evidence = found.evidence.log_evidence
-        if chains_agree(found.fit):
-            self._most_evidence = np.fmax(self._most_evidence, log_evidence)
-        is_out = log_evidence < self._most_evidence - _OUT_OF_THE_RUNNING
-        return _FEW_REPLICATES if is_out else REPLICATES
+        task = partial(copy_context().run, guarded)
+        self._waiting.append(self._thread.submit(task).result if self._thread else task)
+
+    def _assess(self, found: Assessment) -> None:
+        found.evidence = bridge_sample(found.fit, self._rng("evidence"))
+        self._go_on()
+        found.check = check(found.fit, self._rng("check"))
+        if self._replicates:
+            found.replicates = self._replicate(found.fit, self._replicates, "replicates")
+
+    def _top_up(self, members: Collection[str], found: Assessment) -> None:
+        fitted = (one for name, one in self._found.items() if name in members)
+        best = self._found[rank({one.fit: one.evidence.log_evidence for one in fitted})[0].model]
+        if found.replicates and not best.lead_over(found) > _OUT_OF_THE_RUNNING:
+            more = self._replicate(found.fit, REPLICATES - _FEW_REPLICATES, "more replicates")
+            found.replicates = joined(found.replicates, more)
+
+    def _replicate(self, fit: Posterior, count: int, purpose: str) -> PosteriorPredictive:
+        return draw_replicates(fit, count, self._rng(purpose), self._go_on, self._cores)
 
     def _go_on(self, _steps: int = 0) -> None:
         if self._stopped.is_set():

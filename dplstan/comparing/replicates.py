@@ -1,7 +1,7 @@
 """The paper's posterior predictive check: fresh replicates, and their KS divergence."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -79,6 +79,11 @@ class PosteriorPredictive:
         return (
             f"<{len(self.spectra)} replicates of {self.model}: KS {self.ks:.3g} ± {self.ks_se:.2g}>"
         )
+
+
+def joined(one: PosteriorPredictive, other: PosteriorPredictive) -> PosteriorPredictive:
+    ks_values = np.append(one.ks_values, other.ks_values)
+    return replace(one, spectra=one.spectra + other.spectra, ks_values=ks_values)
 
 
 def _one(fit: Posterior, draws: Draws, row: int, rng: np.random.Generator) -> Spectrum:

@@ -8,6 +8,7 @@ from typing import Any
 
 import matplotlib
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
@@ -27,25 +28,33 @@ def _power_of_ten(value: float, _place: int) -> str:
     return "10" + str(round(math.log10(value))).translate(_SUPERSCRIPTS)
 
 
-def single(
-    plot: Callable[..., Any], source: Any, size: tuple[float, float], **options: Any
-) -> Figure:
-    figure = Figure(figsize=size)
+def _figure(width: float, height: float, left: float = 0.8) -> Figure:
+    figure = Figure(figsize=(width, height))
     # Fixed margins, in inches: working them out would double the time to draw.
-    width, height = size
-    figure.subplots_adjust(0.8 / width, 0.55 / height, 1 - 0.12 / width, 1 - 0.32 / height)
-    ax = plot(source, ax=figure.subplots(), **options)
+    figure.subplots_adjust(left / width, 0.55 / height, 1 - 0.12 / width, 1 - 0.32 / height)
+    return figure
+
+
+def _plain_ticks(ax: Axes) -> None:
     for axis, (low, high) in [(ax.xaxis, ax.get_xlim()), (ax.yaxis, ax.get_ylim())]:
         if axis.get_scale() == "log" and high > 100 * low:
             axis.set_minor_locator(NullLocator())
             axis.set_major_formatter(_power_of_ten)
+
+
+def single(
+    plot: Callable[..., Any], source: Any, size: tuple[float, float], **options: Any
+) -> Figure:
+    figure = _figure(*size)
+    _plain_ticks(plot(source, ax=figure.subplots(), **options))
     return figure
 
 
 def _trace(fit: Fit) -> Figure:
-    figure = Figure(figsize=(7, 1.3 * len(fit.draws) + 0.4), layout="constrained")
+    figure = _figure(7, 1.3 * len(fit.draws) + 0.7, left=1.0)
     for ax in plots.trace(fit, ax=figure.subplots(len(fit.draws), sharex=True, squeeze=False)).flat:
         ax.label_outer()
+        _plain_ticks(ax)
     return figure
 
 

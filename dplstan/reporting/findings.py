@@ -107,6 +107,16 @@ def _add_forecast(found: Findings, ahead: Fit | Comparison | None, request: Requ
         found.tables |= {} if tested is None else {"backtest": tested}
 
 
+def _add_diversity(found: Findings) -> None:
+    if flexible := found.flexible:
+        with muted() as found.diversity_doubts:
+            found.diversity = found.attempt("diversity", lambda: diversity_of(flexible))
+        for message in found.diversity_doubts:
+            warn(message)
+    if found.diversity:
+        found.tables["diversity"] = pd.DataFrame([found.diversity]).drop(columns="curves")
+
+
 def _from_data(data: Spectrum, request: Request) -> Findings:
     options, found = request.options, Findings(data)
     models = options.get("models") or ()
@@ -118,6 +128,7 @@ def _from_data(data: Spectrum, request: Request) -> Findings:
     if not paper and (models or data.units):
         found.flexible = fit(data, FLEXIBLE.name, **own)
         _add_forecast(found, found.flexible, request)
+        _add_diversity(found)
         return found
 
     theirs = bool(models) and paper == models  # the forecast, so they must allow its assumption
@@ -129,6 +140,7 @@ def _from_data(data: Spectrum, request: Request) -> Findings:
             found.flexible = found.attempt("flexible fit", lambda: fit(data, FLEXIBLE.name, **own))
             if not theirs:
                 _add_forecast(found, found.flexible, request)
+            _add_diversity(found)
         found.comparison = finish()
     for message in later:
         warn(message)
@@ -157,6 +169,7 @@ def _from_fits(source: Fit | Comparison, request: Request) -> Findings:
             "flexible fit", lambda: fit(found.data, FLEXIBLE.name, seed=seed, progress=progress)
         )
     _add_forecast(found, found.flexible, request)
+    _add_diversity(found)
     return found
 
 
@@ -188,11 +201,4 @@ def gather(source: Any, request: Request) -> Findings:
             true_total(data, request.total)
         found = _from_data(data, request)
     _add_fit_tables(found)
-    if flexible := found.flexible:
-        with muted() as found.diversity_doubts:
-            found.diversity = found.attempt("diversity", lambda: diversity_of(flexible))
-        for message in found.diversity_doubts:
-            warn(message)
-    if found.diversity:
-        found.tables["diversity"] = pd.DataFrame([found.diversity]).drop(columns="curves")
     return found

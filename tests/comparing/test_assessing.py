@@ -1,6 +1,7 @@
 """The checks run beside the sampler, which must change nothing but the time."""
 
 import threading
+from dataclasses import replace
 
 import pytest
 
@@ -9,28 +10,29 @@ from dplstan.api import comparison
 from dplstan.api.result import posterior_of
 from dplstan.comparing import assessing, replicates
 from dplstan.comparing.assessing import Assessor
+from dplstan.comparing.evidence import Evidence
 
 
 @pytest.mark.slow
 def test_results_do_not_depend_on_the_cores(small):
-    one, two = (
-        dpl.compare(small, ["ggp"], rivals=True, seed=1, replicates=3, draws=200, cores=cores)
-        for cores in (1, 2)
-    )
+    one, two = (dpl.compare(small, ["ggp"], rivals=True, seed=1, cores=cores) for cores in (1, 2))
     assert repr(one.to_dict()) == repr(two.to_dict())
 
 
-def test_only_a_model_far_behind_an_earlier_one_gets_fewer_replicates(small_fit, monkeypatch):
-    values = iter([-50, 0, -9, -11])
-    monkeypatch.setattr(assessing, "bridge_sample", lambda *_: assessing.Evidence(next(values), 0))
+@pytest.mark.parametrize(("asked", "counts"), [(None, [25, 100, 100, 100]), (3, [3, 3, 3, 3])])
+def test_only_a_model_far_behind_the_best_gets_fewer_replicates(
+    small_fit, monkeypatch, asked, counts
+):
+    evidence = {"stable": -11, "ggp": 0, "gbfry": -9, "lognormal": 50}
+    monkeypatch.setattr(assessing, "bridge_sample", lambda fit, _: Evidence(evidence[fit.model], 0))
     monkeypatch.setattr(assessing, "check", lambda *_: None)
-    counts = []
-    monkeypatch.setattr(assessing, "draw_replicates", lambda _, count, *rest: counts.append(count))
-    with Assessor(1, None, cores=2) as assessor:
-        for _ in range(4):
-            assessor.add(posterior_of(small_fit))
-        assessor.results(progress=False)
-    assert counts == [100, 100, 100, 25]
+    monkeypatch.setattr(replicates, "_one", lambda fit, *_: fit.data)
+    with Assessor(1, asked, cores=2) as assessor:
+        for name in evidence:
+            assessor.add(replace(posterior_of(small_fit), model=name))
+        assessor.last_added(["stable", "ggp", "gbfry"])
+        found = assessor.results(progress=False).values()
+    assert [len(one.replicates.ks_values) for one in found] == counts
 
 
 def test_an_interrupt_stops_the_replicates_and_leaves_no_thread(small, small_fit, monkeypatch):
