@@ -196,11 +196,11 @@ class Comparison(Forecaster):
 
 
 def standings_of(comparison: Comparison) -> Standings:
-    return comparison._standings
+    return comparison._standings  # noqa: SLF001
 
 
 def verdict_of(comparison: Comparison) -> Verdict:
-    return comparison._verdict
+    return comparison._verdict  # noqa: SLF001
 
 
 def contenders(comparison: Comparison) -> list[Fit]:
@@ -257,7 +257,7 @@ def comparing(
         standings = Standings(assessor.results(progress), unfitted, tuple(beside))
         for message in standings.doubts:
             warn(message)
-        return Comparison._of(fits, standings, number)
+        return Comparison._of(fits, standings, number)  # noqa: SLF001
 
     # An augmented run warns of its length, and an import in another thread could swallow that.
     with Assessor(number, replicates, cores if likelihood == "marginal" else 1) as assessor:

@@ -44,7 +44,7 @@ def judge(standings: Standings) -> Verdict:
 
     sentences = [_how_well(closest) if fits else _none_fits(closest, len(ranked))]
     if len(ranked) == 1:
-        sentences.append("It is the only usable fit here, so none is compared.")
+        sentences.append("There is no other usable fit to compare.")
     elif laws and rivals:
         sentences.append(_which_family(winner, laws, rivals, fits=fits))
     elif not quotable:
@@ -59,9 +59,11 @@ def judge(standings: Standings) -> Verdict:
         quoted = [one.fit for one in simplest]
         sentences.append(_estimates(quoted[0], contested=contested))
         return Verdict(sentences, _doubts(quoted), quoted[0])
-    if not is_power_law(winner):
+    if fits:  # rivals that tie may differ widely about the total, so each has its say
+        sentences += [in_words(one.fit) for one in level]
+    elif not is_power_law(winner):
         words = in_words(winner.fit)
-        sentences.append(words if fits else f"As a rough guide only, {words[0].lower()}{words[1:]}")
+        sentences.append(f"As a rough guide only, {words[0].lower()}{words[1:]}")
     return Verdict(sentences)
 
 
@@ -139,12 +141,14 @@ def _which_family(
         )
     still = "" if fits else "still "
     if winner is law:
-        return f"A power law {still}beats its best rival, {_name(rival)}, by {margin}."
+        beaten = f"its best rival, {_name(rival)}," if rivals[1:] else _name(rival)
+        return f"A power law {still}beats {beaten} by {margin}."
     first, *others = tied(rivals)
     beats = f"The {first.fit.spec.label} {still}beats"
     if others:
         beats = f"The {first.fit.spec.label} and {_name(others[0])} tie, and {still}beat"
-    return f"{beats} the best power law, {_name(law)}, by {margin}, so do not quote σ or τ."
+    beaten = f"the best power law, {_name(law)}," if laws[1:] else f"{_name(law)}, a power law,"
+    return f"{beats} {beaten} by {margin}, so do not quote σ or τ."
 
 
 def _leader(ranked: list[Assessment]) -> str:

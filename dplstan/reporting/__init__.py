@@ -14,7 +14,7 @@ from ..base.progress import Progress
 from ..comparing.assessing import REPLICATES
 from ..comparing.exponents import worth_printing
 from ..models.catalogue import ALL_MODELS, FLEXIBLE
-from .findings import Findings, Request, gather
+from .findings import Findings, Request, gather, pooling_note
 from .page import Page
 
 if TYPE_CHECKING:
@@ -92,6 +92,7 @@ def _facts(found: Findings) -> dict[str, Any]:
     return {
         "found": found,
         "data": found.data,
+        "pooling_note": pooling_note(found.data),
         "comparison": comparison,
         "standings": standings,
         "verdict": verdict,

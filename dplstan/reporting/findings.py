@@ -27,6 +27,16 @@ _SAMPLER = ("engine", "chains", "draws", "warmup", "adapt_delta", "cores", "retr
 _DRAWING = ("matplotlib.figure", "matplotlib.backends.backend_svg")
 
 
+def pooling_note(data: Spectrum) -> str | None:
+    """A table of samples is pooled here, which may not be what its owner wants."""
+    if not data.source.samples:
+        return None
+    return (
+        f"These {data.source.samples:,} samples were pooled. To see each one, and to compare "
+        "groups of them, use dplstan study."
+    )
+
+
 @dataclass
 class Findings:
     """`comparison` is None for incidence data, and `flexible` if that fit failed."""

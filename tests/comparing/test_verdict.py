@@ -62,7 +62,7 @@ def test_a_books_verdict_answers_in_order_with_the_margin_over_the_best_rival(
 
 def test_the_margin_over_one_power_law_is_given_where_it_is_the_narrower(scored):
     text = said(scored(gbfry=0, ggp=-12, lognormal=-40))
-    assert "the lognormal, by 40 in" in text
+    assert "A power law beats the lognormal by 40 in" in text
     assert "Two power laws beat one by 12 in" in text
     assert "Two power laws beat one by 467" in said(scored(gbfry=0, ggp=-467))
 
@@ -158,8 +158,9 @@ def test_a_finite_library_is_no_power_law_though_most_items_are_singletons():
 @pytest.mark.slow
 def test_the_rivals_tie_for_trees_and_the_priors_part_stays_in_the_notes():
     result = compare(spectrum("bci_trees"), rivals=True)
-    assert "tie, and beat the best power law" in result.verdict
-    assert len(result.verdict.split()) < 80
+    assert "tie, and beat GGP" in result.verdict
+    assert result.verdict.count("Under the") == 2
+    assert result.verdict.count(". ") == 3
     assert "prior holds σ above zero" in result.notes[0]
     assert "zipf_rare" not in worth_printing(posterior_of(result.best))
 
@@ -171,4 +172,4 @@ def test_the_negative_binomial_wins_on_messages_and_stays_beside_the_table():
     result = compare(data, rivals=True)
     assert (result.winner, result.best.model) == ("negative_binomial", "ggp")
     assert result.weights == {"ggp": 1}
-    assert "The negative binomial beats the best power law" in result.verdict
+    assert "The negative binomial beats GGP" in result.verdict

@@ -13,7 +13,9 @@ NAME = "<img src=x onerror=alert(1)> $a_b$ & " + "long" * 30
 @pytest.fixture(scope="module")
 def folder(small, tmp_path_factory):
     folder = tmp_path_factory.mktemp("report")
-    data = dpl.Spectrum(small.sizes, small.clusters, source=Source(NAME, notes=("<b>note</b>",)))
+    data = dpl.Spectrum(
+        small.sizes, small.clusters, source=Source(NAME, notes=("<b>note</b>",), samples=3)
+    )
     saved = {"figures": folder, "tables": folder, "figure_format": "pdf"}
     dpl.report(data, folder / "report.html", seed=1, replicates=10, **saved)
     return folder
@@ -26,7 +28,14 @@ def test_the_page_has_its_parts_in_order_and_needs_no_network(folder):
         "What was read", "The exponents", "Which model?", "Does it fit?",
         "What will more data bring?", "Diversity", "Diagnostics", "Methods",
     ]  # fmt: skip
-    for phrase in ("Backtest", "Chao1", "same pool", "The seed is 1", f"dplstan {dpl.__version__}"):
+    for phrase in (
+        "Backtest",
+        "Chao1",
+        "same pool",
+        "3 samples were pooled",
+        "The seed is 1",
+        f"dplstan {dpl.__version__}",
+    ):
         assert phrase in page
     assert not re.search(r"<script|<link|(src|href)=\"(?!data:)", page)
 

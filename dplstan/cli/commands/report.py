@@ -35,6 +35,7 @@ def report(
     It may also be CmdStan's CSV files, with the data.json that they were run on.
     """
     from ...base.seeds import as_integer
+    from ...reporting.findings import pooling_note
 
     page = {
         name: given.pop(name)
@@ -48,10 +49,12 @@ def report(
         rest = {"seed": rest.get("seed")}
     elif len(data) > 1:
         raise InputError(
-            "A report is of one data set. For many, use fit, compare, predict or diversity."
+            "A report is of one data set. For many, use study, compare, fit, predict or diversity."
         )
     else:
         source = reading.read(data[0], stated, quiet)
+        if not quiet and (note := pooling_note(source)):
+            click.echo(note, err=True)
         if "seed" not in rest:
             rest["seed"] = as_integer(None)
             arguments = [*arguments, "--seed", str(rest["seed"])]
