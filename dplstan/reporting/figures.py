@@ -23,7 +23,7 @@ from .findings import Findings
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def _power_of_ten(value: float, _place: int) -> str:
+def _power_of_ten(value: float, _place: float) -> str:
     """A tick's label as plain text. Typeset as maths, the labels take half the time to draw."""
     return "10" + str(round(math.log10(value))).translate(_SUPERSCRIPTS)
 

@@ -142,7 +142,8 @@ def _from_data(data: Spectrum, request: Request) -> Findings:
         return found
 
     theirs = bool(models) and paper == models  # the forecast, so they must allow its assumption
-    rest = options | shared | {"models": paper or None, "replicates": request.replicates}
+    rest = options | shared
+    rest |= {"models": paper or None, "replicates": request.replicates}
     rest["more"] = options.get("more") if theirs else None
     more.choose(data, options.get("more"))
     with comparing(data, preload=_DRAWING, **rest) as finish:

@@ -61,6 +61,7 @@ def report(
         rest |= {"models": models} if models else {}
     command = shlex.join(["dplstan", *arguments])
     result = dpl.report(source, path, command=command, progress=not quiet, **page, **rest)
+    assert isinstance(result, dpl.Comparison | dpl.Fit)  # a study has its own command
     document = {"report": path} | result.to_dict()
     text = in_words(result) if isinstance(result, dpl.Comparison) else [repr(result)]
     output.emit(as_json, document, *text, f"Wrote {path}")
