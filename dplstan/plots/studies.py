@@ -118,7 +118,8 @@ def samples_by_group(found: Overview) -> Figure:
     )
     means = found.means()
     for ax, measure in zip(panels, MEASURES, strict=True):
-        points, measured = {}, values[measure].to_dict()
+        points: dict[str, tuple[float, float]] = {}
+        measured = values[measure].to_dict()
         for row, (level, names) in enumerate(members.items()):
             # Multiples of the golden ratio spread the points evenly, with no random numbers.
             offsets = (0.5 + 0.618034 * np.arange(len(names))) % 1 - 0.5
@@ -170,7 +171,10 @@ def depth(found: Overview) -> Figure:
     names = sorted(
         set(found.curves) & set(sizes), key=lambda name: (sizes[name], name), reverse=True
     )
-    look = {"colors": list(map(looks.colour, names)), "rasterized": looks.rasterized}
+    look: dict[str, Any] = {
+        "colors": list(map(looks.colour, names)),
+        "rasterized": looks.rasterized,
+    }
     curves = [found.curves[name] for name in names]
     lines = [(np.column_stack([c["effort"], c["growth"][1]]), c["observed"]) for c in curves]
     seen, ahead = [line[: at + 1] for line, at in lines], [line[at:] for line, at in lines]
@@ -183,8 +187,9 @@ def depth(found: Overview) -> Figure:
     if small := [name for name in sizes if name in found.left_out]:
         where = [sizes[name] for name in small], [coverage[name] for name in small]
         right.scatter(*where, s=3.5 * looks.area, facecolors="none", edgecolors="0.2", lw=0.7)
-    for ax in (left, right) if found.size else ():
-        ax.axvline(found.size, **style.MARK)
+    if found.size:
+        left.axvline(found.size, **style.MARK)
+        right.axvline(found.size, **style.MARK)
     _scale(right, "x", list(sizes.values()))
     # Only straight axes show whether a curve levels off. A few very deep samples may run off them.
     reach = min(2.05 * max(sizes.values()), 3 * float(np.quantile(list(sizes.values()), 0.85)))

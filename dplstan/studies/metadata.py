@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..base.errors import InputError
 from ..data.reading import read_sheets
+from ..data.reading.common.report import excerpts
 from .sheets import names_samples, table_in, tidy, typed
 
 # Ways in which programs respell a name, and how to undo each. They only explain a mismatch.
@@ -40,9 +41,7 @@ def as_text(value: Any) -> str:
 
 def some(names: Iterable[Any], most: int = 6) -> str:
     """The first few names, in quotes."""
-    names = [str(name) for name in names]
-    shown = ", ".join(repr(name if len(name) <= 60 else f"{name[:57]}...") for name in names[:most])
-    return shown + (f" and {len(names) - most:,} more" if len(names) > most else "")
+    return excerpts(list(map(str, names)), most)
 
 
 def count(number: int, noun: str) -> str:

@@ -13,7 +13,7 @@ from ..data.common_size import common_size, diversity_at, size_of
 from . import filtering
 from .groups import wording
 from .groups.contrasts import MEASURES, Contrast, compare_groups
-from .groups.design import Unreplicated
+from .groups.design import Unreplicated, unit_of
 from .groups.variables import Columns, Variable, each, grouping
 from .metadata import as_text, count, some
 from .study import Study
@@ -40,12 +40,12 @@ class Overview:
     ) -> None:
         self.study = study
         self.fit: StudyFit | None = None
-        self.group: Variable | None = grouping(study.metadata, group) if each(group) else None
+        self.group: Variable | None = grouping(study.metadata, each(group)) if each(group) else None
         self.contrast: Contrast | None = None
         self.filtered = filtering.seems_filtered(study.samples.values())
         self.warnings = [*study.source.warnings, *study.warnings]
         self.warnings += [filtering.WARNING] * self.filtered
-        self.unit = "unit" if any(data.units for data in study.samples.values()) else "observation"
+        self.unit = unit_of(study.samples)
         self.estimates: dict[str, Row] = {}
         self.forecasts: dict[str, list[Row]] = {}
         self.curves: dict[str, Row] = {}
@@ -54,8 +54,8 @@ class Overview:
                 f"--{given[0]} is for comparing groups: name their column with --group."
             )
         try:
-            if group and self.group:
-                self.contrast = compare_groups(study, group, n=n, **design)
+            if self.group:
+                self.contrast = compare_groups(study, each(group), n=n, **design)
         except Unreplicated as error:
             if len(study.samples) > _FEW_GROUPS:
                 raise
@@ -239,12 +239,11 @@ def understood(study: Study) -> list[str]:
     """What was read, and then the reader's notes."""
     source, spectra = study.source, study.samples.values()
     sizes = sorted(map(size_of, spectra))
-    unit = "unit" if any(data.units for data in spectra) else "observation"
-    span = f"{sizes[0]:,} to " * (sizes[0] < sizes[-1]) + count(sizes[-1], unit)
+    span = f"{sizes[0]:,} to " * (sizes[0] < sizes[-1]) + count(sizes[-1], unit_of(study.samples))
     how = f" as {source.format}" * bool(source.format) + f" ({source.tool})" * bool(source.tool)
     lines = [
         f"Read {source.name or 'the study'}{how}: {count(len(sizes), 'sample')} of {span}, "
-        f"{sum(data.n for data in spectra):,} in all.",
+        f"{sum(sizes):,} in all.",
         *source.notes,
     ]
     return lines + [f"Metadata: {some(study.metadata, 12)}."] * bool(len(study.metadata.columns))

@@ -191,6 +191,12 @@ def test_measures_at_their_ceiling_are_warned_of():
         dpl.Study(samples, dict(enumerate(TWO))).contrast("group")
 
 
+def test_presences_are_refused():
+    study = dpl.Study({i: [1] * (9 + i) for i in range(8)}, dict(enumerate(TWO)))
+    with pytest.raises(dpl.InputError, match="presences, not abundances"):
+        study.contrast("group")
+
+
 def test_a_measure_that_never_varies_gets_no_p_value():
     with warnings.catch_warnings(action="error"):
         table = study_of([25] * 8, g=TWO).contrast("g")

@@ -1,6 +1,6 @@
 """Which samples take part in a contrast, at what size, and why the others do not."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ...base.errors import InputError, whole_number
@@ -58,7 +58,12 @@ def choose(
     size: int | None,
 ) -> Design:
     """Keep the samples that have every variable, are not alone in their group, and are large."""
-    design = Design(group, list(adjust), average, _unit(spectra.values()))
+    if any(data.min_count > 1 for data in spectra.values()):
+        raise InputError(
+            "Groups are compared on subsamples, and a cut list has none: its rare items are "
+            "unknown. Give the whole counts, without --min-count."
+        )
+    design = Design(group, list(adjust), average, unit_of(spectra))
     _check_distinct(design)
     for one in design.variables:
         design.warnings += one.doubts()
@@ -75,16 +80,18 @@ def choose(
     return design
 
 
-def _unit(spectra: Iterable[Spectrum]) -> str:
-    kinds = {(bool(data.units), data.min_count > 1) for data in spectra}
-    if any(is_cut for _, is_cut in kinds):
-        raise InputError(
-            "Groups are compared on subsamples, and a cut list has none: its rare items are "
-            "unknown. Give the whole counts, without --min-count."
-        )
+def unit_of(spectra: Mapping[str, Spectrum]) -> str:
+    """What the samples' sizes count. Samples that have no size in common are refused."""
+    kinds = {bool(data.units) for data in spectra.values()}
     if len(kinds) > 1:
         raise InputError("Abundance and incidence data do not compare. Give them in separate runs.")
-    return "unit" if kinds.pop()[0] else "observation"
+    if kinds == {False} and all(data.largest == 1 for data in spectra.values()):
+        raise InputError(
+            "No sample holds an item twice, so these are presences, not abundances, and nothing "
+            "shows how deeply each was sampled. Give the counts. Or take the samples as the units "
+            "of one survey, with dplstan diversity."
+        )
+    return "unit" if kinds.pop() else "observation"
 
 
 def _check_distinct(design: Design) -> None:
