@@ -135,6 +135,18 @@ def listing(parts: Iterable[str]) -> str:
     return f"{', '.join(rest)} and {last}" if rest else last
 
 
+def some(names: Iterable[Any], most: int = 6) -> str:
+    """The first few names, in quotes, and each cut short if it is long."""
+    texts = list(map(str, names))
+    shown = ", ".join(repr(text if len(text) <= 60 else f"{text[:57]}...") for text in texts[:most])
+    return f"{shown} and {len(texts) - most:,} more" if len(texts) > most else shown
+
+
+def count(number: int, noun: str) -> str:
+    """1 sample; 1,200 samples."""
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
 def with_error(value: float, se: float, layout: str) -> str:
     if math.isnan(value):
         return "-"

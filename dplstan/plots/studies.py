@@ -12,10 +12,10 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from ..base.display import count
 from ..data.common_size import size_of
 from ..studies.groups.contrasts import MEASURES, Contrast
 from ..studies.groups.wording import TITLES
-from ..studies.metadata import count
 from ..studies.overview import Overview
 from . import style
 

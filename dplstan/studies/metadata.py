@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from ..base.display import count, some
 from ..base.errors import InputError
 from ..data.reading import read_sheets
-from ..data.reading.common.report import excerpts
 from .sheets import names_samples, table_in, tidy, typed
 
 # Ways in which programs respell a name, and how to undo each. They only explain a mismatch.
@@ -37,15 +37,6 @@ def as_text(value: Any) -> str:
         return ""
     whole = isinstance(value, float) and value.is_integer()
     return tidy(str(int(value) if whole else value))
-
-
-def some(names: Iterable[Any], most: int = 6) -> str:
-    """The first few names, in quotes."""
-    return excerpts(list(map(str, names)), most)
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def with_types(table: pd.DataFrame) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """All that the command and the page say of a study: its groups, and each of its samples."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..base import display
+from ..base.display import count, some
 from ..base.errors import InputError, muted, whole_number
 from ..base.progress import Progress
 from ..data.common_size import common_size, diversity_at, size_of
@@ -15,7 +17,7 @@ from .groups import wording
 from .groups.contrasts import MEASURES, Contrast, compare_groups
 from .groups.design import Unreplicated, unit_of
 from .groups.variables import Columns, Variable, each, grouping
-from .metadata import as_text, count, some
+from .metadata import as_text
 from .study import Study
 
 if TYPE_CHECKING:
@@ -44,7 +46,8 @@ class Overview:
         self.contrast: Contrast | None = None
         self.filtered = filtering.seems_filtered(study.samples.values())
         self.warnings = [*study.source.warnings, *study.warnings]
-        self.warnings += [filtering.WARNING] * self.filtered
+        if self.filtered:
+            self.warnings.append(filtering.WARNING)
         self.unit = unit_of(study.samples)
         self.estimates: dict[str, Row] = {}
         self.forecasts: dict[str, list[Row]] = {}
@@ -87,19 +90,22 @@ class Overview:
         self, fit: "StudyFit", times: float | Iterable[float] | None, progress: Progress
     ) -> None:
         """Take each sample's diversity and forecasts from the fit."""
-        with muted():  # it speaks of a common size of its own, which is not used here
+        with muted():  # they repeat the fit's doubts, and speak of a common size of their own
             diversity = fit.diversity(progress=progress)
-        with muted() as doubts:
             ahead = fit.predict(times=times or TIMES, progress=progress)
         self.fit, self.curves = fit, diversity.attrs.pop("curves", {})
         self.estimates = {row["data"]: row for row in diversity.to_dict("records")}
-        for row in ahead[~ahead["error"].astype(bool)].to_dict("records"):
-            self.forecasts.setdefault(row["data"], []).append(row)
-        if failed := {name: row["error"] for name, row in self.estimates.items() if row["error"]}:
-            doubts.append(
-                f"There are no estimates for {some(failed)}. {next(iter(failed.values()))}"
-            )
-        self.warnings = list(dict.fromkeys([*self.warnings, *fit.warnings, *doubts]))
+        doubts = defaultdict(list)
+        for name, row in self.estimates.items():
+            doubts[row["error"]].append(name)
+        for row in ahead.to_dict("records"):
+            name = row["data"]
+            own = row["error"] or row["warnings"].replace(self.estimates[name]["warnings"], "")
+            doubts[own.strip()].append(name)
+            if not row["error"]:
+                self.forecasts.setdefault(name, []).append(row)
+        said = [f"{some(dict.fromkeys(who))}: {doubt}" for doubt, who in doubts.items() if doubt]
+        self.warnings = list(dict.fromkeys([*self.warnings, *fit.warnings, *said]))
 
     @property
     def ok(self) -> bool:
@@ -148,7 +154,8 @@ class Overview:
 
     def sample_rows(self, brief: bool = False) -> list[dict[str, str]]:
         """The table of samples, as it is printed. A `brief` one fits a terminal."""
-        shown, decimals = [], 1 + all(row["coverage_q50"] > 0.99 for row in self.fitted().values())
+        shown = []
+        decimals = 2 if all(row["coverage_q50"] > 0.99 for row in self.fitted().values()) else 1
         for row in self.records():
             cells = {"sample": row["sample"]}
             cells |= {"group": as_text(row["group"]) or "-"} if self.group else {}
@@ -202,9 +209,9 @@ class Overview:
                 f"At {count(self.size or 0, self.unit)} a sample, {len(richness):,} samples have "
                 f"from {display.number(richness.min(), 3)} items ({richness.idxmin()}) to "
                 f"{display.number(richness.max(), 3)} ({richness.idxmax()})."
-                + f" Left out as smaller: {some(self.left_out)}."
-                * bool(self.left_out)
             )
+            if self.left_out:
+                said[-1] += f" Left out as smaller: {some(self.left_out)}."
         return said + ([self._completeness()] if self.fitted() and not self.filtered else [])
 
     def _completeness(self) -> str:
@@ -237,25 +244,28 @@ class Overview:
 
 def understood(study: Study) -> list[str]:
     """What was read, and then the reader's notes."""
-    source, spectra = study.source, study.samples.values()
-    sizes = sorted(map(size_of, spectra))
-    span = f"{sizes[0]:,} to " * (sizes[0] < sizes[-1]) + count(sizes[-1], unit_of(study.samples))
-    how = f" as {source.format}" * bool(source.format) + f" ({source.tool})" * bool(source.tool)
+    source, sizes = study.source, sorted(map(size_of, study.samples.values()))
+    span = count(sizes[-1], unit_of(study.samples))
+    if sizes[0] < sizes[-1]:
+        span = f"{sizes[0]:,} to {span}"
+    how = f" as {source.format}" if source.format else ""
+    how += f" ({source.tool})" if source.tool else ""
     lines = [
         f"Read {source.name or 'the study'}{how}: {count(len(sizes), 'sample')} of {span}, "
         f"{sum(sizes):,} in all.",
         *source.notes,
     ]
-    return lines + [f"Metadata: {some(study.metadata, 12)}."] * bool(len(study.metadata.columns))
+    if len(study.metadata.columns):
+        lines.append(f"Metadata: {some(study.metadata, 12)}.")
+    return lines
 
 
 def _percent(share: float) -> str:
     """With the decimals that keep it from 100."""
-    return (
-        "over 99.99"
-        if share > 0.99995
-        else f"{100 * share:.{int(share > 0.9) + int(share > 0.999)}f}"
-    )
+    if share > 0.99995:
+        return "over 99.99"
+    decimals = 2 if share > 0.999 else 1 if share > 0.9 else 0
+    return f"{100 * share:.{decimals}f}"
 
 
 def _as_percent(row: Row, decimals: int, brief: bool) -> str:

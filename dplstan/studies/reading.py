@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from ..base import files
+from ..base.display import count, some
 from ..base.errors import InputError, muted, warn
 from ..data.reading import Samples, read_samples
 from ..data.reading.common.options import Options
 from .groups.variables import variable
-from .metadata import count, some
 from .study import Study
 
 Conditions = tuple[tuple[str, str], ...]
@@ -66,6 +66,9 @@ def read_study(data: Any, metadata: Any = None, **options: Any) -> Study:
     dropped = Options().updated(drop=options.get("drop")).drop
     study = Study(replace(found, empty=[*found.empty, *dropped]), metadata)
     study.empty = found.empty
+    if found.empty:
+        study.warnings.append(f"Left out, with no counts: {some(found.empty, 12)}.")
+        warn(study.warnings[-1])
     if conditions and study.metadata.columns.empty:
         raise refusal
     return _chosen(study, found, conditions) if conditions else study

@@ -110,7 +110,7 @@ def _table(rows: Cells, column: int, samples: Collection[str]) -> pd.DataFrame:
     if at is not None:
         # R writes no title over its row names.
         short = all(len(row) == len(rows[at]) + 1 for row in body) and any(r[-1] for r in body)
-        header = [""] * (short and not names_samples(rows[at][0])) + rows[at]
+        header = ["", *rows[at]] if short and not names_samples(rows[at][0]) else rows[at]
     columns: dict[str, list[str]] = {}
     declared = {}
     for j in range(width):

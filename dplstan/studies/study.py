@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import scipy
 
+from ..base.display import count, some
 from ..base.errors import InputError, warn
 from ..base.phrasing import phrase
 from ..data.reading import Samples
@@ -15,7 +16,7 @@ from ..data.spectrum import Source, Spectrum, as_spectrum
 from .groups import wording
 from .groups.contrasts import compare_groups
 from .groups.variables import Column, Columns, grouping
-from .metadata import as_text, count, match, some, with_types
+from .metadata import as_text, match, with_types
 
 
 class Study:
@@ -177,46 +178,49 @@ class Study:
         return table
 
     def to_plain(self) -> dict[str, Any]:
-        """All but the spectra, as JSON can hold it."""
-        columns = {
-            title: {
-                "values": [_plain(value) for value in column],
-                "levels": list(map(_plain, column.cat.categories))
-                if hasattr(column, "cat")
-                else None,
-            }
-            for title, column in self.metadata.items()
-        }
-        plain = {"metadata": columns, "about": self.metadata.attrs, "source": vars(self.source)}
-        plain |= {"empty": self.empty, "warnings": self.warnings}
-        if self._matrix is not None:
-            parts = self._matrix.data, self._matrix.indices, self._matrix.indptr
-            plain |= {"counts": [p.tolist() for p in parts], "items": list(map(str, self._items))}
-        return plain
+        return study_to_plain(self)
 
-    @classmethod
-    def from_plain(cls, samples: Mapping[str, Spectrum], plain: Mapping[str, Any]) -> Self:
-        """Invert `to_plain`."""
-        study = cls(samples)
-        for title, column in plain["metadata"].items():
-            values, levels = column["values"], column["levels"]
-            study.metadata[title] = values if levels is None else pd.Categorical(values, levels)
-        source: dict[str, Any] = {
-            k: tuple(v) if isinstance(v, list) else v for k, v in plain["source"].items()
-        }
-        study.source, study.metadata.attrs = Source(**source), plain["about"]
-        study.empty, study.warnings = plain["empty"], plain["warnings"]
-        if "counts" in plain:
-            study._items = plain["items"]
-            shape = len(samples), len(study._items)
-            study._matrix = scipy.sparse.csr_array(tuple(plain["counts"]), shape)
-        return study
+    @staticmethod
+    def from_plain(samples: Mapping[str, Spectrum], plain: Mapping[str, Any]) -> "Study":
+        return study_from_plain(samples, plain)
 
     def __repr__(self) -> str:
         name = f" of {self.source.name!r}" if self.source.name else ""
         n = sum(data.n for data in self.samples.values())
         known = f"; metadata: {some(self.metadata, 12)}" if len(self.metadata.columns) else ""
         return f"<Study{name}: {count(len(self.samples), 'sample')}, n={n:_}{known}>"
+
+
+def study_to_plain(study: Study) -> dict[str, Any]:
+    """All but the spectra, as JSON can hold it."""
+    columns = {}
+    for title, column in study.metadata.items():
+        levels = list(map(_plain, column.cat.categories)) if hasattr(column, "cat") else None
+        columns[title] = {"values": list(map(_plain, column)), "levels": levels}
+    plain = {"metadata": columns, "about": study.metadata.attrs, "source": vars(study.source)}
+    plain |= {"empty": study.empty, "warnings": study.warnings}
+    matrix, items = study._matrix, study._items  # noqa: SLF001
+    if matrix is not None:
+        plain["counts"] = [part.tolist() for part in (matrix.data, matrix.indices, matrix.indptr)]
+        plain["items"] = list(map(str, items))
+    return plain
+
+
+def study_from_plain(samples: Mapping[str, Spectrum], plain: Mapping[str, Any]) -> Study:
+    """Invert `study_to_plain`."""
+    fields: dict[str, Any] = {
+        key: tuple(value) if isinstance(value, list) else value
+        for key, value in plain["source"].items()
+    }
+    matrix, items = None, plain.get("items", [])
+    if "counts" in plain:
+        matrix = scipy.sparse.csr_array(tuple(plain["counts"]), (len(samples), len(items)))
+    study = Study(Samples(dict(samples), plain["empty"], [], matrix, items, None, Source(**fields)))
+    for title, column in plain["metadata"].items():
+        values, levels = column["values"], column["levels"]
+        study.metadata[title] = values if levels is None else pd.Categorical(values, levels)
+    study.metadata.attrs, study.warnings = plain["about"], plain["warnings"]
+    return study
 
 
 def _plain(value: Any) -> Any:

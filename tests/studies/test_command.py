@@ -15,6 +15,8 @@ ODD = "<img src=x onerror=alert(1)> $a_b$ & " + "long" * 30
 NAMES = ["=1+1", "007", "1-Mar", ODD, "土壌", "s6", "tiny", "blank"]
 LEVELS = ["<b>$x^$"] * 3 + ["_湿"] * 5
 
+pytestmark = pytest.mark.slow  # they share a fit
+
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
@@ -51,6 +53,7 @@ def test_the_json_of_a_saved_fit(study):
     assert (found["ok"], found["common_size"]) == (True, 200)
     assert found["groups"] == {"<b>$x^$": 3, "_湿": 4}
     assert found["left_out"] == ["tiny", "blank"]
+    assert "Left out, with no counts: 'blank'." in study.err
     assert [one["sample"] for one in found["samples"]] == NAMES[:7]
     with pytest.warns(dpl.DplstanWarning):
         expected = dpl.read_study("counts.csv", "sheet.csv").contrast("soil")
@@ -86,7 +89,6 @@ def test_names_stay_text(folder):
     assert table["rarefied_richness"].isna().tolist() == [False] * 6 + [True]
 
 
-@pytest.mark.slow
 def test_the_page_renders_in_chromium_on_a_phone(folder, tmp_path):
     found = measure(folder / "report.html", 360, tmp_path)
     heading = len("Diversity in counts.csv, by soil")

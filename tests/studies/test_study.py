@@ -8,6 +8,7 @@ import pytest
 from support import SHARED, needs_shared
 
 import dplstan as dpl
+from dplstan.studies.study import study_from_plain, study_to_plain
 
 COUNTS = "species,007,B2,c.3,D4\noak,5,0,2,1\nelm,1,1,0,7\nash,0,3,1,1\nyew,2,1,1,0\n"
 NAMES = ["007", "B2", "c.3", "D4"]
@@ -141,8 +142,8 @@ def test_a_long_table_brings_its_own_metadata():
 def test_a_study_survives_json(read):
     levels = pd.Categorical(list("baab"), list("ba"))
     study = read(pd.DataFrame({"g": levels, "x": [1.5, np.nan, 2, 3]}, NAMES))
-    plain = json.loads(json.dumps(study.to_plain(), allow_nan=False))
-    again = dpl.Study.from_plain(study.samples, plain)
+    plain = json.loads(json.dumps(study_to_plain(study), allow_nan=False))
+    again = study_from_plain(study.samples, plain)
     pd.testing.assert_frame_equal(again.metadata, study.metadata)
     assert (again.pooled("g"), again.source) == (study.pooled("g"), study.source)
 

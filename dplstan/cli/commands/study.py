@@ -104,7 +104,8 @@ def study(
         if not fit:
             with muted():
                 fit = dpl.fit_study(samples, jobs=jobs, progress=not quiet, **rest)
-            arguments = arguments + ["--seed", str(fit.seed)] * ("seed" not in rest)
+            if "seed" not in rest:
+                arguments = [*arguments, "--seed", str(fit.seed)]
         if save:
             fit.save(save)
         found.add(fit, times, not quiet)

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from ...base.display import count, some
 from ...base.errors import InputError
 from ...base.numerics import Array
 from ...data.common_size import Diversity, diversity_at
-from ..metadata import as_text, count, some
+from ..metadata import as_text
 from .design import Design, choose
 from .regression import Regression, holm
 from .variables import Column, Columns, Variable, each, grouping, variable

@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from ...base.display import count, some
 from ...base.errors import InputError, whole_number
 from ...data.common_size import common_size, size_of
 from ...data.spectrum import Spectrum
-from ..metadata import count, some
 from ..sheets import is_number
 from .variables import Variable
 

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ...base.display import some
 from ...base.errors import InputError
-from ..metadata import as_text, some
+from ..metadata import as_text
 from ..sheets import MISSING, is_number
 
 Column = str | int

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from ...base import display
-from ..metadata import as_text, count, some
+from ...base.display import count, some
+from ..metadata import as_text
 from .contrasts import MEASURES, Contrast
 from .variables import SHARED_UNIT
 
@@ -98,7 +99,8 @@ def _many_pairs(found: list[_Row]) -> str:
         )
     shown = clear[: _MOST_SPELLED_OUT if title == "richness" else 1]
     text = f"{title} differs in {len(clear)} of the {len(found)} {pairs}"
-    text += " (the rest are not settled)" * (len(clear) < len(found))
+    if len(clear) < len(found):
+        text += " (the rest are not settled)"
     text += ", most of all where " if len(shown) < len(clear) else ": "
     return f"{text}{display.listing(map(_gap, shown))}."
 
