@@ -26,10 +26,6 @@ preseqr <- function(estimator, case) {
 questions <- list(
   preseqr = function(case) preseqr(preseqR::preseqR.rSAC, case),
   preseqr_ds = function(case) preseqr(preseqR::ds.rSAC, case),
-  preseqr_2_and_10 = function(case) { # both from one fit, since the fit is slow
-    found <- preseqR::preseqR.rSAC(cbind(case$sizes, case$clusters), r = c(2, 10))(case$times)
-    list(k_2 = found[1], k_10 = found[2])
-  },
   inext_richness = function(case) {
     found <- inext_at_size(case, 0)
     list(k = found$qD, coverage = found$SC)

@@ -6,7 +6,6 @@
 |---|---|---|
 | preseqr | preseqR.rSAC, at `times` and `at_least` | k |
 | preseqr_ds | ds.rSAC, the same without the negative binomial | k |
-| preseqr_2_and_10 | preseqR.rSAC, at `times`, for r = 2 and 10 | k_2, k_10 |
 | inext_richness | estimateD of order 0, at `times` | k, coverage |
 | inext_hill | estimateD of orders 0 to 2, at `times` | k, hill_1, hill_2 |
 | inext_total | ChaoRichness, with its 95% interval | total, low, high |

@@ -32,9 +32,8 @@ def with_preseqr(table: pd.DataFrame) -> pd.DataFrame:
     table = table.query("factor == 10 and seed == 1 and r in (2, 10)").reset_index(drop=True)
     parts = table["part"].tolist()
     times = (table["whole_n"] / table["n"]).to_numpy()
-    both = peers.ask("preseqr_2_and_10", parts[::2], times=times[::2])
-    table["preseqR.rSAC"] = both[["k_2", "k_10"]].to_numpy(float).ravel()
-    table["ds.rSAC"] = peers.ask("preseqr_ds", parts, times=times, at_least=table["r"])["k"]
+    for name, question in {"preseqR.rSAC": "preseqr", "ds.rSAC": "preseqr_ds"}.items():
+        table[name] = peers.ask(question, parts, times=times, at_least=table["r"])["k"]
     return table
 
 
