@@ -20,6 +20,7 @@ import pandas as pd
 from forecasts import scores, show, thinning
 
 import dplstan as dpl
+from dplstan.api.result import posterior_of
 from dplstan.sampling.programs import program_source
 
 # The wiggles' size, their growth with the count, and their length. The first is the program's.
@@ -47,7 +48,7 @@ def trial(folder: Path, row: dict[str, Any]) -> list[dict[str, Any]]:
             mock.patch("dplstan.sampling.running.program_source", return_value=program(*candidate)),
         ):
             options = {"seed": row["seed"], "cores": 1, "chains": 2, "retries": 0}
-            fit = dpl.fit(part, "flexible", engine="embedded", **options)._posterior
+            fit = posterior_of(dpl.fit(part, "flexible", engine="embedded", **options))
         rng = np.random.default_rng(row["seed"])
         mean = fit.spec.curve(fit.pick(1000, rng), part).new_items(times)
         student = rng.standard_t(3, (10, 1000))

@@ -15,10 +15,10 @@ from .result import Fit, abundances_of
 
 
 def diversity_of(
-    result: Fit, size: int | None = None, coverage: float | None = None
+    result: Fit, size: int | None = None, coverage: float | None = None, *, curves: bool = True
 ) -> dict[str, Any]:
     rng = seeds.for_answer(result.seed, None, "diversity")
-    return diversity_row(abundances_of(result), rng, size, coverage)
+    return diversity_row(abundances_of(result), rng, size, coverage, curves)
 
 
 def _diversity_rows(

@@ -203,9 +203,9 @@ def wrap(posterior: Posterior) -> Fit:
 
 
 def posterior_of(fit: Fit) -> Posterior:
-    return fit._posterior
+    return fit._posterior  # noqa: SLF001
 
 
 def abundances_of(fit: Fit) -> Posterior:
     """The posterior to ask about the items' shares. It is made once, if it is not the fit's own."""
-    return fit._abundances
+    return fit._abundances  # noqa: SLF001

@@ -20,6 +20,7 @@ from ..sampling.posterior import Posterior
 _DRAWS = 800
 _THIN = 0.2  # the coverage below which the entropy's interval can miss by a nat
 _PLAIN_ORDER = 10  # up to here, no power of a count overflows
+_LARGE = 200  # a count that fixes its weight to a quarter of a cell
 _LIGHT = -8  # below this log weight, chance in the number of unseen items changes no answer
 
 
@@ -37,6 +38,19 @@ def _rare_items(
     return cells, rng.multinomial(count, chances / chances.sum(axis=1, keepdims=True))
 
 
+def _weight_moments(curve: Curve, sizes: Array) -> tuple[Array, Array]:
+    """The mean and standard deviation of the weight of an item of each count, as (draw, count)."""
+    # A large count m sees one slope s of the curve, and then its weight is Gamma(m - s).
+    left = np.clip(np.searchsorted(curve.w, sizes) - 1, 0, curve.w.size - 2)
+    mean = np.maximum(sizes + (curve.log_f[:, left + 1] - curve.log_f[:, left]) / curve.step, 1)
+    sd = np.sqrt(mean)
+    for j in np.flatnonzero((sizes < _LARGE) | bool(curve.units)):
+        w, chances = curve.weight_given(sizes[j])
+        gap, square = chances @ (w - sizes[j]), chances @ (w - sizes[j]) ** 2
+        mean[:, j], sd[:, j] = sizes[j] + gap, np.sqrt(np.maximum(square - gap**2, 0))
+    return mean, sd
+
+
 def _common_items(
     data: Spectrum, curve: Curve, common: np.ndarray, rng: np.random.Generator
 ) -> tuple[Array, Array]:
@@ -47,14 +61,10 @@ def _common_items(
     sizes, clusters = data.sizes[common].astype(float), data.clusters[common].astype(float)
     group = np.unique(np.floor(np.log(sizes) / 0.01), return_inverse=True)[1]
     items = np.bincount(group, clusters)
-    weights = []
-    for size, count in zip(np.bincount(group, sizes * clusters) / items, items, strict=True):
-        w, chances = curve.weight_given(size)
-        gap = chances @ (w - size)
-        sd = np.sqrt(np.maximum(chances @ (w - size) ** 2 - gap**2, 0))
-        centre = size + gap + sd * rng.standard_normal(gap.size) / np.sqrt(count)
-        weights += [centre + side * sd * np.sqrt(1 - 1 / count) for side in (-1, 1)]
-    return np.maximum(np.reshape(weights, (-1, len(curve.items))).T, 1), np.repeat(items / 2, 2)
+    mean, sd = _weight_moments(curve, np.bincount(group, sizes * clusters) / items)
+    centre = mean + sd * rng.standard_normal(mean.shape) / np.sqrt(items)
+    gap = sd * np.sqrt(1 - 1 / items)
+    return np.maximum(np.hstack([centre - gap, centre + gap]), 1), np.tile(items / 2, 2)
 
 
 class Population:
@@ -90,8 +100,8 @@ class Population:
         if (coverage := float(np.median(self.coverage))) < _THIN:
             warn(
                 f"The data show only about {100 * coverage:.2g}% of the population, so its entropy "
-                "and Hill 1 rest on the prior. The entropy can be a nat or more too high, and "
-                "outside its interval. Compare samples at a common size instead."
+                "and Hill 1 rest on the prior. The entropy can be outside its interval, and a nat "
+                "or more too high. Compare samples at a common size instead."
             )
 
     @cached_property

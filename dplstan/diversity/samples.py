@@ -46,8 +46,9 @@ def diversity_row(
     rng: np.random.Generator,
     size: int | None = None,
     coverage: float | None = None,
+    curves: bool = True,
 ) -> dict[str, Any]:
-    """One sample's row, with the curves that `plots.diversity` draws."""
+    """One sample's row; with `curves`, also what `plots.diversity` draws."""
     data, population = posterior.fitted, Population(posterior, rng)
     population.warn_if_thin()
     sizes, in_all = OtherSizes(population, rng), richness(posterior)
@@ -63,7 +64,9 @@ def diversity_row(
     if coverage:
         row |= display.flatten({"richness_at_coverage": sizes.richness_at_coverage(coverage)})
         row["common_coverage"] = coverage
-    return row | {"curves": _curves(sizes, size), "ok": posterior.ok}
+    if curves:
+        row["curves"] = _curves(sizes, size)
+    return row | {"ok": posterior.ok}
 
 
 def counts_for_diversity(data: Spectrum, more: str | None) -> Spectrum:

@@ -161,4 +161,4 @@ class Forecaster(ABC):
 
 
 def weighted(source: Forecaster) -> Weighted:
-    return source._weighted()
+    return source._weighted()  # noqa: SLF001

@@ -101,7 +101,7 @@ def _fewer_items(
 ) -> Array:
     """Draws of the items in a subsample of the data, which are on average k."""
     fitted, present = fit.fitted, seen_at_least(fit.fitted, at_least)
-    if fitted.units and getattr(fitted, "presences", None):
+    if fitted.units and fitted.presences:
         units = n / fit.data.n * fitted.units
         items = items_in_units(fitted, units, at_least, rng)
     else:
@@ -175,7 +175,7 @@ def predict(
         table["at_least"] = at_least
     table.attrs = {"more": fit.more, "assumption": assumption(fit), "total": total}
     table.attrs["counted"] = counted(fit, at_least)
-    if min(sizes) < total and fit.fitted.units and not getattr(fit.fitted, "presences", None):
+    if min(sizes) < total and fit.fitted.units and not fit.fitted.presences:
         table.attrs["assumption"] += f" {INDEPENDENT_ITEMS}"
     return table
 

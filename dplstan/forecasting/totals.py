@@ -13,7 +13,6 @@ from ..sampling.posterior import Posterior
 from .curve_future import FARTHEST, curve_of, model_error
 
 _LEVEL = 1.1  # discovery has levelled off if the last tenfold of effort adds less than 10%
-_EFFORTS = (5, 20, FARTHEST // 10, FARTHEST)
 _DRAWS, _SAMPLES_A_DRAW = 2000, 2
 _NO_TOTAL = {
     "not levelled off": "Discovery has not levelled off",
@@ -65,20 +64,18 @@ def richness(fit: Posterior) -> Richness:
     """
     rng, data = seeds.for_answer(fit.seed, None, "richness"), fit.data
     curve = curve_of(fit, _DRAWS, rng)
-    new = {times: curve.new_items(times, data.min_count) for times in _EFFORTS}
-    far, last = new[FARTHEST // 10], new[FARTHEST]
+    near, far, last = (curve.new_items(t, data.min_count) for t in (5, FARTHEST / 10, FARTHEST))
     student = rng.standard_t(3, (_DRAWS * _SAMPLES_A_DRAW // last.size, last.size))
 
-    def found(efforts: tuple[int, ...]) -> np.ndarray:
-        """As in a forecast, the allowance takes back nothing that a lesser effort has found."""
-        means = np.max([new[times] * model_error(times, fit, student) for times in efforts], axis=0)
-        return data.k + rng.poisson(np.minimum(means, 1e18))
+    def found(new: np.ndarray, times: float) -> np.ndarray:
+        return data.k + rng.poisson(np.minimum(new * model_error(times, fit, student), 1e18))
 
-    bound = int(np.quantile(found(_EFFORTS[:1]), 0.01, method="lower"))
+    bound = int(np.quantile(found(near, 5), 0.01, method="lower"))
     if cut_warning(data) or stray_singletons(data):  # the filter would pass for an end
         return Richness(bound, None, "rare items missing")
     drifts = fit.drift and fit.drift.is_real
     if drifts or data.k + np.median(last) >= _LEVEL * (data.k + np.median(far)):
         return Richness(bound, None, "not levelled off")
-    # The allowance has no mean, so the mean is without it.
-    return Richness(bound, band(found(_EFFORTS)) | {"mean": data.k + float(last.mean())})
+    # The allowance must not take the total below the bound, and it has no mean.
+    total = band(np.maximum(found(last, FARTHEST), bound))
+    return Richness(bound, total | {"mean": data.k + float(last.mean())})

@@ -44,7 +44,7 @@ def growth(
     fitted = weighted(source)[0][0].fitted
     units = fitted.units
     start = min(n / units, end) if units else max(min(n, end) / 300, 1)
-    sizes = np.unique([*np.geomspace(start, end, 40), min(n, end)])
+    sizes = np.unique([*np.geomspace(start, end, 28), min(n, end)])
     curve = source.predict(times=sizes / n, at_least=at_least, total=total)
     in_units = units and incidence_units(data)
     per_observation = in_units / n if in_units else 1

@@ -1,6 +1,7 @@
 from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 import stanli
 from support import SHARED, needs_shared, quiet_fit
@@ -63,6 +64,22 @@ def test_the_allowance_is_the_same_in_stan(more, units, spread):
     )
     fit = SimpleNamespace(more=more, settings={"spread": spread})
     assert in_stan == pytest.approx(allowance(times, fit))
+
+
+def test_the_band_for_fewer_units_is_that_of_real_subsamples_even_from_a_saved_fit(tmp_path):
+    rng = np.random.default_rng(0)
+    held = rng.random((300, 20)) < np.outer(
+        np.arange(1, 301) ** -0.5, np.linspace(0.05, 1, 20) ** 2
+    )
+    table = pd.DataFrame(held.astype(int)).add_prefix("plot").rename(lambda i: f"sp{i}")
+    table.rename_axis("species").to_csv(tmp_path / "plots.csv")
+    quiet_fit(dpl.read(tmp_path / "plots.csv"), "flexible", seed=1).save(tmp_path / "fit.json")
+    found = dpl.load(tmp_path / "fit.json").predict(units=5)
+    real = [held[:, rng.choice(20, 5, replace=False)].any(axis=1).sum() for _ in range(4000)]
+    assert found[["k_q2.5", "k_q97.5"]].to_numpy()[0] == pytest.approx(
+        np.quantile(real, [0.025, 0.975]), abs=3
+    )
+    assert "independently" not in found.attrs["assumption"]
 
 
 def test_new_items_never_exceed_the_new_observations():

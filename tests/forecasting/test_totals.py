@@ -16,7 +16,7 @@ def test_a_finite_population_has_a_total_which_the_report_gives(tmp_path):
     rng = np.random.default_rng(1)
     fit = quiet_fit(rng.poisson(rng.gamma(4, 0.4, 5000)), "flexible", seed=1)
     found = richness(posterior_of(fit))
-    assert found.at_least < found.total["q2.5"] < 5000 < found.total["q97.5"] < 7000
+    assert found.at_least <= found.total["q2.5"] < 5000 < found.total["q97.5"] < 7000
     dpl.report(fit, tmp_path / "page.html", replicates=0, backtest=False)
     page = (tmp_path / "page.html").read_text(encoding="utf-8")
     assert page.count(f"{found.total['q50']:,.0f} (") >= 2

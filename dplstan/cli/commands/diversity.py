@@ -52,8 +52,8 @@ def _many(table: "pd.DataFrame") -> str:
 
     done = table[~table["error"].astype(bool)].to_dict("records")
     common = {row["data"]: cells for row in done if (cells := _common_cells(row))}
-    tables = [output.by_sample(table, population), common and display.text_table(common, "data")]
-    return "\n\n".join(filter(None, [*tables, _key(table)]))
+    second = [display.text_table(common, "data")] if common else []
+    return "\n\n".join([output.by_sample(table, population), *second, _key(table)])
 
 
 def _one(table: "pd.DataFrame") -> str:
