@@ -15,7 +15,7 @@ short <- function(labels) {
 
 # The lines of margin that these labels need.
 margin_for <- function(labels) {
-  max(graphics::strwidth(labels, "inches")) / graphics::par("csi") + 1.5
+  max(graphics::strwidth(labels, "inches")) / graphics::par("csi") + 1.8
 }
 
 # Empty axes. The user's arguments, `...`, win over the `defaults`.
@@ -26,7 +26,7 @@ canvas <- function(x, y, defaults, ...) {
   do.call(graphics::plot, c(list(range(x, finite = TRUE), range(y, finite = TRUE)), settings))
   for (side in which(ticks)) {
     at <- graphics::axTicks(side)
-    graphics::axis(side, at, rounded(at, drop0trailing = TRUE), las = 1)
+    graphics::axis(side, at, rounded(at, 10, drop0trailing = TRUE), las = 1)
   }
 }
 
@@ -36,10 +36,14 @@ local_par <- function(..., frame = parent.frame()) {
   do.call(on.exit, list(bquote(graphics::par(.(old))), add = TRUE, after = FALSE), envir = frame)
 }
 
-# A panel for each of `panels`, a list of data frames with the columns label, low, middle and high.
-interval_panels <- function(panels, ...) {
+# `table` has the columns sample, measure, low, middle and high. Each measure gets a panel, with a
+# row a sample; but if there are no samples, the measures share one panel, called `title`.
+interval_panels <- function(table, title, ...) {
+  table$label <- ifelse(is.na(table$sample), table$measure, table$sample)
+  titles <- ifelse(is.na(table$sample), title, table$measure)
+  panels <- split(table, factor(titles, unique(titles)))
   labels <- short(panels[[1]]$label)
-  if (length(panels) > 1) local_par(mfrow = c(1, length(panels)))
+  if (length(panels) > 1) local_par(mfrow = c(1, length(panels)), cex = 0.85)
   local_par(oma = c(0, margin_for(labels) - 1, 0, 0), mar = c(4.1, 1, 1, 1))
   for (i in seq_along(panels)) {
     panel <- panels[[i]]
@@ -150,7 +154,7 @@ plot_growth <- function(table, groups, ...) {
   y <- c(table$seen, table$q2.5, table$q97.5)
   left <- margin_for(rounded(pretty(y)))
   local_par(mar = c(4.1, left + 1.5, 2, 1.5))
-  canvas(x, y, list(log = if (max(x) > 50 * min(x)) "x" else "", ylab = "",
+  canvas(x, y, list(log = if (max(x) >= 100 * min(x)) "x" else "", ylab = "",
                     xlab = if (by_size) "Sample size" else "Times the present effort"), ...)
   if (is.null(list(...)$ylab)) graphics::title(ylab = "Distinct items", line = left + 0.2)
   curves <- split(table, table$sample %||% 1)
@@ -184,24 +188,26 @@ plot.dpl_forecast <- function(x, ...) {
 #' @rdname plot.dpl_study
 #' @export
 plot.dpl_exponents <- function(x, ...) {
-  table <- data.frame(label = x[["sample"]] %||% "", low = x$q2.5, middle = x$q50, high = x$q97.5)
   titles <- c(sigma = "sigma, of rare items", tau = "tau, of common items")
-  interval_panels(split(table, titles[x$parameter]), ...)
+  table <- data.frame(sample = x[["sample"]] %||% NA, measure = unname(titles[x$parameter]),
+                      low = x$q2.5, middle = x$q50, high = x$q97.5)
+  interval_panels(table, "Exponent", ...)
   invisible(x)
 }
 
 #' @rdname plot.dpl_study
 #' @export
-plot.dpl_diversity <- function(x, what = c("hill_1", "hill_2", "coverage"), ...) {
+plot.dpl_diversity <- function(x, what = NULL, ...) {
+  what <- what %||% c("hill_1", "hill_2", if (!is.null(x[["sample"]])) "coverage")
   if (length(lacking <- setdiff(what, band_names(x)))) {
     refuse("There is no estimate of ", a_few(lacking), " to draw.")
   }
-  panels <- lapply(what, function(name) {
-    data.frame(label = x[["sample"]] %||% "", low = x[[paste0(name, "_q2.5")]], middle = x[[name]],
-               high = x[[paste0(name, "_q97.5")]])
+  parts <- lapply(what, function(name) {
+    measure <- chartr("_", " ", sub("^(.)", "\\U\\1", name, perl = TRUE))
+    data.frame(sample = x[["sample"]] %||% NA, measure, low = x[[paste0(name, "_q2.5")]],
+               middle = x[[name]], high = x[[paste0(name, "_q97.5")]])
   })
-  titles <- chartr("_", " ", sub("^(.)", "\\U\\1", what, perl = TRUE))
-  interval_panels(stats::setNames(panels, titles), ...)
+  interval_panels(do.call(rbind, parts), "Diversity of the population", ...)
   invisible(x)
 }
 

@@ -33,16 +33,16 @@ result <- function(table, class, notes) {
   structure(table, class = c(class, "dpl_table", "data.frame"), notes = notes)
 }
 
-rounded <- function(numbers, ...) {
-  text <- format(numbers, digits = 3, big.mark = ",", decimal.mark = ".", scientific = FALSE,
-                 trim = TRUE, ...)
+rounded <- function(numbers, digits = 3, ...) {
+  text <- format(numbers, digits = digits, big.mark = ",", decimal.mark = ".",
+                 scientific = FALSE, trim = TRUE, ...)
   ifelse(is.na(numbers), "-", text)
 }
 
-# With the decimals that give the interval's width two figures.
+# With the decimals that give two figures to the estimate, and to the interval's width.
 interval <- function(middle, low, high) {
-  decimals <- pmin(pmax(1 - floor(log10(high - low)), 0), 8)
-  decimals[is.na(decimals) | high == low] <- 2
+  decimals <- pmin(pmax(1 - floor(log10(pmin(high - low, abs(middle)))), 0), 8)
+  decimals[is.na(decimals) | high == low | middle == 0] <- 2
   show <- function(numbers) {
     prettyNum(sprintf("%.*f", as.integer(decimals), numbers), big.mark = ",", decimal.mark = ".",
               preserve.width = "none")
@@ -58,6 +58,11 @@ readable <- function(table) {
     if (!all(ends %in% names(table))) next
     table[[name]] <- interval(table[[name]], table[[ends[1]]], table[[ends[2]]])
     table[ends] <- NULL
+  }
+  if (all(c("log_evidence", "log_evidence_se") %in% names(table))) {
+    table$log_evidence <- sprintf("%.2f (%.2f)", table$log_evidence, table$log_evidence_se)
+    table$log_evidence_se <- NULL
+    names(table)[names(table) == "log_evidence"] <- "log_evidence (se)"
   }
   table[] <- lapply(table, function(column) if (is.numeric(column)) rounded(column) else column)
   table
