@@ -25,6 +25,7 @@ as_flags <- function(options) {
 # The command's advice, in the names of R's arguments.
 in_r_terms <- function(text) {
   text <- gsub("--incidence", "--units", text, fixed = TRUE)
+  text <- gsub("write '[^']*:levels'", "make it a factor", text)
   flags <- gregexpr("(?<![^ ('`])--[a-z][a-z-]*( [0-9]+(\\.[0-9]+)?\\b)?", text, perl = TRUE)
   regmatches(text, flags) <- lapply(regmatches(text, flags), function(flag) {
     argument <- sub("^--no-(.*)", "--\\1 FALSE", flag)
@@ -85,6 +86,8 @@ run_on_counts <- function(subcommand, counts, seed, ...) {
   file <- if (one) spectrum_file(samples[[1]]) else samples_file(samples)
   options <- c(file$options, list(each_column = if (!one) TRUE, seed = some_seed(seed), ...))
   found <- run_command(subcommand, list(counts.csv = file$lines), options)
-  if (!one && all(nzchar(field(found$results, "error")))) refuse(found$results[[1]]$error)
-  found
+  if (one) return(found)
+  failed <- nzchar(field(found$results, "error")) # each has been warned of
+  if (all(failed)) refuse(in_r_terms(found$results[[1]]$error))
+  list(results = found$results[!failed])
 }

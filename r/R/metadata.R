@@ -21,7 +21,7 @@ as_text <- function(column) {
 # The name of each row's sample: the row names, or else the column that holds most of `samples`.
 sample_names <- function(metadata, samples, items) {
   rows <- row.names(metadata)
-  numbered <- .row_names_info(metadata) < 0
+  numbered <- is.integer(attr(metadata, "row.names"))
   if (!numbered && any(rows %in% samples)) return(rows)
   columns <- Filter(function(names) !anyDuplicated(names[names %in% samples]),
                     lapply(Filter(is.atomic, as.list(metadata)), as_text))
@@ -34,16 +34,15 @@ sample_names <- function(metadata, samples, items) {
     candidates <- unique(c(list(rows), candidates))
   }
   if (length(candidates) == 1) return(candidates[[1]])
-  remedy <- "Give a data.frame whose row names are those of the samples."
   if (length(candidates)) {
     refuse("The samples could be matched to metadata in more than one way, such as by the column ",
-           a_few(names(columns)[best][1]), ". ", remedy)
+           a_few(names(columns)[best][1]), ". Make that its row names, or leave it out.")
   }
   if (!numbered && any(rows %in% items)) {
     refuse("metadata names the columns of counts. Samples must be rows, so give t(counts).")
   }
   refuse("Neither the row names of metadata (", a_few(rows), ") nor a column of it names the ",
-         "samples (", a_few(samples), "). ", remedy)
+         "samples (", a_few(samples), "). Give a data.frame with their names as its row names.")
 }
 
 check_columns <- function(columns, metadata) {

@@ -32,7 +32,8 @@ canvas <- function(x, y, defaults, ...) {
 
 # Set par() until the calling plot is done. With several panels, that includes their layout.
 local_par <- function(..., frame = parent.frame()) {
-  old <- graphics::par(...)
+  old <- graphics::par(no.readonly = TRUE)[...names()] # first, since mfrow changes cex
+  graphics::par(...)
   do.call(on.exit, list(bquote(graphics::par(.(old))), add = TRUE, after = FALSE), envir = frame)
 }
 
@@ -43,8 +44,12 @@ interval_panels <- function(table, title, ...) {
   titles <- ifelse(is.na(table$sample), title, table$measure)
   panels <- split(table, factor(titles, unique(titles)))
   labels <- short(panels[[1]]$label)
-  if (length(panels) > 1) local_par(mfrow = c(1, length(panels)), cex = 0.85)
-  local_par(oma = c(0, margin_for(labels) - 1, 0, 0), mar = c(4.1, 1, 1, 1))
+  if (length(panels) > 1) {
+    local_par(mfrow = c(1, length(panels)), cex = 0.85)
+    local_par(oma = c(0, margin_for(labels) - 1, 0, 0), mar = c(4.1, 1, 1, 1))
+  } else {
+    local_par(mar = c(4.1, margin_for(labels), 2, 1))
+  }
   for (i in seq_along(panels)) {
     panel <- panels[[i]]
     rows <- rev(seq_along(labels))
@@ -135,6 +140,7 @@ plot_groups <- function(study, ...) {
 }
 
 plot_coverage <- function(samples, groups, ...) {
+  local_par(mar = c(4.1, 4.1, 2, 1.5))
   canvas(samples$n, c(samples$coverage_q2.5, 1), list(log = "x", xlab = "Sample size",
                                                       ylab = "Coverage"), ...)
   colour <- colours_of(groups)

@@ -86,7 +86,7 @@ dpl_forecast <- function(counts, times = c(2, 10, 100), min_count = 1, units = 0
       table <- cbind(forecast_rows(found$predictions, unname(now)), ok = found$ok)
       assumption <- found$assumption
     } else {
-      rows <- found$results[!nzchar(field(found$results, "error"))]
+      rows <- found$results
       now <- unname(now[match(trimws(field(rows, "data")), trimws(names(now)))])
       table <- by_sample(rows, cbind(forecast_rows(rows, now), ok = field(rows, "ok")))
       assumption <- unique(field(rows, "assumption"))
@@ -181,7 +181,7 @@ dpl_compare <- function(counts, models = NULL, min_count = 1, ..., seed = NULL) 
     table <- cbind(model = names(rows), fields(rows, scores), exponents, fields(rows, "ok"))
     sample <- rep(1, nrow(table))
   } else {
-    rows <- found$results[!is.na(field(found$results, "model"))]
+    rows <- found$results
     exponents <- paste0(rep(c("sigma", "tau"), each = 3), c("", "_q2.5", "_q97.5"))
     table <- by_sample(rows, fields(rows, c("model", scores, exponents, "ok")))
     sample <- match(table$sample, table$sample)

@@ -126,7 +126,7 @@ print.dpl_study <- function(x, ...) {
   }
   parts <- c("contrasts", "samples", "forecasts", "left_out")
   say(c(
-    if (nrow(x$left_out)) paste("Left out:", a_few(x$left_out$sample)),
+    if (nrow(x$left_out) && nrow(x$contrasts)) paste("Left out:", a_few(x$left_out$sample)),
     x$notes,
     if (!x$ok) "A fit failed its diagnostics: see the column ok of $samples.",
     paste("Data frames:", toString(paste0("$", parts[vapply(x[parts], NROW, 0L) > 0])))

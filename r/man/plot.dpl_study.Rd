@@ -14,7 +14,7 @@
 
 \method{plot}{dpl_exponents}(x, ...)
 
-\method{plot}{dpl_diversity}(x, what = c("hill_1", "hill_2", "coverage"), ...)
+\method{plot}{dpl_diversity}(x, what = NULL, ...)
 
 \method{plot}{dpl_compare}(x, ...)
 }
