@@ -96,7 +96,7 @@ def _scale(ax: Axes, which: str, values: Any, log: bool = False) -> None:
     if span > 8 and axis.get_scale() == "log":
         axis.set_major_locator(ticker.LogLocator(subs=(1, 3) if span < 200 else (1,), numticks=6))
     else:
-        axis.set_major_locator(ticker.MaxNLocator(4, steps=[1, 2, 5, 10]))
+        axis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
     axis.set_major_formatter(ticker.StrMethodFormatter("{x:,.10g}"))
 
 
