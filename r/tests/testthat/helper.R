@@ -20,5 +20,6 @@ drawn <- function(...) {
     plot(...)
     testthat::expect_equal(graphics::par(names(before)), before)
   })
-  paste(grep("Tj$", readLines(file, warn = FALSE), value = TRUE, useBytes = TRUE), collapse = "\n")
+  lines <- iconv(readLines(file, warn = FALSE), "latin1", "UTF-8")
+  paste(grep("Tj$", lines, value = TRUE), collapse = "\n")
 }

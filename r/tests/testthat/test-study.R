@@ -3,7 +3,7 @@ test_that("a contrast is Welch's test of vegan's rarefied richness, in any order
   mite <- vegan_data("mite")
   metadata <- vegan_data("mite.env")
   metadata$Topo <- stats::relevel(metadata$Topo, "Hummock")
-  study <- dpl_study(mite, metadata[70:1, ], group = "Topo", fit = FALSE)
+  expect_warning(study <- dpl_study(mite, metadata[70:1, ], "Topo", fit = FALSE), "'57', '62'")
 
   kept <- rowSums(mite) >= study$common_size
   expect_equal(study$left_out$sample, rownames(mite)[!kept])
@@ -22,8 +22,8 @@ test_that("a contrast is Welch's test of vegan's rarefied richness, in any order
 
 test_that("a factor of numbers holds levels, and a number is a quantity", {
   needs_command()
-  mite <- vegan_data("mite")
-  metadata <- data.frame(dose = rep(c(5, 10, 20, 40, 80), 14))
+  mite <- vegan_data("mite")[1:40, ]
+  metadata <- data.frame(dose = rep(c(5, 10, 20, 40, 80), 8))
   trend <- dpl_study(mite, metadata, "dose", fit = FALSE)
   expect_equal(nrow(trend$contrasts), 3)
   expect_match(drawn(trend), "dose")
@@ -58,7 +58,8 @@ test_that("names stay text, in any locale, and each sample is fitted", {
 
 test_that("samples that the metadata lack are warned of", {
   needs_command()
-  metadata <- vegan_data("mite.env")[-3, ]
-  expect_warning(study <- dpl_study(vegan_data("mite"), metadata, "Topo", fit = FALSE), "'3'")
-  expect_true("3" %in% study$left_out$sample)
+  mite <- vegan_data("mite")[1:40, ]
+  metadata <- vegan_data("mite.env")[c(1:2, 4:40), ]
+  expect_match(capture_warnings(study <- dpl_study(mite, metadata, "Topo", fit = FALSE)), "'3'")
+  expect_equal(study$left_out$sample, "3")
 })
