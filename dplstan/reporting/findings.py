@@ -120,11 +120,13 @@ def _add_forecast(found: Findings, ahead: Fit | Comparison | None, request: Requ
 def _add_diversity(found: Findings) -> None:
     if flexible := found.flexible:
         with muted() as found.diversity_doubts:
-            found.diversity = found.attempt("diversity", lambda: diversity_of(flexible))
+            found.diversity = found.attempt(
+                "diversity", lambda: diversity_of(flexible, curves=False)
+            )
         for message in found.diversity_doubts:
             warn(message)
     if found.diversity:
-        found.tables["diversity"] = pd.DataFrame([found.diversity]).drop(columns="curves")
+        found.tables["diversity"] = pd.DataFrame([found.diversity])
 
 
 def _from_data(data: Spectrum, request: Request) -> Findings:
