@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
@@ -74,3 +75,10 @@ def test_the_growth_of_incidence_data_is_drawn_by_units(ax):
     assert ax.get_xlabel() == "units"
     ends = ax.lines[0].get_xydata()[[0, -1]]
     np.testing.assert_allclose(ends, [[1, data.n / 10], [10, data.k]])
+
+
+@pytest.mark.parametrize("parameter", ["spread", "shape"])
+def test_many_fits_of_a_rival_are_drawn_by_its_own_parameter(parameter, ax):
+    row = {"data": "a", "parameter": parameter, "q2.5": 1, "q50": 2, "q97.5": 3, "ok": True}
+    dpl.plots.exponents(pd.DataFrame([row]), ax=ax)
+    assert ax.get_xlabel() == parameter

@@ -11,7 +11,13 @@ from ..base import display
 BLUE, SKY, VERMILION, GREEN, ORANGE = "#0072B2", "#56B4E9", "#D55E00", "#009E73", "#E69F00"
 PURPLE = "#CC79A7"
 COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, "black")
-SYMBOLS = {"sigma": "σ", "tau": "τ", "heaps_now": "Heaps' exponent at the present size"}
+SYMBOLS = {
+    "sigma": "σ",
+    "tau": "τ",
+    "spread": "spread",
+    "shape": "shape",
+    "heaps_now": "Heaps' exponent at the present size",
+}
 DATA: dict[str, Any] = {"color": "black", "marker": "o", "ms": 3, "ls": "", "label": "data"}
 BAND: dict[str, Any] = {"color": SKY, "alpha": 0.5, "lw": 0}
 FITTED: dict[str, Any] = {"color": GREEN, "ls": "-", "lw": 1.6}
