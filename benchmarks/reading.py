@@ -2,7 +2,9 @@
 
 Usage: python benchmarks/reading.py [ROWS] [KIND ...]
 
-Items follow Zipf's law with exponent 1 over a million distinct labels. Needs Linux or macOS.
+Items follow Zipf's law with exponent 1 over a million distinct labels. The wide table has ROWS
+cells: 50 samples, an item in each column, and about a third of the cells above 0. Needs Linux or
+macOS.
 """
 
 import json
@@ -11,18 +13,19 @@ import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
+from typing import TextIO
 
 import numpy as np
 
 LABELS = 10**6
 BATCH = 10**5
+SAMPLES = 50
 
 # For each kind: a header, and a line made from two labels and the number of the row.
 KINDS: dict[str, tuple[str, Callable[[int, int, int], str]]] = {
     "tokens": ("", lambda a, b, row: f"w{a}\n"),
     "text": ("", lambda a, b, row: spelled(a) + (" " if row % 12 else ".\n")),
     "edges": ("", lambda a, b, row: f"{a}\t{b}\n"),
-    "named-edges": ("source,target\n", lambda a, b, row: f"u{a},u{b}\n"),
     "weighted-edges": ("source,target,weight\n", lambda a, b, row: f"{a},{b},{row % 3 + 1}\n"),
     "quoted-edges": ('"from","to","weight"\n', lambda a, b, row: f'"u{a}","u{b}",{row % 3 + 1}\n'),
     "frequency-list": ("word,count\n", lambda a, b, row: f"w{row},{LABELS // a}\n"),
@@ -32,15 +35,17 @@ KINDS: dict[str, tuple[str, Callable[[int, int, int], str]]] = {
 }
 OPTIONS = {
     "ordered-tokens": {"ordered": True},
-    "records": {"unit_column": "day", "ordered": True},
-    "interleaved": {"unit_column": "user"},
+    "records": {"samples": "day", "ordered": True},
+    "interleaved": {"samples": "user"},
 }
+# Linux carries ru_maxrss over from the parent process, but not VmHWM.
 MEASURE = """
-import json, resource, sys, time, dplstan
+import json, pathlib, re, resource, sys, time, dplstan
 data = dplstan.read(sys.argv[1], **json.loads(sys.argv[2]))
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-peak *= 1 if sys.platform == "darwin" else 1024
-print(f"{data.source.format:8} K = {data.k:>11,} {time.process_time():6.1f} s {peak / 1e6:5.0f} MB")
+if sys.platform == "linux":
+    peak = 1024 * int(re.search(r"VmHWM:\\s*(\\d+)", pathlib.Path("/proc/self/status").read_text())[1])
+print(f"K = {data.k:>11,} {time.process_time():6.1f} s {peak / 1e6:5.0f} MB")
 """
 _LETTERS = str.maketrans("0123456789", "etaoinshrd")
 
@@ -49,22 +54,33 @@ def spelled(label: int) -> str:
     return str(label).translate(_LETTERS)
 
 
-def write(path: Path, kind: str, rows: int) -> None:
+def write_rows(file: TextIO, kind: str, rows: int) -> None:
     header, line = KINDS[kind]
     rng = np.random.default_rng(1)
-    with path.open("w") as file:
-        file.write(header)
-        for start in range(0, rows, BATCH):
-            numbers = range(start, min(start + BATCH, rows))
-            first, second = (LABELS ** rng.random((2, len(numbers)))).astype(int).tolist()
-            file.write("".join(map(line, first, second, numbers)))
+    file.write(header)
+    for start in range(0, rows, BATCH):
+        numbers = range(start, min(start + BATCH, rows))
+        first, second = (LABELS ** rng.random((2, len(numbers)))).astype(int).tolist()
+        file.write("".join(map(line, first, second, numbers)))
+
+
+def write_wide(file: TextIO, cells: int) -> None:
+    rng, items = np.random.default_rng(1), cells // SAMPLES
+    means = rng.lognormal(-1.5, 2, items)
+    print("sample", *(f"otu{j}" for j in range(items)), sep=",", file=file)
+    for sample in range(SAMPLES):
+        print(f"s{sample},", ",".join(map(str, rng.poisson(means).tolist())), sep="", file=file)
 
 
 def main(rows: str = "1e7", *kinds: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "data"
-        for kind in kinds or KINDS:
-            write(path, kind, int(float(rows)))
+        for kind in kinds or [*KINDS, "wide"]:
+            with path.open("w") as file:
+                if kind == "wide":
+                    write_wide(file, int(float(rows)))
+                else:
+                    write_rows(file, kind, int(float(rows)))
             print(f"{kind:15} {path.stat().st_size / 1e6:5.0f} MB on disk, ", end="", flush=True)
             arguments = [MEASURE, path, json.dumps(OPTIONS.get(kind, {}))]
             subprocess.run([sys.executable, "-W", "ignore", "-c", *arguments], check=True)
