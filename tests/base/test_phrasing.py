@@ -10,6 +10,8 @@ from dplstan.base.phrasing import phrase, with_flags
         ("More --draws and a higher --adapt-delta.", "More draws= and a higher adapt_delta=."),
         ("use --format spectrum --column 'a b'.", "use format='spectrum' column='a b'."),
         ("(--degree in) and --min-count 12.", "(degree='in') and min_count=12."),
+        ("--drop pH --drop 007 or --where a=1", "drop=['pH', '007'] or where={'a': '1'}"),
+        ("Picard's file has '--n 5', not --n 5.", "Picard's file has '--n 5', not n=5."),
         ("pip install --force-reinstall x; a--by.csv; --n.txt", None),
     ],
 )  # fmt: skip

@@ -20,18 +20,10 @@ from .common.layout import FORMATS
 from .common.options import Options
 from .common.report import Report
 from .counting.spectra import pool, split, with_cut
-from .samples import Samples, read_cells, read_samples, read_sheets
+from .samples import Samples, read_samples, read_sheets
 from .sources import is_ready, naming, tally_of_source
 
-__all__ = [
-    "FORMATS",
-    "Samples",
-    "read",
-    "read_cells",
-    "read_columns",
-    "read_samples",
-    "read_sheets",
-]
+__all__ = ["FORMATS", "Samples", "read", "read_columns", "read_samples", "read_sheets"]
 
 Name = str | int
 Names = Name | Sequence[Name]

@@ -90,7 +90,7 @@ def _in_archive(
 
 
 def _member(archive: zipfile.ZipFile, report: Report) -> tuple[str, Callable[[Text], Text] | None]:
-    """The file of data in an archive, and what gives it a header if the archive holds that apart."""
+    """The file of data in an archive, and what gives it a header if that is held apart."""
     names = [name for name in archive.namelist() if not re.search(r"(^|/)(\.|__MACOSX)|/$", name)]
     for meta in (name for name in names if re.fullmatch(r"([^/]+/)?meta\.xml", name)):
         found = described_by(archive.read(meta))

@@ -26,7 +26,7 @@ from .rows.streams import HEAD, Text
 
 _ENDING = re.compile(r"(?i)(\.[a-z]\w{0,7})?(\.(gz|bz2|xz))?$")
 _BESIDE_DATA = re.compile(
-    r"(?i)(readme|licen[cs]e|md5sums?|manifest|design|mapping|(.*[-_. ])?(meta_?data|sample_?sheet))\b"
+    r"(?i)(readme|licen[cs]e|md5s?|manifest|design|mapping|(.*[-_. ])?(meta_?data|samplesheet))\b"
 )
 
 
@@ -99,7 +99,7 @@ def tally_of_files(paths: list[Path], options: Options, report: Report) -> Tally
         raise InputError("Some of the files were read as spectra, and some not. Give the --format.")
     _sum_up(reports, report, shared)
     layout = Layout("spectrum" if "spectrum" in layouts else "counts", only=only, exact=True)
-    tally = tallier.finish(layout, numbering.take_names(), samples)
+    tally = tallier.finish(layout, numbering.names, samples)
     return replace(tally, shared=shared, open_ended=open_ended)
 
 
@@ -110,8 +110,7 @@ def _read(name: str, path: Path, options: Options, report: Report) -> tuple[Tall
             return None, own
         with path.open("rb") as file:
             tally = tally_of_file(file, options, own)
-        for found in tally.faults.values():
-            raise InputError(next(iter(found.values())).message)
+        tally.refuse_faults()
     except OSError as error:
         raise InputError(f"{path}: Cannot be read: {error.strerror}.") from None
     except Question as question:
@@ -130,7 +129,7 @@ def _read(name: str, path: Path, options: Options, report: Report) -> tuple[Tall
 
 
 def _keys(tally: Tally, sample: str) -> list[str]:
-    """A name for each item that no other of its file has. One without a label is in no other file."""
+    """A name for each item that is unique in its file. One without a label is in no other."""
     if not tally.has_labels and tally.layout.format != "spectrum":
         return [f"{sample}: {number}" for number in tally.items]
     names, seen = list(tally.items), Counter[str]()
@@ -151,9 +150,10 @@ def _sum_up(reports: list[Report], report: Report, shared: bool) -> None:
         shared and first.labels
     )
     report.notes.append(f"Read {len(reports):,} file{'s' * (len(reports) > 1)}{matched}.")
-    if len(ways := {f"{own.format} {own.column}".strip() for own in reports}) > 1:
-        if len({own.format for own in reports}) > 1 or len(ways) < len(reports):
-            report.warnings.append(f"The files were not all read alike: {excerpts(sorted(ways))}.")
+    ways = {f"{own.format} {own.column}".strip() for own in reports}
+    # The column of counts may be named after its sample.
+    if len({own.format for own in reports}) > 1 or 1 < len(ways) < len(reports):
+        report.warnings.append(f"The files were not all read alike: {excerpts(sorted(ways))}.")
 
 
 def _tally_of_texts(paths: list[Path], options: Options, report: Report) -> Tally:

@@ -66,10 +66,10 @@ def _nested(data: Mapping[Any, Any], options: Options, report: Report) -> Conten
     parts = {k: v for k, v in data.items() if isinstance(v, Mapping | list) and len(v)}
     if len(parts) == len(data) > 1 and all(isinstance(part, Mapping) for part in parts.values()):
         keys = list(dict.fromkeys(key for part in parts.values() for key in part))
-        if not all(isinstance(x, int | float) for part in parts.values() for x in part.values()):
-            if not all(map(is_number, map(str, keys))):  # a record under each name
-                records = ({"": name, **part} for name, part in parts.items())
-                return table_of_records(enumerate(records, 1), report, None)
+        counted = all(isinstance(x, int | float) for part in parts.values() for x in part.values())
+        if not (counted or all(map(is_number, map(str, keys)))):  # a record under each name
+            records = ({"": name, **part} for name, part in parts.items())
+            return table_of_records(enumerate(records, 1), report, None)
         columns = [[part.get(key) for key in keys] for part in parts.values()]
         return table_of_columns(["", *map(str, parts)], [keys, *columns])
     tables = [k for k, v in parts.items() if isinstance(v, Mapping) or isinstance(v[0], Mapping)]

@@ -16,7 +16,7 @@ from .rows import stores
 from .rows.dialect import Dialect
 from .rows.quoting import records
 from .rows.streams import Text
-from .sheets import Sheet, named_sheet, sheet_of, sheets_of
+from .sheets import sheet_of, sheets_of
 from .sources import naming, stream_of, tally_of_source
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ class Samples:
     empty, repeated : list of str
         The names of the samples that hold nothing, and those that came twice and were numbered.
     matrix : scipy.sparse.csr_array or None
-        The samples of `spectra` by `items`. None if an item cannot be known again in another sample.
+        The samples of `spectra` by `items`. None if items have no identity across samples.
     items : list of str
         The items that some sample holds.
     metadata : DataFrame or None
@@ -60,7 +60,8 @@ def read_samples(source: Any, *, skip: Collection[Any] = (), **options: Any) -> 
 
     Examples
     --------
-    >>> samples = read_samples({"site": list("AAB"), "species": ["oak", "elm", "oak"], "n": [3, 1, 2]})
+    >>> table = {"site": list("AAB"), "species": ["oak", "elm", "oak"], "n": [3, 1, 2]}
+    >>> samples = read_samples(table)
     >>> samples.items, samples.matrix.toarray().tolist()
     (['oak', 'elm'], [[3, 1], [2, 0]])
     """
@@ -95,8 +96,8 @@ def read_samples(source: Any, *, skip: Collection[Any] = (), **options: Any) -> 
 def read_sheets(source: Any, *, encoding: str | None = None) -> dict[str, list[list[str]]]:
     """Every row of every table in a file, as text, with no guess at what it means.
 
-    The keys are the names of the sheets or of R's objects, or "" for a file of one table. Lines that
-    begin with ``#`` are kept, and rows may differ in length.
+    The keys are the names of the sheets or of R's objects, or "" for a file of one table. Lines
+    that begin with ``#`` are kept, and rows may differ in length.
     """
     report = Report()
     with naming(source), stream_of(source) as file, unwrapped(file, encoding, report) as content:
@@ -107,17 +108,6 @@ def read_sheets(source: Any, *, encoding: str | None = None) -> dict[str, list[l
         else:
             return {"": _cells(content)}
         return {sheet.title: [row for row in sheet.cells() if any(row)] for sheet in sheets}
-
-
-def read_cells(
-    source: Any, *, sheet: str | int | None = None, encoding: str | None = None
-) -> list[list[str]]:
-    """One table of `read_sheets`: the first, or the one with this name or number from 1."""
-    tables = read_sheets(source, encoding=encoding)
-    titles = [Sheet(title, None, None) for title in tables]  # type: ignore[arg-type]
-    with naming(source):
-        chosen = None if sheet is None else named_sheet(titles, str(sheet))
-    return tables[chosen.title] if chosen else next(iter(tables.values()), [])
 
 
 def _cells(text: Text) -> list[list[str]]:

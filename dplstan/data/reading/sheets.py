@@ -62,7 +62,7 @@ def sheet_of(title: str, value: Any) -> Sheet:
 
 def chosen_sheet(sheets: list[Sheet], options: Options, report: Report) -> Content:
     """Open the sheet that `options` names, or else the one that holds counts."""
-    sheet = None if options.sheet is None else named_sheet(sheets, options.sheet)
+    sheet = None if options.sheet is None else _named(sheets, options.sheet)
     report.took_sheet = sheet is not None
     sheet = sheet or _choose([s for s in sheets if not s.is_hidden] or sheets, options)
     if len(sheets) > 1:
@@ -72,7 +72,7 @@ def chosen_sheet(sheets: list[Sheet], options: Options, report: Report) -> Conte
     return sheet.open(options, report)
 
 
-def named_sheet(sheets: list[Sheet], name: str) -> Sheet | None:
+def _named(sheets: list[Sheet], name: str) -> Sheet | None:
     for form in (str, str.casefold):
         for sheet in sheets:
             if form(sheet.title) == form(name):
@@ -131,8 +131,7 @@ def _try(sheet: Sheet, options: Options) -> _Trial:
             trial.columns = [column for column in profile(content) if not column.is_empty]
             trial.header, content = set(content.header or ()), head_of(content)
         tally = tally_of(content, replace(options, split=False), report)
-        for found in tally.faults.values():
-            raise InputError(next(iter(found.values())).message)
+        tally.refuse_faults()
         trial.is_vector = not trial.columns and len(tally.items) > 1
     except InputError as error:
         trial.error = error

@@ -88,8 +88,8 @@ def _path(data: Any) -> Path:
 def _refuse_unused(tally: Tally, options: Options, report: Report) -> None:
     if options.sheet is not None and not report.took_sheet:
         raise InputError(
-            f"{flags(sheet=options.sheet)}: no such sheet. This is not an .xlsx workbook or another "
-            "file of several tables, nor one of several levels or ranks."
+            f"{flags(sheet=options.sheet)}: no such sheet. This is not an .xlsx workbook or "
+            "another file of several tables, nor one of several levels or ranks."
         )
     for name in options.drop:
         if tidy(name).casefold() not in report.dropped:

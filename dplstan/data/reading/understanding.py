@@ -79,6 +79,6 @@ def _works(table: Table, chosen: Options, before: Options) -> bool:
     except Question:
         if table.complete:  # otherwise the rest of the table may well settle it
             raise
-    for found in () if chosen.split else tally.faults.values():
-        raise InputError(next(iter(found.values())).message)
+    if not chosen.split:
+        tally.refuse_faults()
     return bool(tally.totals.any())

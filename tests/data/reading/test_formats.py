@@ -54,6 +54,29 @@ def biom_hdf5():
     return file.getvalue()
 
 
+def anndata(normalized=False):
+    file, matrix = io.BytesIO(), sparse.csr_array(MATRIX.T.astype("float32"))
+    with h5py.File(file, "w") as root:
+        counts = root.create_group("layers/umi" if normalized else "X")
+        counts.attrs["encoding-type"] = "csr_matrix"
+        counts.update({part: getattr(matrix, part) for part in ("data", "indices", "indptr")})
+        if normalized:
+            root["X"] = np.log1p(MATRIX.T)
+        root["obs/id"], root["var/id"] = list("ABC"), list("wxyz")
+        root["obs/kind/categories"], root["obs/kind/codes"] = ["T", "NK"], [1, 0, -1]
+        root["obs"].attrs.update({"_index": "id", "column-order": ["kind"]})
+        root["var"].attrs.update({"_index": "id", "column-order": []})
+    return file.getvalue()
+
+
+def cell_ranger():
+    file, matrix = io.BytesIO(), sparse.csc_array(MATRIX)
+    with h5py.File(file, "w") as root:
+        root["matrix/features/name"], root["matrix/barcodes"] = list("wxyz"), list("ABC")
+        root["matrix"].update({x: getattr(matrix, x) for x in ("data", "indices", "indptr")})
+    return file.getvalue()
+
+
 def conllu(*documents):
     lines = []
     for words in documents:
@@ -98,6 +121,12 @@ GBIF = tabs(
     'gbifID species scientificName locality individualCount\n1 Aus~a Aus~a~L. "by~the 4\n'
     '2 Aus~a Aus~a~minor 12"~up \n3 Aus~b Aus~b x 2\n4  Aus x 7\n5 Aus~c Aus~c x \n'
     "6 Aus~d Aus~d x 1\n"
+)
+META = (
+    '<archive xmlns="http://rs.tdwg.org/dwc/text/"><core fieldsTerminatedBy="\\t" '
+    'rowType="http://rs.tdwg.org/dwc/terms/Occurrence"><files><location>o.txt</location></files>'
+    '<id index="0"/><field index="1" term="http://rs.tdwg.org/dwc/terms/scientificName"/>'
+    '<field index="2" term="http://rs.tdwg.org/dwc/terms/individualCount"/></core></archive>'
 )
 UCI = "3\n4\n5\n1 1 3\n1 3 1\n2 2 2\n3 1 2\n3 4 1\n"
 GML = (
@@ -205,6 +234,104 @@ FILES = [
     ("UCI bag of words", UCI, {}, True),
     ("LDA-C", "2 0:3 2:1\n1 1:2\n2 0:2.0 3:1\n", {}, True),
     ("SVMlight", "1 0:3 2:1\n-1 1:2\n1 0:2 3:1\n", {}, True),
+    ("SVMlight", "# my corpus\n1.5 qid:1 0:3 2:1 # a\n-1 qid:1 1:2\n0,2 qid:2 0:2 3:1\n", {}, True),
+    ("CoNLL-U", "0.1\tpro" + "\t_" * 8 + "\n" + conllu("aaaaabbcd").split("\n", 3)[3]),
+    (
+        "mothur",
+        SHARED[: SHARED.index("unique")].replace("numOtus", "numASVs").replace("\tOtu5", "")
+        + SHARED[SHARED.index("0.03") :],
+        {},
+        True,
+    ),
+    (
+        "mothur",
+        tabs("label numPhylos P1 P2 P3 P4\n1 4 a,b,c,d,e f,g h i\n2 1 a,b,c,d,e,f,g,h,i\n"),
+        {"sheet": 1},
+    ),
+    (
+        "mothur",
+        "#Compressed Format: groupIndex,abundance.\n"
+        + tabs(
+            "#1,A 2,B 3,C\nRepresentative_Sequence total A B C\nw 5 1,3 3,2\nx 2 2,2\ny 1 1,1\nz 1 3,1\n"
+        ),
+        {},
+        True,
+    ),
+    (
+        "mothur",
+        tabs("Representative_Sequence total A B C\nw 5 3 0 2\nx 2 0 2 0\ny 1 1 0 0\nz 1 0 0 1\n"),
+        {},
+        True,
+    ),
+    (
+        "Darwin Core",
+        zipped(
+            {"meta.xml": META, "o.txt": "1\tA a\t3\n2\tA a\t2\n3\tB b\t2\n4\tC c\t1\n5\tD d\t1\n"}
+        ),
+    ),
+    ("Darwin Core", OCCURRENCES + "7,C,Aus f,,0,% cover,\n", {}, True),
+    (
+        "eBird",
+        "Submission ID,Scientific Name,Count,Duration,Details\nA,Aus a,3,45,far off\nA,Aus c,1,45\nB,Aus b,2,9\nC,Aus a,2\nC,Aus d,1\n",
+        {},
+        True,
+    ),
+    (
+        "Camtrap DP",
+        "deploymentID,observationLevel,observationType,scientificName,count\nA,event,animal,Aus a,3\n"
+        "A,media,animal,Aus a,3\nA,event,animal,Aus c,1\nB,event,blank,,\nB,event,animal,Aus b,2\n"
+        "C,event,animal,Aus a,2\nC,event,animal,Aus d,1\nC,event,human,Homo sapiens,1\n",
+        {},
+        True,
+    ),
+    (
+        "featureCounts",
+        tabs(
+            "Geneid Chr Start End Strand Length A B C\nw 1;1 5;9 7;12 +;+ 7 3 0 2\n"
+            "x 1 20 30 - 11 0 2 0\ny 2 5 9 + 5 1 0 0\nz 2 11 19 + 9 0 0 1\n"
+        ),
+        {},
+        True,
+    ),
+    (
+        "STAR",
+        tabs(
+            "N_unmapped 9 9 9\nN_multimapping 7 7 7\nN_noFeature 3 12 3\nN_ambiguous 1 0 1\ng1 5 0 5\ng2 2 1 1\ng3 1 0 1\ng4 1 0 1\n"
+        ),
+    ),
+    ("samtools", tabs("c1 900 5 0\nc2 800 2 1\nc3 700 1 0\nc4 50 1 0\n* 0 0 40\n")),
+    (
+        "Kaiju",
+        tabs(
+            "file percent reads taxon_id taxon_name\nf 25 5 11 Aus~a\nf 10 2 12 Aus~b\nf 5 1 13 Aus~c\nf 5 1 14 Aus~d\nf 55 11 NA unclassified\n"
+        ),
+    ),
+    (
+        "web server log",
+        "".join(
+            f'192.0.2.1 - - [05/May/2021:10:00:00 +0000] "GET /{x} HTTP/1.1" 200 5\n'
+            for x in "aaaaabbcd"
+        ),
+        {"items": "path"},
+    ),
+    (
+        "Gephi",
+        "Source,Target,Type,Weight\na,b,Undirected,2\na,c,Directed,2\nc,a,Undirected,1\nd,a,Directed,1\n",
+    ),
+    ("Pajek", "*Vertices 4\n*Arcs\n1: 1 2\n2: 1 3 4\n1: 2 1 2\n3 1\n4 1\n"),
+    ("Pajek", "*Vertices 4\n*Matrix\n0 5 0 0\n1 0 1 0\n1 0 0 0\n0 0 1 0\n"),
+    ("GraphML", GRAPHML.replace('for="edge"', 'for="all"')),
+    (
+        "GraphML",
+        "\n".join(
+            nx.generate_graphml(
+                nx.DiGraph([(0, 1, {"weight": 5}), (1, 0, {"weight": 2.0}), (2, 0), (3, 0)])
+            )
+        ),
+    ),
+    ("AnnData", anndata(), {}, True),
+    ("AnnData", anndata(normalized=True), {}, True),
+    ("10x Genomics", cell_ranger(), {}, True),
     ("KONECT", "% asym positive\n% 4 4 4\n1 2 5\n2 1 2\n3 1 1\n4 1 1\n"),
     ("SNAP", "# FromNodeId\tToNodeId\n" + "1\t2\n" * 5 + "2\t1\n2\t3\n3\t1\n4\t1\n"),
     ("networkx", "0 1 {'weight': 5}\n1 0 {'weight': 2}\n2 0 {}\n3 0 {}\n"),
@@ -250,12 +377,13 @@ IDS = [f"{index}-{case[0]}" for index, case in enumerate(CASES)]
 
 
 @pytest.mark.parametrize(("tool", "content", "options", "has_units"), CASES, ids=IDS)
-def test_formats(tool, content, options, has_units, load):
+def test_formats(tool, content, options, has_units, load, keywords):
     data = load(content, **options)
     assert (data, data.source.tool) == (Spectrum.from_counts(TRUTH), tool)
     assert data.source.warnings == ()
+    assert load(content, **keywords(data.source.layout) or options) == data
     assert data.by_unit == (BY_UNIT if has_units else None)
-    if has_units:
+    if has_units and "Compressed" not in str(content):  # whose groups are interleaved
         assert load(content, ordered=True, **options).by_unit.order.before == 2
     if isinstance(content, str):
         assert load(content.replace("\n", "\r\n").encode("utf-16"), **options) == data
@@ -267,7 +395,7 @@ def test_formats(tool, content, options, has_units, load):
 
 
 def test_every_tool_has_an_example():
-    tools = {entry.tool for entry in formats.REGISTRY if entry.is_tool}
+    tools = {entry.tool for entry in formats.REGISTRY}
     assert tools - {case[0] for case in CASES} == {"breakaway"}  # too short a spectrum for it
 
 
@@ -278,7 +406,8 @@ def test_breakaway(load):
 
 def test_the_manual_lists_the_registry():
     page = Path(__file__).parents[3] / "docs" / "formats.md"
-    assert formats.documentation() in page.read_text(encoding="utf-8")
+    listed = {line.split(" | ")[0][2:] for line in page.read_text(encoding="utf-8").split("\n")}
+    assert {entry.tool for entry in formats.REGISTRY} - listed <= {""}
 
 
 @pytest.mark.parametrize(
@@ -289,6 +418,7 @@ def test_the_manual_lists_the_registry():
         (biom_json(), {"format": "samples-by-items"}, [4, 3, 2]),
         (SHARED, {"sheet": "unique", "column": "A"}, [2, 1, 1]),
         (UCI, {"column": 1}, [3, 1]),
+        (anndata(), {"where": {"kind": "NK"}}, [3, 1]),
         (KRAKEN, {"sheet": "genus"}, [17]),
         (KRAKEN, {"column": 3}, [2, 1, 1, 1]),
         (GBIF, {"by": "scientificName"}, [7, 4, 2, 1, 1, 1]),
@@ -304,7 +434,7 @@ def test_the_manual_lists_the_registry():
         ("*Vertices 3\n*Arcs\n*Edges\n1 2 0.5\n1 3 2\n", {"column": "none"}, [2, 1, 1]),
         ("0.03\t3\t5\t2\t1\n", {"format": "counts"}, [5, 2, 1]),
     ],
-    ids=range(19),
+    ids=range(20),
 )
 def test_options(content, options, expected, counts):
     assert counts(content, **options) == expected
@@ -360,7 +490,16 @@ def test_refusals(content, message, load):
         load(content)
 
 
-@pytest.mark.parametrize(("package", "content"), [("h5py", biom_hdf5()), ("pyarrow", b"PAR1\x15"), ("rdata", b"RDX3\n"), ("python_calamine", b"\xd0\xcf\x11\xe0")], ids="abcd")
+@pytest.mark.parametrize(
+    ("package", "content"),
+    [
+        ("h5py", biom_hdf5()),
+        ("pyarrow", b"PAR1\x15"),
+        ("rdata", b"RDX3\n"),
+        ("python_calamine", b"\xd0\xcf\x11\xe0"),
+    ],
+    ids="abcd",
+)
 def test_a_missing_library_is_named(package, content, load, monkeypatch):
     monkeypatch.setitem(sys.modules, package, None)
     with pytest.raises(InputError, match=r'pip install "dplstan\[formats\]"'):

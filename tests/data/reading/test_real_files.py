@@ -1,6 +1,7 @@
 """Files as their tools wrote them, with answers worked out apart from this package."""
 
 import csv
+import json
 import re
 
 import numpy as np
@@ -8,8 +9,9 @@ import pytest
 from support import SHARED, needs_shared
 
 from dplstan import InputError, Spectrum
+from dplstan.data.reading import read_samples
 
-pytestmark = needs_shared
+pytestmark = [needs_shared, pytest.mark.filterwarnings("ignore::dplstan.DplstanWarning")]
 FILES = SHARED / "data" / "files"
 
 
@@ -50,14 +52,14 @@ def test_spectra_with_and_without_their_header(path, load):
 TOOLS = SHARED / "data" / "tools"
 
 
-def tools():
-    if not TOOLS.is_dir():
+def listed(folder, name="expected.csv"):
+    if not (path := SHARED / "data" / folder / name).is_file():
         return []
-    with (TOOLS / "expected.csv").open(encoding="utf-8") as file:
+    with path.open(encoding="utf-8") as file:
         return list(csv.DictReader(file))
 
 
-@pytest.mark.parametrize("row", tools(), ids=lambda row: row["file"])
+@pytest.mark.parametrize("row", listed("tools"), ids=lambda row: row["file"])
 def test_what_tools_write(row, load, follow):
     path, rule = TOOLS / row["file"], row["rule"]
     if rule == "refused":
@@ -73,11 +75,23 @@ def test_what_tools_write(row, load, follow):
     assert row["file"] != "mite.txt" or not readings[0].source.warnings
 
 
-@pytest.mark.parametrize(
-    "path",
-    [path for folder in (FILES, TOOLS) for path in sorted(folder.glob("*"))],
-    ids=lambda path: path.name,
-)
-def test_every_suggested_option_works(path, follow):
-    hopeless = ("expected.csv", "Carabid", "formulas", "damaged")
-    assert bool(follow(path)) != path.name.startswith(hopeless)
+@pytest.mark.parametrize("row", listed("tables"), ids=lambda row: row["file"])
+def test_tables(row, follow, keywords):
+    path, rule = SHARED / "data" / "tables" / row["file"], row["rule"]
+    flags, data = next(iter(follow(path).items()))
+    assert bool(flags) == (rule == "asks") or rule == "right or asks"
+    assert any("letter case" in text for text in data.source.warnings) == (rule == "warns")
+    if row["n"]:
+        assert (data.n, data.k) == (int(row["n"]), int(row["k"]))
+        assert data.source.samples == (int(row["samples"]) if row["samples"] else None)
+    if row["samples"]:
+        samples = read_samples(path, **keywords(data.source.layout))
+        assert (len(samples.spectra), samples.matrix.sum()) == (data.source.samples, data.n)
+
+
+@pytest.mark.parametrize("row", listed("pairs"), ids=lambda row: row["folder"])
+def test_tables_of_studies(row):
+    path = SHARED / "data" / "pairs" / row["folder"] / row["counts_file"]
+    samples = read_samples(path, **json.loads(row["keywords"]))
+    assert samples.matrix.shape == (int(row["samples"]), int(row["k"]))
+    assert sum(data.n for data in samples.spectra.values()) == int(row["n"])

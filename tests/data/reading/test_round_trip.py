@@ -15,7 +15,9 @@ from hypothesis import strategies as st
 from dplstan import InputError, Spectrum
 
 AWKWARD = ["NA", "null", "total", "#", '"', ",", ";", "café", "nan", "true", "it's", "12", "%"]
-few = settings(derandomize=True, database=None, deadline=None, max_examples=15, phases=[Phase.generate])
+few = settings(
+    derandomize=True, database=None, deadline=None, max_examples=15, phases=[Phase.generate]
+)
 
 
 @st.composite

@@ -96,8 +96,9 @@ SAMPLE_RANKS = (
     Names(
         f"(site|plot|station|releve|quadrat|transect|trap|subject|locality|location){_ID} "
         f"(patient|donor|book|chapter|standort|flache|fundort|parcell?[ea]|sitio|locatie){_ID} "
-        "probeflache falle placette localite estacion estacao localidade? stazione sito lokal(itet)? "
-        "stanowisko lokalita paikka koeala участок площадка станция 样地 样方 地点 調査地 지점"
+        "probeflache falle placette localite estacion estacao localidade? stazione sito "
+        "lokal(itet)? stanowisko lokalita paikka koeala участок площадка станция "
+        "样地 样方 地点 調査地 지점"
     ),
     Names("group year date month jahr datum annee fecha ano anno jaar год дата"),
 )

@@ -53,7 +53,7 @@ class _Key:
 
     def names(self) -> Sequence[str]:
         if self.columns:
-            return self.numbering.take_names()
+            return self.numbering.names
         return self._packed if self.labels else Serial(self._rows)
 
 
@@ -116,8 +116,9 @@ class _Count:
 
     def _counted(self) -> Iterator[tuple[Chunk, Counts | None]]:
         """Each chunk of data, with the numbers in its columns of counts."""
+        columns: Any = np.array(self.columns)
         for chunk in self._body():
-            counts = self.numbers.counts(chunk.columns(self.columns)) if self.columns else None
+            counts = self.numbers.counts(chunk.columns(columns)) if self.columns else None
             self.zeros += 0 if counts is None else counts.size - np.count_nonzero(counts)
             if counts is not None and counts.size and counts.min() < 0:
                 gaps = np.flatnonzero((counts < 0).all(axis=1))
@@ -125,7 +126,7 @@ class _Count:
                     kept = np.delete(np.arange(len(chunk)), empty)
                     chunk, counts = chunk[kept], counts[kept]
                 if (absent := counts == ABSENT).any():
-                    self.absences.update(map(str.strip, chunk.columns(self.columns)[absent]))
+                    self.absences.update(map(str.strip, chunk.columns(columns)[absent]))
                     counts[absent] = 0
             if len(chunk):
                 self.rows += len(chunk)
@@ -156,7 +157,7 @@ class _Count:
         yield from (c[~np.isin(c.lines, list(remarks))] if remarks else c for c in held)
 
     def _footer(self, chunks: deque[Chunk]) -> dict[int, str]:
-        """The last rows that are remarks, by their lines. Totals are judged later, by their sums."""
+        """The last rows that are remarks, by their lines. Totals are judged later."""
         last = [(chunk, row) for chunk in chunks for row in range(len(chunk))[-_FOOTER:]]
         remarks = {}
         for chunk, row in last[:0:-1][:_FOOTER]:
@@ -174,9 +175,9 @@ class _Count:
             return False
         if self.has_ids and any(map(words.is_summary, [cells[0], *keys])):
             return True
-        if keys and samples and (named := list(filter(None, keys + samples))):
-            if all(map(words.is_total, named)) and (len(named) > 1 or any(map(is_number, cells))):
-                return True
+        named = list(filter(None, keys + samples))
+        if keys and samples and named and all(map(words.is_total, named)):
+            return True
         values = [cells[j] for j in self.columns[:OUTER]]
         if any(map(is_number, values)) or not words.is_remark(" ".join(filled[:50])):
             return False
@@ -226,9 +227,10 @@ class _Count:
         if self.documents:
             return self.numbers.counts(chunk.columns(self.samples.columns))[:, 0] - 1
         samples = self.samples(chunk)
-        if not self.nameless and (blank := self.samples.numbering.numbers.get("")) is not None:
-            place = self.table.place(chunk.lines[samples == blank][0], self.samples.columns[0])
-            self.nameless = f"The sample {place} is missing. Fill it in, or remove the row."
+        for j in self.samples.columns[: not self.nameless]:
+            if "" in (names := chunk.column(j)):
+                place = self.table.place(chunk.lines[names.index("")], j)
+                self.nameless = f"The sample {place} is missing. Fill it in, or remove the row."
         for column, known in list(self.constant.items()):
             pairs = set(zip(samples.tolist(), chunk.column(column), strict=True))
             if any(value and known.setdefault(sample, value) != value for sample, value in pairs):
@@ -279,7 +281,7 @@ class _Count:
         if self.keys:
             tally.merge_items()
         if self.samples.columns and not self.documents:
-            names, groups = merged(list(samples))
+            names, groups = merged(self.samples.numbering.names)
             if groups is not None:
                 tally.group_samples(names, groups)
         tally.plain_words = self._are_words(tally.items)

@@ -3,9 +3,8 @@
 import re
 import unicodedata
 from bisect import bisect_right
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import count
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -15,23 +14,57 @@ from ..common.numbers import is_number, parse
 
 Codes = NDArray[np.int32]
 _INVISIBLE = dict.fromkeys([0xAD, 0x200B, 0x2060, 0xFEFF])
+_MARKED = re.compile(r"[.eE,’' \xa0\u202f]")
 _UNTIDY = re.compile(r"[^\S ]|[\xad\u200b\u2060\ufeff]")
 
 
 class Numbering:
-    """Numbers labels from 0, as they first come."""
+    """Numbers labels from 0, as they first come.
+
+    A label is known by its 64-bit hash, in a table with linear probing that numpy searches for a
+    whole batch at once. A dict of a million strings takes twice the time and five times the memory.
+    Among K labels, two share a hash with probability K² / 2^65.
+    """
 
     def __init__(self) -> None:
-        self.numbers: defaultdict[Any, int] = defaultdict(count().__next__)
+        self.names = Packed()
+        self._slots, self._keys = np.full(1024, -1, np.int32), np.zeros(1024, np.int64)
 
-    def __call__(self, labels: Sequence[Any]) -> Codes:
-        return np.fromiter(map(self.numbers.__getitem__, labels), np.int32, len(labels))
+    def __call__(self, labels: Sequence[str]) -> Codes:
+        keys = np.fromiter(map(hash, labels), np.int64, len(labels))
+        codes = self._search(keys)[0]
+        if (unknown := np.flatnonzero(codes < 0)).size:
+            _, first, which = np.unique(keys[unknown], return_index=True, return_inverse=True)
+            start, order = len(self.names), np.argsort(first)
+            codes[unknown] = start + np.argsort(order)[which]
+            new = unknown[first[order]]
+            self.names.extend(list(map(labels.__getitem__, new.tolist())))
+            self._insert(start, keys[new])
+        return codes
 
-    def take_names(self) -> list[Any]:
-        """The labels in order. The numbering is emptied, for it is far larger than they are."""
-        names = list(self.numbers)
-        self.numbers.clear()
-        return names
+    def _search(self, keys: Any) -> tuple[Codes, Any]:
+        """The number of each key and its slot; or -1, and the free slot where the search ended."""
+        mask = self._slots.size - 1
+        codes = self._slots.take(places := keys & mask)
+        rows = np.flatnonzero((codes >= 0) & (self._keys.take(codes) != keys))
+        while rows.size:
+            places[rows] = moved = (places[rows] + 1) & mask
+            codes[rows] = found = self._slots.take(moved)
+            rows = rows[(found >= 0) & (self._keys.take(found) != keys[rows])]
+        return codes, places
+
+    def _insert(self, start: int, keys: Any) -> None:
+        end = start + keys.size
+        self._keys.resize(max(self._keys.size, 2 ** end.bit_length()), refcheck=False)
+        self._keys[start:end] = keys
+        if 4 * end > self._slots.size:
+            self._slots, start = np.full(2 ** (4 * end).bit_length(), -1, np.int32), 0
+        for first in range(start, end, 2**16):
+            codes = np.arange(first, min(first + 2**16, end))
+            while codes.size:  # of several that want one slot, the others try again
+                places = self._search(self._keys[codes])[1]
+                self._slots[places] = codes
+                codes = codes[self._slots[places] != codes]
 
 
 class Serial(Sequence[str]):
@@ -48,18 +81,19 @@ class Serial(Sequence[str]):
 
 
 class Packed(Sequence[str]):
-    """Many names in little memory: a string for each batch of them."""
+    """Many names in little memory: a string for each batch of them. They come out `tidy`."""
 
     def __init__(self) -> None:
-        self._batches, self._starts = list[str](), [0]
+        self.batches, self._starts = list[str](), [0]
         self._open = -1, list[str]()
 
     def extend(self, names: list[str]) -> None:
-        text = "\0".join(names)
-        if text.count("\0") != len(names) - 1:
-            text = "\0".join(name.replace("\0", "") for name in names)
-        self._batches.append(text)
-        self._starts.append(self._starts[-1] + len(names))
+        for start in range(0, len(names), 512):
+            text = "\0".join(batch := names[start : start + 512])
+            if text.count("\0") != len(batch) - 1:
+                text = "\0".join(name.replace("\0", "") for name in batch)
+            self.batches.append(text)
+            self._starts.append(self._starts[-1] + len(batch))
 
     def __len__(self) -> int:
         return self._starts[-1]
@@ -67,12 +101,13 @@ class Packed(Sequence[str]):
     def __getitem__(self, index: Any) -> Any:
         batch = bisect_right(self._starts, index) - 1
         if self._open[0] != batch:
-            self._open = batch, self._batches[batch].split("\0")
+            self._open = batch, self.batches[batch].split("\0")
         return tidy(self._open[1][index - self._starts[batch]])
 
     def __iter__(self) -> Iterator[str]:
-        for batch in self._batches:
-            yield from map(tidy, batch.split("\0")) if _is_untidy(batch) else batch.split("\0")
+        return chain.from_iterable(
+            map(tidy, x.split("\0")) if _is_untidy(x) else x.split("\0") for x in self.batches
+        )
 
 
 def tidy(label: str) -> str:
@@ -82,22 +117,17 @@ def tidy(label: str) -> str:
     return " ".join(label.split())
 
 
-def merged(names: list[str]) -> tuple[list[str], Codes | None]:
-    """The names as they are compared and, if some are then the same, the new number of each.
+def merged(names: Packed) -> tuple[Packed, Codes | None]:
+    """The names as they are compared and, if that may make some the same, the new number of each.
 
     Where most are numbers they are ids, so that ``12``, ``12.0`` and ``1.2e1`` are one.
     """
-    text, some = "\0".join(names), names[:: len(names) // 1000 + 1]
-    tidied = list(map(tidy, names)) if _is_untidy(text) else names
-    if re.search(r"\d(\.0|[eE,’' \xa0\u202f.][+\d])", text) and (
-        2 * sum(map(is_number, some)) > len(some)
-    ):
-        tidied = list(map(_plain_id, tidied))
-    if tidied is names:
+    some = [names[i] for i in range(0, len(names), len(names) // 200 + 1)]
+    are_ids = 2 * sum(map(is_number, some)) > len(some) and any(map(_MARKED.search, names.batches))
+    if not (are_ids or any(map(_is_untidy, names.batches))):
         return names, None
     numbering = Numbering()
-    codes = numbering(tidied)
-    return numbering.take_names(), codes
+    return numbering.names, numbering(list(map(_plain_id, names) if are_ids else names))
 
 
 def _is_untidy(text: str) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
+from operator import indexOf
 
 import numpy as np
 
@@ -144,7 +145,7 @@ class _Margins:
         tally = self.tally
         if "" not in tally.items:
             return
-        line = tally.items.index("")
+        line = indexOf(tally.items, "")
         lost = int(tally.totals[line])
         self._drop({line}, of_items=True)
         text = f"Skipped {lost:,} observations that have no label."

@@ -1,8 +1,9 @@
 """Count the input that needs no layout: running text, sequences of tokens, and sparse matrices."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import islice
+from itertools import count, islice
 from typing import Any
 
 import numpy as np
@@ -38,7 +39,7 @@ def count_texts(texts: Iterable[Text], names: Sequence[str], report: Report) -> 
             "This script puts no spaces between words, so whole phrases were counted as words. "
             "Divide the text with a word segmenter first."
         )
-    return tallier.finish(Layout("text", exact=True), numbering.take_names(), names)
+    return tallier.finish(Layout("text", exact=True), numbering.names, names)
 
 
 def count_tokens(tokens: Iterable[Any], *, ordered: bool) -> Tally:
@@ -46,11 +47,12 @@ def count_tokens(tokens: Iterable[Any], *, ordered: bool) -> Tally:
     if not ordered:
         counted = token_counts(tokens)
         return count_list("tokens", list(counted), checked_counts(counted))
-    tallier, numbering, stream = Tallier(ordered=True), Numbering(), iter(tokens)
+    tallier, stream = Tallier(ordered=True), iter(tokens)
+    numbers: dict[Any, int] = defaultdict(count().__next__)
     while batch := list(islice(stream, 2**16)):
         token_counts(batch)  # refuses what is missing or cannot be a token
-        tallier.add(numbering(batch))
-    return tallier.finish(Layout("tokens", exact=True), list(map(str, numbering.take_names())))
+        tallier.add(np.fromiter(map(numbers.__getitem__, batch), np.int32))
+    return tallier.finish(Layout("tokens", exact=True), list(map(str, numbers)))
 
 
 def count_list(format: str, labels: Iterable[Any] | None, counts: Any) -> Tally:

@@ -30,8 +30,7 @@ _UNITS = words.Names(
 def pool(tally: Tally, name: str, options: Options, report: Report) -> Spectrum:
     """The spectrum of all samples together, with its units and its order."""
     _select(tally, options, report)
-    for found in tally.faults.values():
-        raise InputError(next(iter(found.values())).message)
+    tally.refuse_faults()
     has_units = len(tally.samples) > 1 and not _lacks_names(tally, options, report)
     if has_units and not tally.shared:
         raise Question(
@@ -208,8 +207,8 @@ def _by_unit(matrix: Any) -> Spectrum:
 def _check_units(by_unit: Spectrum, units: int, presence: bool) -> None:
     if not presence:
         raise InputError(
-            f"--incidence is for one list of counts of units, but these data have {by_unit.units:,} "
-            "samples of their own. Leave it out, or pick one with --column."
+            "--incidence is for one list of counts of units, but these data have "
+            f"{by_unit.units:,} samples of their own. Leave it out, or pick one with --column."
         )
     if units < (by_unit.units or 0):
         raise InputError(f"--incidence {units} is too few: the data have {by_unit.units:,} units.")

@@ -112,7 +112,8 @@ class _Signs:
             odd = breaks and side.size >= 10 and "digit" not in traits and side.totals[line] > 0
             large = odd and np.mean(side.totals < side.totals[line]) > 0.9
             return [_BREAKS] * bool(odd) + ["is among the largest"] * bool(large)
-        full = side.fill[line] >= 0.98 and self.usual**side.sums.size < 0.2
+        unlikely = self.usual**side.sums.size < 0.2 or (breaks and side.of_items)
+        full = side.fill[line] >= 0.98 and unlikely
         found = {
             _APART: line in side.apart,
             _MEASURE: measure and side.fill[line] >= (0.5 if breaks else 0.9),
@@ -132,7 +133,7 @@ class _Signs:
         return bool(steady or fives or (np.diff(values) == 1).all())
 
     def full_alone(self, run: list[int]) -> Iterator[Finding]:
-        """Common species are never 0 either, and may come first. So this must be far from chance."""
+        """A common species is never 0 either, and may come first, so much is asked of this."""
         side = self.side
         if not run or side.fill is None or side.plain_words:
             return

@@ -18,7 +18,7 @@ _SUM, _NUMBER = "is the sum of the others", "is the number of the others"
 
 def subtotals(side: Side) -> Iterator[Finding]:
     """Lines that are called totals, and equal the lines since the last one or up to the next."""
-    if side.plain_words or side.is_merged:
+    if side.plain_words or side.is_merged or side.size > 20_000:
         return
     named = [line for line, name in side.listed.items() if words.is_subtotal(name)]
     if len(named) < 2:
@@ -77,16 +77,18 @@ def equalities(side: Side, *, final: bool) -> Iterator[Finding]:
     elif final:
         alone = outer & (outer.sum(axis=1, keepdims=True) == 1)
         if side.fill is not None:
-            for share, bits, reason in (
-                (sum_share, sum_bits, _SUM),
-                (number_share, number_bits, _NUMBER),
-            ):
-                for j in np.flatnonzero((alone & (share == 1) & (bits >= _SOME_BITS)).any(axis=0)):
-                    yield Finding(lines[j], Verdict.ASK, reason)
-        elif side.size > 5 and (np.diff(side.totals) < 0).any():  # not the top of a rising list
+            least = 1 if side.sums.size > 2 else _SOME_BITS
+            near_sum = alone & (sum_share == 1) & (sum_bits >= least)
+            near_number = alone & (number_share == 1) & (number_bits >= _SOME_BITS)
+            for j in np.flatnonzero((near_sum | near_number).any(axis=0)):
+                yield Finding(lines[j], Verdict.ASK, _SUM if near_sum[:, j].any() else _NUMBER)
+        elif (
+            side.size > 5 and not side.is_merged and (np.diff(side.totals) < 0).any()
+        ):  # not the top of a rising list
             for j in np.flatnonzero((alone & (sum_share == 1)).any(axis=0)):
-                if lines[j] == tail[0]:
-                    yield Finding(lines[j], Verdict.COUNT_AND_WARN, _SUM)
+                # The commonest item may well equal the rest, and it comes first in a sorted list.
+                verdict = Verdict.ASK if lines[j] == tail[0] else Verdict.COUNT_AND_WARN
+                yield Finding(lines[j], verdict, _SUM)
 
 
 def _candidates(side: Side) -> tuple[list[int], list[int]]:
@@ -102,7 +104,7 @@ def _candidates(side: Side) -> tuple[list[int], list[int]]:
 
 
 def _agreement(values: Any, inner: Any, number: Any) -> tuple[Any, Any]:
-    """By way and line: the share of the places where the two are equal, and the evidence in bits."""
+    """By way and line: the share of places where the two are equal, and the evidence in bits."""
     equal = (values == inner[:, None]) & (values > 0)
     used = ((values > 0) | (inner[:, None] > 0)).sum(axis=2)
     # Where one line alone is above 0, its copy would be a sum too.

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ....base.errors import InputError
 from ...validation import LARGEST_TOTAL
 from ..common.layout import Layout
-from .labels import Codes, Serial, merged
+from .labels import Codes, Packed, Serial, merged
 
 Counts = NDArray[np.int64]
 BATCH = 2**20
@@ -84,6 +84,10 @@ class Tally:
     def has_labels(self) -> bool:
         return not isinstance(self.items, Serial) and self.layout.format != "spectrum"
 
+    def refuse_faults(self) -> None:
+        for found in self.faults.values():
+            raise InputError(next(iter(found.values())).message)
+
     def repeated_samples(self) -> list[str]:
         return [name for name, times in Counter(self.samples).items() if name and times > 1]
 
@@ -103,7 +107,7 @@ class Tally:
             names = [self.samples[i] for i in np.flatnonzero(kept)]
             self.group_samples(names, np.where(kept, np.cumsum(kept) - 1, -1))
 
-    def group_samples(self, names: list[str], groups: NDArray[Any]) -> None:
+    def group_samples(self, names: Sequence[str], groups: NDArray[Any]) -> None:
         """Add up the samples that have one number in `groups`, and leave out those with -1."""
         old = np.flatnonzero(groups >= 0)
         shape = len(names), len(groups)
@@ -121,7 +125,7 @@ class Tally:
 
     def merge_items(self) -> None:
         """Add up the items whose names differ only in how they were typed."""
-        assert isinstance(self.items, list)
+        assert isinstance(self.items, Packed)
         self.items, groups = merged(self.items)
         if groups is None or len(self.items) == len(groups):
             return
@@ -160,7 +164,7 @@ class Tallier:
         weights = None if counts is None else counts.repeat(ends)
         items = items.ravel()
         self._grow(int(items.max()) + 1)
-        np.add.at(self._totals, items, 1 if weights is None else weights)
+        np.add.at(self._totals, items.astype(int), np.int64(1) if weights is None else weights)
         if samples is not None:
             self._cells.add(samples.repeat(ends), items, weights)
             self._in_order &= bool((np.diff(samples, prepend=self._sample) >= 0).all())

@@ -1,7 +1,7 @@
 """The registry of known formats, which is consulted before any guess.
 
-To add a format, put a `Format` in the module for its field, and run
-``python -m dplstan.data.reading.formats`` for the new table of docs/formats.md.
+Each module has the entries of one field, and `entry` what they are made of. docs/formats.md
+describes them, and how to add one.
 """
 
 import re
@@ -73,15 +73,9 @@ def _first_reading(
         if entry.read is None or options.format not in (None, *entry.formats):
             continue
         if (content := entry.read(source, options, report)) is not None:
-            report.tool = report.tool or entry.tool * entry.is_tool
+            report.tool = report.tool or entry.tool
             return content
     return None
-
-
-def documentation() -> str:
-    """The table of formats in the manual, as Markdown."""
-    rows = (f"| {f.tool} | {f.sign} | {f.counted} |\n" for f in REGISTRY if f.sign)
-    return "| tool or standard | recognized by | what is counted |\n|---|---|---|\n" + "".join(rows)
 
 
 def _by_start(text: Text) -> list[Format]:

@@ -153,42 +153,18 @@ _HDF5 = b"\x89HDF"
 FORMATS = (
     Format(
         "BIOM",
-        "JSON with BIOM's fields, or HDF5 (needs `formats`)",
-        "reads of each feature in each sample",
         _biom_json,
         WIDE,
         start=r'(?s)\s*\{.*?"(format_url|matrix_type|matrix_element_type)"\s*:',
     ),
-    Format("BIOM", read=_hdf5("observation/matrix", _biom), formats=WIDE, magic=_HDF5),
-    Format(
-        "QIIME 2",
-        "a `.qza` archive with a feature table (needs `formats`)",
-        "as BIOM",
-        member=r"[^/]+/data/feature-table\.biom",
-    ),
+    Format("BIOM", _hdf5("observation/matrix", _biom), WIDE, magic=_HDF5),
+    Format("QIIME 2", member=r"[^/]+/data/feature-table\.biom"),
     Format(
         "QIIME",
-        "`#OTU ID`",
-        "reads of each OTU in each sample",
         lambda table, *rest: as_usual(table, *rest) if table.name(0) == "OTU ID" else None,
         WIDE,
         header="OTU_ID",
     ),
-    Format(
-        "AnnData",
-        "an `.h5ad` file (needs `formats`)",
-        "counts of each variable in each observation: from the layer `counts`, or else `X`, or "
-        "else the one layer of whole numbers; `--sheet` picks another",
-        _hdf5("obs", _anndata),
-        WIDE,
-        magic=_HDF5,
-    ),
-    Format(
-        "10x Genomics",
-        "a feature-barcode matrix in HDF5 (needs `formats`)",
-        "UMIs of each feature; the barcodes are samples",
-        _hdf5("matrix/barcodes", _cell_ranger),
-        WIDE,
-        magic=_HDF5,
-    ),
+    Format("AnnData", _hdf5("obs", _anndata), WIDE, magic=_HDF5),
+    Format("10x Genomics", _hdf5("matrix/barcodes", _cell_ranger), WIDE, magic=_HDF5),
 )

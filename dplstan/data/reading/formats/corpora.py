@@ -71,43 +71,15 @@ def _access_log(text: Text, options: Options, report: Report) -> Table:
 FORMATS = (
     Format(
         "CoNLL-U",
-        "lines of ten fields, numbered from 1",
-        "tokens of each `FORM`, or of `--items LEMMA`; documents marked `# newdoc` are samples",
         _conllu,
         ("tokens",),
         start=r"(#.*\n|\n)*+(0\.\d+\t.*\n)*+1(-\d+)?(\t[^\t\n]+){2}\t[^\d\t\n][^\t\n]*(\t[^\t\n]+){2}\t(\d+|_)"
         r"\t[^\d\t\n][^\t\n]*(\t[^\t\n]+){2}(\n|\Z)",
     ),
+    Format("zipfR", spectrum("m", "Vm"), ("spectrum",), header="m Vm"),
+    Format("zipfR", _type_frequencies, ("counts",), header="k f"),
     Format(
-        "zipfR",
-        "`.spc`: `m` and `Vm`",
-        "`Vm` types occur `m` times each",
-        spectrum("m", "Vm"),
-        ("spectrum",),
-        header="m Vm",
+        "AntConc", listing("Freq", "Type POS Headword"), ("counts",), header="Freq Range NormFreq"
     ),
-    Format(
-        "zipfR",
-        "`.tfl`: `k`, `f` and `type`",
-        "`f` of each type",
-        _type_frequencies,
-        ("counts",),
-        header="k f",
-    ),
-    Format(
-        "AntConc",
-        "`Freq`, `Range` and `NormFreq`",
-        "`Freq` of each type",
-        listing("Freq", "Type POS Headword"),
-        ("counts",),
-        header="Freq Range NormFreq",
-    ),
-    Format(
-        "web server log",
-        "the common or the combined format of Apache and nginx",
-        "requests for each value of the field that `--items` names, such as `path` or `client`",
-        _access_log,
-        ("tokens",),
-        start=_REQUEST.pattern,
-    ),
+    Format("web server log", _access_log, ("tokens",), start=_REQUEST.pattern),
 )

@@ -31,9 +31,8 @@ class Format:
 
     Attributes
     ----------
-    tool, sign, counted : str
-        For the manual: who writes it, how it is recognized, and what is counted. An entry without
-        a `sign` is another way to recognize the one before it.
+    tool : str
+        The program or the standard that writes it, or "" for a shape that many write.
     read : callable
         Takes the source, the options and the report. It returns None if a closer look shows
         another format. It never counts a table: it says what the columns are.
@@ -50,13 +49,9 @@ class Format:
         for any table. `read` gets a `Table`, be it from text, a workbook or a DataFrame.
     certain : bool
         `start` is proof enough, without the closer look.
-    is_tool : bool
-        `tool` names a program or a standard, and not just a layout.
     """
 
     tool: str
-    sign: str = ""
-    counted: str = ""
     read: Reader | None = None
     formats: tuple[str, ...] = ()
     magic: bytes = b""
@@ -64,7 +59,6 @@ class Format:
     start: str = ""
     header: str = ""
     certain: bool = True
-    is_tool: bool = True
 
     def heads(self, table: Table) -> bool:
         """Whether `table` has the header of this format."""

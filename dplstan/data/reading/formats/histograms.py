@@ -85,8 +85,9 @@ def _ntcard(text: Text, options: Options, report: Report) -> Table:
     held = sum(rough(row[0]) * rough(row[-1]) for _, row in body)
     if held < 0.99 * stated.get("F1", 0):
         report.warnings.append(
-            f"The histogram holds {held:,.0f} of the {stated['F1']:,} k-mers that F1 states, so the "
-            "most frequent seem to be left out, which affects tau. Run ntCard with a higher -c."
+            f"The histogram holds {held:,.0f} of the {stated['F1']:,} k-mers that F1 states, so "
+            "the most frequent seem to be left out, which affects tau. Run ntCard with a higher "
+            "-c."
         )
     return table_of_rows(["size", "k-mers"], body, SIZES_AND_CLUSTERS)
 
@@ -154,49 +155,28 @@ def _rises(cells: list[str]) -> bool:
 FORMATS = (
     Format(
         "Picard",
-        "`## METRICS CLASS` or `## HISTOGRAM`",
-        "read pairs in each duplicate set, from `all_sets` or from the one library of "
-        "EstimateLibraryComplexity",
         _picard,
         _SPECTRUM,
         start=r'("?#.*\n|\s*\n)*?"?## (METRICS CLASS|HISTOGRAM)\W+\w+\.\w',
     ),
-    Format(
-        "Picard",
-        read=spectrum(_SET_SIZES, "all_sets"),
-        formats=_SPECTRUM,
-        header=f"{_SET_SIZES} all_sets",
-    ),
+    Format("Picard", spectrum(_SET_SIZES, "all_sets"), _SPECTRUM, header=f"{_SET_SIZES} all_sets"),
     Format(
         "fgbio",
-        "`family_size`, or `ab_size` and `ba_size`",
-        "reads in each UMI family; `--counts` picks among `cs_count`, `ss_count` and `ds_count`",
         _one_of("family_size", ["count", "cs_count", "ss_count", "ds_count"], "kind of family"),
         _SPECTRUM,
         header="family_size fraction_gt_or_eq_family_size|cs_count",
     ),
-    Format("fgbio", read=_duplex_families, formats=_SPECTRUM, header="ab_size ba_size count"),
+    Format("fgbio", _duplex_families, _SPECTRUM, header="ab_size ba_size count"),
     Format(
         "ntCard",
-        "the lines `F1` and `F0`, or the header `k f n`",
-        "occurrences of each k-mer; `--sheet` picks among several k",
         _ntcard,
         _SPECTRUM,
         start=r'\s*("?F[01]"?[\t ,;]+"?\d{1,20}"?[\t ,;]*\n\s*){2}"?f?1\b',
     ),
-    Format("ntCard", read=_ntcard_compact, formats=_SPECTRUM, header="k f n"),
-    Format(
-        "breakaway",
-        "`index` and `frequency`, with the shape of a spectrum",
-        "`frequency` taxa were each seen `index` times",
-        _breakaway,
-        _SPECTRUM,
-        header="index frequency",
-    ),
+    Format("ntCard", _ntcard_compact, _SPECTRUM, header="k f n"),
+    Format("breakaway", _breakaway, _SPECTRUM, header="index frequency"),
     Format(
         "SpadeR",
-        "one line of numbers, with `--format spectrum`",
-        "pairs of a count and the number of species that have it",
         _spader,
         _SPECTRUM,
         start=r"(#.*\n)*+([\d\s.]*+|\s*[\d\t .,;]*+\s*)\Z",

@@ -88,23 +88,19 @@ def _by_cell(table: Table, cell: int, clones: list[int], options: Options, repor
 FORMATS = (
     Format(
         "10x Genomics",
-        "contig annotations: `barcode`, `contig_id` and `chain`",
-        "cells of each `raw_clonotype_id`; `--items` names another column",
         _cells("barcode", "raw_clonotype_id"),
         ("tokens",),
         header="barcode contig_id|raw_clonotype_id chain|raw_clonotype_id",
     ),
     Format(
         "10x Genomics",
-        "clonotypes: `clonotype_id` and `frequency`",
-        "cells of each clonotype",
         listing("frequency", "cdr3s_nt|cdr3s_aa|clonotype_id"),
         _COUNTS,
         header="clonotype_id frequency proportion",
     ),
     Format(
         "10x Genomics",
-        read=refusal(
+        refusal(
             "These consensus annotations count the reads of each chain, not the cells of each "
             "clonotype. Give clonotypes.csv or filtered_contig_annotations.csv."
         ),
@@ -112,56 +108,34 @@ FORMATS = (
     ),
     Format(
         "AIRR",
-        "single cells: a filled `cell_id`",
-        "cells of each `clone_id`; `--items` names another column; `sample_id` gives the samples",
         _cells("cell_id", "clone_id"),
         ("tokens",),
         header="cell_id sequence_id|locus|junction|junction_aa|v_call",
     ),
     Format(
-        "BD Rhapsody",
-        "`Cell_Index` and `Chain_Type`",
-        "cells that agree in the column that `--items` names",
-        _cells("Cell_Index", "clone_id"),
-        ("tokens",),
-        header="Cell_Index Chain_Type",
+        "BD Rhapsody", _cells("Cell_Index", "clone_id"), ("tokens",), header="Cell_Index Chain_Type"
     ),
     Format(
         "AIRR",
-        "bulk: `duplicate_count`, or Change-O's `DUPCOUNT`",
-        "copies of each sequence; `--items clone_id` adds them up by clone",
         listing("duplicate_count|DUPCOUNT", "junction|sequence|sequence_id v_call j_call"),
         _COUNTS,
         header="duplicate_count|DUPCOUNT sequence_id|sequence|junction|junction_aa|v_call",
     ),
     Format(
         "MiXCR",
-        "`cloneId`, and `cloneCount` or `readCount`",
-        "reads of each clonotype",
         listing("cloneCount|readCount", "targetSequences|clonalSequence|nSeqCDR3|aaSeqCDR3"),
         _COUNTS,
         header="cloneId cloneFraction|readFraction",
     ),
     Format(
         "immunarch",
-        "`Clones` and `Proportion`",
-        "`Clones` of each clonotype",
         listing("Clones", "CDR3.nt|CDR3.aa V.name J.name"),
         _COUNTS,
         header="Clones Proportion",
     ),
-    Format(
-        "VDJtools",
-        "`count`, `freq` and `cdr3nt`",
-        "`count` of each clonotype",
-        listing("count", "cdr3nt v j"),
-        _COUNTS,
-        header="count freq cdr3nt",
-    ),
+    Format("VDJtools", listing("count", "cdr3nt v j"), _COUNTS, header="count freq cdr3nt"),
     Format(
         "immunoSEQ",
-        "`templates`, `count (templates/reads)` or `seq_reads`",
-        "templates, or else reads, of each rearrangement",
         listing(_TEMPLATES, "rearrangement|nucleotide"),
         _COUNTS,
         header=f"rearrangement|nucleotide {_TEMPLATES}",

@@ -163,34 +163,19 @@ def _bags(counted: bool) -> Reader:
 FORMATS = (
     Format(
         "Matrix Market",
-        "`%%MatrixMarket`",
-        "sums of the rows, or with `--degree in` of the columns; a symmetric matrix counts each "
-        "edge at both ends; if it is not square, the other axis gives the samples",
         _matrix_market,
         ("matrix-market", "edges", *WIDE),
         start=r"(?is).{0,28}matrixmarket",
     ),
     Format(
         "UCI bag of words",
-        "three lines of one number, and then lines of three",
-        "tokens of each term; the documents are samples",
         _uci,
         WIDE,
         start=r"\s*(\d{1,18}[\t ]*\n\s*){3}\d+[\t ]+\d+[\t ]+[\d.]+[\t ]*(\n|\Z)",
     ),
-    Format(
-        "LDA-C",
-        "a number of terms, and then as many `term:count`",
-        "tokens of each term; the documents are samples",
-        _bags(counted=True),
-        WIDE,
-        start=r"\s*(0 *\n)*\d+[\t ]+\d+:\d",
-        certain=False,
-    ),
+    Format("LDA-C", _bags(counted=True), WIDE, start=r"\s*(0 *\n)*\d+[\t ]+\d+:\d", certain=False),
     Format(
         "SVMlight",
-        "a target, perhaps `qid:`, and then `term:count`; `#` begins a comment",
-        "as LDA-C",
         _bags(counted=False),
         WIDE,
         start=rf"(#.*\n|\s*{_TARGET}[\t ]*\n){{0,100}}+\s*{_TARGET}?[\t ]+(qid:\d+[\t ]+)?\d+:\d",

@@ -166,34 +166,16 @@ def _kinds(levels: list[list[int]]) -> list[str]:
 FORMATS = (
     Format(
         "mothur",
-        "shared: `label Group numOtus` (or `numASVs`, `numPhylos`), or lines of that shape",
-        "reads of each OTU at one distance level, which `--sheet` picks; the groups are samples",
         _shared_text,
         ("samples-by-items",),
         start=rf"\s*(label[\t ]+Group[\t ]+({_NUMBER})[\t ]|{_LEVEL}[\t ]+\S+[\t ]+\d+[\t ]+\d)",
         certain=False,
     ),
-    Format(
-        "mothur", read=_shared_table, formats=("samples-by-items",), header=f"label Group {_NUMBER}"
-    ),
-    Format(
-        "mothur",
-        "count_table, full or compressed",
-        "reads of each sequence; the groups are samples",
-        _compressed,
-        (ITEMS_IN_ROWS,),
-        start=r"#Compressed Format",
-    ),
+    Format("mothur", _shared_table, ("samples-by-items",), header=f"label Group {_NUMBER}"),
+    Format("mothur", _compressed, (ITEMS_IN_ROWS,), start=r"#Compressed Format"),
+    Format("mothur", _count_table, (ITEMS_IN_ROWS,), header="Representative_Sequence total"),
     Format(
         "mothur",
-        read=_count_table,
-        formats=(ITEMS_IN_ROWS,),
-        header="Representative_Sequence total",
-    ),
-    Format(
-        "mothur",
-        "sabund, rabund and list: a level, a number of values, and those values",
-        "reads of each OTU at one distance level, which `--sheet` picks",
         _abundances,
         ("spectrum", "counts"),
         start=rf"\s*(label[\t ]+({_NUMBER})|\S+[\t ]+\d+[\t ]+\S)",

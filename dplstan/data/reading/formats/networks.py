@@ -117,63 +117,24 @@ def _graph(parse: Callable[[str], graphs.Graph]) -> Reader:
     return read
 
 
-_DEGREES = "degrees, weighted by `weight` or `value`; an undirected edge counts at both ends"
 FORMATS = (
-    Format(
-        "KONECT",
-        "`% sym`, `% asym` or `% bip`",
-        "degrees; `sym` counts both ends; a third column is a weight, unless it holds ratings",
-        _konect,
-        _EDGES,
-        start=_KONECT,
-    ),
-    Format(
-        "SNAP",
-        "`# FromNodeId ToNodeId`",
-        "degrees",
-        as_usual,
-        _EDGES,
-        header="FromNodeId ToNodeId",
-    ),
-    Format(
-        "Gephi",
-        "`Source`, `Target` and a `Type` of `Directed` or `Undirected`",
-        "degrees, weighted by `Weight`; an undirected edge counts at both ends",
-        _gephi,
-        _EDGES,
-        header="Source Target Type",
-    ),
-    Format(
-        "networkx",
-        "edges that end in `{}` or `{'weight': 3}`",
-        "degrees, weighted by `weight`",
-        _networkx,
-        _EDGES,
-        start=r"[^{\n]+[ ,\t]\{('.*)?\}[\t ]*\n",
-        certain=False,
-    ),
+    Format("KONECT", _konect, _EDGES, start=_KONECT),
+    Format("SNAP", as_usual, _EDGES, header="FromNodeId ToNodeId"),
+    Format("Gephi", _gephi, _EDGES, header="Source Target Type"),
+    Format("networkx", _networkx, _EDGES, start=r"[^{\n]+[ ,\t]\{('.*)?\}[\t ]*\n", certain=False),
     Format(
         "Pajek",
-        "`*Vertices`",
-        "degrees, weighted; an arc counts as `--degree` says, and an edge at both ends",
         _graph(graphs.pajek),
         _EDGES,
         start=r"(?i)(%.*\n)*+(.*\n){0,20}?[\t ]*\*vertices[\t ]+\d",
     ),
     Format(
         "GML",
-        "`graph [`",
-        _DEGREES,
         _graph(graphs.gml),
         _EDGES,
         start=r"(?i)(\s*(#|creator\b|version\b).*\n)*+\s*graph\s*\[",
     ),
     Format(
-        "GraphML",
-        "`<graphml`",
-        _DEGREES,
-        _graph(graphs.graphml),
-        _EDGES,
-        start=r"(?s)\s*(<[?!].{0,5000}?)?<graphml[\s>]",
+        "GraphML", _graph(graphs.graphml), _EDGES, start=r"(?s)\s*(<[?!].{0,5000}?)?<graphml[\s>]"
     ),
 )

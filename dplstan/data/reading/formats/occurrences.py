@@ -48,7 +48,9 @@ def _occurrences(taxa: str, counts: str = "individualCount", events: str = "even
         if samples and len(set(table.head.column(samples[0]))) >= 0.9 * len(table.head):
             samples = ()
         report.notes.append(f"Added up the records by {excerpt(header[items[0]])}.")
-        layout = Layout("counts", items, samples or (None if options.split else ()), (count,), exact=True)
+        layout = Layout(
+            "counts", items, samples or (None if options.split else ()), (count,), exact=True
+        )
         records = table_of_rows(header, _records(table, items, count, report), layout)
         return replace(records, decimal=table.decimal, unit=table.unit)
 
@@ -119,35 +121,16 @@ def described_by(meta: bytes) -> tuple[str, Callable[[Text], Text]] | None:
 FORMATS = (
     Format(
         "eBird",
-        "`Scientific Name` and `Submission ID`, or the columns of the Basic Dataset",
-        "birds of each scientific name, with `X` as one; the checklists are samples",
         _occurrences(
             "ScientificName", "Count|ObservationCount", "SubmissionID|SamplingEventIdentifier"
         ),
         header="ScientificName SubmissionID|SamplingEventIdentifier Count|ObservationCount",
     ),
-    Format(
-        "Camtrap DP",
-        "`deploymentID`, `observationLevel` and `scientificName`",
-        "`count` of each `scientificName` in the events, without blanks, people and vehicles; the "
-        "deployments are samples",
-        _camtrap,
-        header="deploymentID observationLevel scientificName",
-    ),
-    Format(
-        "GBIF",
-        "`gbifID`, also in the zip archive of a download",
-        "as Darwin Core, but by `species`, which joins subspecies and synonyms and leaves out "
-        "records of higher ranks",
-        _occurrences("species|scientificName"),
-        header="gbifID species|scientificName",
-    ),
+    Format("Camtrap DP", _camtrap, header="deploymentID observationLevel scientificName"),
+    Format("GBIF", _occurrences("species|scientificName"), header="gbifID species|scientificName"),
     Format("GBIF", member=r"\d{7}-\d{15}\.csv"),
     Format(
         "Darwin Core",
-        "`scientificName` and a term such as `occurrenceID`, also in an archive, whose `meta.xml` names the columns",
-        "`individualCount` of each `scientificName`, or else `organismQuantity` in individuals, or "
-        "else 1 a record; absences are left out; the values of `eventID` are samples",
         _occurrences("scientificName"),
         header="scientificName occurrenceID|basisOfRecord|individualCount|organismQuantity"
         "|occurrenceStatus",

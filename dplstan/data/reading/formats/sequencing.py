@@ -40,34 +40,11 @@ def _kaiju(table: Table, options: Options, report: Report) -> Table:
 FORMATS = (
     Format(
         "featureCounts",
-        "`Geneid`, `Chr`, `Start`, `End`, `Strand` and `Length`",
-        "reads of each gene; the files after `Length` are samples",
         _feature_counts,
         (ITEMS_IN_ROWS,),
         header="Geneid Chr Start End Strand Length",
     ),
-    Format(
-        "STAR",
-        "four columns that begin with `N_unmapped`",
-        "reads of each gene on either strand, without the four summary rows",
-        _star,
-        ("counts",),
-        header="*",
-    ),
-    Format(
-        "samtools",
-        "idxstats: four columns that end with the row `*`",
-        "mapped reads of each reference",
-        _idxstats,
-        ("counts",),
-        header="*",
-    ),
-    Format(
-        "Kaiju",
-        "`file`, `reads`, `taxon_id` and `taxon_name`",
-        "reads of each taxon, without those that have none; the files are samples",
-        _kaiju,
-        ("counts",),
-        header="file reads taxon_id taxon_name",
-    ),
+    Format("STAR", _star, ("counts",), header="*"),
+    Format("samtools", _idxstats, ("counts",), header="*"),
+    Format("Kaiju", _kaiju, ("counts",), header="file reads taxon_id taxon_name"),
 )

@@ -123,7 +123,8 @@ class Case:
         return [c for c in self.columns if c.index not in taken]
 
     def at(self, indices: Columns | None) -> list[Column]:
-        return [c for j in indices or () for c in self.studied if c.index == j]
+        studied = {column.index: column for column in self.studied}
+        return [studied[j] for j in indices or () if j in studied]
 
 
 def profile(table: Table) -> list[Column]:

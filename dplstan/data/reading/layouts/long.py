@@ -157,9 +157,9 @@ def _keys(
         if item and (item.name in words.TAXA or len(item.distinct) >= len(other.distinct)):
             break
         samples = _named_samples(case, [other])
-        if samples and tell_rows_apart([other, *samples]):
-            if item is None or not tell_rows_apart([item, *samples]):
-                return [other], samples
+        is_open = item is None or not tell_rows_apart([item, *samples])
+        if samples and is_open and tell_rows_apart([other, *samples]):
+            return [other], samples
     if item and (samples := _named_samples(case, [item])):
         return [item], samples
     # A word may be two items, a noun and a verb, but a species is always one.

@@ -67,7 +67,9 @@ def statement(table: Table, layout: Layout, options: Options) -> str:
 
     is_wide, is_list = layout.format in WIDE, layout.format == "counts" and not layout.items
     has_choice = table.width > 1 and not is_wide
-    counts = titles(layout.counts) or ["none"] * (layout.format != "tokens" or has_choice)
+    counts = titles(() if is_wide and not options.counts else layout.counts) or ["none"] * (
+        layout.format != "tokens" or has_choice
+    )
     is_long = has_choice and layout.format in ("counts", "tokens") and not is_list
     return flags(
         # A tool's entry knows the format, and another would turn it off.

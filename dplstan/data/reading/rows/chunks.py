@@ -49,7 +49,7 @@ class Chunk:
     def columns(self, indices: Sequence[int]) -> NDArray[Any]:
         """Some columns as a matrix."""
         if len(indices) > 1:
-            return self.cells[:, indices]
+            return self.cells.take(indices, axis=1)
         return (
             np.array([self.column(j) for j in indices], object).reshape(len(indices), len(self)).T
         )

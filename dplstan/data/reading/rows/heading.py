@@ -84,19 +84,20 @@ class _Shape:
         full = [row for row in sample if len(row) == width]
         self.sample = full if 2 * len(full) > len(sample) else sample
         self.numeric = numeric_columns(self.sample, width)
+        self.studied = [index for index, numeric in enumerate(self.numeric) if numeric][:1000]
         self.used = [
-            any(len(row) > index and row[index].strip() for row in self.sample)
-            for index in range(width)
+            numeric or any(len(row) > index and row[index].strip() for row in self.sample)
+            for index, numeric in enumerate(self.numeric)
         ]
 
     def numbers(self, row: list[str]) -> list[str]:
-        """The cells of `row` in the columns of numbers."""
-        return [cell for cell, numeric in zip(row, self.numeric, strict=False) if numeric]
+        """The cells of `row` in the columns of numbers, or in the first of very many."""
+        return [row[index] for index in self.studied if index < len(row)]
 
     def has_counts(self, row: list[str]) -> bool:
         """Whether a row has a number wherever the data have, and is no comment."""
         cells = self.numbers(row)
-        whole = 0 < len(cells) == sum(self.numeric) and all(map(is_number, cells))
+        whole = 0 < len(cells) == len(self.studied) and all(map(is_number, cells))
         return whole and not row[0].startswith(_MARKERS)
 
     def is_data(self, row: list[str]) -> bool:
@@ -145,7 +146,7 @@ class _Shape:
             row = row + [""] * (self.width - len(row))
         if len(row) < self.width:
             return None
-        expected = self.numbers(row) if any(self.numeric[0 if row[0] else 1 :]) else row
+        expected = self.numbers(row) if any(self.numeric[0 if row[0] else 1 :]) else row[:1000]
         named = [cell for cell in expected if any(map(str.isalnum, cell))]
         if not named or (len(named) == 1 and sum(self.numeric) > 2):
             return None
@@ -185,9 +186,16 @@ def _header_above_numbers(
     known = [index for index in headers if _is_known_header(rows[index], shape)]
     if known:
         return known[0]
-    if start < len(rows) and _is_header_of_numbers(rows[start], shape):
+    # Of two rows of headings, one may give the group of each column, or its total.
+    apart = [i for i in headers if len(set(filter(None, rows[i][1:]))) == shape.width - 1 > 1]
+    numbered = start < len(rows) and _is_header_of_numbers(rows[start], shape)
+    if numbered and not (apart and not rows[start][0] and _is_irregular(rows[start][1:])):
         return start
-    return headers[0] if headers else None
+    return next(iter(apart or headers), None)
+
+
+def _is_irregular(cells: list[str]) -> bool:
+    return any(after <= before for before, after in pairwise(map(rough, cells[:1000])))
 
 
 def _can_head(row: list[str], shape: _Shape) -> bool:
@@ -227,7 +235,7 @@ def _is_known_header(row: list[str], shape: _Shape) -> bool:
 
 def _is_header_of_numbers(row: list[str], shape: _Shape) -> bool:
     """Whether a row that passes for data names the columns, by years or by numbers."""
-    corner, names = row[0], [cell for cell in row[1:] if is_number(cell)]
+    corner, names = row[0], [cell for cell in row[1:1000] if is_number(cell)]
     if len(row) == shape.width - 1 and shape.used[-1] and shape.numeric[-1]:
         return len(set(row)) == len(row) > 1 and is_number(corner)
     if row == ["", "0"]:  # a pandas Series without a name

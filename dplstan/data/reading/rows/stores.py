@@ -116,7 +116,7 @@ def arrow_table(file: Any, start: bytes) -> Table:
 
 
 def r_objects(file: Any) -> dict[str, Any]:
-    """The data in an .rds or .rda file by name, with lists opened, as numpy and pandas hold them."""
+    """The data in an .rds or .rda file by name, with its lists opened."""
     rdata = library("rdata", "R's .rds and .rda files")
     file.seek(0)
     content = file.read()

@@ -202,7 +202,7 @@ def table_of_chunks(header: list[str] | None, chunks: Iterable[Chunk]) -> Table:
     """A table whose head is long enough to be studied, however short the chunks are."""
     rest, head, rows = filter(len, chunks), [], 0
     for chunk in rest:
-        if head and rows * chunk.width >= CHUNK_CELLS and rows >= _rows_in_budget(chunk.width):
+        if head and 2 * rows >= _rows_in_budget(chunk.width):
             return Table(header, joined(head), chain([chunk], rest), False)
         head.append(chunk)
         rows += len(chunk)
@@ -248,7 +248,7 @@ def _chunks_of_rows(rows: Iterator[Row], width: int) -> Iterator[Chunk]:
 
 
 def _rows_in_budget(width: int) -> int:
-    return max(CHUNK_CELLS // width, min(64, 4 * CHUNK_CELLS // width), 4)
+    return max(CHUNK_CELLS // width, min(128, 8 * CHUNK_CELLS // width), 8)
 
 
 def _below(heading: Heading, chunks: Iterator[Chunk], report: Report) -> Table:

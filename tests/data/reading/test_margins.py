@@ -1,0 +1,123 @@
+"""Every row and column is counted, or left out for a reason; and the user can always say."""
+
+import io
+
+import pytest
+
+from dplstan import InputError, read_columns
+
+pytestmark = pytest.mark.filterwarnings("ignore::dplstan.DplstanWarning")
+LONG = "site,year,species,count\nA,2020,oak,30\nA,2020,ash,2\nB,2020,oak,15\nB,2020,elm,3\n"
+LONG += "C,2021,oak,5\nC,2021,elm,4\nC,2021,yew,1\n"
+WIDE = "species,A,B,C\noak,30,15,5\nelm,0,3,4\nash,2,0,0\nyew,0,0,1\n"
+GENES = "".join(f"ENSG{j:05}\t{100 // j}\n" for j in range(2, 61))
+REST = sum(100 // j for j in range(2, 61))
+
+
+def sizes(text, **options):
+    return {name: data.n for name, data in read_columns(io.StringIO(text), **options).items()}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        LONG,
+        LONG.replace("site,year,species,count", "样地,year,物种,数量"),
+        LONG.replace("B,2020,oak", "B,2020, oak\u00a0"),
+        LONG + "Total,,,60\n",
+        LONG + "A,2020,Total,32\nB,2020,Total,18\nC,2021,Total,10\n",
+        LONG.replace("C,2021,oak", "site,year,species,count\nC,2021,oak"),
+        WIDE.replace(",0", ",–"),
+        WIDE + "Yhteensä,32,18,10\nMean,8,4.5,2.5\n",
+        WIDE + "unclassified,9,9,9\n",
+        WIDE.replace("ash", "Subtotal,30,18,9\nash") + "Subtotal,2,0,1\nTotal,32,18,10\n",
+        WIDE.replace("oak", "soil,clay,sand,clay\noak"),
+        "species,A,B,C,Kune\noak,30,15,5,50\nelm,0,3,4,7\nash,2,0,0,2\nyew,0,0,1,1\n,32,18,10,60\n",
+    ],
+)
+def test_pooled_and_split_agree(text, counts, follow, keywords):
+    flags = next(iter(follow(text)))
+    assert counts(text, **keywords(flags)) == [50, 7, 2, 1]
+    assert sizes(text, **keywords(flags)) == {"A": 32, "B": 18, "C": 10}
+    assert counts(text, column="B", **keywords(flags)) == [15, 3]
+
+
+def test_the_options(counts):
+    assert counts(LONG, where={"year": 2020}) == [45, 3, 2]
+    assert counts(LONG, where=["site=A", "site=C"], drop="oak") == [4, 2, 1]
+    assert counts(LONG, counts="none") == [3, 2, 1, 1]
+    assert counts(LONG, items=["species", "year"]) == [45, 5, 4, 3, 2, 1]
+    assert sizes(LONG, samples="year") == {"2020": 50, "2021": 10}
+    assert counts(WIDE, counts=["A", "C"]) == [35, 4, 2, 1]
+    assert counts(WIDE + "Total,32,18,10\n", keep="Total") == [60, 50, 7, 2, 1]
+    for text in (LONG, WIDE):
+        assert sizes(text, drop=["B", "ash"]) == {"A": 30, "C": 10}
+        units = read_columns(io.StringIO(text), incidence=40).values()
+        assert [data.units for data in units] == [40] * 3
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"drop": "fir"}, "--drop fir: no item, sample or column"),
+        ({"where": "year=1999"}, "no such row. There are '2020', '2021'"),
+        ({"where": "year"}, "an = and a value"),
+        ({"items": "taxon"}, "--items taxon: no such column"),
+        ({"items": "species", "by": "site"}, "old name"),
+    ],
+)
+def test_an_option_that_meets_nothing_is_an_error(options, message, load):
+    with pytest.raises(InputError, match=message):
+        load(LONG, **options)
+
+
+def test_what_was_understood_is_shown(load):
+    source = load(LONG).source
+    assert source.commonest == (("oak", 50), ("elm", 7), ("ash", 2), ("yew", 1))
+    assert (source.samples, source.first_samples) == (3, ("A", "B", "C"))
+    assert source.layout == "--format counts --items species --samples site --counts count"
+
+
+def test_plots_that_are_numbered_within_sites():
+    text = "site,plot,species,count\nA,1,oak,3\nA,2,oak,1\nB,1,oak,2\nB,2,oak,1\nB,2,elm,1\n"
+    assert sizes(text) == {"A / 1": 3, "A / 2": 1, "B / 1": 2, "B / 2": 2}
+
+
+def test_summary_rows(load, follow):
+    assert load(GENES + "__no_feature\t900\n__ambiguous\t3\n").n == REST
+    assert [data.n for data in follow(GENES + "intronic\t900\n").values()] == [REST, REST + 900]
+    assert "--drop GFP" in load(GENES + "GFP\t1\n").source.warnings[0]
+
+
+def test_doubtful_names_get_a_warning(load):
+    assert "'oak' and 'Oak'" in load(LONG.replace("B,2020,oak", "B,2020,Oak")).source.warnings[0]
+    assert "'Unknown'" in load(WIDE + "Unknown,1,0,1\n").source.warnings[0]
+    assert "unknown, n is too low" in load(WIDE.replace(",0", ",NA")).source.warnings[0]
+
+
+def test_metadata_beyond_the_taxa(load):
+    header = ["index", *(f"d__Bacteria;p__P{j}" for j in range(30)), "body-site", "year", "days"]
+    rows = [
+        [f"S{s}", *(40 // (j + 1) * (j < 8 or j % 6 == s) for j in range(30)), "gut", 2009, 28 * s]
+        for s in range(6)
+    ]
+    data = load("\n".join(",".join(map(str, row)) for row in [header, *rows]))
+    assert (data.n, data.k) == (sum(sum(row[1:31]) for row in rows), 30)
+
+
+def test_a_long_first_row_is_not_a_title(load):
+    commas = GENES.replace("\t", ",")
+    assert load("species,count,remark\nENSG00001,1000,checked\n" + commas).n == REST + 1000
+    assert load("ENSG00001\t1000\tchecked\n" + GENES).n == REST + 1000
+    assert load(f"species,count,remark\n{commas}ENSG00001,1000,checked\n").n == REST + 1000
+    with pytest.raises(InputError, match="Line 2 has 3 cells"):
+        load("word,count\nthe,14,086\nof,6,414\nand,6,260\na,4,573\n" + commas)
+    assert "'oak 12'" in load("oak,12\nspecies,count\n" + commas).source.warnings[0]
+
+
+def test_a_log_is_not_running_text(follow):
+    log = "".join(
+        f"May 5 10:00:{i:02} host {'cron' if i % 3 else 'sshd'} did its {'usual ' * (i % 4)}work\n"
+        for i in range(30)
+    )
+    assert [20, 10] in [data.sizes[::-1].tolist() for data in follow(log).values()]
