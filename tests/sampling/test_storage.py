@@ -42,6 +42,12 @@ def test_format_version_2_opens():
         assert fit.predict(times=2)["k_q2.5"][0] > fit.data.k
 
 
+def test_format_version_3_opens():
+    fit = dpl.load(Path(__file__).parent.parent / "saved" / "version_3.json")
+    assert (fit.model, fit.data.n, fit.draws["spread"].shape) == ("lognormal", 300, (1, 10))
+    assert fit.priors == dpl.Priors(log_spread=(0.5, 2))
+
+
 @pytest.mark.parametrize("more", ["pool", "units", "stream"])
 def test_a_flexible_fit_comes_back_with_its_units_and_order(more, tmp_path):
     items = np.random.default_rng(1).zipf(1.5, 3000)

@@ -8,28 +8,45 @@ import click
 
 import dplstan as dpl
 
+from ...base.errors import InputError
 from .. import options, output, reading
 
 
 @options.command(example="moby_dick --model gbfry -o moby")
 @click.argument("data")
-@click.option("--model", default="gbfry", show_default=True, help=options.MODEL_HELP)
+@click.option(
+    "--model",
+    default="gbfry",
+    show_default=True,
+    help=f"{options.MODEL_HELP} Or study, for a table of samples.",
+)
 @click.option("--output", "-o", "folder", required=True, metavar="DIR")
+@options.option("--metadata", "For study: a table with a row for each sample.", metavar="FILE")
 @reading.options
 @options.program()
 @options.as_json
-def export(data: str, model: str, folder: str, as_json: bool, **given: Any) -> None:
+def export(
+    data: str, model: str, folder: str, metadata: str | None, as_json: bool, **given: Any
+) -> None:
     """Write a self-contained model.stan and its data.json, for CmdStan or R."""
     stated, rest = reading.divide(given)
-    program, block = dpl.export(reading.read(data, stated), model, folder, **rest)
+    if model == "study":
+        if rest:
+            raise InputError("The model study has its own priors and likelihood. Leave them out.")
+        found = dpl.read_study(data, metadata, **stated)
+    elif metadata:
+        raise InputError("--metadata describes the samples of a study. Give --model study.")
+    else:
+        found = reading.read(data, stated)
+    program, block = dpl.export(found, model, folder, **rest)
     output.emit(
         as_json,
         {"model": str(program), "data": str(block)},
-        _how_to_run(program, block, model),
+        f"{_how_to_run(program, block)}\n\n{_what_next(model)}",
     )
 
 
-def _how_to_run(program: Path, block: Path, model: str) -> str:
+def _how_to_run(program: Path, block: Path) -> str:
     folder = program.parent.resolve()
     spaces = "\n  (make needs a path without spaces: move the folder first)" * (" " in str(folder))
     return f"""Wrote {program} and {block}.
@@ -41,9 +58,14 @@ With CmdStan, whose folder is $CMDSTAN:
   "$CMDSTAN/bin/stansummary" draws_*.csv
 
 With R, in that folder:
-  cmdstanr::cmdstan_model("model.stan")$sample(data = "data.json", sig_figs = 12)$summary()
+  cmdstanr::cmdstan_model("model.stan")$sample(data = "data.json", sig_figs = 12)$summary()"""
 
-Then, for checks and forecasts:
+
+def _what_next(model: str) -> str:
+    if model == "study":
+        return """new_items[r, s] has the further items of the sample in row s of samples.csv,
+at 2, 10 and 100 times its effort. If some transitions diverge, raise adapt_delta to 0.95."""
+    return f"""Then, for checks and forecasts:
   dplstan report draws_*.csv data.json
 or in Python:
   dplstan.from_csv("draws_*.csv", "data.json", "{model}")"""
