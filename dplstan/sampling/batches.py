@@ -4,6 +4,7 @@ import os
 import signal
 import threading
 import warnings
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
@@ -13,6 +14,7 @@ import joblib
 import pandas as pd
 
 from ..base import seeds
+from ..base.display import some
 from ..base.errors import InputError, explain, muted, warn
 from ..base.phrasing import phrase, with_flags
 from ..base.progress import Progress, long_stage
@@ -215,6 +217,19 @@ def spread(
     title = f"Fitting {len(loaded)} data set{'s' * (len(loaded) > 1)}"
     how = {"jobs": jobs, "progress": progress, "hint": _hint(options)}
     table = tabulate(task, loaded.items(), title, seed, **how)
-    for label, doubt in doubts_in(table).items():
-        warn(f"{label}: {doubt}")
+    _announce(loaded, doubts_in(table))
     return table
+
+
+def _announce(loaded: Mapping[str, Spectrum | Exception], doubts: dict[str, str]) -> None:
+    """Give each warning about the reading once, for all who share it; then each fit's own."""
+    sharing = defaultdict(list)
+    for label, data in loaded.items():
+        for text in data.source.warnings if isinstance(data, Spectrum) else ():
+            sharing[phrase(text)].append(label)
+            doubts[label] = doubts.get(label, "").replace(phrase(text), "").strip()
+    for text, labels in sharing.items():
+        warn(f"{labels[0] if len(labels) == 1 else some(labels)}: {text}")
+    for label, doubt in doubts.items():
+        if doubt:
+            warn(f"{label}: {doubt}")

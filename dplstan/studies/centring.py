@@ -153,13 +153,14 @@ def _judged(bins: Bins, alone: Array) -> tuple[Mode, Array]:
 
 @np.errstate(all="ignore")  # a trial step may overflow, and is then halved
 def screen(samples: Mapping[str, Spectrum]) -> tuple[list[str], Mode | None]:
-    """The samples that one curve describes, and its mode; none if they are too few."""
+    """The samples that one curve describes, and its mode; none if they are too few or unlike."""
     names, alone = list(samples), evidence_alone(Bins(list(samples.values())))
     while len(names) >= LEAST_SAMPLES:
         mode, odd = _judged(Bins([samples[name] for name in names]), alone)
         if not odd.any():
             gains = mode.evidence.sum() + mode.curve_evidence > alone.sum()
-            return (names, mode) if gains else ([], None)
+            # At the widest spread, little is shared, and the sampler tends to diverge.
+            return (names, mode) if gains and mode.spread < SPREADS[-1] else ([], None)
         names, alone = [name for name, out in zip(names, odd, strict=True) if not out], alone[~odd]
     return [], None
 

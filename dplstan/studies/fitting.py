@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..base import seeds
+from ..base.display import count, some
 from ..base.errors import EngineError, InputError, explain, muted, warn, whole_number
 from ..base.phrasing import with_flags
 from ..base.progress import Progress
@@ -23,12 +24,11 @@ from ..sampling.posterior import Posterior
 from ..sampling.programs import STUDY, program_source
 from ..sampling.running import draw_posterior, first_run, own_versions
 from .centring import LEAST_SAMPLES, data_block, mode_of, screen
-from .metadata import count, some
 from .parts import TIMES, Part, sample_part
 from .result import StudyFit, counts_of
 from .study import Study
 
-PART_SIZE = 150  # a curve gains little from more samples, and each draw would take more steps
+PART_SIZE = 60  # a curve gains little from more samples, and grows harder to sample
 _WORTH_WORKERS = 12  # fits alone; fewer are done before the workers have started
 _UNLIKE = "the shared curve does not describe it"
 _FAR_DEEPER = 200  # times the median size. Such a sample pins the curve where no other sees it.
@@ -118,7 +118,7 @@ def fit_study(
     draws, warmup, adapt_delta
         By default 400, 75 and 0.9 for the shared curve, and as in `fit` for a sample alone.
     jobs
-        As for `fit_many`. The workers take the parts of a study of over 150 samples, and the
+        As for `fit_many`. The workers take the parts of a study of over 60 samples, and the
         samples that are fitted alone.
 
     Examples

@@ -6,32 +6,33 @@ from dataclasses import asdict, dataclass
 from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ..api.diversity import diversity_of
 from ..api.forecasts import forecast_rows
 from ..api.result import wrap
 from ..base import seeds
+from ..base.display import count, some
 from ..base.errors import InputError, warn
 from ..base.files import PathLike
 from ..base.phrasing import phrase
 from ..base.progress import Progress
-from ..data.spectrum import Spectrum
+from ..data.spectrum import Spectrum, cut_warning
 from ..diversity.samples import common_effort, counts_for_diversity, with_curves
 from ..forecasting.outlook import Question
 from ..sampling import storage
 from ..sampling.batches import Rows, doubts_in, tabulate
-from ..sampling.diagnostics import data_doubts
+from ..sampling.diagnostics import data_doubts, stray_singletons
 from ..sampling.posterior import Posterior
 from ..sampling.programs import STUDY
-from .metadata import count, some
+from . import filtering
 from .model import Layout
 from .parts import Part, unreliable
-from .study import Study
+from .study import Study, study_from_plain, study_to_plain
 
 _WORTH_WORKERS = 100  # samples; fewer are answered before the workers have started
 _MOST_WARNINGS = 6
+_SHOWS_A_FILTER = 15  # items; fewer may lack singletons by chance
 
 
 def _diversity_rows(posterior: Posterior, seed: int, **common: Any) -> Rows:
@@ -55,12 +56,11 @@ def _grouped(doubts: Iterable[tuple[str, str]]) -> list[str]:
     return said
 
 
-def _together(samples: Iterable[Spectrum]) -> Spectrum:
-    """The sum of spectra with one cut. It shows a filter that a small sample alone does not."""
-    spectra = list(samples)
-    sizes, rows = np.unique(np.concatenate([data.sizes for data in spectra]), return_inverse=True)
-    clusters = np.bincount(rows, np.concatenate([data.clusters for data in spectra]))
-    return Spectrum(sizes, clusters, min_count=spectra[0].min_count)
+def _without_cut_advice(text: str, data: Spectrum) -> str:
+    """A study is not mended by cutting its lists, as one sample is. `filtering` speaks for it."""
+    for advice in filter(None, (cut_warning(data), stray_singletons(data))):
+        text = text.replace(phrase(advice), "")
+    return text.strip()
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -93,19 +93,35 @@ class StudyFit:
     @property
     def warnings(self) -> tuple[str, ...]:
         """Every reason to doubt this fit, in plain words."""
-        shared = [data for part in self._parts for data in part.samples.values()]
-        doubts = data_doubts(_together(shared), power_law=False) if shared else []
-        said = [f"Over the samples that share a curve: {doubt}" for doubt in doubts]
-        return tuple(map(phrase, said + _grouped(self._doubts())))
+        said = []
+        if shared := [data for part in self._parts for data in part.samples.values()]:
+            total = filtering.together(shared)
+            doubts = (
+                _without_cut_advice(phrase(d), total) for d in data_doubts(total, power_law=False)
+            )
+            said = [f"Over the samples that share a curve: {doubt}" for doubt in doubts if doubt]
+        return (*self._filtering(), *said, *_grouped(self._doubts()))
+
+    def _filtering(self) -> list[str]:
+        """The warning that the rarest items were removed: from the study, or from a few samples."""
+        samples = self.study.samples
+        if filtering.seems_filtered(samples.values()):
+            return [filtering.WARNING]
+        large = (name for name in self.alone if samples[name].k >= _SHOWS_A_FILTER)
+        return _grouped(
+            (n, filtering.WARNING) for n in large if filtering.seems_filtered([samples[n]])
+        )
 
     def _doubts(self) -> Iterator[tuple[str, str]]:
         for part in self._parts:
             if part.sampling_problems:
                 yield from ((name, unreliable(part.sampling_problems)) for name in part.samples)
         for name, fit in self._singles.items():
-            yield from (
-                (name, doubt) for doubt in ([fit] if isinstance(fit, str) else fit.warnings)
-            )
+            if isinstance(fit, str):
+                yield name, phrase(fit)
+            else:
+                doubts = (_without_cut_advice(doubt, fit.data) for doubt in fit.warnings)
+                yield from ((name, doubt) for doubt in doubts if doubt)
 
     @property
     def method(self) -> str:
@@ -145,7 +161,11 @@ class StudyFit:
         table = tabulate(
             task, self._posteriors(), f"{title} of {total:,} samples", self.seed, **how
         )
-        for message in _grouped(doubts_in(table).items()):
+        said = zip(
+            table["warnings"], (self.study.samples[name] for name in table["data"]), strict=True
+        )
+        table["warnings"] = [text and _without_cut_advice(text, data) for text, data in said]
+        for message in self._filtering() + _grouped(doubts_in(table).items()):
             warn(message)
         return table
 
@@ -202,7 +222,7 @@ class StudyFit:
         plain |= {
             "model": STUDY,
             "samples": [[name, storage.spectrum_to_plain(data)] for name, data in samples],
-            "study": self.study.to_plain(),
+            "study": study_to_plain(self.study),
             "parts": list(map(_part_to_plain, self._parts)),
             "singles": {
                 name: fit
@@ -254,7 +274,7 @@ def _part_from_plain(plain: dict[str, Any], counts: Mapping[str, Spectrum]) -> P
 def from_plain(plain: dict[str, Any]) -> StudyFit:
     """The fit that `StudyFit.save` wrote."""
     samples = {name: storage.spectrum_from_plain(data) for name, data in plain["samples"]}
-    study = Study.from_plain(samples, plain["study"])
+    study = study_from_plain(samples, plain["study"])
     counts = counts_of(study)
     return StudyFit(
         study=study,

@@ -177,13 +177,6 @@ class Study:
         }
         return table
 
-    def to_plain(self) -> dict[str, Any]:
-        return study_to_plain(self)
-
-    @staticmethod
-    def from_plain(samples: Mapping[str, Spectrum], plain: Mapping[str, Any]) -> "Study":
-        return study_from_plain(samples, plain)
-
     def __repr__(self) -> str:
         name = f" of {self.source.name!r}" if self.source.name else ""
         n = sum(data.n for data in self.samples.values())

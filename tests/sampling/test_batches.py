@@ -7,6 +7,7 @@ import pytest
 
 import dplstan as dpl
 from dplstan.base.display import to_csv
+from dplstan.data.spectrum import Source
 
 
 @pytest.fixture(scope="module")
@@ -67,3 +68,13 @@ def test_labels_stay_text_in_a_spreadsheet():
     text = to_csv(pd.DataFrame({"label": risky + plain, "value": -1.5}))
     rows = list(csv.reader(io.StringIO(text)))[1:]
     assert rows == [[label, "-1.5"] for label in [*(f"'{x}" for x in risky), *plain]]
+
+
+def test_a_warning_about_the_reading_is_given_once_even_if_the_fits_fail():
+    source = Source(warnings=("A row may be a total.",))
+    sets = {name: dpl.Spectrum([1, 2], [9, 3], units=5, source=source) for name in "ab"}
+    with pytest.warns(dpl.DplstanWarning) as caught:
+        assert not dpl.fit_many(sets, "ggp", seed=1)["ok"].any()
+    said = [str(warning.message) for warning in caught]
+    assert [text for text in said if "total" in text] == ["'a', 'b': A row may be a total."]
+    assert sum("incidence" in text for text in said) == 2

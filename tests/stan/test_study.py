@@ -90,6 +90,7 @@ def test_the_coordinates_are_centred_and_whitened():
     np.testing.assert_allclose(np.linalg.eigvalsh(hessian), 1, atol=0.4)
 
 
+@pytest.mark.slow
 def test_the_exported_program_forecasts_as_python_does(tmp_path):
     study = dpl.Study(SAMPLES, dict(zip("abcde", "xxyyz", strict=True)))
     program, block = dpl.export(study, "study", tmp_path)

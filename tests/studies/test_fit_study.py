@@ -11,7 +11,7 @@ import pytest
 import dplstan as dpl
 from dplstan.base.errors import muted
 from dplstan.sampling.engines import SamplingError, embedded
-from dplstan.studies import fitting, result
+from dplstan.studies import filtering, fitting, result
 from dplstan.studies.centring import screen
 
 POOL = np.random.default_rng(0).lognormal(0, 1.5, 300)
@@ -39,6 +39,7 @@ def fit(plots):
     return dpl.fit_study(dpl.Study(samples, dict.fromkeys(samples, "wet")), seed=1, cores=1)
 
 
+@pytest.mark.slow
 def test_a_sample_unlike_the_rest_is_named_and_fitted_alone(fit):
     assert fit.ok
     assert fit.alone == {"even": "the shared curve does not describe it"}
@@ -48,6 +49,7 @@ def test_a_sample_unlike_the_rest_is_named_and_fitted_alone(fit):
     pd.testing.assert_frame_equal(fit.predict(times=[10])[:1], alone)
 
 
+@pytest.mark.slow
 def test_forecasts_hold_the_truth_and_are_sharper_than_alone(fit, plots):
     table = fit.predict(times=[10]).set_index("data").loc[list(plots)]
     truth = [(1 - (1 - POOL / POOL.sum()) ** n).sum() for n in table["n"]]
@@ -57,6 +59,7 @@ def test_forecasts_hold_the_truth_and_are_sharper_than_alone(fit, plots):
     assert shared < 0.7 * own
 
 
+@pytest.mark.slow
 def test_diversity_has_the_form_of_diversity_many(fit):
     table = quiet(fit.diversity, n=50, coverage=0.5)
     even = {"even": fit.study.samples["even"]}
@@ -67,6 +70,7 @@ def test_diversity_has_the_form_of_diversity_many(fit):
     assert table["entropy_q50"][1:].mean() == pytest.approx(-shares @ np.log(shares), abs=0.15)
 
 
+@pytest.mark.slow
 def test_arviz_gets_every_sample_by_name(fit):
     import arviz
 
@@ -82,6 +86,7 @@ def test_arviz_gets_every_sample_by_name(fit):
     assert arviz.rhat(found, var_names="new_items")["new_items"].max() < 1.03
 
 
+@pytest.mark.slow
 def test_it_comes_back_whole(fit, tmp_path):
     fit.save(tmp_path / "study.json")
     back = dpl.load(tmp_path / "study.json")
@@ -111,6 +116,7 @@ def test_a_short_run_says_that_it_is_not_ok(plots):
     assert len(caught) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("faulty", [1, 2])
 def test_a_run_that_diverges_is_repeated_and_at_last_given_up(plots, faulty, monkeypatch):
     real, runs = embedded.sample, []
@@ -149,6 +155,7 @@ def test_samples_that_cannot_share_are_fitted_alone_with_the_reason(plots):
     assert quiet(mixed.predict, times=2)["more"].tolist()[-3:] == ["units", "pool", "pool"]
 
 
+@pytest.mark.slow
 def test_cut_lists_share_a_curve_and_count_the_items_below_the_cut():
     cut = dpl.fit_study({i: draw(1500, i, min_count=2) for i in range(5)}, seed=1, cores=1)
     table, truth = cut.predict(times=[1]), (1 - (1 - POOL / POOL.sum()) ** 1500).sum()
@@ -159,8 +166,12 @@ def test_cut_lists_share_a_curve_and_count_the_items_below_the_cut():
 def test_filtered_singletons_get_one_warning_for_the_study():
     filtered = {i: draw(1500, i, min_count=2) for i in range(5)}
     unmarked = {i: dpl.Spectrum(data.sizes, data.clusters) for i, data in filtered.items()}
-    warnings = quiet(dpl.fit_study, unmarked, **QUICK).warnings
-    assert sum("min_count=2" in warning for warning in warnings) == 1
+    for samples in (unmarked, {0: unmarked[0]}, {0: unmarked[0], 1: draw(1500, 1)}):
+        with muted() as said:
+            found = dpl.fit_study(samples, **QUICK)
+            found.predict(times=2)
+        assert sum(filtering.WARNING in warning for warning in found.warnings) == 1
+        assert not any("min_count" in warning for warning in said)
 
 
 def test_tiny_samples_are_no_trouble():
