@@ -64,18 +64,22 @@ def richness(fit: Posterior) -> Richness:
     """
     rng, data = seeds.for_answer(fit.seed, None, "richness"), fit.data
     curve = curve_of(fit, _DRAWS, rng)
-    near, far, last = (curve.new_items(t, data.min_count) for t in (5, FARTHEST / 10, FARTHEST))
+    far, last = (curve.new_items(times, data.min_count) for times in (FARTHEST / 10, FARTHEST))
     student = rng.standard_t(3, (_DRAWS * _SAMPLES_A_DRAW // last.size, last.size))
 
-    def found(new: np.ndarray, times: float) -> np.ndarray:
-        return data.k + rng.poisson(np.minimum(new * model_error(times, fit, student), 1e18))
+    def found(times: float) -> np.ndarray:
+        new = curve.new_items(times, data.min_count) * model_error(times, fit, student)
+        return data.k + rng.poisson(np.minimum(new, 1e18))
 
-    bound = int(np.quantile(found(near, 5), 0.01, method="lower"))
+    def sure(times: float) -> int:
+        return int(np.quantile(found(times), 0.01, method="lower"))
+
+    bound = sure(5)
     if cut_warning(data) or stray_singletons(data):  # the filter would pass for an end
         return Richness(bound, None, "rare items missing")
     drifts = fit.drift and fit.drift.is_real
     if drifts or data.k + np.median(last) >= _LEVEL * (data.k + np.median(far)):
         return Richness(bound, None, "not levelled off")
-    # The allowance must not take the total below the bound, and it has no mean.
-    total = band(np.maximum(found(last, FARTHEST), bound))
+    # The far allowance must not take back what nearer efforts are sure to find. It has no mean.
+    total = band(np.maximum(found(FARTHEST), max(bound, sure(20))))
     return Richness(bound, total | {"mean": data.k + float(last.mean())})

@@ -20,6 +20,7 @@ def plots(tmp_path):
     return table
 
 
+@pytest.mark.slow
 def test_the_default_is_the_flexible_fit_with_every_field(cli, small):
     found = cli("predict small.csv --n 1e4 --times 2 --coverage 0.99 --seen 1 --seed 1 --json")
     assert (found["weights"], found["more"], found["ok"]) == ({"flexible": 1}, "pool", True)
@@ -40,6 +41,7 @@ def test_repeats_are_counted_and_can_be_the_target(cli, small):
     assert by_items["n"]["q2.5"] > small.n
 
 
+@pytest.mark.slow
 def test_repeats_in_a_folder_of_texts_are_of_words_unless_units_are_asked_for(cli, tmp_path):
     (tmp_path / "texts").mkdir()
     words = np.random.default_rng(1).choice(list("abcdefghijkl"), (6, 200, 2))
@@ -54,6 +56,7 @@ def test_a_cut_list_needs_only_times(cli):
     assert "below the cut" in " ".join(cli("predict small.csv --min-count 2 --times 5").split())
 
 
+@pytest.mark.slow
 def test_a_table_is_pooled_and_shows_what_units_would_give(cli, plots):
     found = cli("predict plots.csv --times 3 --no-backtest --seed 1 --json")
     by_units = cli("predict plots.csv --units 36 --no-backtest --seed 1 --json")
@@ -67,6 +70,7 @@ def test_a_table_is_pooled_and_shows_what_units_would_give(cli, plots):
     assert [cli("describe small.csv --json")[key] for key in ("units", "tool")] == [None, None]
 
 
+@pytest.mark.slow
 def test_records_are_read_in_order_when_asked(cli, tmp_path):
     ids = np.random.default_rng(1).zipf(1.5, 3000) + np.arange(3000) // 100
     (tmp_path / "log.csv").write_text(
@@ -86,6 +90,7 @@ def test_predict_takes_many_samples(cli, plots):
     assert set(found["results"][0]["k"]) == BAND
 
 
+@pytest.mark.slow
 def test_diversity_of_one_sample_of_a_saved_fit_and_of_many(cli, plots, tmp_path):
     found = cli("diversity small.csv --n 5000 --seed 1 --json")
     assert set(found["entropy"]) == set(found["coverage"]) == BAND
@@ -93,17 +98,18 @@ def test_diversity_of_one_sample_of_a_saved_fit_and_of_many(cli, plots, tmp_path
     assert found["hill"][0]["q50"] == pytest.approx(np.exp(found["entropy"]["q50"]), rel=1e-4)
     assert found["ok"]
     assert found["richness_at_least"] > found["k"]
-    assert found["total"] is None
-    assert "not levelled off" in cli("diversity small.csv --seed 1")
+    assert (found["total"], found["why_no_total"]) == (None, "not levelled off")
     assert {*found["hill_1_at_size"], *found["hill_2_at_size"], *found["evenness_at_size"]} == BAND
     cli("fit small.csv --model flexible --seed 1 -o fit.json")
     assert cli("diversity fit.json --json")["hill"] == found["hill"]
     text = cli("diversity two.csv --each-column --jobs 1 --csv d.csv --plot d.svg")
     assert [line.split()[0] for line in text.splitlines()[:3]] == ["data", "plot0", "plot1"]
+    assert "evenness at" in text
     assert pd.read_csv("d.csv")["k"].tolist() == (plots > 0).sum().tolist()[:2]
     assert "plot1" in (tmp_path / "d.svg").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["flexible", "ggp"])
 def test_cmdstans_files_serve_predict_and_report(cli, small, model, tmp_path):
     fit = dpl.fit(small, model, seed=1)

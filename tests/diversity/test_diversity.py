@@ -77,6 +77,7 @@ def test_high_orders_go_on_smoothly_to_the_largest_share(moby, moby_flexible):
     assert last == pytest.approx((moby.n / moby.largest) ** (100 / 99), rel=0.003)
 
 
+@pytest.mark.slow
 def test_the_papers_models_and_cut_lists_give_about_the_same(moby, moby_flexible, moby_fit):
     expected = moby_flexible.diversity()["q50"].tolist()
     assert moby_fit.diversity()["q50"].tolist() == pytest.approx(expected, rel=0.03)

@@ -20,6 +20,7 @@ def holds(row, truth):
     return row["k_q2.5"] <= truth <= row["k_q97.5"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("items", "depth"), [(300, 3), (3000, 8), (80_000, 1), (80_000, 2)])
 def test_a_finite_library_levels_off_at_its_size(items, depth):
     fit = quiet_fit(equal_items(items, depth), "flexible", seed=1)
@@ -82,6 +83,7 @@ def test_the_band_for_fewer_units_is_that_of_real_subsamples_even_from_a_saved_f
     assert "independently" not in found.attrs["assumption"]
 
 
+@pytest.mark.slow
 def test_new_items_never_exceed_the_new_observations():
     fit = quiet_fit(dpl.Spectrum([1, 2], [100_000, 3]), "flexible", seed=1)
     table = fit.predict(times=[1.01, 2, 100])
@@ -129,6 +131,7 @@ def test_stray_singletons_bring_advice_to_cut(moby):
     assert not any("min_count" in w for w in hump.warnings)
 
 
+@pytest.mark.slow
 def test_a_pooled_last_row_does_not_bend_the_forecast(moby, moby_flexible):
     piled = dpl.Spectrum(np.minimum(moby.sizes, 10), moby.clusters, source=Source(open_ended=True))
     fit = dpl.fit(piled, "flexible", seed=1)
@@ -151,6 +154,7 @@ def test_it_is_checked_and_backtested_but_has_no_evidence(moby, moby_flexible, m
             call()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "counts", [[1], [7], [1, 1, 1], [5] * 50, [10**9, 1, 1], [1000] * 200, [10**12, 10**11, 3]]
 )

@@ -52,6 +52,7 @@ def test_rarefaction_matches_subsampling(small, small_fit):
     assert found["coverage_mean"] == pytest.approx(1 - next_is_new, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_the_curve_passes_through_the_data_and_rises(moby, moby_comparison):
     table = moby_comparison.predict([1, 1000, moby.n, moby.n + 1, 2 * moby.n, 10**15])
     assert table.loc[0, ["k_mean", "k_q2.5", "k_q97.5"]].tolist() == pytest.approx([1, 1, 1])
@@ -67,6 +68,7 @@ def test_the_sample_size_for_a_coverage_gives_that_coverage(moby_fit):
     np.testing.assert_allclose(moby_fit.predict(sizes)["coverage_q50"], [0.8, 0.99], atol=3e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::dplstan.DplstanWarning")
 def test_bands_cover_on_simulated_data():
     covered = 0
@@ -94,6 +96,7 @@ def test_a_cut_list_needs_its_total_and_then_predicts():
         fit.predict(10**7, total=2 * part.n)
 
 
+@pytest.mark.slow
 def test_a_backtest_measures_the_real_error(moby, moby_comparison):
     good, bad = (moby_comparison.fits[m].backtest(10, seed=1).iloc[0] for m in ("gbfry", "ggp"))
     assert good["n_thinned"] == round(moby.n / 10)

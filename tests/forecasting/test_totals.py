@@ -12,6 +12,7 @@ def in_all(data):
     return richness(posterior_of(quiet_fit(data, "flexible", seed=1)))
 
 
+@pytest.mark.slow
 def test_a_finite_population_has_a_total_which_the_report_gives(tmp_path):
     rng = np.random.default_rng(1)
     fit = quiet_fit(rng.poisson(rng.gamma(4, 0.4, 5000)), "flexible", seed=1)
@@ -22,6 +23,7 @@ def test_a_finite_population_has_a_total_which_the_report_gives(tmp_path):
     assert page.count(f"{found.total['q50']:,.0f} (") >= 2
 
 
+@pytest.mark.slow
 def test_words_have_no_total_even_if_the_rare_ones_were_dropped(moby, moby_flexible):
     assert richness(posterior_of(moby_flexible))[1:] == (None, "not levelled off")
     for singletons in (0, 12):
