@@ -2,8 +2,9 @@
 
     python benchmarks/forecasts.py FOLDER
 
-FOLDER has reference/forecasts.csv, with a row for each thinning and the other tools' forecasts
-from it, and data/, with the spectra that the rows name.
+FOLDER has reference/forecasts.csv, with a row for each thinning and the forecasts of zipfR and
+of the paper's models from it, and data/, with the spectra that the rows name. preseqR and iNEXT
+are run here, so this needs the environment of environment.yml.
 """
 
 import argparse
@@ -15,6 +16,7 @@ from typing import Any
 import joblib
 import numpy as np
 import pandas as pd
+import peers
 
 import dplstan as dpl
 
@@ -23,8 +25,9 @@ RIVALS = {
     "preseqr": "preseqR",
     "zipfr_gigp": "zipfR GIGP",
     "zipfr_fzm": "zipfR fZM",
-    "chao": "Chao",
+    "inext": "iNEXT",
 }
+MOST_FOR_INEXT = 10**6  # items, since it takes a count for each
 PAIRS = {
     "seq_exome_reads_1M": "seq_exome_reads_full",
     "immune_tcrb_most_clonal": "immune_tcrb_most_clonal_full",
@@ -70,6 +73,17 @@ def trial(folder: Path, row: dict[str, Any]) -> dict[str, Any]:
     return row | forecast(thinning(folder, row), row["whole_n"], row["seed"])
 
 
+def with_peers(folder: Path, table: pd.DataFrame) -> pd.DataFrame:
+    parts = pd.Series([thinning(folder, row) for row in table.to_dict("records")])
+
+    def asked(question: str, rows: pd.DataFrame) -> pd.Series:
+        found = peers.ask(question, parts[rows.index], times=rows["whole_n"] / rows["n"])
+        return found["k"].astype(float).set_axis(rows.index)
+
+    small = table[table["k"] <= MOST_FOR_INEXT]
+    return table.assign(preseqr=asked("preseqr", table), inext=asked("inext_richness", small))
+
+
 def error(table: pd.DataFrame, column: str) -> pd.Series:
     """Relative to the number of new items."""
     return (table[column] - table["whole_k"]) / (table["whole_k"] - table["k"])
@@ -111,6 +125,7 @@ def command_line(description: str | None) -> tuple[Path, joblib.Parallel]:
 def main() -> None:
     folder, run = command_line(__doc__)
     table = pd.DataFrame(run(joblib.delayed(trial)(folder, row) for row in thinnings(folder)))
+    table = with_peers(folder, table)
     show("The flexible model", table.groupby("factor").apply(scores))
     print(f"ok: {table['ok'].sum()} of {len(table)}; at once: {(table['attempts'] == 1).sum()}")
     names = {"k_q50": "flexible", "k_mean": "its mean"} | RIVALS
