@@ -35,21 +35,32 @@ nav:
       - tutorials/book.md
       - tutorials/survey.md
       - tutorials/library.md
+      - tutorials/study.md
   - Using it:
       - reading.md
       - formats.md
-      - fitting.md
-      - answers.md
-      - forecasts.md
+      - studies.md
       - diversity.md
+      - forecasts.md
+      - comparisons.md
+      - fitting.md
       - r.md
   - Methods:
       - models.md
       - flexible.md
+      - study-model.md
       - stan.md
       - processes.md
       - paper.md
-      - benchmarks.md
+  - Benchmarks:
+      - Overview and speed: benchmarks.md
+      - benchmarks/forecasts.md
+      - benchmarks/diversity.md
+      - benchmarks/studies.md
+      - benchmarks/contrasts.md
+      - benchmarks/verdicts.md
+      - benchmarks/calibration.md
+      - benchmarks/reading.md
   - Reference:
       - api.md
       - glossary.md
