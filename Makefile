@@ -42,13 +42,15 @@ test-cmdstan test-cmdstan-all: $(VENV)/installed-test $(VENV)/old
 	$(CHEAPLY) $(VENV)/bin/python tests/compiled.py
 	$(CHEAPLY) $(VENV)/bin/pytest -n 2 tests/sampling/test_cmdstan.py tests/stan/test_stanc.py
 
-# The vignette runs when the package is built, so the check need not run it again.
+# The vignette runs when the package is built, so the check need not run it again. With no
+# repositories, the check does not ask CRAN for its index.
 test-r: export DPLSTAN_TEST_R = 1
 test-r: export NOT_CRAN = true
 test-r: export R_LIBS = $(abspath $(BUILD))/r/dplstan.Rcheck
 test-r: export PATH := $(abspath $(VENV))/bin:$(PATH)
 test-r: $(VENV)/installed-test
 	rm -rf $(BUILD)/r && mkdir -p $(BUILD)/r
+	echo 'options(repos = NULL)' > $(BUILD)/r/.Rprofile
 	cd $(BUILD)/r && R CMD build "$(CURDIR)/r"
 	cd $(BUILD)/r && $(CHEAPLY) R CMD check --no-manual --no-vignettes dplstan_*.tar.gz
 	! grep -E '^Status: .*(ERROR|WARNING)' $(BUILD)/r/dplstan.Rcheck/00check.log
