@@ -9,6 +9,7 @@ from ...base.errors import InputError
 from . import formats
 from .archives import Binary, unwrapped
 from .common.layout import Layout
+from .common.numbers import is_number
 from .common.options import Options
 from .common.report import Report
 from .counting.plain import count_texts
@@ -20,7 +21,7 @@ from .rows.dialect import Dialect
 from .rows.foreign import refuse_text
 from .rows.prose import is_log, is_prose
 from .rows.streams import HEAD, Text
-from .rows.table import dialect_of, table_of_rows, table_of_text
+from .rows.table import dialect_of, table_of_columns, table_of_rows, table_of_text
 from .sheets import chosen_sheet, sheets_of
 from .understanding import tally_of
 
@@ -52,7 +53,7 @@ def _content(text: Text, options: Options, report: Report) -> Content:
     if format == "matrix-market":
         raise InputError("A Matrix Market file must begin with a %%MatrixMarket line.")
     if format != "text" and stores.is_json(text):
-        return content_of(stores.json_content(text, report), options, report)
+        return _json(stores.json_content(text, report), options, report)
     if format is None:
         refuse_text(text.head)
     if format == "text" or (format is None and _is_one_long_text(text)):
@@ -66,6 +67,15 @@ def _content(text: Text, options: Options, report: Report) -> Content:
     elif format is None and not dialect.separator and is_prose(lines):
         return _words(text, options, report)
     return table_of_text(text, dialect, named, report)
+
+
+def _json(value: Any, options: Options, report: Report) -> Content:
+    """An object of counts may hold a total, as any list may."""
+    flat = isinstance(value, dict) and not any(isinstance(x, dict | list) for x in value.values())
+    if not flat or all(map(is_number, value)):
+        return content_of(value, options, report)
+    table = table_of_columns(["item", "count"], [list(value), list(value.values())])
+    return replace(table, layout=Layout("counts", (), (), (1,), (0,)), unit="entry")
 
 
 def _is_one_long_text(text: Text) -> bool:

@@ -63,8 +63,12 @@ def _nested(data: Mapping[Any, Any], options: Options, report: Report) -> Conten
             raise InputError("The rows under 'data' are not as long as 'columns'.")
         header = ["", *map(str, data["columns"])][not index :]
         return table_of_columns(header, [index, *zip(*rows, strict=True)][not index :])
-    parts = {k: v for k, v in data.items() if isinstance(v, Mapping | list) and len(v)}
-    if len(parts) == len(data) > 1 and all(isinstance(part, Mapping) for part in parts.values()):
+    parts: dict[Any, Any] = {
+        k: v for k, v in data.items() if isinstance(v, Mapping | list) and len(v)
+    }
+    named = [k for k, v in parts.items() if k in ("counts", "data") and isinstance(v, Mapping)]
+    are_mappings = all(isinstance(part, Mapping) for part in parts.values())
+    if are_mappings and len(parts) == len(data) > 1 and not named:
         keys = list(dict.fromkeys(key for part in parts.values() for key in part))
         counted = all(isinstance(x, int | float) for part in parts.values() for x in part.values())
         if not (counted or all(map(is_number, map(str, keys)))):  # a record under each name
@@ -74,7 +78,7 @@ def _nested(data: Mapping[Any, Any], options: Options, report: Report) -> Conten
         return table_of_columns(["", *map(str, parts)], [keys, *columns])
     tables = [k for k, v in parts.items() if isinstance(v, Mapping) or isinstance(v[0], Mapping)]
     links = [key for key in tables if key in ("links", "edges")]
-    if len(tables := links or tables) != 1:
+    if len(tables := links or named or tables) != 1:
         return None
     report.notes.append(f"Read what lies under {tables[0]!r}.")
     content = content_of(parts[tables[0]], options, report)
@@ -198,7 +202,7 @@ def _r_matrix(data: Any, options: Options) -> Content:
     matrix = sparse.csc_array((data.x, data.i, data.p), tuple(data.Dim))
     matrix.check_format(full_check=True)
     axes = data.Dimnames.values() if isinstance(data.Dimnames, Mapping) else data.Dimnames
-    names = [[] if axis is None else axis.tolist() for axis in axes]
+    names: list[list[str]] = [[] if axis is None else axis.tolist() for axis in axes]
     vote = vote_of_labels(names[0][:200]) - vote_of_labels(names[1][:200])
     vote += vote_of_totals(matrix.sum(axis=1), matrix.sum(axis=0))
     if not (vote or options.format):

@@ -25,6 +25,8 @@ def sizes(text, **options):
         LONG.replace("site,year,species,count", "样地,year,物种,数量"),
         LONG.replace("B,2020,oak", "B,2020, oak\u00a0"),
         LONG + "Total,,,60\n",
+        LONG.replace("oak", "11").replace("elm", "12").replace("ash", "13").replace("yew", "14"),
+        WIDE.replace("ash", "Rare trees,,,\nash"),
         LONG + "A,2020,Total,32\nB,2020,Total,18\nC,2021,Total,10\n",
         LONG.replace("C,2021,oak", "site,year,species,count\nC,2021,oak"),
         WIDE.replace(",0", ",–"),
@@ -83,6 +85,14 @@ def test_plots_that_are_numbered_within_sites():
     assert sizes(text) == {"A / 1": 3, "A / 2": 1, "B / 1": 2, "B / 2": 2}
 
 
+def test_a_long_table_of_numbers_is_not_a_network(load):
+    rows = "".join(f"{site},{item},{item % 3 + 1}\n" for site in range(6) for item in range(20))
+    data = load("site,species,count\n" + rows)
+    assert (data.k, data.source.samples) == (20, 6)
+    with pytest.raises(InputError, match="--items besto --samples lugo --counts kvanto"):
+        load("lugo,besto,kvanto\n" + rows)
+
+
 def test_summary_rows(load, follow):
     assert load(GENES + "__no_feature\t900\n__ambiguous\t3\n").n == REST
     assert [data.n for data in follow(GENES + "intronic\t900\n").values()] == [REST, REST + 900]
@@ -113,6 +123,11 @@ def test_a_long_first_row_is_not_a_title(load):
     with pytest.raises(InputError, match="Line 2 has 3 cells"):
         load("word,count\nthe,14,086\nof,6,414\nand,6,260\na,4,573\n" + commas)
     assert "'oak 12'" in load("oak,12\nspecies,count\n" + commas).source.warnings[0]
+
+
+def test_a_first_row_without_its_count_is_not_a_title(load):
+    with pytest.raises(InputError, match="line 1, column 2, is missing"):
+        load("ENSG00001\t\n" + GENES)
 
 
 def test_a_log_is_not_running_text(follow):

@@ -79,6 +79,12 @@ def test_r(tmp_path, counts):
     assert read_sheets(tmp_path / "b")["trees"][:2] == [list(LONG), ["oak", "plot1", "30", "clay"]]
 
 
+def test_an_object_of_counts(counts):
+    trees = WIDE.sum(axis=1).to_dict()
+    for value in (trees, trees | {"total": 60}, {"about": {"version": 3}, "counts": trees}):
+        assert counts(json.dumps(value)) == [50, 7, 2, 1]
+
+
 def test_json_that_would_lose_a_count(load):
     with pytest.raises(InputError, match="'oak' twice"):
         load('{"oak": 3, "elm": 1, "oak": 2}')

@@ -36,7 +36,7 @@ COUNTS = (
     ),
     Names(
         "fre?q freqs frequency frequencies frequence frequenza? frecuencia frequencia haufigkeit "
-        "anzahl individuen(zahl)? abundanz abondance effectifs? abundancia abbondanza cantidad "
+        "anzahl menge individuen(zahl)? abundanz abondance effectifs? abundancia abbondanza cantidad "
         "conteo quantidade contagem (n|no|num|numero|nombre|nb)?d?e?individu(o?s|i) aantal antall? "
         "liczba liczebnosc pocet lukumaara yksilomaara darab количество численность частота "
         "数量 个体数 個体数 频数 頻度 개체수"

@@ -119,7 +119,7 @@ class _Count:
         columns: Any = np.array(self.columns)
         for chunk in self._body():
             counts = self.numbers.counts(chunk.columns(columns)) if self.columns else None
-            self.zeros += 0 if counts is None else counts.size - np.count_nonzero(counts)
+            self.zeros += 0 if counts is None else int((counts == 0).sum())
             if counts is not None and counts.size and counts.min() < 0:
                 gaps = np.flatnonzero((counts < 0).all(axis=1))
                 if empty := [row for row in gaps if not "".join(chunk.cells[row]).strip()]:

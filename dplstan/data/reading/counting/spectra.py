@@ -48,7 +48,7 @@ def pool(tally: Tally, name: str, options: Options, report: Report) -> Spectrum:
         _check_units(by_unit, options.incidence, presence or by_unit.n == tally.totals.sum())
     data = _spectrum(tally, None, tally.totals, options, report, has_first=not has_units)
     if options.incidence:
-        data.presences = by_unit and by_unit.presences
+        data.presences = by_unit.presences if by_unit else None
     else:
         data.by_unit = by_unit
         if options.ordered or tally.layout.format == "text":
@@ -248,7 +248,7 @@ def _spectrum(
     if tally.has_labels:
         top = np.flatnonzero(counts >= data.sizes[-_SHOWN:][0])
         top = top[np.argsort(-counts[top], kind="stable")[:_SHOWN]]
-        data.source = Source(commonest=tuple((label(i), int(counts[i])) for i in top))
+        data.source = Source(commonest=tuple((label(i), int(counts[i])) for i in top.tolist()))
     return data
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..common import vocabulary as words
+from ..common.layout import WIDE
 from ..common.numbers import is_number, says_missing
 from .sides import Finding, Side, Verdict
 
@@ -24,6 +25,7 @@ _HIGHER_TAXON = re.compile(
     r"[A-Z][a-z]+(idae|inae|ptera|poda|aceae|ales|chaeta|zoa|morpha|ata|ida|oda|ina|[ei]a)$"
 )
 _APART, _MEASURE = "lies beyond a column of text", "is named as a measure"
+_HUGE = "dwarfs the others"
 _BREAKS, _REGULAR, _FULL = "is not named like the others", "has too regular numbers", "is never 0"
 
 
@@ -33,6 +35,11 @@ def leftovers(side: Side) -> Iterator[Finding]:
         for line, name in side.listed.items():
             if words.LEFTOVERS.fullmatch(name):
                 yield Finding(line, Verdict.LEAVE_OUT, "counts what belongs to no item")
+
+    if side.of_items and side.tally.layout.format in WIDE:
+        for line, cells in side.faulty.items():
+            if line >= 0 and len(cells) > 1 and not any(cells) and not side.totals[line]:
+                yield Finding(line, Verdict.LEAVE_OUT_AND_WARN, "is blank, as a heading is")
 
     def is_wordy(line: int) -> bool:
         cells = side.faulty.get(line, [])
@@ -91,6 +98,8 @@ class _Signs:
         traits = [_traits(side.name(line)) for line in self.inner] if side.is_named else []
         common = set.intersection(*traits) if len(traits) > 1 else set()
         self.made = {trait for trait in common if trait in _MADE or trait.startswith("stem")}
+        if not side.of_items and len(side.names) < 6:
+            self.made = set()
         # A few names share a habit by chance, and samples are named in all ways.
         has_habits = len(traits) >= 6 and side.fill is not None and not side.plain_words
         self.habits = set() if self.made or not has_habits else common
@@ -111,7 +120,8 @@ class _Signs:
             # In a list, the tool's own rows have no number in their names, and large counts.
             odd = breaks and side.size >= 10 and "digit" not in traits and side.totals[line] > 0
             large = odd and np.mean(side.totals < side.totals[line]) > 0.9
-            return [_BREAKS] * bool(odd) + ["is among the largest"] * bool(large)
+            second = "is among the largest" if large else "is in lower case" * name.islower()
+            return [_BREAKS, second][: 1 + bool(second)] if odd else []
         unlikely = self.usual**side.sums.size < 0.2 or (breaks and side.of_items)
         full = side.fill[line] >= 0.98 and unlikely
         found = {
@@ -119,6 +129,7 @@ class _Signs:
             _MEASURE: measure and side.fill[line] >= (0.5 if breaks else 0.9),
             _BREAKS: breaks and bool(self.made or side.of_items or full),
             _REGULAR: side.fill[line] >= 0.5 and self._is_regular(side.values([line])[0]),
+            _HUGE: full and not side.of_items and side.totals[line] > 0.9 * side.totals.sum(),
             _FULL: full,
         }
         return [sign for sign, holds in found.items() if holds]

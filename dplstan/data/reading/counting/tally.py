@@ -104,7 +104,7 @@ class Tally:
     def drop_samples(self, samples: Collection[int]) -> None:
         if samples:
             kept = ~np.isin(np.arange(len(self.samples)), list(samples))
-            names = [self.samples[i] for i in np.flatnonzero(kept)]
+            names = [self.samples[i] for i in np.flatnonzero(kept).tolist()]
             self.group_samples(names, np.where(kept, np.cumsum(kept) - 1, -1))
 
     def group_samples(self, names: Sequence[str], groups: NDArray[Any]) -> None:
@@ -153,7 +153,7 @@ class Tallier:
         self._n, self._rows, self._runs = 0, 0, 0
         self._item, self._sample, self._in_order = -1, 0, True
 
-    def add(self, items: Codes, counts: Counts | None = None, samples: Codes | None = None) -> None:
+    def add(self, items: Codes, counts: Counts | None = None, samples: Any = None) -> None:
         """Count some rows. `items` has two columns for edges, and `counts` are above 0."""
         if not len(items):
             return
@@ -223,7 +223,7 @@ class _Cells:
             keys, values = np.unique(rows.astype(np.int64) << 32 | columns, return_counts=True)
             rows, columns = keys >> 32, keys & 0xFFFFFFFF
         else:
-            values = np.concatenate([batch[2] for batch in waiting])  # type: ignore[arg-type]
+            values = np.concatenate([batch[2] for batch in waiting])
         extent = (int(x.max(initial=-1)) + 1 for x in (rows, columns))
         self._shape = max(self._shape[0], next(extent)), max(self._shape[1], next(extent))
         total = sparse_of(rows, columns, values, self._shape)

@@ -95,7 +95,7 @@ def _anndata(root: Any, options: Options, report: Report) -> Tally:
     if others := [name for name in layers if name != chosen]:
         report.notes.append(f"Read {chosen!r}; --sheet picks one of {excerpts(others)}.")
     frames = _frame(root["obs"]), _frame(root["raw/var" if chosen == "raw" else "var"])
-    names, metadata = zip(*frames, strict=True)
+    names, metadata = [frame[0] for frame in frames], [frame[1] for frame in frames]
     layer = layers[chosen]
     kind = str(layer.attrs.get("encoding-type", layer.attrs.get("h5sparse_format")))[:3]
     if options.format is None:

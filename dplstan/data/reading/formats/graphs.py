@@ -29,7 +29,13 @@ Graph = tuple[list[Edge], dict[str, str]]
 def pajek(content: str) -> Graph:
     if len(re.findall(r"(?im)^\s*\*network", content)) > 1:
         raise InputError("This Pajek project holds several networks. Save the one to fit as .net.")
-    edges, labels, section, sizes, matrix = list[Edge](), dict[str, str](), "", [], list[str]()
+    edges, labels, section, sizes, matrix = (
+        list[Edge](),
+        dict[str, str](),
+        "",
+        list[int](),
+        list[str](),
+    )
     for number, line in enumerate(content.split("\n"), 1):
         cells = [cell.strip('"') for cell in _WORD.findall(line)]
         if not cells or cells[0].startswith("%"):

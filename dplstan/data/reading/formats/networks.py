@@ -10,6 +10,7 @@ from ....base.errors import InputError
 from ..common.layout import Layout
 from ..common.options import Options
 from ..common.report import Report, excerpts
+from ..common.vocabulary import key
 from ..counting.cells import degree_note
 from ..rows.dialect import Dialect, find_dialect
 from ..rows.streams import Text
@@ -51,8 +52,8 @@ def _konect(text: Text, options: Options, report: Report) -> Table:
 
 def _gephi(table: Table, options: Options, report: Report) -> Table | None:
     ends, kind = columns_of(table, "Source Target"), table.keys["type"]
-    kinds = {cell.strip().casefold() for cell in table.head.column(kind)}
-    if len(ends) < 2 or not kinds <= {"directed", "undirected", "mixed", ""}:
+    kinds = set(map(key, table.head.column(kind)))
+    if len(ends) < 2 or not kinds & {"directed", "undirected"}:
         return None
     report.notes += [_UNDIRECTED] * ("undirected" in kinds)
     if options.degree != "total":
@@ -60,7 +61,7 @@ def _gephi(table: Table, options: Options, report: Report) -> Table | None:
             mirrored(
                 chunk,
                 ends,
-                np.array([x.strip().casefold() == "undirected" for x in chunk.column(kind)]),
+                np.array([key(x) == "undirected" for x in chunk.column(kind)]),
             )
             for chunk in table.chunks()
         )

@@ -83,7 +83,7 @@ def _records(table: Table, items: tuple[int, ...], count: int, report: Report) -
 
 def _camtrap(table: Table, options: Options, report: Report) -> Content | None:
     level = table.keys["observationlevel"]
-    if "event" in table.head.column(level):
+    if "event" in map(str.strip, table.head.column(level)):
         table = table.with_chunks(keep_rows(table, level, "event".__eq__))
         report.notes.append("Read only the events, which the rows of their media repeat.")
     else:
@@ -93,7 +93,7 @@ def _camtrap(table: Table, options: Options, report: Report) -> Content | None:
 
 def described_by(meta: bytes) -> tuple[str, Callable[[Text], Text]] | None:
     """From an archive's meta.xml: its file of occurrences, and what gives that a true header."""
-    parts = ElementTree.fromstring(meta) if meta.strip() else []
+    parts = list(ElementTree.fromstring(meta)) if meta.strip() else []
     part = next((p for p in parts if p.get("rowType", "").endswith("/Occurrence")), None)
     if part is None:
         return None

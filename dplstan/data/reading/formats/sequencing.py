@@ -10,14 +10,19 @@ from .entry import Format, columns_of
 
 
 def _feature_counts(table: Table, options: Options, report: Report) -> Table:
-    after = range(table.keys["length"] + 1, table.width)
+    gene, *places = (table.keys[name] for name in ("geneid", "chr", "start", "end", "length"))
     # Columns of attributes may come before those of the files.
-    counts = tuple(j for j in after if table.head.flat[j].strip()[:1].isdecimal())
-    return replace(table, layout=Layout(ITEMS_IN_ROWS, counts=counts, labels=(0,), exact=True))
+    numeric = (j for j in range(table.width) if table.head.flat[j].strip()[:1].isdecimal())
+    counts = tuple(j for j in numeric if j not in (gene, *places))
+    return replace(table, layout=Layout(ITEMS_IN_ROWS, counts=counts, labels=(gene,)))
 
 
 def _star(table: Table, options: Options, report: Report) -> Table | None:
-    if table.header or table.width != 4 or table.head.flat[0] != "N_unmapped":
+    if (
+        table.header
+        or table.width < 4
+        or "N_noFeature" not in map(str.strip, table.head.column(0)[:4])
+    ):
         return None
     if not options.named:
         report.notes.append(

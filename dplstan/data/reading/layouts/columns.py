@@ -49,12 +49,12 @@ class Column:
     @cached_property
     def repeats(self) -> float:
         """The share of the cells that repeat an earlier one."""
-        return 1 - len(self.distinct) / max(1, sum(bool(cell.strip()) for cell in self.cells))
+        return 1 - len(self.distinct) / max(1, sum(map(bool, map(str.strip, self.cells))))
 
     @property
     def is_grouped(self) -> bool:
         """Whether it has several values, and the rows of each come together."""
-        runs = 1 + np.count_nonzero(self.cells[1:] != self.cells[:-1])
+        runs = 1 + int(np.count_nonzero(self.cells[1:] != self.cells[:-1]))
         return 1 < runs == len(self.distinct) <= len(self.cells) / 2
 
     @property

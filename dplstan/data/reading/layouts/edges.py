@@ -58,7 +58,7 @@ def look_like_edges(case: Case, columns: list[Column]) -> bool:
     format, has_header = judge_pair(first, second), case.table.header is not None
     if remarks_say_network(case.table):
         return format in ("edges", None)
-    if has_header and vote_of_names(case):
+    if has_header and (vote_of_names(case) or first.is_named_as_item != second.is_named_as_item):
         return False
     # Two samples side by side repeat their values too, but most of those are small.
     small = all(np.mean(c.values <= 2) > 0.4 for c in (first, second)) and first.values.size > 20
@@ -76,7 +76,7 @@ def edges_layout(case: Case, columns: list[Column]) -> Layout:
             "twice; --degree says which of them counts."
         )
     others = [c for c in columns if c not in ends]
-    weight = _weight(others) if layout.counts is None else layout.counts[:1]
+    weight = _weight(others, ends, layout) if layout.counts is None else layout.counts[:1]
     if ignored := [c.title for c in others if c.index not in weight]:
         report.notes.append(f"Columns not counted: {excerpts(ignored)}.")
     undirected = any(re.search(r"(?i)\bundirected\b", remark) for remark in table.remarks)
@@ -103,7 +103,7 @@ def _is_header(ends: list[Column]) -> bool:
     return apart[0] and len(apart) >= 20 and sum(apart[1:]) <= len(apart) / 200
 
 
-def _weight(others: list[Column]) -> tuple[int, ...]:
+def _weight(others: list[Column], ends: list[Column], layout: Layout) -> tuple[int, ...]:
     numeric = [c for c in others if c.is_numeric]
     if named := [c for c in numeric if c.name in words.WEIGHTS]:
         return (named[0].index,)
@@ -111,9 +111,14 @@ def _weight(others: list[Column]) -> tuple[int, ...]:
     # Most edges are light; large numbers throughout are more likely years, times or ids.
     if not found or (len(found) == 1 and not found[0].name and np.median(found[0].numbers) < 1000):
         return indices(found)
+    # Two columns of ids that nothing calls an edge's ends may be a sample and an item.
+    sample, item = sorted(ends, key=lambda column: len(column.distinct))
+    long = flags(items=item.title, samples=sample.title, counts=found[0].title)
+    is_open = not (layout.format or named_ends(ends)) and len(found) == 1
     raise Question(
-        "This edge list has further numbers, which may be weights.",
-        {
+        "This may be an edge list, and its further numbers may be weights.",
+        ({long: "each row is the count of an item in a sample"} if is_open else {})
+        | {
             flags(counts=c.title): f"{excerpt(c.title)} says how often the edge counts"
             for c in found[:5]
         }

@@ -150,22 +150,26 @@ def _ragged(lines: list[str], sample: list[str]) -> Dialect | None:
 
     Its header shows the width, or with tabs, which no label holds, its longest row.
     """
-    top = [line for line in lines[:30] if line.strip() and not _COMMENT.match(line)]
+    top = [line for line in lines[:30] if line.strip() and not _COMMENT.match(line)][:8]
     for separator in "\t;,":
-        splitter = Dialect(separator)
         if not (top and sample) or not all(separator in line for line in sample[:-3] or sample):
             continue
-        rows = [splitter.quoted(line) or splitter.literal(line) for line in sample]
-        start = [splitter.quoted(line) or splitter.literal(line) for line in top[:4]]
-        widest, least = max(start, key=len), min(map(len, rows))
-        if least == len(widest) or max(map(len, rows)) > len(widest) or least < 2:
+        splitter = Dialect(separator)
+        rows, start = (
+            [splitter.quoted(line) or splitter.literal(line) for line in part]
+            for part in (sample, top)
+        )
+        width, least = max(map(len, start)), min(map(len, rows))
+        if not 2 <= least < width or max(map(len, rows)) > width:
             return None
-        named = all(cell.strip() and not is_number(cell) for cell in widest[1:])
+        widest = [row[1:] for row in start if len(row) == width]
         # A title has spaces after its commas.
-        named = named and not any(cell[0] == " " for cell in widest[1:])
-        remark = separator == "\t" and not is_number(widest[-1])
+        named = any(
+            all(x[:1] != " " and not is_number(x) for x in row) and all(row[:-1]) for row in widest
+        )
+        remark = separator == "\t" and not is_number(widest[0][-1])
         if (named or remark) and any(all(is_number(row[j]) for row in rows) for j in range(least)):
-            return Dialect(separator, len(widest))
+            return Dialect(separator, width)
     return None
 
 

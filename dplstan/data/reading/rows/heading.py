@@ -186,6 +186,7 @@ def _header_above_numbers(
     known = [index for index in headers if _is_known_header(rows[index], shape)]
     if known:
         return known[0]
+    headers.sort(key=lambda index: rows[index][0] not in words.TAXA)
     # Of two rows of headings, one may give the group of each column, or its total.
     apart = [i for i in headers if len(set(filter(None, rows[i][1:]))) == shape.width - 1 > 1]
     numbered = start < len(rows) and _is_header_of_numbers(rows[start], shape)
@@ -299,4 +300,5 @@ def _lacks_only_its_count(row: list[str], shape: _Shape) -> bool:
     labels = sum(shape.used) - sum(shape.numeric)
     if not any(shape.numeric) or len(cells) != labels or row[0].startswith(_MARKERS):
         return False
-    return labels > 1 or (cells[0].isalpha() and cells[0].islower())
+    stem, *stems = (re.sub(r"\d+", "0", other[0]) for other in [row, *shape.sample])
+    return labels > 1 or stem in stems or (cells[0].isalpha() and cells[0].islower())

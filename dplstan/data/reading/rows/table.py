@@ -200,7 +200,7 @@ def table_of_rows(header: list[str], rows: Iterable[Row], layout: Layout | None 
 
 def table_of_chunks(header: list[str] | None, chunks: Iterable[Chunk]) -> Table:
     """A table whose head is long enough to be studied, however short the chunks are."""
-    rest, head, rows = filter(len, chunks), [], 0
+    rest, head, rows = filter(len, chunks), list[Chunk](), 0
     for chunk in rest:
         if head and 2 * rows >= _rows_in_budget(chunk.width):
             return Table(header, joined(head), chain([chunk], rest), False)
