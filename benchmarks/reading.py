@@ -44,7 +44,8 @@ import json, pathlib, re, resource, sys, time, dplstan
 data = dplstan.read(sys.argv[1], **json.loads(sys.argv[2]))
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 if sys.platform == "linux":
-    peak = 1024 * int(re.search(r"VmHWM:\\s*(\\d+)", pathlib.Path("/proc/self/status").read_text())[1])
+    status = pathlib.Path("/proc/self/status").read_text()
+    peak = 1024 * int(re.search(r"VmHWM:\\s*(\\d+)", status)[1])
 print(f"K = {data.k:>11,} {time.process_time():6.1f} s {peak / 1e6:5.0f} MB")
 """
 _LETTERS = str.maketrans("0123456789", "etaoinshrd")

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ...base.errors import InputError
 from . import formats
+from .common.layout import WIDE
 from .common.options import Options
 from .common.report import Question, Report
 from .counting.cells import count
@@ -12,7 +13,7 @@ from .counting.margins import trim
 from .counting.tally import Tally
 from .formats import Content
 from .layouts.guess import find_layout
-from .layouts.stated import filtered, statement
+from .layouts.stated import filtered, statement, with_choices
 from .rows.table import Table
 
 _MOST_CHOICES = 8
@@ -29,6 +30,8 @@ def tally_of(content: Content, options: Options, report: Report) -> Tally:
             content = _counted(table, options, report)
         except Question as question:
             raise _tried(question, table, options) from None
+    elif content.layout.format in WIDE:
+        report.layout = with_choices(options, format=content.layout.format, column=options.column)
     report.format = report.format or content.layout.format or ""
     trim(content, options, report)
     return content

@@ -252,7 +252,8 @@ FILES = [
         "mothur",
         "#Compressed Format: groupIndex,abundance.\n"
         + tabs(
-            "#1,A 2,B 3,C\nRepresentative_Sequence total A B C\nw 5 1,3 3,2\nx 2 2,2\ny 1 1,1\nz 1 3,1\n"
+            "#1,A 2,B 3,C\nRepresentative_Sequence total A B C\nw 5 1,3 3,2\nx 2 2,2\ny 1 1,1\n"
+            "z 1 3,1\n"
         ),
         {},
         True,
@@ -272,14 +273,17 @@ FILES = [
     ("Darwin Core", OCCURRENCES + "7,C,Aus f,,0,% cover,\n", {}, True),
     (
         "eBird",
-        "Submission ID,Scientific Name,Count,Duration,Details\nA,Aus a,3,45,far off\nA,Aus c,1,45\nB,Aus b,2,9\nC,Aus a,2\nC,Aus d,1\n",
+        "Submission ID,Scientific Name,Count,Duration,Details\nA,Aus a,3,45,far off\n"
+        "A,Aus c,1,45\nB,Aus b,2,9\nC,Aus a,2\nC,Aus d,1\n",
         {},
         True,
     ),
     (
         "Camtrap DP",
-        "deploymentID,observationLevel,observationType,scientificName,count\nA,event,animal,Aus a,3\n"
-        "A,media,animal,Aus a,3\nA,event,animal,Aus c,1\nB,event,blank,,\nB,event,animal,Aus b,2\n"
+        "deploymentID,observationLevel,observationType,scientificName,count\n"
+        "A,event,animal,Aus a,3\n"
+        "A,media,animal,Aus a,3\nA,event,animal,Aus c,1\nB,event,blank,,\n"
+        "B,event,animal,Aus b,2\n"
         "C,event,animal,Aus a,2\nC,event,animal,Aus d,1\nC,event,human,Homo sapiens,1\n",
         {},
         True,
@@ -296,14 +300,16 @@ FILES = [
     (
         "STAR",
         tabs(
-            "N_unmapped 9 9 9\nN_multimapping 7 7 7\nN_noFeature 3 12 3\nN_ambiguous 1 0 1\ng1 5 0 5\ng2 2 1 1\ng3 1 0 1\ng4 1 0 1\n"
+            "N_unmapped 9 9 9\nN_multimapping 7 7 7\nN_noFeature 3 12 3\nN_ambiguous 1 0 1\n"
+            "g1 5 0 5\ng2 2 1 1\ng3 1 0 1\ng4 1 0 1\n"
         ),
     ),
     ("samtools", tabs("c1 900 5 0\nc2 800 2 1\nc3 700 1 0\nc4 50 1 0\n* 0 0 40\n")),
     (
         "Kaiju",
         tabs(
-            "file percent reads taxon_id taxon_name\nf 25 5 11 Aus~a\nf 10 2 12 Aus~b\nf 5 1 13 Aus~c\nf 5 1 14 Aus~d\nf 55 11 NA unclassified\n"
+            "file percent reads taxon_id taxon_name\nf 25 5 11 Aus~a\nf 10 2 12 Aus~b\n"
+            "f 5 1 13 Aus~c\nf 5 1 14 Aus~d\nf 55 11 NA unclassified\n"
         ),
     ),
     (
@@ -316,7 +322,8 @@ FILES = [
     ),
     (
         "Gephi",
-        "Source,Target,Type,Weight\na,b,Undirected,2\na,c,Directed,2\nc,a,Undirected,1\nd,a,Directed,1\n",
+        "Source,Target,Type,Weight\na,b,Undirected,2\na,c,Directed,2\nc,a,Undirected,1\n"
+        "d,a,Directed,1\n",
     ),
     ("Pajek", "*Vertices 4\n*Arcs\n1: 1 2\n2: 1 3 4\n1: 2 1 2\n3 1\n4 1\n"),
     ("Pajek", "*Vertices 4\n*Matrix\n0 5 0 0\n1 0 1 0\n1 0 0 0\n0 0 1 0\n"),
@@ -363,7 +370,8 @@ FILES = [
     ),
     (
         "",
-        "name,rank,reads\nF,family,9\nA,genus,7\nC,genus,2\na,species,5\nb,species,2\nc,species,1\nd,species,1\n",
+        "name,rank,reads\nF,family,9\nA,genus,7\nC,genus,2\na,species,5\nb,species,2\n"
+        "c,species,1\nd,species,1\n",
         {"sheet": "species"},
     ),
     (

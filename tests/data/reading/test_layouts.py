@@ -22,8 +22,8 @@ SAMPLES = [
     [f"P{j}" for j in range(1, 13)],
     [f"plot{j}" for j in range(12)],
     [str(j) for j in range(2001, 2013)],
-    "Aue Berg Dorf Feld Hain Heide Moor Ried See Tal Ufer Wald".split(),
-]  # noqa: SIM905
+    ["Aue", "Berg", "Dorf", "Feld", "Hain", "Heide", "Moor", "Ried", "See", "Tal", "Ufer", "Wald"],
+]
 # The sample, the item, the count, a total and a number of species. The last language is made up.
 LANGUAGES = [
     ("site", "species", "count", "Total", "Richness"),
@@ -117,6 +117,7 @@ def check(table, load, **options):
     return data
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seeds", np.arange(80).reshape(8, -1).tolist(), ids=range(8))
 def test_a_table_is_never_read_wrongly(seeds, load, keywords):
     read = 0

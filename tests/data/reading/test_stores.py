@@ -41,7 +41,8 @@ def ods(file):
         archive.writestr("META-INF/manifest.xml", "<manifest/>")
         archive.writestr(
             "content.xml",
-            f'<office:document-content><table:table table:name="a">{table}</table:table></office:document-content>',
+            f'<office:document-content><table:table table:name="a">{table}</table:table>'
+            "</office:document-content>",
         )
 
 

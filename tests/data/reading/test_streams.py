@@ -100,6 +100,7 @@ def test_bad_options(options, message, load):
         load("é,2\nb,1\n", **options)
 
 
+@pytest.mark.slow
 def test_limits(monkeypatch, load):
     with pytest.raises(InputError, match="A line is longer"):
         load(b"a" * (streams.LONGEST_LINE + 2**21))

@@ -151,6 +151,7 @@ def test_edges(load, merges):
     assert bare.by_unit == incidence(target, day, 12)
 
 
+@pytest.mark.slow
 def test_tables_and_matrices(load, merges):
     ids, unit = stream(4000)
     table = pd.crosstab(unit, ids).reindex(range(13), fill_value=0)
@@ -216,6 +217,7 @@ def test_data_without_an_order(source, load):
     assert load(source, ordered=True).order is None
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_file(tmp_path, load, monkeypatch):
     monkeypatch.setattr(tally, "BATCH", 2000)
     monkeypatch.setattr(table, "CHUNK_CELLS", 4000)

@@ -36,10 +36,10 @@ COUNTS = (
     ),
     Names(
         "fre?q freqs frequency frequencies frequence frequenza? frecuencia frequencia haufigkeit "
-        "anzahl menge individuen(zahl)? abundanz abondance effectifs? abundancia abbondanza cantidad "
-        "conteo quantidade contagem (n|no|num|numero|nombre|nb)?d?e?individu(o?s|i) aantal antall? "
-        "liczba liczebnosc pocet lukumaara yksilomaara darab количество численность частота "
-        "数量 个体数 個体数 频数 頻度 개체수"
+        "anzahl menge individuen(zahl)? abundanz abondance effectifs? abundancia abbondanza "
+        "cantidad conteo quantidade contagem (n|no|num|numero|nombre|nb)?d?e?individu(o?s|i) "
+        "aantal antall? liczba liczebnosc pocet lukumaara yksilomaara darab "
+        "количество численность частота 数量 个体数 個体数 频数 頻度 개체수"
     ),
     Names("(umi|uniquemolecule|uniqueumi|cons|consensus)count umis? copies copy hits tokens tf"),
 )
@@ -119,7 +119,8 @@ MEASURES = Names(
     ".*(rank|length|percent|percentage|proportion|fraction|permillion|timestamp) "
     "(norm|rel|relative|cum|cumul|cumulative)(freq|frequency|range|count|abundance|sum).* "
     "[vdjc]?(sequence|germline|alignment)?(start|end) .*(score|support|identity) cumulative "
-    "range docf docfreq df arf dispersion len pct ipm num(otu|asv|phylo)s confidence time day week season "
+    "range docf docfreq df arf dispersion len pct ipm num(otu|asv|phylo)s confidence time "
+    "day week season "
     "lat latitude lon long longitude x y elevation altitude depth ph temp temperature area "
     "block rep replicate treatment sign share age dbh height slope aspect salinity moisture "
     "(elevation|altitude|depth|length|height|area|temp|temperature|dbh)(c?m|mm|m2|ha|c) "
@@ -155,8 +156,9 @@ STATISTICS = Names(
     "diversity artenzahl mittel(wert)? stetigkeit richesse moyenne riqueza media promedio"
 )
 _TOTAL_WORDS = (
-    "(sub|sous-)?tot(als?|ale|aal|alt|aux)|(zwischen)?summ[ea]|sums?|somm[ea]|s[ou]ma|(ins)?gesamt\\w*"
-    "|razem|celkem|yhteensä|összesen|toplam|итого|всего|сумма|合计|合計|总计|総計|합계"
+    "(sub|sous-)?tot(als?|ale|aal|alt|aux)|(zwischen)?summ[ea]|sums?|somm[ea]|s[ou]ma"
+    r"|(ins)?gesamt\w*|razem|celkem|yhteensä|összesen|toplam"
+    "|итого|всего|сумма|合计|合計|总计|総計|합계"
 )
 _TOTAL = re.compile(rf"(?i)\W*((grand|column|row|overall)[ _.]?)?({_TOTAL_WORDS}|all)(\b|_)")
 _SUBTOTAL = re.compile(rf"(?i)(\b|_)({_TOTAL_WORDS})(\b|_)")

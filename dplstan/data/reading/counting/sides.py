@@ -79,7 +79,7 @@ class Side:
 
     def edges(self, reach: int) -> tuple[list[int], list[int]]:
         """The first and the last lines, each from the edge inwards."""
-        lines = range(len(self.names))
+        lines, reach = range(len(self.names)), max(0, reach)
         head, tail = ((i for i in way if i not in self.gone) for way in (lines, reversed(lines)))
         return list(islice(head, reach)), list(islice(tail, reach))
 

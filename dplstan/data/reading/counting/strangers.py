@@ -85,7 +85,7 @@ def strangers(side: Side) -> Iterator[Finding]:
 def _traits(name: str) -> set[str]:
     found = {trait for trait, form in (_MADE | _HABITS).items() if re.match(form, name)}
     stem = {"stem " + re.sub(r"\d+", "0", name)} if "digit" in found else set()
-    return found | stem | {f"length {len(name)}"}
+    return found | stem | ({f"code of {len(name)}"} if "capital" in found else set())
 
 
 class _Signs:

@@ -71,18 +71,20 @@ def statement(table: Table, layout: Layout, options: Options) -> str:
         layout.format != "tokens" or has_choice
     )
     is_long = has_choice and layout.format in ("counts", "tokens") and not is_list
-    return flags(
+    return with_choices(
+        options,
         # A tool's entry knows the format, and another would turn it off.
         format=options.format if table.layout.format else layout.format,
-        sheet=options.sheet,
         items=titles(layout.items) if table.width > 1 else None,
         samples=titles(layout.samples) or ["none"] * is_long,
         counts=counts if has_choice or options.counts else None,
         column=layout.only,
-        degree=options.degree if options.degree != "out" else None,
-        where=list(map("=".join, options.where)),
-        drop=options.drop,
-        keep=options.keep,
-        decimal=options.decimal,
-        encoding=options.encoding,
     )
+
+
+def with_choices(options: Options, **roles: str | list[str] | None) -> str:
+    """The flags for `roles`, and for what only the user can choose."""
+    names = ("sheet", "drop", "keep", "decimal", "encoding")
+    degree = None if options.degree == "out" else options.degree
+    chosen = {name: getattr(options, name) for name in names}
+    return flags(**roles, degree=degree, where=list(map("=".join, options.where)), **chosen)
