@@ -1,8 +1,5 @@
-# dplstan for R, through cmdstanr. Keep this file beside the Stan programs.
-#
-#   source("path/to/stan/dplstan.R")
-#   dpl_exponents(counts)
-#   dpl_forecast(counts, times = 10)
+# dplstan for R, through cmdstanr. Keep this file beside the Stan programs. Load it with source(),
+# and call dpl_exponents(counts) or dpl_forecast(counts, times = 10). The R package runs it too.
 #
 # `counts` has one number for each item. Further arguments go to cmdstanr's $sample(), and each
 # result carries cmdstanr's fit as attr(result, "fit").
@@ -24,7 +21,7 @@
 
 .dpl_data <- function(counts, min_count) {
   if (!is.numeric(counts) || length(dim(counts)) > 1 ||
-      !all(is.finite(counts) & counts >= 0 & counts == round(counts))) {
+        !all(is.finite(counts) & counts >= 0 & counts == round(counts))) {
     stop("counts must be a vector of whole numbers, one for each item. Use table() on tokens, ",
          "and colSums() or rowSums() on a table of samples.", call. = FALSE)
   }

@@ -58,8 +58,8 @@ dpl_exponents <- function(counts, model = c("gbfry", "beta_prime"), min_count = 
 #'   there are. 0 if the counts are of individuals.
 #' @return A data frame with a row for each of `times`. `seen` is the number of distinct items now,
 #'   and `q2.5`, `q50` and `q97.5` are quantiles of that number then, those seen included. The
-#'   command adds the sample size `n`, or `units`, and the `coverage` with its interval: the share of
-#'   the population whose items will have been seen.
+#'   command adds the sample size `n`, or `units`, and the `coverage` with its interval: the share
+#'   of the population whose items will have been seen.
 #' @examplesIf nzchar(Sys.which("dplstan")) && requireNamespace("vegan", quietly = TRUE)
 #' data(BCI, package = "vegan")
 #' trees <- dpl_forecast(colSums(BCI), times = c(0.1, 0.25, 0.5, 1, 2, 4), seed = 1)

@@ -40,8 +40,8 @@ cmdstanr, whose fit of one sample is then \code{attr(result, "fit")}.}
 \value{
 A data frame with a row for each of \code{times}. \code{seen} is the number of distinct items now,
 and \code{q2.5}, \code{q50} and \code{q97.5} are quantiles of that number then, those seen included. The
-command adds the sample size \code{n}, or \code{units}, and the \code{coverage} with its interval: the share of
-the population whose items will have been seen.
+command adds the sample size \code{n}, or \code{units}, and the \code{coverage} with its interval: the share
+of the population whose items will have been seen.
 }
 \description{
 Fits a flexible curve to the items' abundances, and forecasts the number of distinct items at
