@@ -226,8 +226,10 @@ class _Count:
             return None
         if self.documents:
             return self.numbers.counts(chunk.columns(self.samples.columns))[:, 0] - 1
+        known_before = len(self.samples.numbering.names)
         samples = self.samples(chunk)
-        for j in self.samples.columns[: not self.nameless]:
+        has_new = len(self.samples.numbering.names) > known_before
+        for j in self.samples.columns[: has_new and not self.nameless]:
             if "" in (names := chunk.column(j)):
                 place = self.table.place(chunk.lines[names.index("")], j)
                 self.nameless = f"The sample {place} is missing. Fill it in, or remove the row."

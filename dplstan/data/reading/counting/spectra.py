@@ -196,10 +196,9 @@ def _note_presence(tally: Tally, report: Report, *, pooled: bool) -> bool:
 def _by_unit(matrix: Any) -> Spectrum:
     spread, collector = np.bincount(matrix.indices), PresenceCollector()
     data = Spectrum(*np.unique(spread[spread > 0], return_counts=True), units=matrix.shape[0])
+    units = np.arange(matrix.shape[0], dtype=np.int32).repeat(np.diff(matrix.indptr))
     for start in range(0, matrix.nnz, BATCH // 4):
-        items = matrix.indices[start : start + BATCH // 4]
-        places = np.arange(start, start + items.size)
-        collector.add(items, np.searchsorted(matrix.indptr, places, "right") - 1)
+        collector.add(*(x[start : start + BATCH // 4] for x in (matrix.indices, units)))
     data.presences = collector.result()
     return data
 
