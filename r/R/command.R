@@ -37,6 +37,7 @@ in_r_terms <- function(text) {
 # The messages of one kind, "Warning" or "Error". Each may run over several lines.
 messages <- function(stderr, kind) {
   lines <- strsplit(stderr, "\r?\n")[[1]]
+  lines <- lines[!grepl("^(Using the embedded|Compiling|Waiting for) ", lines)] # only notices
   parts <- split(lines, cumsum(grepl("^(Warning|Error|Usage): ", lines)))
   parts <- vapply(parts, paste, "", collapse = "\n", USE.NAMES = FALSE)
   in_r_terms(trimws(sub("^\\w+: ", "", parts[startsWith(parts, paste0(kind, ": "))])))

@@ -112,7 +112,7 @@ plot_groups <- function(study, ...) {
   labels <- short(as.character(levels(groups)))
   local_par(mfrow = c(1, 3), cex = 0.85)
   room <- graphics::par("din")[1] / 3 - 0.8
-  upright <- any(graphics::strwidth(labels, "inches") * 1.25 * length(labels) > room)
+  upright <- any(graphics::strwidth(labels, "inches") * 1.1 * length(labels) > room)
   local_par(mar = c(if (upright) margin_for(labels) else 4, 4, 3.5, 0.5), mgp = c(2.6, 0.8, 0))
   for (measure in names(measures)) {
     y <- samples[[paste0("rarefied_", measure)]]

@@ -56,6 +56,7 @@ dpl_exponents <- function(counts, model = c("gbfry", "beta_prime"), min_count = 
 #'   the rarefaction curve.
 #' @param units If each count is the number of sampling units that hold the item, how many units
 #'   there are. 0 if the counts are of individuals.
+#' @param at_least Count only the items seen this often or more. It needs the command.
 #' @return A data frame with a row for each of `times`. `seen` is the number of distinct items now,
 #'   and `q2.5`, `q50` and `q97.5` are quantiles of that number then, those seen included. The
 #'   command adds the sample size `n`, or `units`, and the `coverage` with its interval: the share
@@ -69,18 +70,20 @@ dpl_exponents <- function(counts, model = c("gbfry", "beta_prime"), min_count = 
 #' # With new plots like these 50, in place of more trees from the same ones:
 #' dpl_forecast(colSums(BCI > 0), units = 50, times = 2, seed = 1)
 #' @export
-dpl_forecast <- function(counts, times = c(2, 10, 100), min_count = 1, units = 0, ...,
+dpl_forecast <- function(counts, times = c(2, 10, 100), min_count = 1, units = 0, at_least = 1, ...,
                          seed = NULL, via = c("auto", "command", "cmdstanr")) {
   if (!is.numeric(times) || !length(times)) refuse("times must be numbers, such as c(2, 10).")
-  seen <- function(counts) sum(counts >= min_count)
+  seen <- function(counts) sum(counts >= max(min_count, at_least))
   if (uses_cmdstanr(match.arg(via))) {
+    if (at_least != 1) refuse("at_least needs the command. ", how_to_install)
     finish <- function(found, counts) cbind(found["times"], seen = seen(counts), found[band_ends])
     table <- run_cmdstanr("dpl_forecast", counts, finish, seed, times = times,
                           min_count = min_count, units = units, ...)
     assumption <- NULL
   } else {
     found <- run_on_counts("predict", counts, seed, times = times, min_count = min_count,
-                           incidence = if (units != 0) units, ...)
+                           incidence = if (units != 0) units,
+                           at_least = if (at_least != 1) at_least, ...)
     now <- vapply(as_samples(counts), seen, 0L)
     if (is_one_sample(counts)) {
       table <- cbind(forecast_rows(found$predictions, unname(now)), ok = found$ok)
@@ -92,8 +95,9 @@ dpl_forecast <- function(counts, times = c(2, 10, 100), min_count = 1, units = 0
       assumption <- unique(field(rows, "assumption"))
     }
   }
+  items <- if (at_least == 1) "distinct items" else paste("items seen", at_least, "times or more")
   result(table, "dpl_forecast", paste(
-    "q50 is the median number of distinct items, and q2.5 to q97.5 its 95% band.", assumption
+    paste0("q50 is the median number of ", items, ", and q2.5 to q97.5 its 95% band."), assumption
   ))
 }
 

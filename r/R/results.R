@@ -74,7 +74,8 @@ say <- function(paragraphs) {
 
 #' @export
 print.dpl_table <- function(x, ...) {
-  shown <- readable(x)
+  # With its exponents' intervals, a comparison would not fit a console.
+  shown <- readable(if (inherits(x, "dpl_compare")) x[!grepl("_q[0-9.]+$", names(x))] else x)
   if (nrow(shown) == 1 && inherits(x, "dpl_diversity")) {
     writeLines(paste(format(names(shown)), vapply(shown, format, "")))
   } else {

@@ -9,6 +9,7 @@ dpl_forecast(
   times = c(2, 10, 100),
   min_count = 1,
   units = 0,
+  at_least = 1,
   ...,
   seed = NULL,
   via = c("auto", "command", "cmdstanr")
@@ -28,6 +29,8 @@ items are dropped.}
 
 \item{units}{If each count is the number of sampling units that hold the item, how many units
 there are. 0 if the counts are of individuals.}
+
+\item{at_least}{Count only the items seen this often or more. It needs the command.}
 
 \item{...}{Further options of the command, with \verb{_} for \code{-}, such as \code{draws = 1000} or
 \code{cores = 1}. \code{FALSE} gives an option's \verb{--no-} form. With cmdstanr, they go to \verb{$sample()}.}

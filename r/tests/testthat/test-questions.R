@@ -12,6 +12,12 @@ test_that("the command's errors and warnings become R's, in R's terms", {
   expect_warning(dpl_forecast(words[words > 2], 2, backtest = FALSE), "`min_count = 3`")
 })
 
+test_that("a message keeps all its lines, and none of a notice", {
+  said <- "Warning: One\n  two\nUsing the embedded engine.\nWarning: Use --no-rivals\nError: No\n"
+  expect_equal(messages(said, "Warning"), c("One\n  two", "Use `rivals = FALSE`"))
+  expect_equal(messages(said, "Error"), "No")
+})
+
 test_that("cmdstanr and the command agree", {
   needs_command()
   skip_without(has_cmdstan(), "CmdStan")
@@ -39,6 +45,8 @@ test_that("a forecast of less effort is vegan's rarefaction, and set.seed() repe
   expect_gt(forecast$q2.5[2], 225)
   expect_equal(withr::with_seed(1, dpl_forecast(trees, c(0.25, 2), backtest = FALSE)), forecast)
   expect_output(print(forecast), "42,914")
+  often <- dpl_forecast(trees, 1, at_least = 10, backtest = FALSE, seed = 1)
+  expect_equal(c(often$seen, often$q50), rep(sum(trees >= 10), 2))
   expect_match(drawn(forecast, main = "Trees"), "Trees.*Distinct items")
 })
 
