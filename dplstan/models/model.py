@@ -133,9 +133,8 @@ class Model:
 
         def block(part: Draws) -> Array:
             process, log_u = self.measure(part), np.log(part["u"])
-            return np.exp(
-                unchecked.log_mu(process, 1.0, log_u) - unchecked.log_psi(process, log_u)
-            )[:, 0]
+            log_share = unchecked.log_mu(process, 1.0, log_u) - unchecked.log_psi(process, log_u)
+            return np.exp(log_share[:, 0])
 
         return in_blocks(block, draws)
 
@@ -144,9 +143,8 @@ class Model:
         process, log_u = self.measure(draws), np.log(draws["u"])
         short = compress(data, self.panel_ratio)
         psi = np.exp(unchecked.log_psi(process, log_u, data.min_count))[:, 0]
-        return (
-            unchecked.log_mu(process, short.sizes, log_u) @ short.weights - psi + log_constant(data)
-        )
+        log_mu = unchecked.log_mu(process, short.sizes, log_u)
+        return log_mu @ short.weights - psi + log_constant(data)
 
     def unconstrained(self, draws: Draws) -> Draws:
         """The parameters on the scales of their priors."""

@@ -151,3 +151,11 @@ def test_the_curve_resolves_items_that_are_about_equally_common(model, u):
     values = {"spread": 0.03, "shape": 1e3, "eta": 100.0, "u": u}
     draws = {name: np.array([[value]]) for name, value in values.items()}
     assert spec.curve(draws, data).distinct() == pytest.approx(spec.build(values).psi(u))
+
+
+def test_a_power_law_puts_its_exponents_in_words_too():
+    draws = {"sigma": np.linspace(0.1, 0.3, 41), "tau": np.linspace(1, 3, 41)}
+    assert MODELS["gbfry"].in_words(draws, dpl.Spectrum([1], [1])) == (
+        "Under GBFRY, σ = 0.200 (0.105 to 0.295) for the rarest items and "
+        "τ = 2.00 (1.05 to 2.95) for the commonest."
+    )

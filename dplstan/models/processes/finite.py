@@ -176,12 +176,9 @@ class NegativeBinomial(Finite):
         else:
             # An incomplete beta function of u / (1 + u), from whichever end keeps the digits.
             b, shape, log_u = np.broadcast_arrays(min_count, self.shape, log_u)
-            share, near = np.empty(b.shape), scipy.special.expit(-np.abs(log_u))
-            high = log_u > 12
-            share[~high] = scipy.special.betainc(
-                b[~high], shape[~high], scipy.special.expit(log_u[~high])
-            )
-            share[high] = scipy.special.betaincc(shape[high], b[high], near[high])
+            share, high, expit = np.empty(b.shape), log_u > 12, scipy.special.expit
+            share[~high] = scipy.special.betainc(b[~high], shape[~high], expit(log_u[~high]))
+            share[high] = scipy.special.betaincc(shape[high], b[high], expit(-log_u[high]))
         return np.log(self.eta) + np.log(np.maximum(share, 1e-300))
 
     def _log_weights(self, count: int, rng: np.random.Generator) -> Array:

@@ -1,4 +1,4 @@
-"""The law of a Poisson count whose log mean is normal. stan/functions/lognormal has the same rules.
+"""The law of a Poisson count whose log mean is normal. The Stan library has the same rules.
 
 The chance of a count m is an integral over the log mean. At a distance t from its peak, where the
 mean is `rate`, the integrand's logarithm has fallen by rate (exp(t) - 1 - t) + precision t^2 / 2.
