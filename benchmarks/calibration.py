@@ -14,29 +14,26 @@ from matplotlib.figure import Figure
 from scipy import special, stats
 
 import dplstan as dpl
+from dplstan.models.catalogue import MAIN_MODELS, MODELS, RIVALS
 
-MODELS = ("gbfry", "beta_prime", "ggp", "pitman_yor")
+NAMES = (*MAIN_MODELS, *RIVALS)
 PRIORS = dpl.Priors(logit_sigma=(-0.5, 0.8), log_delta=(0.3, 0.5), log_eta=(4, 1), log_theta=(4, 1))
 N = 2000
 KEPT = 99  # draws that a true value is ranked among
 
 
 def draw_process(model: str, rng: np.random.Generator) -> Any:
-    sigma = special.expit(rng.normal(*PRIORS.logit_sigma))
-    tau = sigma + rng.lognormal(*PRIORS.log_delta)
-    eta, theta = rng.lognormal(*PRIORS.log_eta), rng.lognormal(*PRIORS.log_theta)
-    return {
-        "gbfry": dpl.GBFRY(sigma, tau, eta),
-        "beta_prime": dpl.BetaPrime(sigma, tau, eta),
-        "ggp": dpl.GGP(sigma, eta),
-        "pitman_yor": dpl.PitmanYor(sigma, theta),
-    }[model]
+    values = {"sigma": special.expit(rng.normal(*PRIORS.logit_sigma))}
+    values["tau"] = values["sigma"] + rng.lognormal(*PRIORS.log_delta)
+    for name in ("eta", "theta", *(["spread", "shape"] if model in RIVALS else [])):
+        values[name] = rng.lognormal(*getattr(PRIORS, f"log_{name}"))
+    return MODELS[model].build(values)
 
 
 def once(model: str, seed: int) -> dict[str, Any]:
     """The data are the first tenth of a larger sample, which tests the forecast too."""
     warnings.simplefilter("ignore", dpl.DplstanWarning)
-    rng = np.random.default_rng([seed, MODELS.index(model)])
+    rng = np.random.default_rng([seed, NAMES.index(model)])
     process = draw_process(model, rng)
     whole = dpl.simulate(process, 10 * N, seed=rng)
     options: dict[str, Any] = {"engine": "embedded", "psi": "grid", "chains": 1, "retries": 0}
@@ -55,13 +52,17 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--simulations", type=int, default=300)
     parser.add_argument("--figure", default="calibration.png")
+    parser.add_argument("--models", nargs="+", choices=NAMES, default=MAIN_MODELS)
+    parser.add_argument("--jobs", type=int, default=-1)
     options = parser.parse_args()
-    calls = (delayed(once)(model, seed) for model in MODELS for seed in range(options.simulations))
-    table = pd.DataFrame(Parallel(n_jobs=-1)(calls))
+    models = options.models
+    calls = (delayed(once)(model, seed) for model in models for seed in range(options.simulations))
+    table = pd.DataFrame(Parallel(n_jobs=options.jobs)(calls))
 
     figure = Figure(figsize=(9, 7.5), layout="constrained")
     band = stats.binom.interval(0.99, options.simulations, 0.1)
-    for panels, model in zip(figure.subplots(4, 3, sharey=True), MODELS, strict=True):
+    rows = figure.subplots(len(models), 3, sharey=True, squeeze=False)
+    for panels, model in zip(rows, models, strict=True):
         ranks = table[table["model"] == model].filter(like="rank").dropna(axis=1)
         for ax, (name, values) in zip(panels, ranks.items(), strict=False):
             counts = ax.hist(values, np.arange(-0.5, KEPT + 1, 10), color="#0072B2", rwidth=0.9)[0]

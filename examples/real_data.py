@@ -1,6 +1,6 @@
-"""The paper's KS table, interval table and predictive figures, for a folder of data or some files.
+"""The paper's KS table, interval table and predictive figures, with the rivals beside its models.
 
-python examples/real_data.py FOLDER            # add --all-models for stable and the mixtures
+python examples/real_data.py FOLDER_OR_FILES   # add --all-models for stable and the mixtures
 """
 
 import argparse
@@ -21,7 +21,7 @@ parser.add_argument("--output", type=Path, default="output")
 options = parser.parse_args()
 options.output.mkdir(parents=True, exist_ok=True)
 
-models = ["gbfry", "beta_prime", "ggp", "pitman_yor"]
+models = ["gbfry", "beta_prime", "ggp", "pitman_yor", "lognormal", "negative_binomial"]
 if options.all_models:
     models += ["stable", "ggp_pareto", "ggp_generalized_pareto", "ggp_inverse_gamma"]
 settings = {name: getattr(options, name) for name in ("priors", "replicates", "retries")}
@@ -37,8 +37,11 @@ for path in (
         continue
     comparison = dpl.compare(data, models, psi="grid", seed=1, **settings)
     tables[path.stem] = comparison.table
-    checks = comparison.predictive
-    size = (3.3 * len(checks), 6)
+    if lognormal := comparison.fits.get("lognormal"):
+        low, high = lognormal.summary().loc["spread", ["q2.5", "q97.5"]]
+        print(f"{path.stem}: the lognormal's spread is {low:.2f} to {high:.2f}")
+    checks = {name: comparison.predictive[name] for name in models if name in comparison.predictive}
+    size = (2.9 * len(checks), 6)
     figure, axes = plt.subplots(2, len(checks), figsize=size, layout="constrained", squeeze=False)
     for (top, bottom), (model, check) in zip(axes.T, checks.items(), strict=True):
         dpl.plots.counts(check, ax=top, title=model)
