@@ -34,7 +34,7 @@ def _log_poisson_at_mean(m: Real) -> Array:
 
 def _log_area_by_series(rate: Array, precision: Array) -> Array:
     variance = 1 / (rate + precision)
-    r, total = rate * variance, 0
+    r, total = rate * variance, np.zeros_like(variance)
     for coefficients in reversed(_SERIES):
         total = variance * (total + r * np.polyval(coefficients[::-1], r))
     return np.log(2 * np.pi * variance) / 2 + total
