@@ -165,7 +165,7 @@ def main() -> None:
     real.add_argument("--thinnings", type=int, default=3)
     real.add_argument("--most", type=int, default=MOST_SAMPLES, help="samples of each study")
     real.add_argument("--cache", help="a folder that keeps the results of the fits alone")
-    prior.add_argument("--studies", type=int, default=120)
+    prior.add_argument("--studies", type=int, default=50)
     prior.add_argument("--samples", type=int, default=8)
     timed.add_argument("--samples", type=int, default=3000)
     for part, run in ((real, forecasts), (prior, calibration), (timed, speed)):

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -55,10 +56,10 @@ def _cannot_share(samples: Mapping[str, Spectrum]) -> dict[str, str]:
 
 
 def divide(samples: Mapping[str, Spectrum]) -> list[dict[str, Spectrum]]:
-    """Deal the samples out by size, so that every part has deep ones to learn from."""
+    """Equal parts of like depths. Over a wide range of depths, the sampler tends to diverge."""
     ranked = sorted(samples, key=lambda name: (samples[name].n, name))
-    parts = -(-len(samples) // PART_SIZE)
-    return [{name: samples[name] for name in ranked[first::parts]} for first in range(parts)]
+    ends = np.linspace(0, len(ranked), -(-len(ranked) // PART_SIZE) + 1).astype(int)
+    return [{name: samples[name] for name in ranked[a:b]} for a, b in pairwise(ends)]
 
 
 def _share(
