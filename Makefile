@@ -50,7 +50,7 @@ test-r: export R_LIBS = $(abspath $(BUILD))/r/dplstan.Rcheck
 test-r: export PATH := $(abspath $(VENV))/bin:$(PATH)
 test-r: $(VENV)/installed-test
 	rm -rf $(BUILD)/r && mkdir -p $(BUILD)/r
-	echo 'options(repos = NULL)' > $(BUILD)/r/.Rprofile
+	echo 'options(repos = character())' > $(BUILD)/r/.Rprofile
 	cd $(BUILD)/r && R CMD build "$(CURDIR)/r"
 	cd $(BUILD)/r && $(CHEAPLY) R CMD check --no-manual --no-vignettes dplstan_*.tar.gz
 	! grep -E '^Status: .*(ERROR|WARNING)' $(BUILD)/r/dplstan.Rcheck/00check.log
