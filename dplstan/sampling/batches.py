@@ -186,7 +186,8 @@ def tabulate(
         for part in gather(_work, arguments, title, **how)
         for row in part
     ]
-    table = pd.DataFrame(rows, columns=list(max(rows, key=len)))
+    fullest = max(rows, key=len)
+    table = pd.DataFrame(rows, columns=list(fullest))
     return table.astype({name: "Int64" for name in ("n", "k", "seed") if name in table})
 
 

@@ -95,7 +95,7 @@ def _climb(bins: Bins, start: Mode | None, bend: float, spread: float, phi: floa
         residuals, slopes = bins.linearized(shared @ theta + d @ own.T, phi)
         by_theta, by_d, (each, here) = slopes @ shared, slopes @ own, heights(theta, d)
         d_information, cross = by_d.mT @ by_d + np.diag(scale**-2), by_d.mT @ by_theta
-        pull = -np.linalg.solve(d_information, cross)
+        pull: np.ndarray = -np.linalg.solve(d_information, cross)
         information = (by_theta.mT @ by_theta + cross.mT @ pull).sum(0) + prior.information(theta)
         score = np.tensordot(residuals, by_theta) + prior.score(theta)
         d_score = (residuals[:, None] @ by_d)[:, 0] - d / scale**2
@@ -140,13 +140,13 @@ def _best_mode(bins: Bins, alone: Array) -> Mode:
 
 
 @np.errstate(all="ignore")
-def mode_of(samples: Sequence[Spectrum]) -> tuple[Mode, Array]:
+def mode_of(samples: Sequence[Spectrum]) -> tuple[Mode, np.ndarray]:
     """The mode with every sample in, and whether each is likelier to have a curve of its own."""
     bins = Bins(samples)
     return _judged(bins, evidence_alone(bins))
 
 
-def _judged(bins: Bins, alone: Array) -> tuple[Mode, Array]:
+def _judged(bins: Bins, alone: Array) -> tuple[Mode, np.ndarray]:
     mode = _best_mode(bins, alone)
     return mode, ~(mode.evidence >= alone - _LOG_ODDS)
 
@@ -189,6 +189,6 @@ def data_block(samples: Sequence[Spectrum], mode: Mode, times: Sequence[float]) 
         "theta_mode": mode.theta.tolist(),
         "theta_axes": theta_axes.tolist(),
         "d_mode": mode.d.T.tolist(),
-        "d_pull": np.vstack(mode.pull @ theta_axes).tolist(),
+        "d_pull": (mode.pull @ theta_axes).reshape(-1, mode.theta.size).tolist(),
         "d_axes": d_axes.T.tolist(),
     }

@@ -131,7 +131,7 @@ def fit_study(
     (True, {}, 6)
     """
     study, many = _as_study(study), workers(jobs) > 1
-    given = {"draws": draws, "warmup": warmup, "adapt_delta": adapt_delta}
+    given: dict[str, Any] = {"draws": draws, "warmup": warmup, "adapt_delta": adapt_delta}
     given = {name: value for name, value in given.items() if value is not None}
     shared: dict[str, Any] = {"draws": 400, "warmup": 75, "adapt_delta": 0.9} | given
     first = first_run(seed, chains, cores, max_depth=6, **shared)

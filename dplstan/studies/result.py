@@ -126,7 +126,8 @@ class StudyFit:
     @property
     def method(self) -> str:
         """How the samples were fitted, in sentences for a paper."""
-        fits = [*self._parts, *(fit for fit in self._singles.values() if not isinstance(fit, str))]
+        fits: list[Part | Posterior] = [*self._parts]
+        fits += [fit for fit in self._singles.values() if not isinstance(fit, str)]
         text = ""
         if self._parts:
             shared = count(len(self.study.samples) - len(self.alone), "sample")
