@@ -2,26 +2,30 @@
 
 Everything goes one way, and each step has a folder. `rows` turns bytes into the rows of a table.
 `layouts` says what its columns are: as the user states, as a tool's entry in `formats` knows, or by
-a guess. `counting` counts by that layout, by item and sample, and leaves out the margins. `common`
-has what they share.
+a guess. `counting` counts by that layout, by item and sample, and leaves out the margins. `sources`
+takes whatever the user gave along these steps, and `common` has what they all share.
 
-The modules here join the steps. `sources` takes whatever the user gave, and hands it to `folders`,
-to `inputs` (with `archives` and `sheets`) or to `objects`. `understanding` takes each table along
-the one path. `read` pools the result, and `read_columns` and `samples` split it.
+Here, `read` pools the result, and `read_columns` and `read_samples` split it.
 """
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from ... import datasets
 from ...base.errors import InputError, warn
-from ..spectrum import Spectrum
+from ..spectrum import Source, Spectrum
 from .common.layout import FORMATS
 from .common.options import Options
-from .common.report import Report
-from .counting.spectra import pool, split, with_cut
-from .samples import Samples, read_samples, read_sheets
-from .sources import is_ready, naming, tally_of_source
+from .common.report import Report, flags
+from .counting.spectra import pool, source_of, split, with_cut
+from .sources import is_ready, naming, stream_of, tally_of_source
+from .sources.files import cells_of_file
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 __all__ = ["FORMATS", "Samples", "read", "read_columns", "read_samples", "read_sheets"]
 
@@ -151,6 +155,86 @@ def read_columns(data: Any, **options: Any) -> dict[str, Spectrum | InputError]:
         warn(message)
     nothing = "Every count is 0, so nothing was observed."
     return {sample: InputError(nothing) if x is None else x for sample, x in found.items()}
+
+
+@dataclass(frozen=True)
+class Samples:
+    """The samples of one input.
+
+    Attributes
+    ----------
+    spectra : dict
+        The spectrum of each sample that holds anything, by name.
+    empty, repeated : list of str
+        The names of the samples that hold nothing, and those that came twice and were numbered.
+    matrix : scipy.sparse.csr_array or None
+        The samples of `spectra` by `items`. None if items have no identity across samples.
+    items : list of str
+        The items that some sample holds.
+    metadata : DataFrame or None
+        What the input itself says of its samples, as text, with a row for each, empty ones too.
+    source : Source
+        The notes and warnings about the whole input.
+    """
+
+    spectra: dict[str, Spectrum]
+    empty: list[str]
+    repeated: list[str]
+    matrix: Any
+    items: list[str]
+    metadata: "pd.DataFrame | None"
+    source: Source
+
+
+def read_samples(source: Any, *, skip: Collection[Any] = (), **options: Any) -> Samples:
+    """Read a table, a folder or a list of files as `read` does, and keep the samples apart.
+
+    `skip` names files in a folder that are no samples. A sample that cannot be read is an error.
+    Warnings about the whole input are issued; those about one sample are in its own `source`.
+
+    Examples
+    --------
+    >>> table = {"site": list("AAB"), "species": ["oak", "elm", "oak"], "n": [3, 1, 2]}
+    >>> samples = read_samples(table)
+    >>> samples.items, samples.matrix.toarray().tolist()
+    (['oak', 'elm'], [[3, 1], [2, 0]])
+    """
+    import pandas as pd
+
+    given, report = Options(split=True).updated(**options), Report()
+    if isinstance(source, list | tuple) and len(source) == 1:
+        source = source[0]
+    with naming(source) as name:
+        tally = tally_of_source(source, given, report, skip)
+        found = dict(split(tally, name, given, report))
+        for sample, error in found.items():
+            if isinstance(error, InputError):
+                raise InputError(f"{error} {flags(drop=sample)} leaves this sample out.")
+    spectra = {sample: x for sample, x in found.items() if isinstance(x, Spectrum)}
+    matrix, items = None, list[str]()
+    if tally.shared:
+        matrix = tally.matrix[[row for row, sample in enumerate(found) if sample in spectra]]
+        matrix.data[matrix.data < (given.min_count or 1)] = 0
+        matrix.eliminate_zeros()
+        seen = np.unique(matrix.indices)
+        matrix, items = matrix[:, seen], [tally.items[item] for item in seen.tolist()]
+    columns = {heading: [x or None for x in values] for heading, values in tally.metadata.items()}
+    metadata = pd.DataFrame(columns, index=list(found), dtype=object) if columns else None
+    about = source_of(name, report, Source(), tally)
+    for message in about.warnings:
+        warn(message)
+    empty = [sample for sample in found if sample not in spectra]
+    return Samples(spectra, empty, tally.repeated_samples(), matrix, items, metadata, about)
+
+
+def read_sheets(source: Any, *, encoding: str | None = None) -> dict[str, list[list[str]]]:
+    """Every row of every table in a file, as text, with no guess at what it means.
+
+    The keys are the names of the sheets or of R's objects, or "" for a file of one table. Lines
+    that begin with ``#`` are kept, and rows may differ in length.
+    """
+    with naming(source), stream_of(source) as file:
+        return cells_of_file(file, encoding)
 
 
 def _ready(data: Spectrum | str, options: Options) -> Spectrum:

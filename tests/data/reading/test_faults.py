@@ -19,8 +19,8 @@ from hypothesis import strategies as st
 from dplstan import InputError, Spectrum
 from dplstan.data.reading.common.options import Options
 from dplstan.data.reading.common.report import Report
-from dplstan.data.reading.inputs import opened
 from dplstan.data.reading.rows import streams
+from dplstan.data.reading.sources.files import opened
 
 BINS = {1: 300, 2: 70, 3: 30, 4: 9, 5: 9, 7: 2, 12: 1, 30: 1, 90: 1}
 SPECTRUM = Spectrum(list(BINS), list(BINS.values()))

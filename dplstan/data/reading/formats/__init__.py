@@ -12,35 +12,13 @@ from ..common.options import Options
 from ..common.report import Report
 from ..rows.streams import Text
 from ..rows.table import Table
-from . import (
-    arrays,
-    corpora,
-    histograms,
-    immune,
-    matrices,
-    mothur,
-    networks,
-    occurrences,
-    sequencing,
-    taxonomy,
-)
+from . import arrays, corpora, histograms, immune, matrices, mothur, networks, occurrences, reads
 from .entry import Content, Format
 
 __all__ = ["REGISTRY", "Content", "Format"]
 
 # The first that fits is taken, so the tables that are known only by their shape come last.
-_FIELDS = (
-    histograms,
-    arrays,
-    mothur,
-    immune,
-    occurrences,
-    corpora,
-    matrices,
-    networks,
-    sequencing,
-    taxonomy,
-)
+_FIELDS = (histograms, arrays, mothur, immune, occurrences, corpora, matrices, networks, reads)
 REGISTRY: tuple[Format, ...] = tuple(entry for field in _FIELDS for entry in field.FORMATS)
 
 

@@ -72,3 +72,27 @@ def _are_rows(record: str, dialect: Dialect) -> bool:
         return False
     plain = replace(dialect, spill=None)
     return all(len(plain.literal(line)) >= dialect.width for line in record.split("\n") if line)
+
+
+def cells_of_text(text: Text) -> list[list[str]]:
+    """Divide lines at the separator that the most of them hold equally often."""
+    content = text.whole()
+    lines = [line for line in content.split("\n", 200)[:200] if line.strip()]
+    lines = [line for line in lines if line[0] != "#"] or lines
+
+    def fit(separator: str) -> tuple[float, int]:
+        splitter = Dialect(separator)
+        widths = [len(splitter.quoted(line) or splitter.literal(line)) for line in lines] or [1]
+        usual = max(set(widths), key=lambda width: (widths.count(width), width))
+        # No cell holds a tab, so rows with tabs may differ in length.
+        agreeing = sum(w > 1 for w in widths) if separator == "\t" else widths.count(usual)
+        return (round(2 * agreeing / len(widths)) if usual > 1 else 0), usual
+
+    separator = max("\t;,|", key=lambda mark: fit(mark)[0])
+    if not fit(separator)[0]:
+        separator = " " if fit(" ")[0] == 2 else "\t"
+    dialect = Dialect(separator, fit(separator)[1])
+    rows = (
+        dialect.quoted(line) or dialect.literal(line) for _, line in records(content, dialect)[0]
+    )
+    return [[cell.strip() for cell in row] for row in rows if "".join(row).strip()]

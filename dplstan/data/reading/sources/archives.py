@@ -10,13 +10,13 @@ from contextlib import contextmanager
 from itertools import chain
 from typing import Any, NamedTuple
 
-from ...base.errors import InputError
-from .common.report import Report, excerpts
-from .formats import REGISTRY
-from .formats.occurrences import described_by
-from .rows import stores
-from .rows.foreign import refuse_binary
-from .rows.streams import LARGEST_UNPACKED, PIECE, Text, check_unpacked, decoded, unpacked
+from ....base.errors import InputError
+from ..common.report import Report, excerpts
+from ..formats import REGISTRY
+from ..formats.occurrences import described_by
+from ..rows import stores
+from ..rows.foreign import refuse_binary
+from ..rows.streams import LARGEST_UNPACKED, PIECE, Text, check_unpacked, decoded, unpacked
 
 LARGEST_ARCHIVE = 2**31
 _MAGIC = {

@@ -8,21 +8,21 @@ from pathlib import Path
 
 import numpy as np
 
-from ...base.errors import InputError
-from . import formats
+from ....base.errors import InputError
+from .. import formats
+from ..common.layout import Layout
+from ..common.options import Options
+from ..common.report import Question, Report, excerpt, excerpts, flags
+from ..counting.labels import Numbering
+from ..counting.margins import trim
+from ..counting.plain import count_texts
+from ..counting.tally import Tallier, Tally
+from ..rows.dialect import find_dialect, numeric_columns, sample_of
+from ..rows.foreign import refuse_text
+from ..rows.stores import is_json
+from ..rows.streams import HEAD, Text
 from .archives import Binary, unwrapped
-from .common.layout import Layout
-from .common.options import Options
-from .common.report import Question, Report, excerpt, excerpts, flags
-from .counting.labels import Numbering
-from .counting.margins import trim
-from .counting.plain import count_texts
-from .counting.tally import Tallier, Tally
-from .inputs import tally_of_file
-from .rows.dialect import find_dialect, numeric_columns, sample_of
-from .rows.foreign import refuse_text
-from .rows.stores import is_json
-from .rows.streams import HEAD, Text
+from .files import tally_of_file
 
 _ENDING = re.compile(r"(?i)(\.[a-z]\w{0,7})?(\.(gz|bz2|xz))?$")
 _BESIDE_DATA = re.compile(

@@ -3,18 +3,18 @@
 import shlex
 from dataclasses import replace
 
-from ...base.errors import InputError
-from . import formats
-from .common.layout import WIDE
-from .common.options import Options
-from .common.report import Question, Report
-from .counting.cells import count
-from .counting.margins import trim
-from .counting.tally import Tally
-from .formats import Content
-from .layouts.guess import find_layout
-from .layouts.stated import filtered, statement, with_choices
-from .rows.table import Table
+from ....base.errors import InputError
+from .. import formats
+from ..common.layout import WIDE
+from ..common.options import Options
+from ..common.report import Question, Report
+from ..counting.cells import count
+from ..counting.margins import trim
+from ..counting.tally import Tally
+from ..formats import Content
+from ..layouts.guess import find_layout
+from ..layouts.stated import filtered, statement, with_choices
+from ..rows.table import Table
 
 _MOST_CHOICES = 8
 

@@ -1,4 +1,8 @@
-"""Whatever the user gave, as a tally: a path, a folder, a list of files, a stream or an object."""
+"""Whatever the user gave, as a tally: a path, a folder, a list of files, a stream or an object.
+
+`folders` reads many files, and `files` one: `archives` unwraps it, and `sheets` picks among its
+tables. `objects` has Python's objects. `tables` takes each table along the one path.
+"""
 
 import os
 import sys
@@ -7,17 +11,17 @@ from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
-from ... import datasets
-from ...base.errors import InputError
-from ..spectrum import Spectrum
-from .common.options import Options
-from .common.report import Report, excerpts, flags
-from .counting.labels import tidy
-from .counting.tally import Tally
+from .... import datasets
+from ....base.errors import InputError
+from ...spectrum import Spectrum
+from ..common.options import Options
+from ..common.report import Report, excerpts, flags
+from ..counting.labels import tidy
+from ..counting.tally import Tally
+from .files import tally_of_file
 from .folders import tally_of_files, tally_of_folder
-from .inputs import tally_of_file
 from .objects import content_of
-from .understanding import tally_of
+from .tables import tally_of
 
 
 def is_ready(data: Any) -> bool:

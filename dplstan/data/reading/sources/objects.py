@@ -7,20 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from ...base.errors import InputError
-from ..validation import checked_counts, degree_counts, is_graph, is_missing, is_sparse
-from .common.layout import SAMPLES_IN_ROWS, WIDE, Layout
-from .common.numbers import is_number, rough
-from .common.options import Options
-from .common.report import Question, Report
-from .counting.cells import degree_note
-from .counting.plain import count_list, count_matrix, count_tokens
-from .formats import Content
-from .layouts.axes import vote_of_labels, vote_of_totals
-from .layouts.pairs import is_spectrum
-from .layouts.wide import WAYS_ROUND
-from .rows.stores import table_of_records
-from .rows.table import Table, cell_text, table_of_cells, table_of_columns
+from ....base.errors import InputError
+from ...validation import checked_counts, degree_counts, is_graph, is_missing, is_sparse
+from ..common.layout import SAMPLES_IN_ROWS, WIDE, Layout
+from ..common.numbers import is_number, rough
+from ..common.options import Options
+from ..common.report import Question, Report
+from ..counting.cells import degree_note
+from ..counting.plain import count_list, count_matrix, count_tokens
+from ..formats import Content
+from ..layouts.axes import vote_of_labels, vote_of_totals
+from ..layouts.pairs import is_spectrum
+from ..layouts.wide import WAYS_ROUND
+from ..rows.stores import table_of_records
+from ..rows.table import Table, cell_text, table_of_cells, table_of_columns
 
 _PEEK = 1000
 

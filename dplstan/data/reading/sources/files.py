@@ -5,25 +5,26 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from ...base.errors import InputError
-from . import formats
+from ....base.errors import InputError
+from .. import formats
+from ..common.layout import Layout
+from ..common.numbers import is_number
+from ..common.options import Options
+from ..common.report import Report
+from ..counting.plain import count_texts
+from ..counting.tally import Tally
+from ..formats import Content
+from ..rows import stores
+from ..rows.dialect import Dialect
+from ..rows.foreign import refuse_text
+from ..rows.prose import is_log, is_prose
+from ..rows.quoting import cells_of_text
+from ..rows.streams import HEAD, Text
+from ..rows.table import dialect_of, table_of_columns, table_of_rows, table_of_text
 from .archives import Binary, unwrapped
-from .common.layout import Layout
-from .common.numbers import is_number
-from .common.options import Options
-from .common.report import Report
-from .counting.plain import count_texts
-from .counting.tally import Tally
-from .formats import Content
 from .objects import content_of
-from .rows import stores
-from .rows.dialect import Dialect
-from .rows.foreign import refuse_text
-from .rows.prose import is_log, is_prose
-from .rows.streams import HEAD, Text
-from .rows.table import dialect_of, table_of_columns, table_of_rows, table_of_text
-from .sheets import chosen_sheet, sheets_of
-from .understanding import tally_of
+from .sheets import chosen_sheet, sheet_of, sheets_of
+from .tables import tally_of
 
 _LOG_FIELDS = 8
 
@@ -32,6 +33,18 @@ def tally_of_file(file: Any, options: Options, report: Report) -> Tally:
     """The counts in a binary or a text stream."""
     with opened(file, options, report) as content:
         return tally_of(content, options, report)
+
+
+def cells_of_file(file: Any, encoding: str | None) -> dict[str, list[list[str]]]:
+    """The rows of each table in a stream, as they stand."""
+    with unwrapped(file, encoding, Report()) as source:
+        if isinstance(source, Binary):
+            sheets = sheets_of(source)
+        elif stores.is_json(source):
+            sheets = [sheet_of("", stores.json_content(source, Report()))]
+        else:
+            return {"": cells_of_text(source)}
+        return {sheet.title: [row for row in sheet.cells() if any(row)] for sheet in sheets}
 
 
 @contextmanager

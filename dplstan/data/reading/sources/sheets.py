@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from ...base.errors import InputError
+from ....base.errors import InputError
+from ..common.layout import WIDE
+from ..common.options import Options
+from ..common.report import Question, Report, excerpt, excerpts, flags
+from ..formats import Content
+from ..layouts.columns import Column, profile
+from ..rows import stores, workbooks
+from ..rows.table import Table, table_of_cells
 from .archives import Binary
-from .common.layout import WIDE
-from .common.options import Options
-from .common.report import Question, Report, excerpt, excerpts, flags
-from .formats import Content
-from .layouts.columns import Column, profile
 from .objects import content_of
-from .rows import stores, workbooks
-from .rows.table import Table, table_of_cells
-from .understanding import head_of, tally_of
+from .tables import head_of, tally_of
 
 
 class Sheet(NamedTuple):
