@@ -83,7 +83,7 @@ def shown(data: "Spectrum") -> str:
     if source.samples:
         more = source.samples - len(source.first_samples)
         names = ", ".join(f"{name!r:.60}" for name in source.first_samples)
-        lines.append(f"Samples:   {names}" + f" and {more:,} more" * bool(more))
+        lines.append(f"Samples:   {names} and {more:,} more" if more else f"Samples:   {names}")
     if source.layout:
         lines.append(f"Layout:    {source.layout}")
     return "\n".join(lines)

@@ -8,6 +8,7 @@ from typing import Any
 from ....base.errors import InputError, check_choice, whole_number
 from ...validation import DEGREES
 from .layout import FORMATS
+from .report import flags
 
 _REPEATED = ("items", "samples", "counts", "drop", "keep")
 _OLD_NAMES = {"by": "items", "unit_column": "samples"}
@@ -88,9 +89,7 @@ class Options:
         given |= {"column": (self.column or "none",), "where": tuple(map("=".join, self.where))}
         for flag, values in given.items():
             if values and not says_none(values[0]):
-                raise InputError(
-                    f"--{flag} {shlex.quote(values[0])} does not apply: this is {kind}."
-                )
+                raise InputError(f"{flags(**{flag: values[0]})} does not apply: this is {kind}.")
 
 
 def says_none(value: str) -> bool:

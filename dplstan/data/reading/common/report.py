@@ -4,6 +4,7 @@ import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from ....base.display import some
 from ....base.errors import InputError
 
 
@@ -49,10 +50,16 @@ def flags(**options: str | Sequence[str] | None) -> str:
 
 def excerpts(names: Sequence[str], most: int = 8) -> str:
     """The first few names, each as an `excerpt`."""
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(excerpt(names[i]) for i in range(min(most, len(names)))) + more
+    return some(names, most)
 
 
 def excerpt(text: str) -> str:
     """`text` in quotes, cut short if it is long."""
-    return repr(text if len(text) <= 60 else text[:57] + "...")
+    return some([text])
+
+
+def places_of(name: str, names: Sequence[str]) -> list[int]:
+    """Where the user's `name` is among `names`, or else where it is in another letter case."""
+    exact = [place for place, other in enumerate(names) if other == name]
+    folded = name.casefold()
+    return exact or [place for place, other in enumerate(names) if other.casefold() == folded]

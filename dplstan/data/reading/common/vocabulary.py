@@ -11,15 +11,12 @@ def key(name: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", name.casefold()) if c.isalnum())
 
 
-def _is_mark(character: str) -> bool:
-    return unicodedata.category(character).startswith("M")
-
-
 class Names:
     """A family of column names, given as regular expressions for their `key`."""
 
     def __init__(self, patterns: str) -> None:
-        plain = "".join(c for c in unicodedata.normalize("NFKD", patterns) if not _is_mark(c))
+        characters = unicodedata.normalize("NFKD", patterns)
+        plain = "".join(c for c in characters if not unicodedata.category(c).startswith("M"))
         self.pattern = "|".join(plain.split())
         self._match = re.compile(self.pattern).fullmatch
 

@@ -24,11 +24,6 @@ _OPEN_ENDED = re.compile(r"\s*(?:(>=?|≥)\s*(\d{1,15})|(\d{1,15})\s*\+)\s*")
 _FOOTER, _MOST_FAULTS = 8, 64
 
 
-def count(table: Table, layout: Layout, options: Options, report: Report) -> Tally:
-    """The counts of `table` by item and sample."""
-    return _Count(table, layout, options, report).tally()
-
-
 def degree_note(degree: str, *, weighted: bool) -> str:
     """Say which degrees were counted."""
     where = {"out": "its source", "in": "its target", "total": "both its ends"}[degree]
@@ -64,8 +59,8 @@ def _names(chunk: Chunk, columns: Columns) -> list[str]:
     return [" / ".join(row) if any(row) else "" for row in rows]
 
 
-class _Count:
-    """One pass over a table."""
+class Counting:
+    """One pass over a table, of which `tally` gives the counts by item and sample."""
 
     def __init__(self, table: Table, layout: Layout, options: Options, report: Report) -> None:
         self.table, self.layout, self.options, self.report = table, layout, options, report
@@ -140,10 +135,9 @@ class _Count:
                 chunk = chunk[chunk.lines >= self.layout.start]
             if header and len(header) > 1 and header[-1] in chunk.column(len(header) - 1):
                 again = (chunk.cells == np.array(header, object)).all(axis=1)
-                self.report.notes += ["Skipped the header where it comes again."] * bool(
-                    again.any()
-                )
-                chunk = chunk[~again]
+                if again.any():
+                    self.report.notes.append("Skipped the header where it comes again.")
+                    chunk = chunk[~again]
             if self.table.dialect.tallied and "" in chunk.column(1):
                 self.report.notes.append("Skipped the count of empty lines.")
                 chunk = chunk[chunk.cells[:, 1] != ""]
@@ -201,10 +195,10 @@ class _Count:
         ends = [chunk.column(j) for j in self.keys]
         for column, nodes in zip(self.keys, ends, strict=True):
             # NA is a name among names, but a gap among numbers.
-            odd = self.has_ids and not "".join(nodes).encode(errors="replace").isdigit()
-            gaps = (
-                set(filter(says_missing, set(nodes))) if odd else set[str]() if all(nodes) else {""}
-            )
+            if self.has_ids and not "".join(nodes).encode(errors="replace").isdigit():
+                gaps = list(filter(says_missing, set(nodes)))
+            else:
+                gaps = [] if all(nodes) else [""]
             if gaps:
                 place = self.table.place(chunk.lines[min(map(nodes.index, gaps))], column)
                 raise InputError(f"The node {place} is missing.")
@@ -229,9 +223,10 @@ class _Count:
         known_before = len(self.samples.numbering.names)
         samples = self.samples(chunk)
         has_new = len(self.samples.numbering.names) > known_before
-        for j in self.samples.columns[: has_new and not self.nameless]:
-            if "" in (names := chunk.column(j)):
-                place = self.table.place(chunk.lines[names.index("")], j)
+        if has_new and not self.nameless:
+            column = self.samples.columns[0]
+            if "" in (names := chunk.column(column)):
+                place = self.table.place(chunk.lines[names.index("")], column)
                 self.nameless = f"The sample {place} is missing. Fill it in, or remove the row."
         for column, known in list(self.constant.items()):
             pairs = set(zip(samples.tolist(), chunk.column(column), strict=True))
@@ -243,7 +238,6 @@ class _Count:
         """Keep the first cells of each sample that hold no count: they may prove to be margins."""
         self.bad += len(rows)
         open_ = ~np.isin(samples, [s for s, found in self.faults.items() if -1 in found])
-        is_edge = self.layout.format == "edges"
         for row, index, item, sample in zip(
             *(x[open_].tolist() for x in (rows, columns, items, samples)), strict=True
         ):
@@ -251,7 +245,7 @@ class _Count:
                 continue
             cell = chunk.flat[row * chunk.width + self.columns[index]]
             place = self.table.place(chunk.lines[row], self.columns[index])
-            if is_edge:
+            if self.layout.format == "edges":
                 complaint = self.numbers.complaint(cell, place, "weight")
                 raise InputError(f"{complaint} To count each edge once, use --counts none.")
             fault = Fault(cell.strip(), self.numbers.complaint(cell, place))
@@ -268,9 +262,8 @@ class _Count:
             items = headings if table.header else Serial(len(headings))
         elif layout.format == ITEMS_IN_ROWS:
             samples = headings
-        tally = tallier.finish(
-            layout, items, Serial(self.documents()) if self.documents else samples
-        )
+        sample_names = Serial(self.documents()) if self.documents else samples
+        tally = tallier.finish(layout, items, sample_names)
         tally.in_order |= layout.format in WIDE or self.documents is not None
         tally.faults, tally.nameless = self.faults, self.nameless
         tally.has_zeros, tally.open_ended = self.zeros > 0, self.open_ended

@@ -11,7 +11,7 @@ from ....base.errors import InputError
 from ..common import vocabulary as words
 from ..common.layout import ITEMS_IN_ROWS
 from ..common.options import Options
-from ..common.report import Question, Report, excerpt, excerpts, flags
+from ..common.report import Question, Report, excerpt, excerpts, flags, places_of
 from .labels import Serial, tidy
 from .sides import MOST_NAMES, Finding, Side, Verdict
 from .strangers import leftovers, mixed_lots, strangers
@@ -21,26 +21,13 @@ from .tally import Tally
 Search = Callable[[Side], Iterable[Finding]]
 
 
-def trim(tally: Tally, options: Options, report: Report) -> None:
-    """Leave out what the user names and what is plainly not data. Ask where that is in doubt."""
-    _Margins(tally, options, report).trim()
+class Margins:
+    """`trim` leaves out what the user names and what is plainly not data, and asks if in doubt."""
 
-
-def lines_named(names: Sequence[str], wanted: str) -> list[int]:
-    """The places of a name, or else of that name in another letter case."""
-    for form in (str, str.casefold):
-        name = form(tidy(wanted))
-        if found := [line for line, other in enumerate(names) if form(other) == name]:
-            return found
-    return []
-
-
-class _Margins:
     def __init__(self, tally: Tally, options: Options, report: Report) -> None:
         self.tally, self.options, self.report = tally, options, report
-        self.kept = {
-            tidy(name).casefold() for name in (*options.keep, tally.layout.only) if name is not None
-        }
+        kept = (*options.keep, tally.layout.only)
+        self.kept = {tidy(name).casefold() for name in kept if name is not None}
         # The reason for each name that is still in doubt, and whether it is one for a question.
         self.doubts: dict[str, tuple[str, bool]] = {}
         self.left_out: list[str] = []
@@ -132,8 +119,8 @@ class _Margins:
         tally = self.tally
         for name in self.options.drop:
             is_listed = tally.has_labels or not tally.samples
-            items = set(lines_named(tally.items, name) if is_listed else ()) - tally.gone
-            samples = set(lines_named(tally.samples, name))
+            items = set(places_of(tidy(name), tally.items) if is_listed else ()) - tally.gone
+            samples = set(places_of(tidy(name), tally.samples))
             if items and samples:
                 raise InputError(f"{flags(drop=name)}: both an item and a sample have this name.")
             if items or samples:
@@ -148,10 +135,12 @@ class _Margins:
         line = indexOf(tally.items, "")
         lost = int(tally.totals[line])
         self._drop({line}, of_items=True)
+        if not lost:
+            return
         text = f"Skipped {lost:,} observations that have no label."
         if tally.layout.exact or lost == tally.totals.sum() or not tally.layout.counts:
-            self.report.notes += [text] * bool(lost)
-        elif lost:
+            self.report.notes.append(text)
+        else:
             self.report.warnings.append(f"{text} If they belong to the item above, fill it in.")
 
     def _empty_samples(self) -> None:

@@ -38,12 +38,10 @@ def add_order(data: Spectrum, tally: Tally, report: Report) -> None:
         return
     starts, filled = np.cumsum(sizes) - sizes, np.flatnonzero(sizes)
     reached = np.unique(np.searchsorted(starts[filled], _PREFIX_MARKS))
-    ends = [
-        p for p in filled[reached[reached < filled.size]] if starts[p] >= _SHORTEST_PREFIX * data.n
-    ]
-    data.order = replace(
-        whole.order, prefixes=tuple(_stage(parts, sizes[:p], by_unit) for p in ends)
-    )
+    ends = filled[reached[reached < filled.size]]
+    ends = ends[starts[ends] >= _SHORTEST_PREFIX * data.n]
+    prefixes = tuple(_stage(parts, sizes[:end], by_unit) for end in ends)
+    data.order = replace(whole.order, prefixes=prefixes)
     if data.by_unit and whole.by_unit:
         data.by_unit.order = whole.by_unit.order
     elif data.by_unit:

@@ -69,6 +69,8 @@ def count_matrix(
     metadata: Sequence[dict[str, list[str]]] = ({}, {}),
 ) -> Tally:
     """A scipy matrix. `names` and `metadata` are those of its rows, and of its columns."""
+    from scipy.sparse import csr_array
+
     if options.format not in (None, *WIDE) or matrix.ndim != 2:
         raise InputError(f"A matrix of samples has two axes, and the --format {' or '.join(WIDE)}.")
     options.updated(column="none", where=()).refuse_columns("a matrix of samples")
@@ -80,16 +82,10 @@ def count_matrix(
     matrix.eliminate_zeros()
     # Floats are exact up to the largest total allowed, and cannot wrap around past it.
     totals = checked_counts(np.bincount(matrix.indices, matrix.data, matrix.shape[1]))
-    from scipy.sparse import csr_array
-
-    tally = Tally(
-        Layout(format, only=options.column, exact=True),
-        names[1 - axis] or Serial(matrix.shape[1]),
-        totals,
-        names[axis] or Serial(matrix.shape[0]),
-        csr_array(matrix),
-        metadata=metadata[axis],
-    )
+    layout = Layout(format, only=options.column, exact=True)
+    items = names[1 - axis] or Serial(matrix.shape[1])
+    samples = names[axis] or Serial(matrix.shape[0])
+    tally = Tally(layout, items, totals, samples, csr_array(matrix), metadata=metadata[axis])
     for name in dict(options.where):
         if name not in tally.metadata:
             known = excerpts(list(tally.metadata)) or "none"
@@ -97,7 +93,6 @@ def count_matrix(
         values = tally.metadata[name]
         tally.drop_samples([i for i, x in enumerate(values) if (name, x) not in options.where])
         if not tally.samples:
-            raise InputError(
-                f"--where leaves no sample. {name!r} has {excerpts(sorted({*values}))}."
-            )
+            known = excerpts(sorted(set(values)))
+            raise InputError(f"--where leaves no sample. {name!r} has {known}.")
     return tally

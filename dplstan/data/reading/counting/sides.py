@@ -62,13 +62,13 @@ class Side:
         self.apart = {(layout.counts or ()).index(j) for j in layout.apart if in_columns}
         self.totals, self.fill = tally.totals, None
         if matrix is None:
-            self.sums, self.filled = np.array(
-                [[self.totals.sum()], [np.count_nonzero(self.totals)]]
-            )
+            self.sums = self.totals.sum(keepdims=True)
+            self.filled = np.array([np.count_nonzero(self.totals)])
             return
         by_item = tally.totals, np.bincount(matrix.indices, minlength=matrix.shape[1])
         by_sample = matrix.sum(axis=1), np.diff(matrix.indptr)
-        (self.totals, own), (sums, filled) = (by_item, by_sample)[:: 1 if of_items else -1]
+        self.totals, own = by_item if of_items else by_sample
+        sums, filled = by_sample if of_items else by_item
         places = np.flatnonzero(sums)
         self.fill = own / places.size if places.size > 1 else None
         self._places = places[:: places.size // _PLACES + 1]

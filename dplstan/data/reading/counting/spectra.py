@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ....base.display import count
 from ....base.errors import InputError
 from ...presences import PresenceCollector
 from ...spectrum import Source, Spectrum, cut_warning
@@ -14,9 +15,8 @@ from ..common import vocabulary as words
 from ..common.layout import ITEMS_IN_ROWS, WIDE
 from ..common.numbers import is_number
 from ..common.options import Options
-from ..common.report import Question, Report, excerpt, excerpts, flags
-from .labels import Serial
-from .margins import lines_named
+from ..common.report import Question, Report, excerpt, excerpts, flags, places_of
+from .labels import Serial, tidy
 from .order import add_order
 from .tally import BATCH, Counts, Tally, sparse_of
 
@@ -29,9 +29,11 @@ _UNITS = words.Names(
 
 def pool(tally: Tally, name: str, options: Options, report: Report) -> Spectrum:
     """The spectrum of all samples together, with its units and its order."""
-    _select(tally, options, report)
+    _select(tally, report)
     tally.refuse_faults()
-    has_units = len(tally.samples) > 1 and not _lacks_names(tally, options, report)
+    if len(tally.samples) > 1 and _lacks_names(tally, options, report):
+        tally.samples = ()
+    has_units = len(tally.samples) > 1
     if has_units and not tally.shared:
         raise Question(
             "The items of these samples have no names, so the samples cannot be pooled.",
@@ -42,11 +44,11 @@ def pool(tally: Tally, name: str, options: Options, report: Report) -> Spectrum:
     presence = _note_presence(tally, report, pooled=has_units)
     zeros = len(tally.items) - len(tally.gone) - int(np.count_nonzero(tally.totals))
     if zeros and tally.layout.format != "spectrum":
-        report.notes.append(f"Dropped {zeros:,} item{'s' * (zeros > 1)} with a count of 0.")
+        report.notes.append(f"Dropped {count(zeros, 'item')} with a count of 0.")
     by_unit = _by_unit(tally.matrix) if has_units and tally.totals.any() else None
     if options.incidence and by_unit:
         _check_units(by_unit, options.incidence, presence or by_unit.n == tally.totals.sum())
-    data = _spectrum(tally, None, tally.totals, options, report, has_first=not has_units)
+    data = _spectrum(tally, None, tally.totals, options, report)
     if options.incidence:
         data.presences = by_unit.presences if by_unit else None
     else:
@@ -72,13 +74,11 @@ def split(
         seen = np.flatnonzero(tally.totals)
         tally.samples = [report.column or "1"]
         tally.matrix = sparse_of(0 * seen, seen, tally.totals[seen], (1, len(tally.items)))
-    _select(tally, options, report)
+    _select(tally, report)
     _lacks_names(tally, options, report)
     _note_presence(tally, report, pooled=False)
-    if repeated := tally.repeated_samples():
-        report.warnings.append(
-            f"Several samples are named {excerpts(repeated)}, and were numbered."
-        )
+    if repeated := excerpts(tally.repeated_samples()):
+        report.warnings.append(f"Several samples are named {repeated}, and were numbered.")
     matrix, taken = tally.matrix, set[str]()
     matrix.sort_indices()
     for index, sample in enumerate(tally.samples):
@@ -135,18 +135,17 @@ def with_cut(spectrum: Spectrum, min_count: int | None) -> Spectrum:
     return spectrum if min_count is None else spectrum.cut(min_count)
 
 
-def _select(tally: Tally, options: Options, report: Report) -> None:
+def _select(tally: Tally, report: Report) -> None:
     """Keep only the sample that `--column` names."""
     name, samples = tally.layout.only, tally.samples
     if name is None:
         return
-    lines = [] if isinstance(samples, Serial) else lines_named(samples, name)
+    lines = [] if isinstance(samples, Serial) else places_of(tidy(name), samples)
     if not lines and name.isdecimal() and 1 <= int(name) <= len(samples):
         lines = [int(name) - 1]
     if not lines:
-        raise InputError(
-            f"{flags(column=name)}: no such sample. There are {excerpts(samples, 30)}."
-        )
+        known = excerpts(samples, 30)
+        raise InputError(f"{flags(column=name)}: no such sample. There are {known}.")
     if len(lines) > 1:
         report.notes.append(f"Pooled the {len(lines):,} rows labelled {excerpt(name)}.")
     report.column = samples[lines[0]]
@@ -177,13 +176,10 @@ def _note_pooling(tally: Tally, report: Report) -> None:
 
 def _note_presence(tally: Tally, report: Report, *, pooled: bool) -> bool:
     """Zeros and ones are good data by unit, but say nothing of one sample."""
-    format, counts = (
-        tally.layout.format,
-        tally.totals if tally.matrix is None else tally.matrix.data,
-    )
-    if counts.max(initial=0) != 1 or not (
-        format in WIDE or (format == "counts" and tally.has_zeros)
-    ):
+    format = tally.layout.format
+    counts = tally.totals if tally.matrix is None else tally.matrix.data
+    has_absences = format in WIDE or (format == "counts" and tally.has_zeros)
+    if counts.max(initial=0) != 1 or not has_absences:
         return False
     text = "The table holds only zeros and ones, so it seems to record presence, not abundance."
     if pooled:
@@ -213,14 +209,7 @@ def _check_units(by_unit: Spectrum, units: int, presence: bool) -> None:
         raise InputError(f"--incidence {units} is too few: the data have {by_unit.units:,} units.")
 
 
-def _spectrum(
-    tally: Tally,
-    items: Any,
-    counts: Counts,
-    options: Options,
-    report: Report,
-    has_first: bool = True,
-) -> Spectrum:
+def _spectrum(tally: Tally, items: Any, counts: Any, options: Options, report: Report) -> Spectrum:
     """The spectrum of these items, or of all, with these counts."""
 
     def label(place: int) -> str:
@@ -239,7 +228,8 @@ def _spectrum(
         return data
     if options.incidence and tally.layout.format == "text":
         raise InputError("--incidence is for counts of units, but this is running text.")
-    if options.incidence and has_first and counts.size and tally.layout.format != "tokens":
+    is_pooled = items is None and len(tally.samples) > 1
+    if options.incidence and not is_pooled and counts.size and tally.layout.format != "tokens":
         counts = _without_units(label(0), counts, options.incidence, report)
     sizes, clusters = np.unique(counts, return_counts=True)
     seen = slice(int(sizes.size > 1 and sizes[0] == 0), None)

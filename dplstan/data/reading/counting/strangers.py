@@ -103,9 +103,7 @@ class _Signs:
         # A few names share a habit by chance, and samples are named in all ways.
         has_habits = len(traits) >= 6 and side.fill is not None and not side.plain_words
         self.habits = set() if self.made or not has_habits else common
-        self.usual = (
-            1.0 if side.fill is None or not self.inner else np.median(side.fill[self.inner])
-        )
+        self.usual = np.median(side.fill[self.inner]) if side.fill is not None and self.inner else 1
 
     def of(self, line: int) -> list[str]:
         side, name = self.side, self.side.name(line)
@@ -118,10 +116,11 @@ class _Signs:
             breaks = False
         if side.fill is None:
             # In a list, the tool's own rows have no number in their names, and large counts.
-            odd = breaks and side.size >= 10 and "digit" not in traits and side.totals[line] > 0
-            large = odd and np.mean(side.totals < side.totals[line]) > 0.9
-            second = "is among the largest" if large else "is in lower case" * name.islower()
-            return [_BREAKS, second][: 1 + bool(second)] if odd else []
+            if not breaks or side.size < 10 or "digit" in traits or not side.totals[line]:
+                return []
+            if np.mean(side.totals < side.totals[line]) > 0.9:
+                return [_BREAKS, "is among the largest"]
+            return [_BREAKS, "is in lower case"] if name.islower() else [_BREAKS]
         unlikely = self.usual**side.sums.size < 0.2 or (breaks and side.of_items)
         full = side.fill[line] >= 0.98 and unlikely
         found = {

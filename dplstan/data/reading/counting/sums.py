@@ -82,9 +82,8 @@ def equalities(side: Side, *, final: bool) -> Iterator[Finding]:
             near_number = alone & (number_share == 1) & (number_bits >= _SOME_BITS)
             for j in np.flatnonzero((near_sum | near_number).any(axis=0)):
                 yield Finding(lines[j], Verdict.ASK, _SUM if near_sum[:, j].any() else _NUMBER)
-        elif (
-            side.size > 5 and not side.is_merged and (np.diff(side.totals) < 0).any()
-        ):  # not the top of a rising list
+        # The top of a rising list is no total.
+        elif side.size > 5 and not side.is_merged and (np.diff(side.totals) < 0).any():
             for j in np.flatnonzero((alone & (sum_share == 1)).any(axis=0)):
                 # The commonest item may well equal the rest, and it comes first in a sorted list.
                 verdict = Verdict.ASK if lines[j] == tail[0] else Verdict.COUNT_AND_WARN
@@ -95,9 +94,7 @@ def _candidates(side: Side) -> tuple[list[int], list[int]]:
     if not side.is_merged:
         return side.edges(_REACH)
     # In a long table, a total can come anywhere. It is the largest line, if not by its name.
-    named = [
-        line for line, name in side.listed.items() if len(name) < 30 and words.is_summary(name)
-    ]
+    named = [i for i, name in side.listed.items() if len(name) < 30 and words.is_summary(name)]
     largest = int(side.totals.argmax())
     named.sort(key=lambda line: -side.totals[line])
     return [largest], [line for line in named if line != largest][:_REACH]
@@ -125,23 +122,19 @@ def statistics(side: Side) -> Iterator[Finding]:
         values = side.values(run)
         inner = side.sums - values.sum(axis=0)
         for line, own in zip(run, values, strict=True):
-            is_total = words.is_total(side.name(line))
-            if line in side.faulty and side.name(line) and any(side.faulty[line]):
+            name, fewest = side.name(line), 3 if own.size > 1 else 6
+            is_total = words.is_total(name)
+            if line in side.faulty and name and any(side.faulty[line]):
                 yield Finding(line, Verdict.LEAVE_OUT, "is a statistic, and holds no counts")
-            elif is_total and np.mean(own >= inner) >= 0.9 and side.size > 5 - 3 * (own.size > 1):
+            elif is_total and np.mean(own >= inner) >= 0.9 and side.size >= fewest:
                 reason = f"is called a total, but the others add up to only {inner.sum():,}"
                 reason = reason if own.size == 1 else "is called a total, but exceeds the others"
                 yield Finding(line, Verdict.LEAVE_OUT_AND_WARN, reason)
             elif side.fill is not None:
                 could_be = not is_total or side.totals[line] == side.totals.max()
                 if side.fill[line] >= 0.9 and could_be and not side.plain_words:
-                    sure = side.name(line) and not is_total
-                    verdict = Verdict.LEAVE_OUT_AND_WARN if sure else Verdict.ASK
-                    reason = "is named as a statistic" if side.name(line) else "has no name"
+                    verdict = Verdict.LEAVE_OUT_AND_WARN if name and not is_total else Verdict.ASK
+                    reason = "is named as a statistic" if name else "has no name"
                     yield Finding(line, verdict, f"{reason}, and is hardly ever 0")
-            elif (
-                side.name(line)
-                and side.size > 5
-                and own.sum() == side.totals.max() > inner.sum() / 2
-            ):
+            elif name and side.size > 5 and own.sum() == side.totals.max() > inner.sum() / 2:
                 yield Finding(line, Verdict.COUNT_AND_WARN, "is named as a statistic")

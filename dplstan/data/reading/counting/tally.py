@@ -134,10 +134,8 @@ class Tally:
         if self.matrix is not None or self.stretches is not None:
             shape = len(groups), len(self.items)
             joining = sparse_of(np.arange(len(groups)), groups, np.ones_like(totals), shape)
-            self.matrix, self.stretches = (
-                None if matrix is None else matrix @ joining
-                for matrix in (self.matrix, self.stretches)
-            )
+            self.matrix = None if self.matrix is None else self.matrix @ joining
+            self.stretches = None if self.stretches is None else self.stretches @ joining
         self.faults = {
             sample: {int(groups[i]) if i >= 0 else i: fault for i, fault in found.items()}
             for sample, found in self.faults.items()

@@ -14,19 +14,10 @@ from ..counting.plain import count_matrix
 from ..counting.tally import Tally
 from ..rows.foreign import library
 from ..rows.streams import Text
-from ..rows.table import cell_text
-from .entry import Format, Reader, as_usual
+from ..rows.table import Table, cell_text
+from .entry import Format, Reader
 
-_DAMAGE = (
-    KeyError,
-    TypeError,
-    ValueError,
-    IndexError,
-    OverflowError,
-    AttributeError,
-    OSError,
-    RuntimeError,
-)
+_DAMAGE = (LookupError, TypeError, ValueError, OverflowError, AttributeError, OSError, RuntimeError)
 
 
 def _biom_json(text: Text, options: Options, report: Report) -> Tally:
@@ -48,6 +39,10 @@ def _biom_json(text: Text, options: Options, report: Report) -> Tally:
     except _DAMAGE as error:
         raise _damaged(error) from None
     return count_matrix(matrix, ITEMS_IN_ROWS, options, names, ({}, metadata))
+
+
+def _otu_table(table: Table, options: Options, report: Report) -> Table | None:
+    return table if table.name(0) == "OTU ID" else None
 
 
 def _hdf5(sign: str, read: Callable[[Any, Options, Report], Tally]) -> Reader:
@@ -150,21 +145,12 @@ def _damaged(error: Exception) -> InputError:
 
 
 _HDF5 = b"\x89HDF"
+_BIOM_JSON = r'(?s)\s*\{.*?"(format_url|matrix_type|matrix_element_type)"\s*:'
 FORMATS = (
-    Format(
-        "BIOM",
-        _biom_json,
-        WIDE,
-        start=r'(?s)\s*\{.*?"(format_url|matrix_type|matrix_element_type)"\s*:',
-    ),
+    Format("BIOM", _biom_json, WIDE, start=_BIOM_JSON),
     Format("BIOM", _hdf5("observation/matrix", _biom), WIDE, magic=_HDF5),
     Format("QIIME 2", member=r"[^/]+/data/feature-table\.biom"),
-    Format(
-        "QIIME",
-        lambda table, *rest: as_usual(table, *rest) if table.name(0) == "OTU ID" else None,
-        WIDE,
-        header="OTU_ID",
-    ),
+    Format("QIIME", _otu_table, WIDE, header="OTU_ID"),
     Format("AnnData", _hdf5("obs", _anndata), WIDE, magic=_HDF5),
     Format("10x Genomics", _hdf5("matrix/barcodes", _cell_ranger), WIDE, magic=_HDF5),
 )

@@ -14,6 +14,10 @@ from ..rows.table import Row, Table, table_of_rows
 from .entry import Content, Format, column_of, listing, spectrum
 
 _FIELDS = ["ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC"]
+_CONLLU = (
+    r"(#.*\n|\n)*+(0\.\d+\t.*\n)*+1(-\d+)?(\t[^\t\n]+){2}\t[^\d\t\n][^\t\n]*(\t[^\t\n]+){2}"
+    r"\t(\d+|_)\t[^\d\t\n][^\t\n]*(\t[^\t\n]+){2}(\n|\Z)"
+)
 _REQUEST = re.compile(
     r'(?P<client>\S+) \S+ (?P<user>\S+) \[(?P<day>\d\d/\w+/\d{4}):[^]]+\] "(?P<method>[^ "]*) ?'
     r'(?P<path>[^ "]*).*?" (?P<status>\d{3}) \S+(?: "(?P<referrer>.*?)" "(?P<agent>.*?)")?'
@@ -24,7 +28,7 @@ def _conllu(text: Text, options: Options, report: Report) -> Table:
     # In a long file, the second document may begin beyond the head.
     several = text.head.count("# newdoc") > text.complete
     report.notes.append("Counted the words as written, without multiword ranges and empty nodes.")
-    layout = Layout("tokens", (1,), (len(_FIELDS),) * several, (), exact=True)
+    layout = Layout("tokens", (1,), (len(_FIELDS),) if several else (), (), exact=True)
     return table_of_rows([*_FIELDS, "newdoc", "sentence"], _words(text), layout)
 
 
@@ -69,13 +73,7 @@ def _access_log(text: Text, options: Options, report: Report) -> Table:
 
 
 FORMATS = (
-    Format(
-        "CoNLL-U",
-        _conllu,
-        ("tokens",),
-        start=r"(#.*\n|\n)*+(0\.\d+\t.*\n)*+1(-\d+)?(\t[^\t\n]+){2}\t[^\d\t\n][^\t\n]*(\t[^\t\n]+){2}\t(\d+|_)"
-        r"\t[^\d\t\n][^\t\n]*(\t[^\t\n]+){2}(\n|\Z)",
-    ),
+    Format("CoNLL-U", _conllu, ("tokens",), start=_CONLLU),
     Format("zipfR", spectrum("m", "Vm"), ("spectrum",), header="m Vm"),
     Format("zipfR", _type_frequencies, ("counts",), header="k f"),
     Format(

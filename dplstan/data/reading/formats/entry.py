@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -13,15 +13,14 @@ from ..common.report import Question, Report, excerpt, excerpts, flags
 from ..common.vocabulary import key
 from ..counting.tally import Tally
 from ..layouts.stated import is_same
-from ..rows.chunks import Chunk, joined, split_text
+from ..rows.chunks import Chunk, Splitter, joined
 from ..rows.dialect import Dialect
 from ..rows.streams import Text
-from ..rows.table import Table, table_of_chunks
+from ..rows.table import Row, Table, table_of_chunks
 
 # A table with as much of its layout as the tool fixes, or what needs no layout, counted already.
 Content = Table | Tally
 Reader = Callable[[Any, Options, Report], Content | None]
-T = TypeVar("T")
 SIZES_AND_CLUSTERS = Layout("spectrum", items=(0,), samples=(), counts=(1,))
 
 
@@ -69,9 +68,8 @@ class Format:
 
 def column_of(table: Table, names: str) -> int | None:
     """The first of these columns, with ``|`` between them, that a table has."""
-    return next(
-        (table.keys[name] for name in map(key, names.split("|")) if name in table.keys), None
-    )
+    found = (table.keys[name] for name in map(key, names.split("|")) if name in table.keys)
+    return next(found, None)
 
 
 def columns_of(table: Table, names: str) -> Columns:
@@ -97,9 +95,8 @@ def spectrum(sizes: str, clusters: str) -> Reader:
         size, count = (column_of(table, names) for names in (sizes, clusters))
         if size is None:
             return table
-        return replace(
-            table, layout=Layout("spectrum", (size,), (), None if count is None else (count,))
-        )
+        counts = None if count is None else (count,)
+        return replace(table, layout=Layout("spectrum", (size,), (), counts))
 
     return read
 
@@ -137,7 +134,7 @@ def refusal(message: str) -> Reader:
 
 def table_below(text: Text, skip: int, dialect: Dialect, report: Report) -> Table:
     """The table that follows the first `skip` lines of a text."""
-    table = table_of_chunks(None, split_text(text.blocks(), dialect, skip, report))
+    table = table_of_chunks(None, Splitter(dialect, report).chunks(text.blocks(), skip))
     return replace(table, dialect=dialect, decimal=".")
 
 
@@ -149,55 +146,45 @@ def mirrored(chunk: Chunk, ends: Columns, rows: Any) -> Chunk:
     return joined([chunk, back])
 
 
-def one_version(
-    rows: Iterable[tuple[str, T]], what: str, options: Options, report: Report, default: str = ""
-) -> Iterator[T]:
-    """The rows of one version, where a file holds the same observations in several.
+class Versions:
+    """Keeps one version, where a file holds the same observations once for each `what`.
 
-    `rows` has the version of each. `--sheet` chooses, or else `default`; with neither, there
-    must be only one.
+    `--sheet` chooses, or else `default`; with neither, there must be only one.
     """
-    asked = None if report.took_sheet else options.sheet
-    wanted, report.took_sheet = asked or default, True
 
-    def kept() -> Iterator[T]:
-        versions: dict[str, bool] = {}
+    def __init__(self, what: str, options: Options, report: Report, default: str = "") -> None:
+        self.what, self.report = what, report
+        self.asked = None if report.took_sheet else options.sheet
+        self.wanted, report.took_sheet = self.asked or default, True
+
+    def of_table(self, table: Table, version: Callable[[list[str]], str]) -> Table:
+        """The table of one version, where `version` tells that of a row."""
+        rows = ((version(cells), (number, cells)) for number, cells in table.rows())
+        return table.with_rows(self.of_rows(rows))
+
+    def of_rows(self, rows: Iterable[tuple[str, Row]]) -> Iterator[Row]:
+        """The rows of one version, from rows that each come with theirs."""
+        what, wanted, kept = self.what, self.wanted, dict[str, bool]()
         for version, row in rows:
-            if version not in versions:
-                versions[version] = is_same(version, wanted) if wanted else not versions
-            if versions[version] and (wanted or len(versions) == 1):
+            if version not in kept:
+                kept[version] = is_same(version, wanted) if wanted else not kept
+            if kept[version] and (wanted or len(kept) == 1):
                 yield row
-        names = list(filter(None, versions))
-        if not versions:
+        if not kept:
             return
-        if asked and not any(versions.values()):
-            raise InputError(
-                f"{flags(sheet=asked)}: no such {what}. There are {excerpts(names, 30)}."
-            )
-        if (len(versions) > 1 and not wanted) or not any(versions.values()):
+        names = list(filter(None, kept))
+        if self.asked and not any(kept.values()):
+            known = excerpts(names, 30)
+            raise InputError(f"{flags(sheet=wanted)}: no such {what}. There are {known}.")
+        if (len(kept) > 1 and not wanted) or not any(kept.values()):
             if not names:
                 raise InputError(f"The file has no rows of any {what}.")
-            lack = f", but has no {what} {wanted}" * bool(wanted)
+            lack = f", but has no {what} {wanted}" if wanted else ""
             raise Question(
                 f"The file holds the same observations once for each {what}{lack}.",
                 {flags(sheet=v): f"you want the {what} {v}" for v in names[:40]},
             )
-        if others := [version for version in names if not versions[version]]:
-            report.notes.append(
+        if others := [version for version in names if not kept[version]]:
+            self.report.notes.append(
                 f"Read only the {what} {excerpt(wanted)}; --sheet picks one of {excerpts(others)}."
             )
-
-    return kept()
-
-
-def keep_version(
-    table: Table,
-    version: Callable[[list[str]], str],
-    what: str,
-    options: Options,
-    report: Report,
-    default: str = "",
-) -> Table:
-    """As `one_version`, for a table: `version` tells that of a row."""
-    rows = ((version(cells), (number, cells)) for number, cells in table.rows())
-    return table.with_rows(one_version(rows, what, options, report, default))

@@ -5,6 +5,7 @@ Only the edges are needed here, so the three formats are read directly.
 """
 
 import re
+from itertools import count
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
@@ -29,19 +30,14 @@ Graph = tuple[list[Edge], dict[str, str]]
 def pajek(content: str) -> Graph:
     if len(re.findall(r"(?im)^\s*\*network", content)) > 1:
         raise InputError("This Pajek project holds several networks. Save the one to fit as .net.")
-    edges, labels, section, sizes, matrix = (
-        list[Edge](),
-        dict[str, str](),
-        "",
-        list[int](),
-        list[str](),
-    )
+    edges, labels = list[Edge](), dict[str, str]()
+    section, sizes, places = "", list[int](), count()
     for number, line in enumerate(content.split("\n"), 1):
         cells = [cell.strip('"') for cell in _WORD.findall(line)]
         if not cells or cells[0].startswith("%"):
             continue
         if line.lstrip().startswith("*"):
-            section, matrix = cells[0][1:].lower(), []
+            section, places = cells[0][1:].lower(), count()
             if section == "vertices":  # later ones belong to partitions and vectors
                 section = "" if sizes else section
                 sizes = sizes or [int(cell) for cell in cells[1:3] if cell.isdecimal()]
@@ -51,19 +47,17 @@ def pajek(content: str) -> Graph:
             # In a network of two modes, the columns are the vertices of the second.
             first = sum(sizes[1:])
             for cell in cells:
-                row, column = divmod(len(matrix), max(1, sizes[0] - first))
-                matrix.append(cell)
+                row, column = divmod(next(places), max(1, sizes[0] - first))
                 if rough(cell):
-                    edges.append(
-                        Edge(str(row + 1), str(first + column + 1), not first, {"weight": cell})
-                    )
+                    source, target = str(row + 1), str(first + column + 1)
+                    edges.append(Edge(source, target, not first, {"weight": cell}))
         elif re.fullmatch("(arcs|edges)(list)?", section):
-            source, *others = cells[cells[0].endswith(":") :] or [""]  # after the relation
-            targets = [x.lstrip("-") for x in others] if section.endswith("list") else others[:1]
-            weighted = not section.endswith("list") and len(others) > 1 and is_number(others[1])
-            if not all(0 < rough(x) <= sum(sizes[:1]) for x in [source, *targets]) or not (
-                targets or "list" in section
-            ):
+            has_relation, is_list = cells[0].endswith(":"), section.endswith("list")
+            source, *others = (cells[1:] if has_relation else cells) or [""]
+            targets = [x.lstrip("-") for x in others] if is_list else others[:1]
+            weighted = not is_list and len(others) > 1 and is_number(others[1])
+            are_vertices = all(0 < rough(x) <= sum(sizes[:1]) for x in [source, *targets])
+            if not are_vertices or not (targets or is_list):
                 raise InputError(
                     f"This Pajek file cannot be read: line {number} names no two of its vertices."
                 )

@@ -15,9 +15,12 @@ from ..layouts.columns import profile
 from ..layouts.pairs import falls, judge_pair
 from ..rows.streams import Text
 from ..rows.table import Row, Table, table_of_rows
-from .entry import SIZES_AND_CLUSTERS, Content, Format, Reader, column_of, one_version, spectrum
+from .entry import SIZES_AND_CLUSTERS, Content, Format, Reader, Versions, column_of, spectrum
 
 _SPECTRUM = ("spectrum",)
+_PICARD = r'("?#.*\n|\s*\n)*?"?## (METRICS CLASS|HISTOGRAM)\W+\w+\.\w'
+_NTCARD = r'\s*("?F[01]"?[\t ,;]+"?\d{1,20}"?[\t ,;]*\n\s*){2}"?f?1\b'
+_ONLY_NUMBERS = r"(#.*\n)*+([\d\s.]*+|\s*[\d\t .,;]*+\s*)\Z"
 _SET_SIZES = "set_size|BIN|duplication_group_count|coverage"
 
 
@@ -96,23 +99,18 @@ def _ntcard_compact(table: Table, options: Options, report: Report) -> Table | N
     if table.header != ["k", "f", "n"]:
         return None
     rows = ((cells[0].strip(), (number, cells[1:])) for number, cells in table.rows())
-    return table_of_rows(
-        ["f", "n"], one_version(rows, "k-mer length", options, report), SIZES_AND_CLUSTERS
-    )
+    kept = Versions("k-mer length", options, report).of_rows(rows)
+    return table_of_rows(["f", "n"], kept, SIZES_AND_CLUSTERS)
 
 
 def _breakaway(table: Table, options: Options, report: Report) -> Content | None:
     # pandas gives these names to any index and its values.
-    pair = sorted((c for c in profile(table) if c.name and c.is_numeric), key=lambda c: c.name)[
-        ::-1
-    ]
-    if (
-        len(pair) != 2
-        or not all(c.is_whole for c in pair)
-        or not (judge_pair(*pair) == "spectrum" or falls(*pair))
-    ):
+    pair = sorted((c for c in profile(table) if c.name and c.is_numeric), key=lambda c: c.name)
+    if len(pair) != 2 or not all(c.is_whole for c in pair):
         return None
-    return spectrum("index", "frequency")(table, options, report)
+    frequency, index = pair
+    is_spectrum = judge_pair(index, frequency) == "spectrum" or falls(index, frequency)
+    return spectrum("index", "frequency")(table, options, report) if is_spectrum else None
 
 
 def _spader(text: Text, options: Options, report: Report) -> Table | None:
@@ -153,12 +151,7 @@ def _rises(cells: list[str]) -> bool:
 
 
 FORMATS = (
-    Format(
-        "Picard",
-        _picard,
-        _SPECTRUM,
-        start=r'("?#.*\n|\s*\n)*?"?## (METRICS CLASS|HISTOGRAM)\W+\w+\.\w',
-    ),
+    Format("Picard", _picard, _SPECTRUM, start=_PICARD),
     Format("Picard", spectrum(_SET_SIZES, "all_sets"), _SPECTRUM, header=f"{_SET_SIZES} all_sets"),
     Format(
         "fgbio",
@@ -167,19 +160,8 @@ FORMATS = (
         header="family_size fraction_gt_or_eq_family_size|cs_count",
     ),
     Format("fgbio", _duplex_families, _SPECTRUM, header="ab_size ba_size count"),
-    Format(
-        "ntCard",
-        _ntcard,
-        _SPECTRUM,
-        start=r'\s*("?F[01]"?[\t ,;]+"?\d{1,20}"?[\t ,;]*\n\s*){2}"?f?1\b',
-    ),
+    Format("ntCard", _ntcard, _SPECTRUM, start=_NTCARD),
     Format("ntCard", _ntcard_compact, _SPECTRUM, header="k f n"),
     Format("breakaway", _breakaway, _SPECTRUM, header="index frequency"),
-    Format(
-        "SpadeR",
-        _spader,
-        _SPECTRUM,
-        start=r"(#.*\n)*+([\d\s.]*+|\s*[\d\t .,;]*+\s*)\Z",
-        certain=False,
-    ),
+    Format("SpadeR", _spader, _SPECTRUM, start=_ONLY_NUMBERS, certain=False),
 )

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 from ....base.errors import InputError
-from ..common.layout import Layout
+from ..common.layout import Columns, Layout
 from ..common.options import Options, says_none
 from ..common.report import Question, Report, excerpt, flags
 from ..rows.table import Row, Table
@@ -28,9 +28,7 @@ def _cells(cell_names: str, clone_names: str) -> Reader:
                 "cells of each clonotype are counted."
             )
             return table
-        clones = [table.find(x, "--items") for x in options.items] or [
-            *columns_of(table, clone_names)
-        ]
+        clones = table.find_all(options.items, "--items") or columns_of(table, clone_names)
         if not clones:
             raise _no_clonotypes(table)
         return _by_cell(table, cell, clones, options, report)
@@ -48,7 +46,7 @@ def _no_clonotypes(table: Table) -> InputError:
     )
 
 
-def _by_cell(table: Table, cell: int, clones: list[int], options: Options, report: Report) -> Table:
+def _by_cell(table: Table, cell: int, clones: Columns, options: Options, report: Report) -> Table:
     """The first row of each cell, with what all its chains hold in the columns `clones`."""
     samples = columns_of(table, "sample_id|sample|repertoire_id")
     owners = [table.find(x, "--samples") for x in options.samples if not says_none(x)] or samples
@@ -81,7 +79,7 @@ def _by_cell(table: Table, cell: int, clones: list[int], options: Options, repor
             f"The {several:,} samples were pooled by {title}. That is right only if clonotypes "
             "were named for all samples together; if not, give a sequence to --items."
         )
-    layout = Layout("tokens", tuple(clones), samples, (), exact=True)
+    layout = Layout("tokens", clones, samples, (), exact=True)
     return replace(table.with_rows(rows[name] for name in chains), layout=layout)
 
 

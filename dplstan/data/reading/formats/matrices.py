@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import islice
 
 from ....base.errors import InputError
 from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, WIDE, Layout
@@ -21,6 +22,9 @@ _BANNER = r"(?i)\s*%+ ?MatrixMarket\s+matrix\s+(\S+)\s+(\S+)[^\S\n]*(\S*)"
 _MOST_SAMPLES = 10**7
 _TARGET = r"(?:[+-]?[\d.]+(?:[eE][+-]?\d+)?(?:,\d+)*)"
 _BAG = re.compile(rf"\s*({_TARGET}(?!\S))?(?:\s+qid:\d+)?((?:\s*\d+:[^\s#]+)*+)\s*(?:#.*)?")
+_MARKET = r"(?is).{0,28}matrixmarket"
+_UCI = r"\s*(\d{1,18}[\t ]*\n\s*){3}\d+[\t ]+\d+[\t ]+[\d.]+[\t ]*(\n|\Z)"
+_SVMLIGHT = rf"(#.*\n|\s*{_TARGET}[\t ]*\n){{0,100}}+\s*{_TARGET}?[\t ]+(qid:\d+[\t ]+)?\d+:\d"
 _TERMS = "The terms are the items, and the documents are the samples."
 
 
@@ -40,25 +44,23 @@ def _matrix_market(text: Text, options: Options, report: Report) -> Table:
     width = max(2 if field == "pattern" else 3, len(first.split()))
     table = _entries(table_below(text, start, Dialect(" ", width), report), (rows, columns), size)
     if symmetry == "symmetric":
-        chunks = table.chunks()
-        table = table.with_chunks(
-            mirrored(c, (0, 1), c.cells[:, 0] != c.cells[:, 1]) for c in chunks
-        )
-    counts = (2,) * (field != "pattern" and not options.unweighted)
+        both_ways = (mirrored(c, (0, 1), c.cells[:, 0] != c.cells[:, 1]) for c in table.chunks())
+        table = table.with_chunks(both_ways)
+    counts = () if field == "pattern" or options.unweighted else (2,)
     table = replace(table, layout=Layout("edges", (0, 1), (), counts, exact=True))
     report.format = options.format if options.format in WIDE else "matrix-market"
     if options.format in WIDE:
         return _documents(table, options.format, lambda: (rows, columns), report)
     if rows != columns:
         if options.degree == "total":
-            raise InputError(
-                "The matrix is not square, so use --degree out (rows) or in (columns)."
-            )
+            remedy = "use --degree out (rows) or in (columns)"
+            raise InputError(f"The matrix is not square, so {remedy}.")
         report.notes.append(
             f"The items are the {rows:,} rows with --degree out, and the {columns:,} columns with "
             "--degree in."
         )
-        return _documents(table, WIDE[options.degree == "in"], lambda: (rows, columns), report)
+        format = SAMPLES_IN_ROWS if options.degree == "in" else ITEMS_IN_ROWS
+        return _documents(table, format, lambda: (rows, columns), report)
     if symmetry != "symmetric":
         report.notes.append(degree_note(options.degree, weighted=bool(counts)))
         return table
@@ -129,7 +131,7 @@ def _bags(counted: bool) -> Reader:
 
     def read(text: Text, options: Options, report: Report) -> Table | None:
         lines = (line for line in text.head.split("\n", 200)[:200] if line.strip()[:1] not in "#")
-        top = [_BAG.fullmatch(line) for line, _ in zip(lines, range(5), strict=False)]
+        top = list(map(_BAG.fullmatch, islice(lines, 5)))
         sizes = [(bag[1], bag[2].count(":")) for bag in top if bag]
         if not all(top) or (counted and any(first != str(size) for first, size in sizes)):
             return None
@@ -161,24 +163,8 @@ def _bags(counted: bool) -> Reader:
 
 
 FORMATS = (
-    Format(
-        "Matrix Market",
-        _matrix_market,
-        ("matrix-market", "edges", *WIDE),
-        start=r"(?is).{0,28}matrixmarket",
-    ),
-    Format(
-        "UCI bag of words",
-        _uci,
-        WIDE,
-        start=r"\s*(\d{1,18}[\t ]*\n\s*){3}\d+[\t ]+\d+[\t ]+[\d.]+[\t ]*(\n|\Z)",
-    ),
+    Format("Matrix Market", _matrix_market, ("matrix-market", "edges", *WIDE), start=_MARKET),
+    Format("UCI bag of words", _uci, WIDE, start=_UCI),
     Format("LDA-C", _bags(counted=True), WIDE, start=r"\s*(0 *\n)*\d+[\t ]+\d+:\d", certain=False),
-    Format(
-        "SVMlight",
-        _bags(counted=False),
-        WIDE,
-        start=rf"(#.*\n|\s*{_TARGET}[\t ]*\n){{0,100}}+\s*{_TARGET}?[\t ]+(qid:\d+[\t ]+)?\d+:\d",
-        certain=False,
-    ),
+    Format("SVMlight", _bags(counted=False), WIDE, start=_SVMLIGHT, certain=False),
 )

@@ -11,11 +11,13 @@ from ..common.options import Options
 from ..common.report import Question, Report
 from ..rows.streams import Text
 from ..rows.table import Row, Table, table_of_rows
-from .entry import SIZES_AND_CLUSTERS, Format, keep_version, one_version
+from .entry import SIZES_AND_CLUSTERS, Format, Versions
 
 # mothur calls its units OTUs, ASVs or phylotypes.
 _NUMBER = "numOtus|numASVs|numPhylos"
 _LEVEL = r"(?:unique|[01]\.\d+|ASV|userLabel|dummy)"
+_SHARED = rf"\s*(label[\t ]+Group[\t ]+({_NUMBER})[\t ]|{_LEVEL}[\t ]+\S+[\t ]+\d+[\t ]+\d)"
+_ABUNDANCES = rf"\s*(label[\t ]+({_NUMBER})|\S+[\t ]+\d+[\t ]+\S)"
 _FIRST = re.compile(r"^\S+", re.MULTILINE)
 _WHAT = "distance level"
 
@@ -63,13 +65,13 @@ def _shared_table(table: Table, options: Options, report: Report) -> Table | Non
     if len(set(table.head.column(0))) > 1:
         return _shared(table.rows(), [], options, report)
     # It may have a column of remarks, or a total.
-    table = keep_version(table, lambda cells: cells[0].strip(), _WHAT, options, report)
+    table = Versions(_WHAT, options, report).of_table(table, lambda cells: cells[0].strip())
     return replace(table, layout=Layout(SAMPLES_IN_ROWS, labels=(1,)))
 
 
 def _shared(rows: Iterable[Row], header: list[str], options: Options, report: Report) -> Table:
     # Columns are often deleted by hand, and then the header is the better witness.
-    kept = one_version(_levels(rows, len(header)), _WHAT, options, report)
+    kept = Versions(_WHAT, options, report).of_rows(_levels(rows, len(header)))
     kept = ((number, [cells[1], *cells[3:]]) for number, cells in kept)
     first = next(kept, None)
     if first is None:
@@ -100,7 +102,7 @@ def _compressed(text: Text, options: Options, report: Report) -> Table:
             for group, count in pairs or [("", "".join(cells))]:
                 yield number, [name, groups.get(group, ""), count]
 
-    layout = Layout("counts", (0,), (1,) * bool(groups), (2,), exact=True)
+    layout = Layout("counts", (0,), (1,) if groups else (), (2,), exact=True)
     return table_of_rows(["sequence", "group", "count"], records(), layout)
 
 
@@ -123,31 +125,31 @@ def _abundances(text: Text, options: Options, report: Report) -> Table | None:
     if all(cell.isdecimal() and len(cell) < 17 for cells in top for cell in cells[2:]):
         kinds = _kinds([list(map(int, cells[2:])) for cells in top])
     else:
-        kinds = ["list"] * named
+        kinds = ["list"] if named else []
     ragged = len(set(map(len, top))) > 1 or (len(top) == 1 and len(top[0]) > 12)
     if not (headed or (kinds and (named or ragged))):
         return None
     if kinds != ["list"] and (options.format or headed):
         kinds = ["sabund" if options.format == "spectrum" else "rabund"]
     if len(kinds) != 1:
-        levels = [f" --sheet {cells[0]}" for cells in top[:12]] if len(top) > 1 else [""]
+        is_open = len(top) > 1 and options.sheet is None
+        levels = [f" --sheet {cells[0]}" for cells in top[:12]] if is_open else [""]
         raise Question(
             "This can be either of mothur's files of abundances.",
             {
-                f"--format {format}{level * (options.sheet is None)}": f"it is {kind} file"
+                f"--format {format}{level}": f"it is {kind} file"
                 for level in levels
                 for format, kind in (("spectrum", "an sabund"), ("counts", "an rabund"))
             },
         )
-    (number, cells), *again = one_version(_checked(_split(text), 1), _WHAT, options, report)
+    (number, cells), *again = Versions(_WHAT, options, report).of_rows(_checked(_split(text), 1))
     if again:
         raise InputError(f"Lines {number} and {again[0][0]} have the same {_WHAT}. Keep one.")
     values = [str(cell.count(",") + 1) if kinds == ["list"] else cell for cell in cells[2:]]
     rows = ((number, [str(place), value]) for place, value in enumerate(values, 1))
     report.notes.append(f"Read as mothur's {kinds[0]} file.")
-    layout = (
-        SIZES_AND_CLUSTERS if kinds == ["sabund"] else Layout("counts", (), (), (1,), exact=True)
-    )
+    listed = Layout("counts", (), (), (1,), exact=True)
+    layout = SIZES_AND_CLUSTERS if kinds == ["sabund"] else listed
     return table_of_rows(["number", "count"], rows, layout)
 
 
@@ -164,21 +166,9 @@ def _kinds(levels: list[list[int]]) -> list[str]:
 
 
 FORMATS = (
-    Format(
-        "mothur",
-        _shared_text,
-        ("samples-by-items",),
-        start=rf"\s*(label[\t ]+Group[\t ]+({_NUMBER})[\t ]|{_LEVEL}[\t ]+\S+[\t ]+\d+[\t ]+\d)",
-        certain=False,
-    ),
+    Format("mothur", _shared_text, (SAMPLES_IN_ROWS,), start=_SHARED, certain=False),
     Format("mothur", _shared_table, ("samples-by-items",), header=f"label Group {_NUMBER}"),
     Format("mothur", _compressed, (ITEMS_IN_ROWS,), start=r"#Compressed Format"),
     Format("mothur", _count_table, (ITEMS_IN_ROWS,), header="Representative_Sequence total"),
-    Format(
-        "mothur",
-        _abundances,
-        ("spectrum", "counts"),
-        start=rf"\s*(label[\t ]+({_NUMBER})|\S+[\t ]+\d+[\t ]+\S)",
-        certain=False,
-    ),
+    Format("mothur", _abundances, ("spectrum", "counts"), start=_ABUNDANCES, certain=False),
 )

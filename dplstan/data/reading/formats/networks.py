@@ -12,6 +12,7 @@ from ..common.options import Options
 from ..common.report import Report, excerpts
 from ..common.vocabulary import key
 from ..counting.cells import degree_note
+from ..rows.chunks import Chunk
 from ..rows.dialect import Dialect, find_dialect
 from ..rows.streams import Text
 from ..rows.table import Table, table_of_rows, table_of_text
@@ -20,6 +21,9 @@ from .entry import Format, Reader, as_usual, columns_of, mirrored, table_below
 
 _EDGES = ("edges",)
 _KONECT = r"\s*% ?(sym|asym|bip)\b[\t ]*(\w*)"
+_PAJEK = r"(?i)(%.*\n)*+(.*\n){0,20}?[\t ]*\*vertices[\t ]+\d"
+_GML = r"(?i)(\s*(#|creator\b|version\b).*\n)*+\s*graph\s*\["
+_GRAPHML = r"(?s)\s*(<[?!].{0,5000}?)?<graphml[\s>]"
 _RATINGS = ("signed", "multisigned", "weighted", "multiweighted")
 _UNDIRECTED = "An undirected edge counts at both its ends."
 
@@ -45,8 +49,10 @@ def _konect(text: Text, options: Options, report: Report) -> Table:
     rated = width > 2 and weights in _RATINGS
     if rated and not options.named:
         report.notes.append("The third column holds ratings or signs, so each edge counts once.")
-    report.notes += [_UNDIRECTED] * (kind == "sym")
-    counts, degree = (2,) * (width > 2 and not rated), "total" if kind == "sym" else None
+    if kind == "sym":
+        report.notes.append(_UNDIRECTED)
+    counts = (2,) if width > 2 and not rated else ()
+    degree = "total" if kind == "sym" else None
     return replace(table, layout=Layout("edges", (0, 1), (), counts, degree=degree))
 
 
@@ -55,16 +61,14 @@ def _gephi(table: Table, options: Options, report: Report) -> Table | None:
     kinds = set(map(key, table.head.column(kind)))
     if len(ends) < 2 or not kinds & {"directed", "undirected"}:
         return None
-    report.notes += [_UNDIRECTED] * ("undirected" in kinds)
+    if "undirected" in kinds:
+        report.notes.append(_UNDIRECTED)
+
+    def both_ways(chunk: Chunk) -> Chunk:
+        return mirrored(chunk, ends, np.array([key(x) == "undirected" for x in chunk.column(kind)]))
+
     if options.degree != "total":
-        table = table.with_chunks(
-            mirrored(
-                chunk,
-                ends,
-                np.array([key(x) == "undirected" for x in chunk.column(kind)]),
-            )
-            for chunk in table.chunks()
-        )
+        table = table.with_chunks(map(both_ways, table.chunks()))
     return replace(table, layout=Layout("edges", ends))
 
 
@@ -102,7 +106,7 @@ def _graph(parse: Callable[[str], graphs.Graph]) -> Reader:
         rows = []
         for number, (*ends, directed, attributes) in enumerate(edges, 1):
             ends = [labels.get(end, end) for end in ends]
-            cells = [attributes.get(x) or "1" * (x == weight) for x in names]
+            cells = [attributes.get(x) or ("1" if x == weight else "") for x in names]
             rows.append((number, [*ends, *cells]))
             if not directed and options.degree != "total":
                 rows.append((number, [*ends[::-1], *cells]))
@@ -110,7 +114,8 @@ def _graph(parse: Callable[[str], graphs.Graph]) -> Reader:
             report.notes.append(f"Attributes of the edges not counted: {excerpts(others)}.")
         degree = options.degree if any(edge.directed for edge in edges) else "total"
         report.notes.append(degree_note(degree, weighted=weight is not None))
-        report.notes += [_UNDIRECTED] * (degree != "total" and len(rows) > len(edges))
+        if degree != "total" and len(rows) > len(edges):
+            report.notes.append(_UNDIRECTED)
         counts = () if weight is None else (2 + names.index(weight),)
         layout = Layout("edges", (0, 1), (), counts, exact=True)
         return replace(table_of_rows(["source", "target", *names], rows, layout), unit="edge")
@@ -123,19 +128,7 @@ FORMATS = (
     Format("SNAP", as_usual, _EDGES, header="FromNodeId ToNodeId"),
     Format("Gephi", _gephi, _EDGES, header="Source Target Type"),
     Format("networkx", _networkx, _EDGES, start=r"[^{\n]+[ ,\t]\{('.*)?\}[\t ]*\n", certain=False),
-    Format(
-        "Pajek",
-        _graph(graphs.pajek),
-        _EDGES,
-        start=r"(?i)(%.*\n)*+(.*\n){0,20}?[\t ]*\*vertices[\t ]+\d",
-    ),
-    Format(
-        "GML",
-        _graph(graphs.gml),
-        _EDGES,
-        start=r"(?i)(\s*(#|creator\b|version\b).*\n)*+\s*graph\s*\[",
-    ),
-    Format(
-        "GraphML", _graph(graphs.graphml), _EDGES, start=r"(?s)\s*(<[?!].{0,5000}?)?<graphml[\s>]"
-    ),
+    Format("Pajek", _graph(graphs.pajek), _EDGES, start=_PAJEK),
+    Format("GML", _graph(graphs.gml), _EDGES, start=_GML),
+    Format("GraphML", _graph(graphs.graphml), _EDGES, start=_GRAPHML),
 )

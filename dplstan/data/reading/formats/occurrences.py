@@ -34,23 +34,21 @@ def _occurrences(taxa: str, counts: str = "individualCount", events: str = "even
     """Add up the individuals by the first of the columns `taxa` that is filled."""
 
     def read(table: Table, options: Options, report: Report) -> Content | None:
-        items = tuple(table.find(x, "--items") for x in options.items) or columns_of(table, taxa)
+        items = table.find_all(options.items, "--items") or columns_of(table, taxa)
         count, header = column_of(table, counts), [*(table.header or ())]
         if count is None:
             count, header = table.width, [*header, "individualCount"]
         chosen = (*options.counts, options.column or header[count])[0]
-        if not items or (
-            chosen != header[count] and not options.unweighted and table.find(chosen) != count
-        ):
+        is_usual = chosen == header[count] or options.unweighted
+        if not items or not (is_usual or table.find(chosen) == count):
             return table
         samples = columns_of(table, events)
         # An id that no two records share names the record, and no sample.
         if samples and len(set(table.head.column(samples[0]))) >= 0.9 * len(table.head):
             samples = ()
         report.notes.append(f"Added up the records by {excerpt(header[items[0]])}.")
-        layout = Layout(
-            "counts", items, samples or (None if options.split else ()), (count,), exact=True
-        )
+        is_open = options.split and not samples
+        layout = Layout("counts", items, None if is_open else samples, (count,), exact=True)
         records = table_of_rows(header, _records(table, items, count, report), layout)
         return replace(records, decimal=table.decimal, unit=table.unit)
 
@@ -62,7 +60,8 @@ def _records(table: Table, items: tuple[int, ...], count: int, report: Report) -
     terms = ("organismQuantity", "organismQuantityType", "occurrenceStatus|observationType")
     columns, seen = [column_of(table, term) for term in terms], Counter[str]()
     for line, cells in table.rows():
-        cells += [""] * (count == len(cells))
+        if count == len(cells):
+            cells.append("")
         quantity, kind, status = ("" if j is None else cells[j].strip() for j in columns)
         case = ""
         if status.casefold() in _ABSENT or (is_blank(cells[count]) and rough(quantity) == 0):
@@ -98,21 +97,19 @@ def described_by(meta: bytes) -> tuple[str, Callable[[Text], Text]] | None:
     if part is None:
         return None
     separator = part.get("fieldsTerminatedBy", ",").replace("\\t", "\t")
-    fields = {
-        f.get("index"): f.get("term", "").rpartition("/")[2] for f in part.findall("{*}field")
-    }
+    terms = part.findall("{*}field")
+    fields = {term.get("index"): term.get("term", "").rpartition("/")[2] for term in terms}
     for tag, name in ("id", "occurrenceID"), ("coreid", "eventID"):
-        for field in part.findall("{*}" + tag) * (name not in fields.values()):
-            fields.setdefault(field.get("index"), name)
+        if name not in fields.values():
+            for field in part.findall("{*}" + tag):
+                fields.setdefault(field.get("index"), name)
     skip = int(re.sub(r"\D", "", part.get("ignoreHeaderLines", ""))[:3] or 0)
 
     def headed(text: Text) -> Text:
         last = max((int(index) for index in fields if index and index.isdecimal()), default=0)
         width = max(last, text.head.partition("\n")[0].count("\t")) + 1
-        header = separator.join(
-            fields.get(str(j), f"field{j + 1}") for j in range(min(width, 10**4))
-        )
-        blocks = text.blocks()
+        names = (fields.get(str(j), f"field{j + 1}") for j in range(min(width, 10**4)))
+        header, blocks = separator.join(names), text.blocks()
         return Text(chain([header, "\n", next(blocks, "").split("\n", skip)[-1]], blocks))
 
     return (part.findtext("{*}files/{*}location") or "").strip(), headed

@@ -16,7 +16,7 @@ from ..layouts.pairs import Vector
 from ..rows.dialect import Dialect
 from ..rows.streams import Text
 from ..rows.table import Table, table_of_rows
-from .entry import Format, columns_of, keep_version, listing
+from .entry import Format, Versions, columns_of, listing
 
 _RANKS = "domain superkingdom kingdom phylum class order family genus species".split()  # noqa: SIM905
 _CODES = {rank[0].upper(): rank for rank in _RANKS}
@@ -30,6 +30,7 @@ _KRAKEN = (
     r'(?P<minimizers>("?\d+"?(?P=mark)){2})?"?([URDKPCOFGS]\d*|-)"?(?P=mark)"?\d+"?(?P=mark)'
     r'"? *(unclassified|root|[A-Z]\w+)'
 )
+_GENE_COLUMNS = "Geneid Chr Start End Strand Length"
 _ANY = ("counts", *WIDE)
 
 
@@ -42,16 +43,12 @@ def _feature_counts(table: Table, options: Options, report: Report) -> Table:
 
 
 def _star(table: Table, options: Options, report: Report) -> Table | None:
-    if (
-        table.header
-        or table.width < 4
-        or "N_noFeature" not in map(str.strip, table.head.column(0)[:4])
-    ):
+    first = map(str.strip, table.head.column(0)[:4])
+    if table.header or table.width < 4 or "N_noFeature" not in first:
         return None
     if not options.named:
-        report.notes.append(
-            "Column 2 ignores the strand. For a stranded library, --counts picks 3 or 4."
-        )
+        hint = "For a stranded library, --counts picks 3 or 4."
+        report.notes.append(f"Column 2 ignores the strand. {hint}")
     return replace(table, layout=Layout("counts", (), (), (1,), (0,)))
 
 
@@ -62,8 +59,8 @@ def _idxstats(table: Table, options: Options, report: Report) -> Table | None:
 
 
 def _kaiju(table: Table, options: Options, report: Report) -> Table:
-    columns = (columns_of(table, name) for name in ("taxon_name", "file", "reads"))
-    return replace(table, layout=Layout("counts", *columns))  # type: ignore[arg-type]
+    items, samples, counts = (columns_of(table, name) for name in ("taxon_name", "file", "reads"))
+    return replace(table, layout=Layout("counts", items, samples, counts))
 
 
 def _kraken(text: Text, options: Options, report: Report) -> Table:
@@ -92,7 +89,7 @@ def _one_rank(table: Table, reads: str, species: str, options: Options, report: 
         return name if name in _CODES or name in _RANKS or name == options.sheet else ""
 
     report.notes.append("Reads that are unclassified, or stop at a higher rank, are not counted.")
-    table = keep_version(table, version, "rank", options, report, species)
+    table = Versions("rank", options, report, species).of_table(table, version)
     labels = columns_of(table, "name|taxName")
     return replace(table, layout=Layout("counts", (), (), (count,), labels, exact=True))
 
@@ -108,12 +105,12 @@ def _keep_or_all(
     if options.sheet == "all" and not report.took_sheet:
         report.took_sheet = True
         return table
-    return keep_version(table, version, what, options, report)
+    return Versions(what, options, report).of_table(table, version)
 
 
 def _tax_summary(table: Table, options: Options, report: Report) -> Table:
     level, taxon, total = map(table.find, ("taxlevel", "taxon", "total"))
-    table = keep_version(table, _cell(level), "taxonomic level", options, report)
+    table = Versions("taxonomic level", options, report).of_table(table, _cell(level))
     counts = tuple(range(total + 1, table.width)) or (total,)
     return replace(table, layout=Layout(ITEMS_IN_ROWS, counts=counts, labels=(taxon,), exact=True))
 
@@ -154,15 +151,13 @@ def _levels(table: Table, options: Options, report: Report) -> Table | None:
     if not named or options.samples or options.where:
         return None
     columns = profile(table)
-    counts = [
-        c for c in columns if c.is_whole and not (c.is_named_as_label or c.is_named_as_measure)
-    ]
+    whole = [c for c in columns if c.is_whole]
+    counts = [c for c in whole if not (c.is_named_as_label or c.is_named_as_measure)]
     for level in (c for c in columns if c.index in named):
         others = [c.values for c in counts if c is not level]
         if others and any(_are_versions(level, x) for x in (others[0], np.nansum(others, axis=0))):
-            return _keep_or_all(
-                table, _cell(level.index), f"value of {level.title!r}", options, report
-            )
+            what = f"value of {level.title!r}"
+            return _keep_or_all(table, _cell(level.index), what, options, report)
     return None
 
 
@@ -179,12 +174,7 @@ def _are_versions(level: Column, counts: Vector) -> bool:
 
 
 FORMATS = (
-    Format(
-        "featureCounts",
-        _feature_counts,
-        (ITEMS_IN_ROWS,),
-        header="Geneid Chr Start End Strand Length",
-    ),
+    Format("featureCounts", _feature_counts, (ITEMS_IN_ROWS,), header=_GENE_COLUMNS),
     Format("STAR", _star, ("counts",), header="*"),
     Format("samtools", _idxstats, ("counts",), header="*"),
     Format("Kaiju", _kaiju, ("counts",), header="file reads taxon_id taxon_name"),

@@ -1,11 +1,13 @@
 """Which of two axes holds the items, and which the samples. A vote above 0 is for the first."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from ..common import vocabulary as words
+from .columns import Column
 from .pairs import Vector
 
 
@@ -45,6 +47,18 @@ def vote_of_totals(first: Vector, second: Vector) -> int:
         if spread > max(0.6, needed * other):
             return vote
     return 0
+
+
+def vote_of_columns(first: Column, second: Column, count: Column) -> int:
+    """What the names, the labels and the totals say of two columns of a long table."""
+    votes, totals = [], []
+    for column in (first, second):
+        votes.append(vote_of_heading(column.name) + vote_of_labels(sorted(column.distinct)[:200]))
+        sums = Counter[str]()
+        for label, value in zip(column.cells, np.nan_to_num(count.values), strict=True):
+            sums[label] += value
+        totals.append(np.array(list(sums.values()), float))
+    return votes[0] - votes[1] + vote_of_totals(*totals)
 
 
 def _without_total(totals: Vector) -> Vector:

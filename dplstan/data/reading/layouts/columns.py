@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +13,7 @@ from ..common import vocabulary as words
 from ..common.layout import Columns, Layout
 from ..common.numbers import rough, says_missing
 from ..common.options import Options
-from ..common.report import Report
+from ..common.report import Report, excerpts
 from ..rows.chunks import CHUNK_CELLS
 from ..rows.table import OUTER, Table
 
@@ -50,6 +50,10 @@ class Column:
     def repeats(self) -> float:
         """The share of the cells that repeat an earlier one."""
         return 1 - len(self.distinct) / max(1, sum(map(bool, map(str.strip, self.cells))))
+
+    @property
+    def varies(self) -> bool:
+        return len(self.distinct) > 1
 
     @property
     def is_grouped(self) -> bool:
@@ -92,6 +96,15 @@ class Column:
         return self.name in words.TAXA or self.name in words.WORDS
 
     @property
+    def is_named_as_count(self) -> bool:
+        return words.count_rank(self.name) is not None
+
+    @property
+    def is_surely_count(self) -> bool:
+        """Whether its name means a count and nothing else, as "n" and "value" do not."""
+        return words.count_rank(self.name) in range(len(words.COUNTS))
+
+    @property
     def is_label(self) -> bool:
         return not self.is_numeric or self.is_named_as_label
 
@@ -126,6 +139,15 @@ class Case:
         studied = {column.index: column for column in self.studied}
         return [studied[j] for j in indices or () if j in studied]
 
+    def settle(self, **parts: Any) -> "Case":
+        """Fix these parts of the layout."""
+        self.layout = replace(self.layout, **parts)
+        return self
+
+    def note_uncounted(self, columns: Iterable[Column]) -> None:
+        if titles := [column.title for column in columns]:
+            self.report.notes.append(f"Columns not counted: {excerpts(titles)}.")
+
 
 def profile(table: Table) -> list[Column]:
     """Describe the columns. Of very many, those in the middle are passed over unless of words."""
@@ -151,19 +173,9 @@ def profile(table: Table) -> list[Column]:
         numeric[0] = False
     # A lone column of the words NA and null is still a column.
     empty = present == 0 if present.any() else (cells == "").all(axis=0)
-    names = table.header or [""] * table.width
-    return [
-        Column(
-            j,
-            names[j],
-            cells[:, i],
-            values[:, i],
-            bool(numeric[i]),
-            numeric[i] & whole[i],
-            empty[i],
-        )
-        for i, j in enumerate(places)
-    ]
+    names = [table.header[j] if table.header else "" for j in places]
+    kinds = (x.tolist() for x in (numeric, numeric & whole, empty))
+    return list(map(Column, places, names, cells.T, values.T, *kinds))
 
 
 def indices(columns: Iterable[Column]) -> Columns:

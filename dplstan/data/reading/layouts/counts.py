@@ -34,7 +34,7 @@ def candidates(case: Case) -> list[Column]:
 
 def is_key(column: Column, columns: list[Column]) -> bool:
     """Whether numbers name the samples of a long table: no item comes twice under one of them."""
-    if len(columns) > 12 or not column.is_whole or words.count_rank(column.name) is not None:
+    if len(columns) > 12 or not column.is_whole or column.is_named_as_count:
         return False
     items = [c for c in columns if not c.is_numeric and c.repeats > 0.3]
     repeated = bool(items) and column.repeats > 0.6 and not column.is_sparse
@@ -51,7 +51,7 @@ def choices(columns: list[Column], format: str | None = None) -> dict[str, str]:
 def note_rivals(case: Case, count: Column) -> None:
     """Name the columns that might have been meant, beside or in place of the one that was read."""
     others, report = case.free, case.report
-    if named := [c.title for c in others if c.is_whole and words.count_rank(c.name) is not None]:
+    if named := [c.title for c in others if c.is_whole and c.is_named_as_count]:
         report.notes.append(f"Other counts, which --counts can pick: {excerpts(named)}.")
     unknown = [c.title for c in _larger_than(count, others) if not words.is_known(c.name)]
     if len(unknown) >= 2 and _may_label_samples([c for c in case.columns if not c.is_numeric]):
@@ -64,7 +64,7 @@ def note_rivals(case: Case, count: Column) -> None:
 
 def refuse_spectrum(count: Column, others: list[Column]) -> None:
     """Stop where a header suggests a list of items, over the numbers of a spectrum."""
-    if not count.is_whole or any(not c.is_numeric and len(c.distinct) > 1 for c in others):
+    if not count.is_whole or any(not c.is_numeric and c.varies for c in others):
         return
     for other in (c for c in others if c.is_whole):
         # A short spectrum without gaps looks like a list in order of rank, which says that it is.
@@ -124,7 +124,7 @@ def _is_explained(column: Column, case: Case, numeric: list[Column]) -> bool:
             return True
     elif case.table.header is not None and column.index == 0 and len(numeric) > 1:
         return not column.name
-    if words.count_rank(column.name) is not None:
+    if column.is_named_as_count:
         return False
     if len(numeric) == 1:
         return column.is_serial and column.numbers.size >= 8

@@ -34,7 +34,7 @@ def named_ends(columns: list[Column]) -> list[Column] | None:
 
 def likely_ends(columns: list[Column]) -> list[Column]:
     """The first two columns, but for a constant word such as the arrow in ``a -> b``."""
-    varying = [c for c in columns[:3] if c.is_numeric or len(c.distinct) > 1]
+    varying = [c for c in columns[:3] if c.is_numeric or c.varies]
     if len(varying) == 2 and varying[0].is_numeric == varying[1].is_numeric:
         return varying
     return columns[:2]
@@ -77,8 +77,7 @@ def edges_layout(case: Case, columns: list[Column]) -> Layout:
         )
     others = [c for c in columns if c not in ends]
     weight = _weight(others, ends, layout) if layout.counts is None else layout.counts[:1]
-    if ignored := [c.title for c in others if c.index not in weight]:
-        report.notes.append(f"Columns not counted: {excerpts(ignored)}.")
+    case.note_uncounted(c for c in others if c.index not in weight)
     undirected = any(re.search(r"(?i)\bundirected\b", remark) for remark in table.remarks)
     if undirected and case.options.degree != "total":
         report.warnings.append(
@@ -115,12 +114,8 @@ def _weight(others: list[Column], ends: list[Column], layout: Layout) -> tuple[i
     sample, item = sorted(ends, key=lambda column: len(column.distinct))
     long = flags(items=item.title, samples=sample.title, counts=found[0].title)
     is_open = not (layout.format or named_ends(ends)) and len(found) == 1
-    raise Question(
-        "This may be an edge list, and its further numbers may be weights.",
-        ({long: "each row is the count of an item in a sample"} if is_open else {})
-        | {
-            flags(counts=c.title): f"{excerpt(c.title)} says how often the edge counts"
-            for c in found[:5]
-        }
-        | {flags(counts="none"): "each edge counts once"},
-    )
+    choices = {long: "each row is the count of an item in a sample"} if is_open else {}
+    for c in found[:5]:
+        choices[flags(counts=c.title)] = f"{excerpt(c.title)} says how often the edge counts"
+    choices[flags(counts="none")] = "each edge counts once"
+    raise Question("This may be an edge list, and its further numbers may be weights.", choices)

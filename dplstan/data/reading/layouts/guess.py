@@ -31,11 +31,8 @@ def find_layout(table: Table, options: Options, report: Report) -> Layout:
         layout, column = replace(layout, only=column), None
     known = None not in (layout.format, layout.items, layout.samples, layout.counts)
     if known and column is None and layout.format not in WIDE and table.layout.format:
-        return (
-            replace(layout, format="tokens")
-            if layout.format == "counts" and not layout.counts
-            else layout
-        )
+        is_tokens = layout.format == "counts" and not layout.counts
+        return replace(layout, format="tokens") if is_tokens else layout
     studied, dropped = profile(table), set(map(str.casefold, options.drop))
     report.dropped.update(dropped.intersection(c.name.casefold() for c in studied if c.name))
     columns = [c for c in studied if not (c.is_empty or (c.name and c.name.casefold() in dropped))]
@@ -52,11 +49,11 @@ class _Judge:
         self.columns = [c for c in case.columns if c.index not in (case.layout.samples or ())]
         # pandas and R number the rows, in a first column without a name.
         first = case.columns[0]
-        unnamed = self.table.header is not None and not words.key(
-            first.name.removeprefix("Unnamed: 0")
-        )
+        name = words.key(first.name.removeprefix("Unnamed: 0"))
+        unnamed = self.table.header is not None and not name
         if unnamed and first in self.columns and len(self.columns) > 1 and first.is_whole:
-            self.columns = self.columns[first.is_serial or len(self.columns) > 2 :]
+            if first.is_serial or len(self.columns) > 2:
+                self.columns.remove(first)
             if first.is_serial and not any(c.is_numeric for c in self.columns):
                 case.columns = case.columns[1:]
 
@@ -87,15 +84,11 @@ class _Judge:
             return self._only_words()
         return self._only_numbers() if all(c.is_numeric for c in self.columns) else self._labelled()
 
-    def _set(self, **parts: object) -> Case:
-        self.case.layout = replace(self.case.layout, **parts)  # type: ignore[arg-type]
-        return self.case
-
     def _list(self, count: Column) -> Layout:
-        return long_layout(self._set(counts=(count.index,)))
+        return long_layout(self.case.settle(counts=(count.index,)))
 
     def _tokens(self, item: Column) -> Layout:
-        return long_layout(self._set(items=(item.index,), counts=()))
+        return long_layout(self.case.settle(items=(item.index,), counts=()))
 
     def _edges(self) -> Layout:
         return edges_layout(self.case, self.columns)
@@ -110,12 +103,11 @@ class _Judge:
             holders = [c for c in holders if c.is_label or c is case.columns[0]]
             in_rows = is_wide and wide.likely_way_round(*wide.divide(case)) == SAMPLES_IN_ROWS
             if in_rows or (is_wide and holders and not name.isdecimal()):
-                self._set(format=SAMPLES_IN_ROWS, only=name)
+                self.case.settle(format=SAMPLES_IN_ROWS, only=name)
                 return
-            if not (name.isdecimal() and int(name) <= self.table.width) and (
-                layout.samples or any(c.repeats for c in holders)
-            ):
-                self._set(only=name)
+            is_place = name.isdecimal() and int(name) <= self.table.width
+            if not is_place and (layout.samples or any(c.repeats for c in holders)):
+                self.case.settle(only=name)
                 return
         index = self.table.find(name)
         if index in (layout.samples or ()):
@@ -124,23 +116,23 @@ class _Judge:
         in_records = chosen and layout.samples and (chosen.is_label or len(self.columns) == 1)
         is_text = chosen and not (chosen.is_numeric or chosen.is_empty or self.options.items)
         if layout.format == "tokens" or ((is_text or in_records) and not self.options.format):
-            self._set(format="tokens", items=(index,), counts=())
+            self.case.settle(format="tokens", items=(index,), counts=())
         elif is_wide and not (named_ends(self.columns) or look_like_edges(case, self.columns)):
             if wide.vote_of_names(case) < 0:
                 case.report.warnings.append(
                     f"The columns seem to be items, so these are the counts of {excerpt(name)} in "
                     "each sample. To take one sample, give the label of its row to --column."
                 )
-                self._set(format="counts", counts=(index,))
+                self.case.settle(format="counts", counts=(index,))
             else:
-                self._set(format=ITEMS_IN_ROWS, only=name)
+                self.case.settle(format=ITEMS_IN_ROWS, only=name)
         else:
-            self._set(counts=(index,))
+            self.case.settle(counts=(index,))
 
     def _are_stated_edges(self) -> bool:
         """Whether a table whose samples or counts are stated is an edge list."""
         chosen = self.case.layout.counts
-        if any(words.count_rank(c.name) is not None for c in self.columns[:2]):
+        if any(c.is_named_as_count for c in self.columns[:2]):
             return False
         if not look_like_edges(self.case, self.columns):
             return False
@@ -159,11 +151,12 @@ class _Judge:
         if layout.counts is not None or (layout.items and layout.samples):
             return long_layout(case)
         others = [c for c in case.free if c.is_label and c.repeats]
-        rival = any(
-            c.is_named_as_item if layout.samples else c.name in words.SAMPLES for c in others
-        )
+        if layout.samples:
+            rival = any(c.is_named_as_item for c in others)
+        else:
+            rival = any(c.name in words.SAMPLES for c in others)
         found = counts.candidates(case)
-        named = all(words.count_rank(c.name) is not None for c in found)
+        named = all(c.is_named_as_count for c in found)
         keys_differ = not any(c.repeats for c in case.at(layout.items or layout.samples))
         if len(found) > 1 and not (named or rival) and (keys_differ or wide.looks_wide(case)):
             return wide.wide_layout(case)
@@ -195,18 +188,16 @@ class _Judge:
         clusters = layout.counts or [j for j in found if j not in sizes][:1]
         if len(sizes) != 1 or len(clusters) != 1:
             raise InputError("A spectrum needs two columns of numbers, the size and the clusters.")
-        self._set(
-            format="spectrum", items=(*sizes,), counts=(*clusters,), samples=layout.samples or ()
-        )
-        if others := [c.title for c in self.case.free if c in self.columns]:
-            self.case.report.notes.append(f"Columns not counted: {excerpts(others)}.")
+        samples = layout.samples or ()
+        self.case.settle(format="spectrum", items=(*sizes,), counts=(*clusters,), samples=samples)
+        self.case.note_uncounted(c for c in self.case.free if c in self.columns)
         return self.case.layout
 
     def _refuse_records_of_sizes(self, sizes: Column, clusters: Column) -> None:
         """A table of sites may have a depth and a number of species."""
         order = np.argsort(sizes.values)
         falling = np.nanargmax(clusters.values[order]) <= len(order) / 3
-        labels = [c for c in self.columns if not c.is_numeric and len(c.distinct) > 1]
+        labels = [c for c in self.columns if not c.is_numeric and c.varies]
         if labels and (sizes.repeats or not (falling or sizes.is_rising)):
             each = {
                 flags(format="spectrum", samples=c.title): f"each {excerpt(c.title)} has a spectrum"
@@ -240,9 +231,8 @@ class _Judge:
         plain = labelled or len(numeric) > 5 or all(c.is_sparse for c in numeric)
         doubtful = not (plain or self.options.split) and pairs.judge_pair(*numeric[:2]) == "edges"
         if doubtful and not wide.vote_of_names(self.case):
-            raise Question(
-                "These columns of numbers can be edges or samples.", _EDGES | wide.WAYS_ROUND
-            )
+            doubt = "These columns of numbers can be edges or samples."
+            raise Question(doubt, _EDGES | wide.WAYS_ROUND)
         return wide.wide_layout(self.case)
 
     def _only_words(self) -> Layout:
@@ -289,7 +279,7 @@ class _Judge:
         is_end = column.name in words.SOURCES or column.name in words.TARGETS
         if is_end or (column.is_named_as_label and column.repeats):
             return self._tokens(column)
-        if words.count_rank(column.name) is None and self.table.width == 1:
+        if not column.is_named_as_count and self.table.width == 1:
             self.case.report.notes.append(
                 "Each number was taken as the count of one item. If they are ids, one for each "
                 "observation, use --format tokens."
@@ -311,7 +301,7 @@ class _Judge:
             # k may be a degree, and "species" may say how many species there are.
             tallies = ids.repeats > 0 and pairs.judge_pair(count, ids) == "spectrum"
             are_ids = ids.is_named_as_label and not (words.key(ids.name) == "k" or tallies)
-            if are_ids and words.count_rank(count.name) is not None:
+            if are_ids and count.is_named_as_count:
                 return self._list(count)
         if first.is_whole and not second.is_whole:
             return self._list(second)  # counting will say what is wrong with it
@@ -338,7 +328,7 @@ class _Judge:
     def _labelled(self) -> Layout:
         """Columns of numbers, with labels or under names."""
         case, found = self.case, counts.candidates(self.case)
-        named = bool(found) and words.count_rank(found[0].name) is not None
+        named = bool(found) and found[0].is_named_as_count
         if len(found) == 1 and self.table.dialect.tallied:
             return self._list(found[0])
         if look_like_edges(case, self.columns) and not any(c.is_sparse for c in found[2:]):
@@ -350,7 +340,7 @@ class _Judge:
             return self._no_count()
         if not any(c.is_whole for c in found) and (named or len(found) < 3):
             return self._list(found[0])  # counting will say what is wrong with it
-        rivals = all(words.count_rank(c.name) in range(len(words.COUNTS)) for c in found)
+        rivals = all(c.is_surely_count for c in found)
         if not rivals and (self.options.split or wide.looks_wide(case)):
             return self._wide_or_edges()
         repeated = [c for c in self.columns if not c.is_numeric and c.repeats > 0.3]
@@ -368,14 +358,10 @@ class _Judge:
             return self._edges()
         if named and any(c.is_named_as_item for c in self.columns[:2]):
             return self._list(weights[0])
+        as_list = flags(format="counts", counts=weights[0].title)
         raise Question(
             "Two columns of names and a number can be weighted edges, or pairs and their counts.",
-            _EDGES
-            | {
-                flags(
-                    format="counts", counts=weights[0].title
-                ): "each row is an item, as a bigram is"
-            },
+            _EDGES | {as_list: "each row is an item, as a bigram is"},
         )
 
     def _no_count(self) -> Layout:
@@ -384,11 +370,8 @@ class _Judge:
         item = self._item_of_records()
         if item and all(c.is_named_as_measure and c.repeats > 0.5 for c in unnamed):
             return self._tokens(item)
-        if (
-            not item
-            and len(self.columns) <= 3
-            and (shares := [c for c in numeric if not c.is_whole])
-        ):
+        shares = [c for c in numeric if not c.is_whole]
+        if not item and len(self.columns) <= 3 and shares:
             return self._list(shares[0])  # counting will say what is wrong with it
         others = [c for c in numeric if not (c.is_named_as_label and c.is_serial)][:3]
         doubt = "No column seems to hold counts."

@@ -1,6 +1,5 @@
 """Lists and long tables: which columns name the items and the samples, and whether rows add up."""
 
-from collections import Counter
 from dataclasses import replace
 from itertools import combinations
 
@@ -12,32 +11,35 @@ from ..common.layout import Layout
 from ..common.numbers import DASHES, UNKNOWNS
 from ..common.report import Question, excerpt, excerpts, flags
 from . import counts
-from .axes import vote_of_heading, vote_of_labels, vote_of_totals
+from .axes import vote_of_columns
 from .columns import Case, Column, distinct_rows, indices, tell_rows_apart
+
+# The columns of the items, and those of the samples.
+Keys = tuple[list[Column], list[Column]]
 
 
 def long_layout(case: Case) -> Layout:
     """Complete the layout of a table with at most one column of counts."""
     given = case.layout
     if given.format == "tokens" and given.counts is None:
-        _set(case, counts=())
+        case.settle(counts=())
     if given.items is None and (given.samples or case.layout.counts == ()):
-        _set(case, items=given.labels or (_only_item(case).index,))
+        case.settle(items=given.labels or (_only_item(case).index,))
     if case.layout.counts is None:
-        _set(case, counts=indices(_count_beside_items(case)))
+        case.settle(counts=indices(_count_beside_items(case)))
     count = next(iter(case.at(case.layout.counts)), None)
     if case.layout.items is None:
         is_list = given.format == "counts" or case.table.dialect.tallied
         items, samples = ([], []) if is_list or count is None else _find_keys(case, count)
-        _set(case, items=indices(items), samples=given.samples or indices(samples))
+        case.settle(items=indices(items), samples=given.samples or indices(samples))
     if case.layout.samples is None:
         items = case.at(case.layout.items)
-        _set(case, samples=indices(_samples(case, items) if items else []))
+        case.settle(samples=indices(_samples(case, items) if items else []))
     layout = case.layout
     if not (layout.items or layout.counts):
         raise InputError("With --counts none, a column must name the items: give it to --items.")
     if not layout.items:
-        _set(case, labels=layout.labels or indices(_labels(case)))
+        case.settle(labels=layout.labels or indices(_labels(case)))
     elif count and not case.table.layout.format:
         _refuse_mixed_quantities(case, count)
     _explain(case, count)
@@ -48,7 +50,7 @@ def long_layout(case: Case) -> Layout:
 def one_each(columns: list[Column]) -> dict[str, str]:
     """The choices for a table in which each row is one observation."""
     likely = sorted(columns, key=lambda c: (not c.repeats, not c.is_named_as_item, c.is_numeric))
-    varying = [c for c in likely if len(c.distinct) > 1] or likely
+    varying = [c for c in likely if c.varies] or likely
     return {
         flags(items=c.title, counts="none"): f"each row is one observation of its "
         f"{excerpt(c.title)}, such as {excerpt(c.cells[len(c.cells) // 2].strip())}"
@@ -56,53 +58,38 @@ def one_each(columns: list[Column]) -> dict[str, str]:
     }
 
 
-def _set(case: Case, **parts: tuple[int, ...]) -> None:
-    case.layout = replace(case.layout, **parts)  # type: ignore[arg-type]
-
-
 def _only_item(case: Case) -> Column:
     """The column of items, where the rows are known to be records."""
     free = case.free
     labels = [c for c in free if c.is_label]
-    for found in (
-        [c for c in labels if c.is_named_as_item and c.repeats],
-        [c for c in labels if c.is_named_as_item],
-        [c for c in labels if c.repeats and c.name not in words.SAMPLES]
-        * bool(case.layout.samples),
-        labels if case.layout.samples else [],
-        [c for c in free if words.count_rank(c.name) is None] or free * (len(case.columns) == 1),
-    ):
-        if len(found) == 1:
-            return found[0]
-        if found and case.layout.counts == ():
-            raise Question("Several columns could name the items.", one_each(found))
-        if found:
-            choices = {flags(items=c.title): f"{excerpt(c.title)} does" for c in found[:6]}
-            raise Question("Several columns could name the items.", choices)
-    raise InputError("A table of records needs a column that names the items.")
+    named = [c for c in labels if c.is_named_as_item]
+    found = [c for c in named if c.repeats] or named
+    if not found and case.layout.samples:
+        found = [c for c in labels if c.repeats and c.name not in words.SAMPLES] or labels
+    found = found or [c for c in free if len(case.columns) == 1 or not c.is_named_as_count]
+    if not found:
+        raise InputError("A table of records needs a column that names the items.")
+    if len(found) == 1:
+        return found[0]
+    doubt = "Several columns could name the items."
+    if case.layout.counts == ():
+        raise Question(doubt, one_each(found))
+    raise Question(doubt, {flags(items=c.title): f"{excerpt(c.title)} does" for c in found[:6]})
 
 
 def _count_beside_items(case: Case) -> list[Column]:
     found, keys = counts.candidates(case), case.at(case.layout.items)
     if not keys:
-        found = (
-            found
-            or [c for c in case.columns if c.is_numeric]
-            or case.columns[: case.table.width == 1]
-        )
+        found = found or [c for c in case.columns if c.is_numeric]
+        if not found and case.table.width == 1:
+            return case.columns
         if not found:
             raise InputError("There is no column of numbers.")
         if len(found) == 1 or case.table.dialect.tallied:
             return found[:1]
         raise Question("Several columns could be the count.", counts.choices(found))
-    found = [
-        c for c in found if not (c.is_time or c.is_serial) or words.count_rank(c.name) is not None
-    ]
-    found = [
-        c
-        for c in found
-        if c.is_whole or words.count_rank(c.name) is not None or len(case.free) == 1
-    ]
+    found = [c for c in found if c.is_named_as_count or not (c.is_time or c.is_serial)]
+    found = [c for c in found if c.is_named_as_count or c.is_whole or len(case.free) == 1]
     if len(found) > 1 or (found and not _is_plausible(case, found[0], keys)):
         raise _count_or_not(found, {flags(counts="none"): "each row is one observation"})
     return found
@@ -112,21 +99,21 @@ def _is_plausible(case: Case, count: Column, items: list[Column]) -> bool:
     """Whether numbers beside some items are counts, and not the size or the price of each."""
     if count.name in words.MASSES:
         return False
-    if words.count_rank(count.name) is not None or np.mean(count.values == 1) >= 0.1:
+    if count.is_named_as_count or np.mean(count.values == 1) >= 0.1:
         return True
     others = [c for c in case.columns if c is not count and c not in items and c.repeats > 0.3]
     return not count.name or len(case.columns) == 2 or tell_rows_apart(items + others)
 
 
 def _count_or_not(found: list[Column], otherwise: dict[str, str]) -> Question:
-    named = any(words.count_rank(c.name) is not None and c.name not in words.MASSES for c in found)
+    named = any(c.is_named_as_count and c.name not in words.MASSES for c in found)
     return Question(
         f"The numbers in {excerpts([c.title for c in found])} may be counts, or measures.",
         counts.choices(found) | otherwise if named else otherwise | counts.choices(found),
     )
 
 
-def _find_keys(case: Case, count: Column) -> tuple[list[Column], list[Column]]:
+def _find_keys(case: Case, count: Column) -> Keys:
     """The items and the samples of a long table, or neither for a list with an item in each row."""
     is_guess = not (case.options.counts or case.options.column)
     labels = [c for c in case.free if c.is_label or counts.is_key(c, case.columns)]
@@ -143,16 +130,14 @@ def _find_keys(case: Case, count: Column) -> tuple[list[Column], list[Column]]:
     return items, samples
 
 
-def _keys(
-    case: Case, labels: list[Column], named: list[Column], count: Column
-) -> tuple[list[Column], list[Column]]:
+def _keys(case: Case, labels: list[Column], named: list[Column], count: Column) -> Keys:
     if len(labels) < 2:
         return [], []
     most = max(labels, key=lambda c: len(c.distinct))
     others = [c for c in labels if c.name not in words.SAMPLES]
     item = max(named, key=lambda c: len(c.distinct), default=None)
     # An item is named again in each sample that holds it, and only once in each.
-    unnamed = [c for c in others if c.repeats and len(c.distinct) > 1 and c not in named]
+    unnamed = [c for c in others if c.repeats and c.varies and c not in named]
     for other in sorted(unnamed, key=lambda c: -len(c.distinct))[:4]:
         if item and (item.name in words.TAXA or len(item.distinct) >= len(other.distinct)):
             break
@@ -165,10 +150,10 @@ def _keys(
     # A word may be two items, a noun and a verb, but a species is always one.
     if item is most and most.name in words.TAXA and most.repeats > 0.2:
         return [most], _samples(case, [most])
-    for pair in combinations([c for c in labels if c.repeats and len(c.distinct) > 1][:6], 2):
+    for pair in combinations([c for c in labels if c.repeats and c.varies][:6], 2):
         if any(c.name in words.KINDS for c in pair) or not tell_rows_apart([*pair]):
             continue
-        vote, crossed = _vote(*pair, count), min(c.repeats for c in pair) > 0.4
+        vote, crossed = vote_of_columns(*pair, count), min(c.repeats for c in pair) > 0.4
         first, second = pair if vote > 0 else pair[::-1]
         sure = crossed and abs(vote) >= 2 - (first in named) and len(count.cells) >= 10
         if (sure or (second.is_grouped and abs(vote) >= 4)) and (item is None or item is first):
@@ -176,26 +161,12 @@ def _keys(
     return [], []
 
 
-def _vote(first: Column, second: Column, count: Column) -> int:
-    """Above 0 if the first column seems to name the items, and the second the samples."""
-    totals = []
-    for column in (first, second):
-        sums = Counter[str]()
-        for label, value in zip(column.cells, np.nan_to_num(count.values), strict=True):
-            sums[label] += value
-        totals.append(np.array(list(sums.values()), float))
-    first_vote, second_vote = (
-        vote_of_heading(c.name) + vote_of_labels(sorted(c.distinct)[:200]) for c in (first, second)
-    )
-    return first_vote - second_vote + vote_of_totals(*totals)
-
-
 def _named_samples(case: Case, items: list[Column]) -> list[Column]:
     """The columns whose names say that they hold the samples. A plot may need its site as well."""
     complete = case.table.complete
     found = [c for c in case.free if c not in items and c.name in words.SAMPLES]
     # In a long file, the second sample may begin beyond the head.
-    found = [c for c in found if len(c.distinct) > 1 or not complete]
+    found = [c for c in found if c.varies or not complete]
     # A list may well give the date on which each of its items was first seen.
     repeated = any(c.repeats for c in items) or not complete
     found = [c for c in found if repeated or (c.repeats and words.sample_rank(c.name) != 2)]
@@ -226,7 +197,7 @@ def _samples(case: Case, items: list[Column]) -> list[Column]:
     if named := _named_samples(case, items):
         return named
     labels = [c for c in case.free if c.is_label or counts.is_key(c, case.columns)]
-    found = [c for c in labels if c not in items and c.repeats and len(c.distinct) > 1]
+    found = [c for c in labels if c not in items and c.repeats and c.varies]
     found = [c for c in found if not (c.name in words.KINDS or c.is_named_as_item)]
     found = [c for c in found if distinct_rows([*items, c]) > distinct_rows(items)]
     apart = _finest([c for c in found if case.layout.counts and tell_rows_apart([*items, c])])
@@ -252,37 +223,32 @@ def _check_repeats(case: Case, count: Column, labels: list[Column]) -> None:
     item = max(items or labels, key=lambda column: len(column.distinct))
     rows = [row for row in zip(*(c.cells for c in labels), strict=True) if "".join(row).strip()]
     repeated = len(rows) - len(set(rows))
-    others = [c for c in labels if c is not item and c.repeats and len(c.distinct) > 1]
+    others = [c for c in labels if c is not item and c.repeats and c.varies]
     keys = [c for c in others if c.name not in words.KINDS and tell_rows_apart([item, c])]
-    crossed = (
-        item.repeats > 0.4 and len(rows) >= 10 and bool(len(labels) == 2 or items or ids or keys)
-    )
+    is_paired = len(labels) == 2 or items or ids or keys
+    crossed = item.repeats > 0.4 and len(rows) >= 10 and is_paired
+    needs_samples = case.options.split and keys and item.repeats
     merge = flags(items=item.title, samples=[c.title for c in keys[:1]])
-    if (
-        crossed
-        or repeated > max(2, len(rows) / 5)
-        or (case.options.split and keys and item.repeats)
-    ):
+    if crossed or needs_samples or repeated > max(2, len(rows) / 5):
         choices = {merge: f"{excerpt(item.title)} names the items, whose counts are to be added up"}
-        for key in keys[:1] * (not items):
-            turned = {
-                flags(items=key.title, samples=item.title): f"{excerpt(key.title)} names the items"
-            }
-            choices = turned | choices if _vote(key, item, count) > 0 else choices | turned
-        if words.count_rank(count.name) in (None, len(words.COUNTS)):
+        if keys and not items:
+            swapped = flags(items=keys[0].title, samples=item.title)
+            turned = {swapped: f"{excerpt(keys[0].title)} names the items"}
+            is_likelier = vote_of_columns(keys[0], item, count) > 0
+            choices = turned | choices if is_likelier else choices | turned
+        if not count.is_surely_count:
             choices |= one_each([item])
         doubt = f"Many rows have the same label in column {excerpt(item.title)}."
         raise Question(doubt, choices | {flags(format="counts"): "each row is an item"})
     keyed = [c for c in labels if not c.repeats and c.is_numbered]
     kinds = [c for c in labels if c.repeats > 0.4 and len(c.distinct) >= 10]
+    has_key = item.repeats and any(c.is_grouped or c.name for c in keys)
     if keyed and kinds:
         case.report.warnings.append(
             f"Each {excerpt(keyed[0].title)} was taken as an item. If it only numbers the records, "
             f"use {flags(items=kinds[0].title)}."
         )
-    elif (repeated and (items or not ids)) or (
-        item.repeats and any(c.is_grouped or c.name for c in keys)
-    ):
+    elif has_key or (repeated and (items or not ids)):
         case.report.warnings.append(
             f"Some labels come more than once. Each row was taken as an item; {merge} adds them up."
         )
@@ -291,7 +257,7 @@ def _check_repeats(case: Case, count: Column, labels: list[Column]) -> None:
 def _labels(case: Case) -> list[Column]:
     """What to call the rows of a list: one column that tells them apart, or else all its words."""
     labels = [c for c in case.free if c.is_label]
-    texts = [c for c in labels if not c.is_numeric and len(c.distinct) > 1]
+    texts = [c for c in labels if not c.is_numeric and c.varies]
     apart = [c for c in labels if not c.repeats and (c.is_named_as_item or c in texts)]
     apart.sort(key=lambda c: (not c.is_named_as_item, c.is_numbered))
     return apart[:1] or texts or (labels or case.free)[:1]
@@ -303,22 +269,21 @@ def _refuse_mixed_quantities(case: Case, count: Column) -> None:
     for column in case.free:
         mixed = column.name in words.QUANTITIES and 1 < len(column.distinct) <= 8
         if mixed and words.key(count.name) == "value" and column.name.casefold() not in chosen:
-            conditions = {f"{column.title}={value}": value for value in sorted(column.distinct)}
-            raise Question(
-                f"The column {excerpt(column.title)} says that the rows measure different things.",
-                {
-                    flags(where=x): f"the rows of {excerpt(v)} hold counts"
-                    for x, v in conditions.items()
-                },
+            doubt = (
+                f"The column {excerpt(column.title)} says that the rows measure different things."
             )
+            choices = {
+                flags(where=f"{column.title}={value}"): f"the rows of {excerpt(value)} hold counts"
+                for value in sorted(column.distinct)
+            }
+            raise Question(doubt, choices)
 
 
 def _absent(layout: Layout, count: Column | None) -> frozenset[str]:
     """A wide table that was melted keeps its gaps. Elsewhere a gap is a count that was lost."""
-    melted = (
-        count and layout.samples and np.isnan(count.values).mean() >= 0.2 and count.numbers.all()
-    )
-    return DASHES | {"", *UNKNOWNS} if melted else DASHES
+    if count and layout.samples and np.isnan(count.values).mean() >= 0.2 and count.numbers.all():
+        return DASHES | {"", *UNKNOWNS}
+    return DASHES
 
 
 def _explain(case: Case, count: Column | None) -> None:
@@ -329,9 +294,8 @@ def _explain(case: Case, count: Column | None) -> None:
         notes.append(f"Added up the rows by {excerpts(list(map(name, layout.items)))}.")
     if layout.samples:
         notes.append(f"The samples are the values of {excerpts(list(map(name, layout.samples)))}.")
-    if others := [c.title for c in case.free if c.index not in layout.labels]:
-        notes.append(f"Columns not counted: {excerpts(others)}.")
-    named = [c for c in case.free if words.count_rank(c.name) in range(len(words.COUNTS))]
+    case.note_uncounted(c for c in case.free if c.index not in layout.labels)
+    named = [c for c in case.free if c.is_surely_count]
     if named and not count and case.options.column and layout.samples and not case.options.format:
         case.report.warnings.append(
             f"Each row was counted once. To add up {excerpt(named[0].title)} instead, use "

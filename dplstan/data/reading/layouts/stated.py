@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 from ....base.errors import InputError
 from ..common.layout import WIDE, Columns, Layout
@@ -17,14 +18,13 @@ def stated(table: Table, options: Options) -> Layout:
     layout = table.layout
     for role in ("items", "samples", "counts"):
         if names := getattr(options, role):
-            columns = [] if says_none(names[0]) else [table.find(x, f"--{role}") for x in names]
-            layout = replace(layout, **{role: tuple(columns)})  # type: ignore[arg-type]
+            columns: Any = () if says_none(names[0]) else table.find_all(names, f"--{role}")
+            layout = replace(layout, **{role: columns})
     if options.unweighted:
         layout = replace(layout, counts=())
     if twice := set(layout.samples or ()) & set(layout.counts or ()):
-        raise InputError(
-            f"The column {table.name(min(twice))!r} names the samples, so holds no counts."
-        )
+        name = table.name(min(twice))
+        raise InputError(f"The column {name!r} names the samples, so holds no counts.")
     # A tool may give the rows of a table in another shape than the user knows it by.
     return layout if layout.format else replace(layout, format=options.format)
 
@@ -53,9 +53,8 @@ def _where(table: Table, name: str, values: list[str]) -> Iterator[Chunk]:
     yield from keep_rows(table, table.find(name, "--where"), wanted)
     for value in values:
         if not any(is_same(cell, value) for cell in seen):
-            raise InputError(
-                f"{flags(where=f'{name}={value}')}: no such row. There are {excerpts(seen)}."
-            )
+            option = flags(where=f"{name}={value}")
+            raise InputError(f"{option}: no such row. There are {excerpts(seen)}.")
 
 
 def statement(table: Table, layout: Layout, options: Options) -> str:
@@ -65,19 +64,18 @@ def statement(table: Table, layout: Layout, options: Options) -> str:
         names = [(table.name(j), j) for j in columns or ()]
         return [x if table.named(x) == [j] and not says_none(x) else str(j + 1) for x, j in names]
 
-    is_wide, is_list = layout.format in WIDE, layout.format == "counts" and not layout.items
-    has_choice = table.width > 1 and not is_wide
-    counts = titles(() if is_wide and not options.counts else layout.counts) or ["none"] * (
-        layout.format != "tokens" or has_choice
-    )
-    is_long = has_choice and layout.format in ("counts", "tokens") and not is_list
+    has_choice = table.width > 1 and layout.format not in WIDE
+    is_long = layout.format == "tokens" or (layout.format == "counts" and layout.items)
+    counts = titles(layout.counts) if has_choice or options.counts else []
+    if not counts and (has_choice or (options.counts and layout.format != "tokens")):
+        counts = ["none"]
     return with_choices(
         options,
         # A tool's entry knows the format, and another would turn it off.
         format=options.format if table.layout.format else layout.format,
         items=titles(layout.items) if table.width > 1 else None,
-        samples=titles(layout.samples) or ["none"] * is_long,
-        counts=counts if has_choice or options.counts else None,
+        samples=titles(layout.samples) or ("none" if has_choice and is_long else None),
+        counts=counts,
         column=layout.only,
     )
 

@@ -176,23 +176,19 @@ def _check_repeats(case: Case, label: Column, labels: list[Column], counts: list
             f"Some labels come more than once. Each row was taken as an item; {merge} adds them up."
         )
         return
+    long = flags(items=item.title, samples=keys[0].title)
     choices = {
-        flags(
-            items=item.title, samples=keys[0].title, counts=c.title
-        ): f"{excerpt(c.title)} is the count"
-        for c in counts[:3]
+        f"{long} {flags(counts=c.title)}": f"{excerpt(c.title)} is the count" for c in counts[:3]
     }
-    raise Question(
-        f"Many rows have the same label in column {excerpt(item.title)}.",
-        choices
-        | {merge: "each column is a sample, and those rows are to be added up"}
-        | {flags(format=ITEMS_IN_ROWS): "each column is a sample, and each row an item of its own"},
+    choices[merge] = "each column is a sample, and those rows are to be added up"
+    choices[flags(format=ITEMS_IN_ROWS)] = (
+        "each column is a sample, and each row an item of its own"
     )
+    raise Question(f"Many rows have the same label in column {excerpt(item.title)}.", choices)
 
 
 def _note_others(case: Case, others: list[Column], counts: list[Column]) -> None:
-    if others:
-        case.report.notes.append(f"Columns not counted: {excerpts([c.title for c in others])}.")
+    case.note_uncounted(others)
     unknown = [c for c in others if not (words.is_known(c.name) or c.name in words.NOTES)]
     # Mostly whole numbers, or some numbers in the midst of the counts, may be damaged counts.
     damaged = [
@@ -223,19 +219,19 @@ def _every_count(case: Case, counts: list[Column], others: list[Column], blanks:
     Dropped columns are counted before they are left out, since a total may include them.
     """
     first, last = counts[0].index, counts[-1].index
-    out, unfilled = (
-        set(indices(others)) | {*(case.layout.items or ()), *(case.layout.samples or ())},
-        [],
-    )
+    out = {*indices(others), *(case.layout.items or ()), *(case.layout.samples or ())}
+    unfilled = []
     for column in set(case.studied).difference(case.columns):
         name, inside = column.name, first < column.index < last
         if not column.is_empty:
-            out.update([] if column.is_whole else [column.index])
+            if not column.is_whole:
+                out.add(column.index)
         elif not name or (not inside and (words.is_known(name) or name in words.NOTES)):
             out.add(column.index)
         elif not inside and (column.index < first or not (blanks or column.distinct)):
             out.add(column.index)
-            unfilled += [name] * (column.index > last)
+            if column.index > last:
+                unfilled.append(name)
     if unfilled:
         case.report.warnings.append(f"Skipped empty columns: {excerpts(sorted(unfilled))}.")
     return tuple(j for j in range(case.table.width) if j not in out)

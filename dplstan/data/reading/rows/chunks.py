@@ -15,7 +15,7 @@ from ..common.numbers import is_number
 from ..common.report import Report, excerpt, excerpts
 from ..common.vocabulary import is_remark
 from .dialect import Dialect
-from .quoting import records
+from .quoting import Record, records
 
 CHUNK_CELLS = 2**18
 _LONGEST_RECORD = 2**22
@@ -48,11 +48,9 @@ class Chunk:
 
     def columns(self, indices: Sequence[int]) -> NDArray[Any]:
         """Some columns as a matrix."""
-        if len(indices) > 1:
-            return self.cells.take(indices, axis=1)
-        return (
-            np.array([self.column(j) for j in indices], object).reshape(len(indices), len(self)).T
-        )
+        if len(indices) == 1:  # without making a matrix of all the others
+            return np.array(self.column(indices[0]), object)[:, None]
+        return self.cells.take(indices, axis=1)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -73,23 +71,17 @@ def make_chunk(rows: list[list[str]], lines: list[int], width: int) -> Chunk:
     return Chunk(list(flat), width, np.array(lines, np.int64))
 
 
-def split_text(
-    blocks: Iterable[str], dialect: Dialect, skip: int, report: Report
-) -> Iterator[Chunk]:
-    """Yield the rows that follow the first `skip` lines, without blank rows and comments."""
-    return _Splitter(dialect, report).chunks(blocks, skip)
-
-
-class _Splitter:
+class Splitter:
     """Turns blocks of lines into chunks: all at once if a block is regular, else line by line."""
 
     def __init__(self, dialect: Dialect, report: Report) -> None:
         self.dialect, self.report = dialect, report
         self.comments: list[str] = []
         # Rows with too many cells are an error, unless they prove to be remarks at the end.
-        self.misfits: list[tuple[int, str]] = []
+        self.misfits: list[Record] = []
 
     def chunks(self, blocks: Iterable[str], skip: int) -> Iterator[Chunk]:
+        """Yield the rows that follow the first `skip` lines, without blank rows and comments."""
         line, held = skip + 1, ""
         for block in chain(blocks, [""]):
             if skip:
@@ -162,14 +154,15 @@ class _Splitter:
             return None
         return flat if len(flat) == width * len(lines) else None
 
-    def _irregular(self, found: list[tuple[int, str]], first: int) -> Chunk:
+    def _irregular(self, found: list[Record], first: int) -> Chunk:
         rows, numbers, width = [], [], self.dialect.width
         for index, line in found:
             cells = self.dialect.cells(line)
             if not "".join(cells).strip():
                 continue
             if len(cells) != width and line.startswith(("#", "%", "```")):
-                self.comments += [line][: 100 - len(self.comments)]
+                if len(self.comments) < 100:
+                    self.comments.append(line)
             elif len(cells) > width:
                 self.misfits.append((first + index, line))
                 if len(self.misfits) > 10:

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import takewhile
 
 from ..common import vocabulary
@@ -48,18 +48,18 @@ class Dialect:
             return parts if len(parts) == self.width and all(map(is_number, parts)) else cells
         return self._gathered(cells) if len(cells) > self.width else cells
 
+    def split(self, line: str) -> list[str]:
+        """Split a line whatever its width: by the rules of CSV, or else at every separator."""
+        return self.quoted(line) or self.literal(line)
+
     def quoted(self, line: str) -> list[str] | None:
         """Split a line by the rules of CSV, or return None if it breaks them."""
-        if self.separator == " ":
-            line = line.replace("\t", " ")
+        text = (line.replace("\t", " ") if self.separator == " " else line).strip(" ")
         delimiter = self.separator or "\0"
-        if len(line) > csv.field_size_limit():
-            csv.field_size_limit(len(line))
+        if len(text) > csv.field_size_limit():
+            csv.field_size_limit(len(text))
         try:
-            rows = csv.reader(
-                [line.strip(" ")], delimiter=delimiter, skipinitialspace=True, strict=True
-            )
-            return next(rows)
+            return next(csv.reader([text], delimiter=delimiter, skipinitialspace=True, strict=True))
         except csv.Error:
             return None
 
@@ -77,9 +77,10 @@ class Dialect:
             return cells
         end = self.spill + len(cells) - self.width + 1
         label = cells[self.spill : end]
-        beside = [label[0]] * (self.spill > 0) + [label[-1]] * (end < len(cells))
+        after_number = self.spill > 0 and is_number(label[0])
+        before_number = end < len(cells) and is_number(label[-1])
         numeral = all(map(str.isdecimal, label))
-        if self.separator != " " and not numeral and any(map(is_number, beside)):
+        if self.separator != " " and not numeral and (after_number or before_number):
             return cells
         return [*cells[: self.spill], self.separator.join(label), *cells[end:]]
 
@@ -105,12 +106,10 @@ def find_dialect(lines: list[str], *, expect_table: bool = False) -> Dialect:
         return Dialect()
     if ragged := _ragged(lines, sample):
         return ragged
-    separators = _separators(sample)
+    separators = list(_separators(sample))
     if len(sample) < 3:  # too few to outvote one label that holds a separator
         filled = [line.replace("\t", "\t ") for line in lines if line.strip() and line[0] != "#"]
-        separators = "".join(
-            s for s in separators if 2 * sum(s in x for x in filled) >= len(filled)
-        )
+        separators = [s for s in separators if 2 * sum(s in x for x in filled) >= len(filled)]
     candidates = [found for separator in separators if (found := _candidate(separator, sample))]
     for dialect, numeric in candidates:
         if numeric:
@@ -154,11 +153,7 @@ def _ragged(lines: list[str], sample: list[str]) -> Dialect | None:
     for separator in "\t;,":
         if not (top and sample) or not all(separator in line for line in sample[:-3] or sample):
             continue
-        splitter = Dialect(separator)
-        rows, start = (
-            [splitter.quoted(line) or splitter.literal(line) for line in part]
-            for part in (sample, top)
-        )
+        rows, start = (list(map(Dialect(separator).split, part)) for part in (sample, top))
         width, least = max(map(len, start)), min(map(len, rows))
         if not 2 <= least < width or max(map(len, rows)) > width:
             return None
@@ -179,11 +174,9 @@ def _separators(sample: list[str]) -> str:
     if rare := re.fullmatch(r"\S+([~/^@$#&*!\x01\x1f])\d+", sample[0] if sample else ""):
         order += rare[1]
     inside_number = re.compile(rf"(?:^|(?<=[\s|:=]))(?:{_THOUSANDS}|0,\d+)(?=$|[\s|])")
-    if all(re.search(r"[\s|:=]", line.strip()) for line in sample) and not any(
-        "," in inside_number.sub("", line) for line in sample
-    ):
-        return order.replace(",", "")
-    return order
+    has_others = all(re.search(r"[\s|:=]", line.strip()) for line in sample)
+    has_commas = any("," in inside_number.sub("", line) for line in sample)
+    return order.replace(",", "") if has_others and not has_commas else order
 
 
 def _is_tallied(sample: list[str]) -> bool:
@@ -211,8 +204,7 @@ def _is_one_grouped_column(sample: list[str]) -> bool:
 
 def _candidate(separator: str, sample: list[str]) -> tuple[Dialect, bool] | None:
     """The dialect with this separator, and whether it finds numbers; None if it makes no table."""
-    splitter = Dialect(separator)
-    rows = [splitter.quoted(line) or splitter.literal(line) for line in sample]
+    rows = list(map(Dialect(separator).split, sample))
     # A remark below a short table must not outvote it.
     while len(rows) > 1 and len(rows[-1]) != len(rows[0]) and len(sample) - len(rows) < 2:
         if not vocabulary.is_remark(sample[len(rows) - 1]):
@@ -235,26 +227,21 @@ def _candidate(separator: str, sample: list[str]) -> tuple[Dialect, bool] | None
         return None
     if len(split) == 1 < len(rows) and (all(numeric) or not any(numeric)):
         return None
-    dialect = Dialect(separator, width)
     if not any(numeric):
-        return dialect, False
+        return Dialect(separator, width), False
     if separator in " ," and _is_sentences(split, numeric):
         return None
-    return replace(dialect, spill=_label_column(numeric)), True
+    spill = numeric.index(False) if numeric.count(False) == 1 else None
+    return Dialect(separator, width, spill), True
 
 
-def _pairs(
-    separator: str, rows: list[list[str]], ends: tuple[int, int]
-) -> tuple[Dialect, bool] | None:
+def _pairs(mark: str, rows: list[list[str]], ends: tuple[int, int]) -> tuple[Dialect, bool] | None:
     """A label and a count around a rare separator. In tokens such as chr1:500, labels repeat."""
     spill = 0 if ends[1] else 1
     labels = {tuple(row[1:] if spill else row[:-1]) for row in rows}
     # Numbered sentences, as in "1:1 In the beginning", are not a list.
-    if (ends[1] or (ends[0] and " " not in rows[0][-1].strip())) and len(labels) >= 0.95 * len(
-        rows
-    ):
-        return Dialect(separator, 2, spill=spill), True
-    return None
+    is_list = ends[1] or (ends[0] and " " not in rows[0][-1].strip())
+    return (Dialect(mark, 2, spill), True) if is_list and len(labels) >= 0.95 * len(rows) else None
 
 
 def _numeric_ends(rows: list[list[str]]) -> tuple[int, int]:
@@ -269,11 +256,6 @@ def _is_sentences(rows: list[list[str]], numeric: list[bool]) -> bool:
     """Whether a line or two of prose merely happen to hold a number."""
     words = sum(word.isalpha() and word.islower() for word in " ".join(rows[0]).split())
     return len(rows) < 4 and words > max(4, sum(numeric))
-
-
-def _label_column(numeric: list[bool]) -> int | None:
-    labels = [index for index, is_numeric in enumerate(numeric) if not is_numeric]
-    return labels[0] if len(labels) == 1 else None
 
 
 def _holds_names(dialect: Dialect, sample: list[str], lines: list[str]) -> bool:

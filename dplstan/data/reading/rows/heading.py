@@ -112,11 +112,8 @@ class _Shape:
             return True
         if not any(map(is_number, cells)):
             # A missing count is an error to report, but a row of dashes is only decoration.
-            return (
-                bool(cells)
-                and all(map(says_missing, cells))
-                and any(map(str.isalnum, "".join(row)))
-            )
+            is_missing = bool(cells) and all(map(says_missing, cells))
+            return is_missing and any(map(str.isalnum, "".join(row)))
         if len(row) < self.width and any(self.numeric[len(row) :]) and len(cells) < 2:
             return False
         return 2 * sum(is_number(cell) or says_missing(cell) for cell in cells) >= len(cells)
@@ -135,13 +132,8 @@ class _Shape:
             row = ["", *row[:-1]]
         if len(row) == self.width - 1 and (self.used[-1] or not row[-1]):
             # R writes no name above the row names.
-            unnamed_last = (
-                self.used[-1]
-                and not self.numeric[-1]
-                and not self.numeric[0]
-                and words.is_known(row[0])
-            )
-            row = [*row, ""] if unnamed_last else ["", *row]
+            worded_ends = self.used[-1] and not (self.numeric[0] or self.numeric[-1])
+            row = [*row, ""] if worded_ends and words.is_known(row[0]) else ["", *row]
         if len(row) < self.width and not any(self.numeric[len(row) :]):
             row = row + [""] * (self.width - len(row))
         if len(row) < self.width:
@@ -175,11 +167,8 @@ def _header_above_numbers(
     rows: list[list[str]], filled: list[int], start: int, shape: _Shape
 ) -> int | None:
     for index in filled[:_LATEST_HEADER]:
-        if (
-            index > start
-            and _is_late_header(rows[index], shape)
-            and rows[index] not in rows[:start]
-        ):
+        row = rows[index]
+        if index > start and _is_late_header(row, shape) and row not in rows[:start]:
             return index
     above = [index for index in filled if index < start][-3:]
     headers = [index for index in reversed(above) if _can_head(rows[index], shape)]
@@ -247,11 +236,8 @@ def _is_header_of_numbers(row: list[str], shape: _Shape) -> bool:
     steps = {after - before for before, after in pairwise(values)}
     if not corner and shape.used[0]:
         return all(other[0].strip() for other in shape.sample[:-1])
-    if (
-        corner in words.TAXA
-        or corner in words.SAMPLES
-        or (shape.numeric[0] and corner in words.IDS)
-    ):
+    names_ids = shape.numeric[0] and corner in words.IDS
+    if corner in words.TAXA or corner in words.SAMPLES or names_ids:
         # These are words too, but then a list of words has few columns of numbers.
         return len(names) > 3 or min(steps) > 0 or not corner.islower()
     years = all(1800 <= value <= 2100 for value in values) and min(steps) > 0

@@ -1,11 +1,11 @@
 """Quoted cells by the rules of RFC 4180, under which a record may run over several lines."""
 
 import re
-from dataclasses import replace
 
 from .dialect import Dialect
 from .streams import Text
 
+Record = tuple[int, str]
 _OPEN = r'"[^"]*+(?:""[^"]*+)*+'
 _MOST_TITLES = 4
 
@@ -39,9 +39,7 @@ def strict_dialect(text: Text, named: str | None) -> Dialect | None:
     return None
 
 
-def records(
-    block: str, dialect: Dialect, *, last: bool = True
-) -> tuple[list[tuple[int, str]], str]:
+def records(block: str, dialect: Dialect, *, last: bool = True) -> tuple[list[Record], str]:
     """The records of some lines, each with the index of its first.
 
     Unless these lines are the `last`, a record that may go on beyond them is returned apart.
@@ -50,7 +48,7 @@ def records(
     if dialect.tallied or not dialect.separator or '"' not in block:
         return list(enumerate(lines)), ""
     whole, unfinished = _patterns(dialect)
-    found, start, resume = list[tuple[int, str]](), 0, 0
+    found, start, resume = list[Record](), 0, 0
     for index, line in enumerate(lines):
         if index >= resume:
             record = line
@@ -70,8 +68,7 @@ def _are_rows(record: str, dialect: Dialect) -> bool:
     """Tabs and spaces are often written with no quoting: two rows may each list the word "."""
     if dialect.separator in ",;":
         return False
-    plain = replace(dialect, spill=None)
-    return all(len(plain.literal(line)) >= dialect.width for line in record.split("\n") if line)
+    return all(len(dialect.literal(line)) >= dialect.width for line in record.split("\n") if line)
 
 
 def cells_of_text(text: Text) -> list[list[str]]:
@@ -81,8 +78,7 @@ def cells_of_text(text: Text) -> list[list[str]]:
     lines = [line for line in lines if line[0] != "#"] or lines
 
     def fit(separator: str) -> tuple[float, int]:
-        splitter = Dialect(separator)
-        widths = [len(splitter.quoted(line) or splitter.literal(line)) for line in lines] or [1]
+        widths = [len(Dialect(separator).split(line)) for line in lines] or [1]
         usual = max(set(widths), key=lambda width: (widths.count(width), width))
         # No cell holds a tab, so rows with tabs may differ in length.
         agreeing = sum(w > 1 for w in widths) if separator == "\t" else widths.count(usual)
@@ -92,7 +88,5 @@ def cells_of_text(text: Text) -> list[list[str]]:
     if not fit(separator)[0]:
         separator = " " if fit(" ")[0] == 2 else "\t"
     dialect = Dialect(separator, fit(separator)[1])
-    rows = (
-        dialect.quoted(line) or dialect.literal(line) for _, line in records(content, dialect)[0]
-    )
+    rows = (dialect.split(line) for _, line in records(content, dialect)[0])
     return [[cell.strip() for cell in row] for row in rows if "".join(row).strip()]

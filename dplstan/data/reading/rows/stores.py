@@ -16,8 +16,6 @@ from .foreign import library
 from .streams import Text
 from .table import Row, Table, cell_text, table_of_batches, table_of_rows
 
-ARROW = (b"PAR1\x15", b"ARROW1", b"FEA1\x00")
-R_DATA = re.compile(rb"RD[XAB][23]\n|[XB]\n\x00\x00\x00[\x02\x03]|A\n[23]\n\d{5,6}\n\d{6}\n")
 _JSON = re.compile(r'\s*(\{\s*"[^"\n]*"\s*:|\[\s*[\[{]|\[\s*("[^"\n]*"|\d+)\s*[,\]]\s*($|["\d]))')
 
 
@@ -38,10 +36,8 @@ def _parsed(content: str, line: int) -> Any:
     try:
         return json.loads(content, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        place = line + error.lineno - 1
-        raise InputError(
-            f"The JSON is damaged or cut short in line {place}: {error.msg}."
-        ) from None
+        line += error.lineno - 1
+        raise InputError(f"The JSON is damaged or cut short in line {line}: {error.msg}.") from None
     except RecursionError:
         raise InputError("The JSON is nested too deeply.") from None
 
@@ -67,9 +63,8 @@ def table_of_records(
             late.update(dict.fromkeys(record.keys() - header.keys()))
             yield number, [cell_text(record.get(key)) for key in header]
         if late:
-            report.warnings.append(
-                f"Fields that the first lines lack were not read: {excerpts([*late])}."
-            )
+            names = excerpts(list(late))
+            report.warnings.append(f"Fields that the first lines lack were not read: {names}.")
 
     return replace(table_of_rows([*header] or [""], rows()), unit="record")
 
@@ -137,9 +132,8 @@ def r_objects(file: Any) -> dict[str, Any]:
 
 def _opened(name: str, value: Any) -> Iterator[tuple[str, Any]]:
     if hasattr(value, "dims"):
-        value = (
-            value.to_pandas() if value.ndim < 3 else value.to_series().rename("count").reset_index()
-        )
+        is_flat = value.ndim < 3
+        value = value.to_pandas() if is_flat else value.to_series().rename("count").reset_index()
         value = value.rename_axis(index=lambda x: None if str(x).startswith("dim_") else x)
     if isinstance(value, SimpleNamespace) and not hasattr(value, "Dimnames"):
         value = {slot: x for slot, x in vars(value).items() if slot != "class"}

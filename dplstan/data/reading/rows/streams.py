@@ -139,7 +139,8 @@ def _inflate(pieces: Iterator[bytes], decompressor: Any) -> Iterator[bytes]:
                 data = getattr(stream, "unconsumed_tail", b"")
                 size += len(piece)
                 check_unpacked(size, packed, LARGEST_UNPACKED)
-                held += [piece] * bool(piece)
+                if piece:
+                    held.append(piece)
                 # Unpacking is far faster than counting, so what may be refused is not passed on.
                 if size <= LARGEST_RATIO * packed:
                     yield from held

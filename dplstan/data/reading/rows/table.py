@@ -12,10 +12,10 @@ import numpy as np
 
 from ....base.errors import InputError
 from ...validation import is_missing
-from ..common.layout import Layout
-from ..common.report import Report, excerpt, excerpts
+from ..common.layout import Columns, Layout
+from ..common.report import Report, excerpt, excerpts, places_of
 from ..common.vocabulary import key
-from .chunks import CHUNK_CELLS, Chunk, joined, make_chunk, split_text
+from .chunks import CHUNK_CELLS, Chunk, Splitter, joined, make_chunk
 from .dialect import Dialect, find_dialect, has_split_thousands, sample_of
 from .heading import Heading, find_heading
 from .quoting import records, strict_dialect
@@ -91,17 +91,14 @@ class Table:
 
     def place(self, line: int, column: int) -> str:
         """Where a cell is, for a message."""
+        if self.width == 1:
+            return f"in {self.unit} {line}"
         name = self.name(column)
-        where = f", column {name if name.isdecimal() else excerpt(name)}," * (self.width > 1)
-        return f"in {self.unit} {line}{where}"
+        return f"in {self.unit} {line}, column {name if name.isdecimal() else excerpt(name)},"
 
     def named(self, name: str) -> list[int]:
         """The columns with this name, or else with this name in another letter case."""
-        for form in (str, str.casefold):
-            wanted = form(name.strip())
-            if found := [j for j, other in enumerate(self.header or ()) if form(other) == wanted]:
-                return found
-        return []
+        return places_of(name.strip(), self.header or ())
 
     def find(self, name: str, flag: str = "--column") -> int:
         """The column with this name, or with this number from 1."""
@@ -112,6 +109,9 @@ class Table:
             return found[0] if found else int(name) - 1
         names = excerpts([self.name(index) for index in range(self.width)], 30)
         raise InputError(f"{flag} {shlex.quote(name)}: no such column. There are {names}.")
+
+    def find_all(self, names: Iterable[str], flag: str) -> Columns:
+        return tuple(self.find(name, flag) for name in names)
 
 
 def dialect_of(text: Text, named: str | None, *, expect_table: bool) -> tuple[Dialect, list[str]]:
@@ -149,7 +149,7 @@ def table_of_text(text: Text, dialect: Dialect, named: str | None, report: Repor
         dialect = Dialect(dialect.separator, len(heading.header or ()))
     last = max(first)
     start = [*first, last + 1 + first[last].count("\n")][heading.start]
-    table = _below(heading, split_text(blocks, dialect, start, report), report)
+    table = _below(heading, Splitter(dialect, report).chunks(blocks, start), report)
     return replace(table, dialect=dialect)
 
 

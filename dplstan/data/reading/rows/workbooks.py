@@ -16,29 +16,27 @@ _INVALID = (KeyError, TypeError, ValueError, OSError)
 _BARE_FORMULA = re.compile(rb"(?:f>|<f [^>]*/>)\s*(?:</c>|<v\s*/>|<v>0?</v>)")
 
 
-class Worksheet(NamedTuple):
-    """`check` refuses a sheet whose cells cannot be trusted."""
+class Sheet(NamedTuple):
+    """One table of a file that may have several. `cells` gives its rows as they stand.
+
+    `check` refuses cells that cannot be trusted. `value` is the object, if the file stores one.
+    """
 
     title: str
-    rows: Callable[[], Iterator[list[str]]]
-    is_hidden: bool
+    cells: Callable[[], Iterator[list[str]]]
+    is_hidden: bool = False
     check: Callable[[Report], None] = lambda report: None
+    value: Any = None
 
 
-def xlsx_sheets(file: Any) -> list[Worksheet]:
+def xlsx_sheets(file: Any) -> Iterator[Sheet]:
     """The sheets of an .xlsx file. Only openpyxl shows which cells are formulas."""
-    return [
-        Worksheet(
-            sheet.title,
-            partial(_rows, sheet),
-            sheet.sheet_state != "visible",
-            partial(_check_formulas, file, sheet, index),
-        )
-        for index, sheet in enumerate(_load(file))
-    ]
+    for index, sheet in enumerate(_load(file)):
+        check = partial(_check_formulas, file, sheet, index)
+        yield Sheet(sheet.title, partial(_rows, sheet), sheet.sheet_state != "visible", check)
 
 
-def other_sheets(file: Any) -> list[Worksheet]:
+def other_sheets(file: Any) -> list[Sheet]:
     """The sheets of an .xls, .xlsb or .ods file."""
     calamine = library("python_calamine", "an .xls, .xlsb or .ods workbook")
     try:
@@ -49,7 +47,7 @@ def other_sheets(file: Any) -> list[Worksheet]:
     except calamine.CalamineError as error:
         raise InputError(f"The workbook is damaged or encrypted, or is none: {error}.") from None
     return [
-        Worksheet(s.name, partial(_as_text, rows), s.visible != calamine.SheetVisibleEnum.Visible)
+        Sheet(s.name, partial(_as_text, rows), s.visible != calamine.SheetVisibleEnum.Visible)
         for s, rows in zip(kept, cells, strict=True)
     ]
 
@@ -91,9 +89,8 @@ def _check_formulas(file: Any, sheet: Any, index: int, report: Report) -> None:
     parts = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
     if not any(b"<f" in part and _BARE_FORMULA.search(part) for part in parts):
         return
-    stale = any(
-        b'fullCalcOnLoad="1"' in archive.read(n) for n in archive.namelist() if "book." in n
-    )
+    books = (archive.read(name) for name in archive.namelist() if "book." in name)
+    stale = any(b'fullCalcOnLoad="1"' in book for book in books)
     formulas = _cells(_load(file, values=False)[index], values=False)
     bare = [
         formula

@@ -97,7 +97,7 @@ def _refuse_unused(tally: Tally, options: Options, report: Report) -> None:
         )
     for name in options.drop:
         if tidy(name).casefold() not in report.dropped:
-            samples = f", and the samples {excerpts(tally.samples, 5)}" * bool(tally.samples)
+            samples = f", and the samples {excerpts(tally.samples, 5)}" if tally.samples else ""
             raise InputError(
                 f"{flags(drop=name)}: no item, sample or column has this name. The items are "
                 f"{excerpts(tally.items, 5)}{samples}."

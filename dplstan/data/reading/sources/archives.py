@@ -14,16 +14,16 @@ from ....base.errors import InputError
 from ..common.report import Report, excerpts
 from ..formats import REGISTRY
 from ..formats.occurrences import described_by
-from ..rows import stores
 from ..rows.foreign import refuse_binary
 from ..rows.streams import LARGEST_UNPACKED, PIECE, Text, check_unpacked, decoded, unpacked
 
 LARGEST_ARCHIVE = 2**31
 _MAGIC = {
-    "zip": b"PK\x03\x04",
-    "workbook": b"\xd0\xcf\x11\xe0",
-    "HDF5": b"\x89HDF",
-    "arrow": stores.ARROW,
+    "zip": rb"PK\x03\x04",
+    "workbook": rb"\xd0\xcf\x11\xe0",
+    "HDF5": rb"\x89HDF",
+    "arrow": rb"PAR1\x15|ARROW1|FEA1\x00",
+    "R": rb"RD[XAB][23]\n|[XB]\n\x00\x00\x00[\x02\x03]|A\n[23]\n\d{5,6}\n\d{6}\n",
 }
 _WORKBOOKS = {"xlsx": r"xl/workbook.*\.xml", "workbook": r"xl/workbook\.bin|content\.xml"}
 # XML errors are SyntaxErrors.
@@ -47,8 +47,8 @@ def unwrapped(
         yield Text(iter(lambda: file.read(PIECE), ""))
         return
     first, rest = unpacked(file)
-    kinds = [kind for kind, magic in _MAGIC.items() if first.startswith(magic)]  # type: ignore[arg-type]
-    if not (kinds := kinds or ["R"] * bool(stores.R_DATA.match(first))):
+    kind = next((kind for kind, magic in _MAGIC.items() if re.match(magic, first)), None)
+    if kind is None:
         refuse_binary(first)
         yield decoded(first, rest, encoding, report)
         return
@@ -56,8 +56,8 @@ def unwrapped(
         for piece in chain([first], rest):
             check_unpacked(copy.tell(), copy.tell(), LARGEST_ARCHIVE)
             copy.write(piece)
-        if kinds != ["zip"]:
-            yield Binary(kinds[0], copy, first)
+        if kind != "zip":
+            yield Binary(kind, copy, first)
             return
         try:
             with _in_archive(copy, encoding, report, inside) as content:
@@ -103,7 +103,6 @@ def _member(archive: zipfile.ZipFile, report: Report) -> tuple[str, Callable[[Te
     if any(re.fullmatch(r"[^/]+/metadata\.yaml", name) for name in names):
         raise InputError("This QIIME 2 archive holds no feature table. Give one of frequencies.")
     if len(names) != 1:
-        raise InputError(
-            f"This zip archive holds {excerpts(names, 4) or 'nothing'}. Unpack it first."
-        )
+        held = excerpts(names, 4) or "nothing"
+        raise InputError(f"This zip archive holds {held}. Unpack it first.")
     return names[0], None

@@ -2,19 +2,21 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from ....base.display import count
 from ....base.errors import InputError
 from .. import formats
 from ..common.layout import Layout
 from ..common.options import Options
 from ..common.report import Question, Report, excerpt, excerpts, flags
 from ..counting.labels import Numbering
-from ..counting.margins import trim
+from ..counting.margins import Margins
 from ..counting.plain import count_texts
 from ..counting.tally import Tallier, Tally
 from ..rows.dialect import find_dialect, numeric_columns, sample_of
@@ -30,9 +32,7 @@ _BESIDE_DATA = re.compile(
 )
 
 
-def tally_of_folder(
-    folder: Path, skip: Collection[Path], options: Options, report: Report
-) -> Tally:
+def tally_of_folder(folder: Path, skip: list[Path], options: Options, report: Report) -> Tally:
     """The files of a folder and its subfolders, in natural order."""
     paths = [
         path
@@ -52,11 +52,8 @@ def tally_of_folder(
     usual = max(endings, key=lambda ending: (endings[ending], ending == ".txt"))
     files = [path for path in data if _ending(path) == usual]
     votes = [options.format != "text" and _is_table(path, options) for path in files[:5]]
-    if (
-        are_tables := 2 * sum(votes) > len(votes)
-        or options.format not in (None, "text")
-        or options.named
-    ):
+    are_tables = 2 * sum(votes) > len(votes) or options.format not in (None, "text")
+    if are_tables := are_tables or options.named is not None:
         if others := [path.name for path in data if path not in files]:
             report.warnings.append(f"Skipped what is not named {usual}: {excerpts(others)}.")
     else:  # beside .txt files, the others are a README or a table of titles
@@ -114,14 +111,11 @@ def _read(name: str, path: Path, options: Options, report: Report) -> tuple[Tall
     except OSError as error:
         raise InputError(f"{path}: Cannot be read: {error.strerror}.") from None
     except Question as question:
-        leave = {flags(drop=name): "this file is no sample"}
-        raise Question(
-            f"{excerpt(path.name)}: {question.doubt}", question.choices | leave
-        ) from None
+        choices = question.choices | {flags(drop=name): "this file is no sample"}
+        raise Question(f"{excerpt(path.name)}: {question.doubt}", choices) from None
     except InputError as error:
-        raise InputError(
-            f"{excerpt(path.name)}: {error} {flags(drop=name)} leaves it out."
-        ) from None
+        remedy = f"{flags(drop=name)} leaves it out."
+        raise InputError(f"{excerpt(path.name)}: {error} {remedy}") from None
     report.warnings += [f"{path.name}: {text}" for text in own.warnings]
     report.dropped |= own.dropped
     report.took_sheet |= own.took_sheet
@@ -146,10 +140,9 @@ def _sum_up(reports: list[Report], report: Report, shared: bool) -> None:
     notes = Counter(note for own in reports for note in dict.fromkeys(own.notes))
     for note, files in notes.most_common(8):
         report.notes.append(note if files == len(reports) else f"In {files:,} of the files: {note}")
-    matched = f", and matched their items by {excerpts(first.labels)}" * bool(
-        shared and first.labels
-    )
-    report.notes.append(f"Read {len(reports):,} file{'s' * (len(reports) > 1)}{matched}.")
+    labels = first.labels if shared else []
+    matched = f", and matched their items by {excerpts(labels)}" if labels else ""
+    report.notes.append(f"Read {count(len(reports), 'file')}{matched}.")
     ways = {f"{own.format} {own.column}".strip() for own in reports}
     # The column of counts may be named after its sample.
     if len({own.format for own in reports}) > 1 or 1 < len(ways) < len(reports):
@@ -161,43 +154,45 @@ def _tally_of_texts(paths: list[Path], options: Options, report: Report) -> Tall
 
     def texts() -> Iterator[Text]:
         for index, path in enumerate(paths):
-            try:
-                if options.format is None and index < 20 and _is_table(path, options):
+            is_table = options.format is None and index < 20 and _is_table(path, options)
+            with _opened(path, options, report) as text:
+                if is_table:
                     raise InputError(
                         "This is a table, but the other files are running text. Move it, or use "
                         "--format text."
                     )
-                with path.open("rb") as file, unwrapped(file, options.encoding, report) as text:
-                    if isinstance(text, Binary):
-                        raise InputError("This is not text, as the other files are.")
-                    if options.format is None:
-                        refuse_text(text.head)
-                    yield text
-            except InputError as error:
-                raise InputError(f"{excerpt(path.name)}: {error}") from None
+                if isinstance(text, Binary):
+                    raise InputError("This is not text, as the other files are.")
+                if options.format is None:
+                    refuse_text(text.head)
+                yield text
 
     several = len(paths) > 1 or options.split
     tally = count_texts(texts(), _sample_names(paths) if several else (), report)
     tally.layout, report.format = replace(tally.layout, only=options.column), "text"
-    report.notes.append(f"Read {len(paths):,} file{'s' * (len(paths) > 1)}.")
-    trim(tally, options, report)
+    report.notes.append(f"Read {count(len(paths), 'file')}.")
+    Margins(tally, options, report).trim()
     return tally
 
 
+@contextmanager
+def _opened(path: Path, options: Options, report: Report) -> Iterator[Text | Binary]:
+    try:
+        with path.open("rb") as file, unwrapped(file, options.encoding, report) as content:
+            yield content
+    except InputError as error:
+        raise InputError(f"{excerpt(path.name)}: {error}") from None
+
+
 def _is_table(path: Path, options: Options) -> bool:
-    with path.open("rb") as file:
-        try:
-            with unwrapped(file, options.encoding, Report()) as text:
-                if isinstance(text, Binary) or formats.tool_of(text) or is_json(text):
-                    return True
-                lines = text.head[:HEAD].split("\n")
-        except InputError as error:
-            raise InputError(f"{excerpt(path.name)}: {error}") from None
+    with _opened(path, options, Report()) as text:
+        if isinstance(text, Binary) or formats.tool_of(text) or is_json(text):
+            return True
+        lines = text.head[:HEAD].split("\n")
     dialect, sample = find_dialect(lines), sample_of(lines)
     has_numbers = any(numeric_columns(list(map(dialect.cells, sample)), dialect.width))
-    return _ending(path) in (".csv", ".tsv") or (
-        has_numbers and (len(sample) > 1 or dialect.separator == "\t")
-    )
+    has_rows = len(sample) > 1 or dialect.separator == "\t"
+    return _ending(path) in (".csv", ".tsv") or (has_numbers and has_rows)
 
 
 def _sample_names(paths: list[Path]) -> list[str]:

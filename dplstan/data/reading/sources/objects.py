@@ -9,7 +9,7 @@ import numpy as np
 
 from ....base.errors import InputError
 from ...validation import checked_counts, degree_counts, is_graph, is_missing, is_sparse
-from ..common.layout import SAMPLES_IN_ROWS, WIDE, Layout
+from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, Layout
 from ..common.numbers import is_number, rough
 from ..common.options import Options
 from ..common.report import Question, Report
@@ -41,7 +41,8 @@ def content_of(data: Any, options: Options, report: Report) -> Content:
         return table_of_columns(list(data.dtype.names), [data[name] for name in data.dtype.names])
     if isinstance(data, np.ndarray) and data.ndim == 2 and min(data.shape) > 1:
         return table_of_columns(None, list(np.asarray(data).T))
-    if isinstance(data, bytes | bytearray) or not isinstance(data, Iterable) or not _ndim(data):
+    is_sequence = isinstance(data, Iterable) and getattr(data, "ndim", 1) > 0
+    if isinstance(data, bytes | bytearray) or not is_sequence:
         raise InputError(
             f"Cannot read {type(data).__name__}. Give a path, an open file, counts, tokens, a "
             "table, a sparse matrix or a graph."
@@ -51,21 +52,17 @@ def content_of(data: Any, options: Options, report: Report) -> Content:
     return _sequence(data, options, report)
 
 
-def _ndim(data: Any) -> int:
-    return getattr(data, "ndim", 1)
-
-
 def _nested(data: Mapping[Any, Any], options: Options, report: Report) -> Content | None:
     """The table in a mapping that holds more than counts, in the shapes that JSON has."""
     if {"columns", "data"} <= data.keys() and isinstance(data["data"], list):
         rows, index = data["data"], data.get("index") or []
         if any(not isinstance(row, list) or len(row) != len(data["columns"]) for row in rows):
             raise InputError("The rows under 'data' are not as long as 'columns'.")
-        header = ["", *map(str, data["columns"])][not index :]
-        return table_of_columns(header, [index, *zip(*rows, strict=True)][not index :])
-    parts: dict[Any, Any] = {
-        k: v for k, v in data.items() if isinstance(v, Mapping | list) and len(v)
-    }
+        header, columns = list(map(str, data["columns"])), list[Any](zip(*rows, strict=True))
+        if index:
+            header, columns = ["", *header], [index, *columns]
+        return table_of_columns(header, columns)
+    parts: Any = {k: v for k, v in data.items() if isinstance(v, Mapping | list) and len(v)}
     named = [k for k, v in parts.items() if k in ("counts", "data") and isinstance(v, Mapping)]
     are_mappings = all(isinstance(part, Mapping) for part in parts.values())
     if are_mappings and len(parts) == len(data) > 1 and not named:
@@ -109,7 +106,7 @@ def _sequence(data: Any, options: Options, report: Report) -> Content:
     format, has_keys = options.format or _format_of(data, top), hasattr(data, "keys")
     report.column = cell_text(getattr(data, "name", None))
     if format == "tokens":
-        is_stream = _ndim(data) == 1 and not isinstance(data, Mapping)
+        is_stream = getattr(data, "ndim", 1) == 1 and not isinstance(data, Mapping)
         return count_tokens(data, ordered=options.ordered and is_stream)
     if format == "counts":
         counts = checked_counts(data)
@@ -125,9 +122,8 @@ def _sequence(data: Any, options: Options, report: Report) -> Content:
 def _note_spectrum(keys: list[Any], counts: Any, report: Report) -> None:
     """A `Counter` of counts is a spectrum, and looks just like a `Counter` of ids."""
     keys = [int(k) if isinstance(k, str) and k.isdecimal() and len(k) < 16 else k for k in keys]
-    if len(keys) < 3 or not all(
-        isinstance(k, int | float | np.integer) and -1e15 < k < 1e15 for k in keys
-    ):
+    are_numbers = all(isinstance(k, int | float | np.integer) and -1e15 < k < 1e15 for k in keys)
+    if len(keys) < 3 or not are_numbers:
         return
     order = np.argsort(keys)
     sizes, clusters = np.array(keys, float)[order], counts[order].astype(float)
@@ -196,9 +192,8 @@ def _r_matrix(data: Any, options: Options) -> Content:
     from scipy import sparse
 
     if getattr(data, "class")[0] != "dgCMatrix":
-        raise InputError(
-            'Of sparse matrices, only a dgCMatrix is read. Use as(x, "CsparseMatrix").'
-        )
+        remedy = 'Use as(x, "CsparseMatrix").'
+        raise InputError(f"Of sparse matrices, only a dgCMatrix is read. {remedy}")
     matrix = sparse.csc_array((data.x, data.i, data.p), tuple(data.Dim))
     matrix.check_format(full_check=True)
     axes = data.Dimnames.values() if isinstance(data.Dimnames, Mapping) else data.Dimnames
@@ -207,7 +202,7 @@ def _r_matrix(data: Any, options: Options) -> Content:
     vote += vote_of_totals(matrix.sum(axis=1), matrix.sum(axis=0))
     if not (vote or options.format):
         raise Question("This matrix does not show which way round it lies.", WAYS_ROUND)
-    return count_matrix(matrix, WIDE[vote < 0], options, names)
+    return count_matrix(matrix, SAMPLES_IN_ROWS if vote < 0 else ITEMS_IN_ROWS, options, names)
 
 
 def _table_of_frame(frame: Any) -> Table:

@@ -1,31 +1,21 @@
 """Files of several tables, as workbooks and R's are: which of them holds the counts."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from ....base.errors import InputError
 from ..common.layout import WIDE
 from ..common.options import Options
-from ..common.report import Question, Report, excerpt, excerpts, flags
+from ..common.report import Question, Report, excerpt, excerpts, flags, places_of
 from ..formats import Content
 from ..layouts.columns import Column, profile
 from ..rows import stores, workbooks
 from ..rows.table import Table, table_of_cells
+from ..rows.workbooks import Sheet
 from .archives import Binary
 from .objects import content_of
 from .tables import head_of, tally_of
-
-
-class Sheet(NamedTuple):
-    """One table of a file: what opens it to be counted, and what gives its cells as they stand."""
-
-    title: str
-    open: Callable[[Options, Report], Content]
-    cells: Callable[[], Iterator[list[str]]]
-    is_hidden: bool = False
-    check: Callable[[Report], None] = lambda report: None
 
 
 def sheets_of(binary: Binary) -> list[Sheet]:
@@ -38,14 +28,8 @@ def sheets_of(binary: Binary) -> list[Sheet]:
             "This HDF5 file is not a BIOM, AnnData or 10x Genomics table, or the --format does not "
             "apply to it. Load its counts in Python and pass them to dpl.read."
         )
-
-    def opened(sheet: workbooks.Worksheet, options: Options, report: Report) -> Table:
-        return table_of_cells(sheet.rows(), options.named, report)
-
     load = workbooks.xlsx_sheets if binary.kind == "xlsx" else workbooks.other_sheets
-    return [
-        Sheet(s.title, partial(opened, s), s.rows, s.is_hidden, s.check) for s in load(binary.file)
-    ]
+    return list(load(binary.file))
 
 
 def sheet_of(title: str, value: Any) -> Sheet:
@@ -57,7 +41,7 @@ def sheet_of(title: str, value: Any) -> Sheet:
             yield from [table.header] if table.header else []
             yield from (row for _, row in table.rows())
 
-    return Sheet(title, partial(content_of, value), cells)
+    return Sheet(title, cells, value=value)
 
 
 def chosen_sheet(sheets: list[Sheet], options: Options, report: Report) -> Content:
@@ -69,20 +53,24 @@ def chosen_sheet(sheets: list[Sheet], options: Options, report: Report) -> Conte
         others = excerpts([other.title for other in sheets if other is not sheet])
         report.notes.append(f"Read the sheet {excerpt(sheet.title)}, and not {others}.")
     sheet.check(report)
-    return sheet.open(options, report)
+    return _content(sheet, options, report)
+
+
+def _content(sheet: Sheet, options: Options, report: Report) -> Content:
+    if sheet.value is None:
+        return table_of_cells(sheet.cells(), options.named, report)
+    return content_of(sheet.value, options, report)
 
 
 def _named(sheets: list[Sheet], name: str) -> Sheet | None:
-    for form in (str, str.casefold):
-        for sheet in sheets:
-            if form(sheet.title) == form(name):
-                return sheet
+    titles = [sheet.title for sheet in sheets]
+    if found := places_of(name, titles):
+        return sheets[found[0]]
     if name.isdecimal() and 1 <= int(name) <= len(sheets):
         return sheets[int(name) - 1]
     if len(sheets) == 1:  # it may name a level or a rank
         return None
-    titles = excerpts([sheet.title for sheet in sheets], 30)
-    raise InputError(f"{flags(sheet=name)}: no such sheet. There are {titles}.")
+    raise InputError(f"{flags(sheet=name)}: no such sheet. There are {excerpts(titles, 30)}.")
 
 
 @dataclass
@@ -107,9 +95,7 @@ class _Trial:
             return True
         if self.format in ("tokens", "edges"):
             return any(column.repeats > 0 for column in self.columns)
-        return any(column.is_numeric and column.numbers.size > 1 for column in self.columns) or (
-            self.numeric > 2
-        )
+        return self.numeric > 2 or any(c.is_numeric and c.numbers.size > 1 for c in self.columns)
 
     def describes(self, other: "_Trial") -> bool:
         """Whether this sheet gives attributes of the samples or the items of `other`."""
@@ -117,17 +103,15 @@ class _Trial:
             return False
         labels = self.columns[0].distinct
         known = other.columns[0].distinct | other.header
-        mixed = any(not c.is_numeric for c in self.columns[1:])
-        mixed = mixed or not all(c.is_whole for c in self.columns[1:])
-        return (
-            mixed and 2 * self.numeric < other.numeric and len(labels & known) > 0.8 * len(labels)
-        )
+        mixed = not all(c.is_whole for c in self.columns[1:])
+        is_narrow = 2 * self.numeric < other.numeric
+        return mixed and is_narrow and len(labels & known) > 0.8 * len(labels)
 
 
 def _try(sheet: Sheet, options: Options) -> _Trial:
     trial, report = _Trial(sheet, [], set()), Report(took_sheet=True)
     try:
-        if isinstance(content := sheet.open(options, report), Table):
+        if isinstance(content := _content(sheet, options, report), Table):
             trial.columns = [column for column in profile(content) if not column.is_empty]
             trial.header, content = set(content.header or ()), head_of(content)
         tally = tally_of(content, replace(options, split=False), report)
@@ -167,6 +151,5 @@ def _choose(sheets: list[Sheet], options: Options) -> Sheet:
     )
     if not choices:
         raise InputError(f"No sheet can be read as counts.{reasons}")
-    raise Question(
-        f"Several sheets could hold the counts.{reasons}" + "\n" * bool(reasons), choices
-    )
+    doubt = "Several sheets could hold the counts."
+    raise Question(f"{doubt}{reasons}\n" if reasons else doubt, choices)

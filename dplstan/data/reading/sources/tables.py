@@ -8,8 +8,8 @@ from .. import formats
 from ..common.layout import WIDE
 from ..common.options import Options
 from ..common.report import Question, Report
-from ..counting.cells import count
-from ..counting.margins import trim
+from ..counting.cells import Counting
+from ..counting.margins import Margins
 from ..counting.tally import Tally
 from ..formats import Content
 from ..layouts.guess import find_layout
@@ -33,7 +33,7 @@ def tally_of(content: Content, options: Options, report: Report) -> Tally:
     elif content.layout.format in WIDE:
         report.layout = with_choices(options, format=content.layout.format, column=options.column)
     report.format = report.format or content.layout.format or ""
-    trim(content, options, report)
+    Margins(content, options, report).trim()
     return content
 
 
@@ -49,7 +49,7 @@ def _counted(table: Table, options: Options, report: Report) -> Tally:
     shown = layout.items if layout.format == "tokens" else layout.counts
     if shown and len(shown) == 1 and table.width > 1:
         report.column = table.name(shown[0])
-    return count(table, layout, options, report)
+    return Counting(table, layout, options, report).tally()
 
 
 def _tried(question: Question, table: Table, options: Options, depth: int = 0) -> InputError:
@@ -78,7 +78,7 @@ def _works(table: Table, chosen: Options, before: Options) -> bool:
         return table.unit == "line" and not (before.named or before.split)
     tally = _counted(filtered(head_of(table), chosen, Report()), chosen, Report())
     try:
-        trim(tally, chosen, Report())
+        Margins(tally, chosen, Report()).trim()
     except Question:
         if table.complete:  # otherwise the rest of the table may well settle it
             raise
