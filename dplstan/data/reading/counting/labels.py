@@ -131,7 +131,9 @@ def merged(names: Packed) -> tuple[Packed, Codes | None]:
 
 
 def _is_untidy(text: str) -> bool:
-    if any(gap in text for gap in ("  ", " \0", "\0 ")) or text != text.strip():
+    # A search for one character is many times faster than one for two.
+    has_gaps = " " in text and any(gap in text for gap in ("  ", " \0", "\0 "))
+    if has_gaps or text != text.strip():
         return True
     if text.isascii():
         return "\t" in text or "\n" in text

@@ -165,7 +165,8 @@ class Tallier:
         np.add.at(self._totals, items.astype(int), np.int64(1) if weights is None else weights)
         if samples is not None:
             self._cells.add(samples.repeat(ends), items, weights)
-            self._in_order &= bool((np.diff(samples, prepend=self._sample) >= 0).all())
+        if samples is not None and self._in_order:
+            self._in_order = bool((np.diff(samples, prepend=self._sample) >= 0).all())
             self._sample = samples[-1]
         if self._stretches is not None:
             sizes = np.full(items.size // ends, ends) if counts is None else counts * ends
@@ -195,25 +196,22 @@ class Tallier:
 
 
 class _Cells:
-    """A sparse matrix that is added to. Parts of like size are merged, so the work is n log n."""
+    """A sparse matrix that is added to, in batches that grow with it, so the work is n log n."""
 
     def __init__(self) -> None:
         self._waiting: list[tuple[Any, Any, Counts | None]] = []
-        self._parts: list[Any] = []
-        self._held, self._shape = 0, (0, 0)
+        self._total: Any = None
+        self._held, self._most = 0, BATCH
 
     def add(self, rows: Any, columns: Any, values: Counts | None) -> None:
         self._waiting.append((rows, columns, values))
         self._held += rows.size
-        if self._held > max(BATCH, self._shape[0]):
-            self._merge(everything=False)
+        if self._held > self._most:
+            total = self.matrix(0, 0)
+            self._most = max(BATCH, total.shape[0], total.nnz // 2)
 
-    def matrix(self, rows: int, columns: int) -> Any:
-        self._shape = max(rows, self._shape[0]), columns
-        self._merge(everything=True)
-        return self._parts[0]
-
-    def _merge(self, *, everything: bool) -> None:
+    def matrix(self, height: int, width: int) -> Any:
+        """All that has been added, in a matrix of at least this shape."""
         waiting = self._waiting or [(np.empty(0, int),) * 3]
         self._waiting, self._held = [], 0
         rows, columns = (np.concatenate([batch[i] for batch in waiting]) for i in (0, 1))
@@ -222,14 +220,16 @@ class _Cells:
             rows, columns = keys >> 32, keys & 0xFFFFFFFF
         else:
             values = np.concatenate([batch[2] for batch in waiting])
-        extent = (int(x.max(initial=-1)) + 1 for x in (rows, columns))
-        self._shape = max(self._shape[0], next(extent)), max(self._shape[1], next(extent))
-        total = sparse_of(rows, columns, values, self._shape)
+        before = (0, 0) if self._total is None else self._total.shape
+        height = max(height, before[0], int(rows.max(initial=-1)) + 1)
+        width = max(width, before[1], int(columns.max(initial=-1)) + 1)
+        new = sparse_of(rows, columns, values, (height, width))
         del waiting, rows, columns, values
-        while self._parts and (everything or self._parts[-1].nnz < 2 * total.nnz):
-            self._parts[-1].resize(self._shape)
-            total = total + self._parts.pop()
-        self._parts.append(total)
+        if self._total is not None:
+            self._total.resize(height, width)
+            new = new + self._total
+        self._total = new
+        return new
 
 
 def sparse_of(rows: Any, columns: Any, values: Any, shape: tuple[int, int]) -> Any:

@@ -106,7 +106,7 @@ class Splitter:
 
     def _regular(self, block: str, line: int) -> Chunk | None:
         separator, width = self.dialect.separator, self.dialect.width
-        if not block or self.misfits or (separator and ("\n#" in block or block[0] == "#")):
+        if not block or self.misfits or (separator and "#" in block and "\n#" in f"\n{block}"):
             return None
         if block.endswith("\n```\n"):  # the fence around a pasted list
             return self._regular(block.removesuffix("```\n"), line)
@@ -126,8 +126,8 @@ class Splitter:
         if not separator:
             return block.split("\n")[:-1]
         # Each line end becomes a cell, so that one split also shows whether all rows are as wide.
-        flat = block.replace("\n", f"{separator}\n{separator}").split(separator)
-        rows = block.count("\n")
+        marked = block.replace("\n", f"{separator}\n{separator}")
+        flat, rows = marked.split(separator), (len(marked) - len(block)) // 2
         if len(flat) != rows * (width + 1) + 1 or flat[width :: width + 1].count("\n") != rows:
             return None
         del flat[-1], flat[width :: width + 1]
