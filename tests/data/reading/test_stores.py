@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 import zipfile
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -68,6 +69,16 @@ def test_stores(name, load, counts):
     assert load(content).source.first_samples == tuple(WIDE)
     with pytest.raises(InputError, match="damaged"):
         load(content[:-9])
+
+
+def test_xls(load, counts):
+    """The file has a sheet of notes, and then `WIDE`. It was written with xlwt."""
+    content = Path(__file__).with_name("trees.xls").read_bytes()
+    assert counts(content) == [50, 7, 2, 1]
+    assert load(content).source.first_samples == tuple(WIDE)
+    assert read_sheets(io.BytesIO(content))["trees"][1] == ["oak", "30", "15", "5"]
+    with pytest.raises(InputError, match="damaged"):
+        load(content[: len(content) // 2])
 
 
 def test_r(tmp_path, counts):
