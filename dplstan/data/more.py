@@ -71,7 +71,7 @@ def choose(data: Spectrum, kind: str | None = None) -> More:
         if data.by_unit is None:
             raise InputError(
                 "These data have no units. Give a table of samples, a folder of texts, or records "
-                "with --unit-column; or, if the counts are numbers of units, give --incidence."
+                "with --samples; or, if the counts are numbers of units, give --incidence."
             )
         few = f"There are only {data.by_unit.units} units, and {LEAST_UNITS} are needed."
         return More("units", True) if by_unit else More("pool", fallback=few)

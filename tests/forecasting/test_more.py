@@ -135,7 +135,7 @@ def test_what_cannot_be_assumed_is_refused(small):
         (incidence, "ggp", None, "incidence data.*flexible"),
         (incidence, "flexible", "pool", "no pooled counts"),
         (small, "ggp", "units", "same pool"),
-        (small, "flexible", "units", "unit_column="),
+        (small, "flexible", "units", "samples="),
         (small.cut(2), "flexible", "stream", "cut list"),
     ]:
         with pytest.raises(dpl.InputError, match=message):
