@@ -165,6 +165,7 @@ CELLS = st.lists(st.sampled_from([*'ab1 ,;\t"#\n\n', "word", "\n1,2\n"]), max_si
     quoting=st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
     piece=st.sampled_from([7, 50, 2**16]),
 )
+@pytest.mark.slow
 def test_valid_csv_gives_the_rows_of_the_csv_module(rows, quoting, piece):
     header = ["author", "text", "title", "tags"][: len(rows[0]) + 1]
     file = io.StringIO()
@@ -188,6 +189,7 @@ def test_a_line_break_does_not_make_the_first_row_a_title(counts):
     assert counts("species,A,B,C\nred oak,3,0,2\n\nelm,0,2,0\nash,1,0,0\n") == [5, 2, 1]
 
 
+@pytest.mark.slow
 def test_cells_longer_than_a_block(load):
     long = '"' + 'a, ""b"" 1\n' * 30_000 + '"'
     text = "author,text,likes\n" + "ann,x,1\n" * 200_000 + f"bo,{long},2\ncy,{long},-1\n"

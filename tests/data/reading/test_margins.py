@@ -2,9 +2,11 @@
 
 import io
 
+import numpy as np
+import pandas as pd
 import pytest
 
-from dplstan import InputError, read_columns
+from dplstan import InputError, Spectrum, read_columns
 
 pytestmark = pytest.mark.filterwarnings("ignore::dplstan.DplstanWarning")
 LONG = "site,year,species,count\nA,2020,oak,30\nA,2020,ash,2\nB,2020,oak,15\nB,2020,elm,3\n"
@@ -136,3 +138,73 @@ def test_a_log_is_not_running_text(follow):
         for i in range(30)
     )
     assert [20, 10] in [data.sizes[::-1].tolist() for data in follow(log).values()]
+
+
+SITES = ["North", "South", "Ridge", "Bog", "Mill", "Fen", "Crag"]
+TAXA = [
+    f"{genus} {kind}"
+    for genus in ("Acer", "Carex", "Ilex", "Geum")
+    for kind in ("alba", "nigra", "major", "minor")
+]
+COMMUNITY = pd.DataFrame(
+    np.random.default_rng(0).poisson(np.resize([0.4, 9, 0.8, 30, 0.3], (7, 16))), SITES, TAXA
+).loc[:, lambda table: table.any()]
+CELLS = [(site, taxon, n) for (site, taxon), n in COMMUNITY.stack().items() if n]
+DEPTHS = dict(zip(SITES, [3, 12, 40, 7, 22, 9, 15], strict=True))
+TRUTH = Spectrum.from_counts(COMMUNITY.sum())
+
+
+def test_what_is_constant_in_a_sample_is_not_the_likeliest_count(follow):
+    rows = "".join(f"2019,{site},{DEPTHS[site]},{taxon},{n}\n" for site, taxon, n in CELLS)
+    flags, data = next(iter(follow("yıl,istasyon,derinlik,tür,birey\n" + rows).items()))
+    assert (flags, data) == ("--items 'tür' --samples istasyon --counts birey", TRUTH)
+
+
+@pytest.mark.parametrize("number", [DEPTHS, dict.fromkeys(SITES, 2019)])
+def test_what_is_constant_in_a_sample_is_not_counted_unasked(number, follow):
+    rows = "".join(f"{site},{number[site]},{taxon}\n" for site, taxon, _ in CELLS)
+    flags, data = next(iter(follow("site,derinlik,species\n" + rows).items()))
+    assert (flags, data.n) == ("--items species --counts none", len(CELLS))
+
+
+def test_a_second_covariate_is_not_counted_once_the_first_is_dropped(load):
+    covariates = "Year,2019,2019,2020,2020,2021,2021,2021\nArea,100,100,400,100,25,100,100\n"
+    text = COMMUNITY.T.to_csv(index_label="Species").replace("Crag\n", f"Crag\n{covariates}")
+    data = load(text, drop="Year")
+    assert data == TRUTH
+    assert "Left out 'Area'" in str(data.source.notes)
+
+
+@pytest.mark.parametrize("turned", [False, True])
+def test_a_covariate_in_the_middle_gets_a_warning(turned, load):
+    table = COMMUNITY.copy()
+    table.insert(8, "depth", list(DEPTHS.values()))
+    text = (table.T if turned else table).to_csv()
+    assert "Counted 'depth', though it is named as a measure" in load(text).source.warnings[0]
+    assert load(text, drop="depth") == TRUTH
+    assert "depth" not in str(load(text, keep="depth").source.warnings)
+
+
+@pytest.mark.parametrize("end", ["", f",Total,{TRUTH.n}\n", ",counted by us in May,\n"])
+def test_a_sample_that_is_named_once_is_filled_down(end, load):
+    table = pd.DataFrame(CELLS, columns=["site", "species", "count"])
+    text = table.assign(site=table.site.mask(table.site.duplicated())).to_csv(index=False) + end
+    assert load(text) == TRUTH
+    assert "Filled down 'site'" in load(text).source.notes[0]
+    assert sizes(text) == COMMUNITY.sum(axis=1).to_dict()
+    assert load(text, where="site=Bog").n == COMMUNITY.loc["Bog"].sum()
+
+
+def test_plots_are_filled_down_with_their_sites():
+    text = (
+        "site,plot,species,n\nA,1,oak,3\n,,elm,1\n,2,oak,1\n,,ash,2\nB,1,oak,2\n,,elm,5\n,,ash,1\n"
+    )
+    assert sizes(text) == {"A / 1": 4, "A / 2": 3, "B / 1": 8}
+
+
+def test_a_sample_that_is_only_missing_is_not_filled_down(load):
+    source = load(LONG.replace("B,2020,elm", ",2020,elm")).source
+    assert source.samples is None
+    assert "The sample in line 5, column 'site', is missing" in source.notes[-1]
+    remarks = "locality,species,count\nhill,oak,3\n,elm,1\n,ash,2\nbog,yew,1\n,fir,4\n"
+    assert "Filled" not in str(load(remarks).source.notes)

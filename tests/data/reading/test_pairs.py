@@ -128,6 +128,7 @@ def test_degree_is_not_ignored(load):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_two_bare_columns_are_never_misread(seed, load):
     rng = np.random.default_rng(seed)
     k = int(rng.choice([30, 300, 5000]))

@@ -90,6 +90,7 @@ def test_tables(row, follow, keywords):
 
 
 @pytest.mark.parametrize("row", listed("pairs"), ids=lambda row: row["folder"])
+@pytest.mark.slow
 def test_tables_of_studies(row):
     path = SHARED / "data" / "pairs" / row["folder"] / row["counts_file"]
     samples = read_samples(path, **json.loads(row["keywords"]))

@@ -110,6 +110,7 @@ TEXTS = {
 @pytest.mark.parametrize("layout", TEXTS)
 @few
 @given(pairs=items(), save=saving())
+@pytest.mark.slow
 def test_texts(layout, load, pairs, save):
     assert load(save(TEXTS[layout](pairs))) == spectrum(pairs)
 
@@ -149,6 +150,7 @@ def test_workbooks(layout, load, pairs):
 
 @settings(few, max_examples=200)
 @given(st.lists(st.sampled_from([*'ab012 ,;\t\n\n\n"#%-.:|', "Total", "count", "NA"]), max_size=40))
+@pytest.mark.slow
 def test_any_text_gives_a_spectrum_or_an_input_error(load, pieces):
     try:
         data = load("".join(pieces))

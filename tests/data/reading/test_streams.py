@@ -120,6 +120,7 @@ def test_rows_that_straddle_pieces(monkeypatch, load):
         load(f"word;count\r\n{rows}x;-1\r\n")
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_file(monkeypatch, tmp_path):
     monkeypatch.setattr(streams, "PIECE", 2**12)
     monkeypatch.setattr(streams, "HEAD", 2**14)

@@ -78,6 +78,7 @@ def merges(request, monkeypatch):
 
 
 @pytest.mark.parametrize("n", [30, 1000, 400_000])
+@pytest.mark.slow
 def test_running_text_has_its_order(n, load, merges):
     ids, _ = stream(n)
     data = load(" ".join(words(ids)), format="text")

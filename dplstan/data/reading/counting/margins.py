@@ -14,7 +14,7 @@ from ..common.options import Options
 from ..common.report import Question, Report, excerpt, excerpts, flags, places_of
 from .labels import Serial, tidy
 from .sides import MOST_NAMES, Finding, Side, Verdict
-from .strangers import leftovers, mixed_lots, strangers
+from .strangers import leftovers, measures, mixed_lots, strangers
 from .sums import equalities, statistics, subtotals
 from .tally import Tally
 
@@ -45,7 +45,7 @@ class Margins:
         if has_margins:
             self._apply(leftovers)
         if has_margins and layout.counts:
-            self._apply(partial(equalities, final=True), statistics, strangers)
+            self._apply(partial(equalities, final=True), statistics, strangers, measures)
         if has_margins:
             self._apply(mixed_lots)
         self._empty_samples()

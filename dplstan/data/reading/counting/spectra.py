@@ -158,7 +158,8 @@ def _lacks_names(tally: Tally, options: Options, report: Report) -> bool:
         return False
     if options.split or options.samples:
         raise InputError(tally.nameless or "Some rows name no sample. Fill them in.")
-    report.notes.append("There are no units, since some rows name no sample.")
+    note = f"There are no units, since some rows name no sample. {tally.nameless}"
+    report.notes.append(note.strip())
     return True
 
 

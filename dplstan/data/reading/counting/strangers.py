@@ -13,6 +13,8 @@ from ..common.numbers import is_number, says_missing
 from .sides import Finding, Side, Verdict
 
 _REACH = 30
+# A few words may be the names of species. Among more, "time" and "day" are words like any other.
+_FEW_WORDS = 100
 # Names that a program made. To lack their pattern says more than to lack a habit of writing.
 _MADE = {"lineage": r".*(\w__|[;|])", "hash": r"[0-9a-f]{32}$", "sequence": r"[ACGT]{12,}$"}
 _HABITS = {
@@ -80,6 +82,17 @@ def strangers(side: Side) -> Iterator[Finding]:
             else:
                 verdict = Verdict.ASK if doubtful else Verdict.COUNT_AND_WARN
             yield Finding(line, verdict, " and ".join(found))
+
+
+def measures(side: Side) -> Iterator[Finding]:
+    """Lines anywhere in a sparse table that are named as measures, and are never 0."""
+    if side.is_merged or side.fill is None or (side.plain_words and side.size > _FEW_WORDS):
+        return
+    fill = side.fill[side.fill > 0]
+    if fill.size and np.median(fill) ** side.sums.size < 0.2:
+        for line in np.flatnonzero(side.fill >= 0.98).tolist():
+            if side.name(line) in words.MEASURES:
+                yield Finding(line, Verdict.COUNT_AND_WARN, f"{_MEASURE} and {_FULL}")
 
 
 def _traits(name: str) -> set[str]:

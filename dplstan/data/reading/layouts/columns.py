@@ -151,7 +151,7 @@ class Case:
 
 def profile(table: Table) -> list[Column]:
     """Describe the columns. Of very many, those in the middle are passed over unless of words."""
-    cells = _without_footer(table.head.cells[: max(64, CHUNK_CELLS // table.width)])
+    cells = without_footer(table.head.cells[: max(64, CHUNK_CELLS // table.width)])
     places = list(range(table.width))
     if table.width > 2 * OUTER:
         top = cells[0].tolist()
@@ -202,7 +202,7 @@ def _value(cell: str, decimal: str | None) -> float:
     return value
 
 
-def _without_footer(cells: NDArray[Any]) -> NDArray[Any]:
+def without_footer(cells: NDArray[Any]) -> NDArray[Any]:
     """Leave out totals and remarks at the end, which would blur the picture."""
     end = len(cells)
     while end > max(2, len(cells) - 8):

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..common import vocabulary as words
 from ..common.report import Question, excerpt, excerpts, flags
-from .columns import Case, Column, tell_rows_apart
+from .columns import Case, Column, distinct_rows, tell_rows_apart
 from .pairs import falls, judge_pair
 
 # With more columns of numbers than this, a name such as "count" is itself an item.
@@ -39,6 +39,22 @@ def is_key(column: Column, columns: list[Column]) -> bool:
     items = [c for c in columns if not c.is_numeric and c.repeats > 0.3]
     repeated = bool(items) and column.repeats > 0.6 and not column.is_sparse
     return repeated and any(tell_rows_apart([item, column]) for item in items)
+
+
+def is_fixed(column: Column, others: list[Column]) -> bool:
+    """Whether numbers never change, or only with a label among `others`, as a site's depth does."""
+    rows = len(column.cells)
+    if np.mean(column.values == 1) >= 0.5:  # counts that are mostly 1 agree by chance
+        return False
+    groups = [[c] for c in others if c.is_label and c.repeats > 0.3 and rows - len(c.distinct) >= 5]
+    is_constant = not column.varies and rows > 5
+    return is_constant or any(distinct_rows([*g, column]) == distinct_rows(g) for g in groups)
+
+
+def likeliest_first(case: Case, columns: list[Column]) -> list[Column]:
+    """The columns that could be the count, in the order in which a question offers them."""
+    others = [c for c in case.columns if c not in columns]
+    return sorted(columns, key=lambda c: is_fixed(c, others))
 
 
 def choices(columns: list[Column], format: str | None = None) -> dict[str, str]:

@@ -344,6 +344,7 @@ class _Judge:
         if not rivals and (self.options.split or wide.looks_wide(case)):
             return self._wide_or_edges()
         repeated = [c for c in self.columns if not c.is_numeric and c.repeats > 0.3]
+        found = counts.likeliest_first(case, found)
         raise Question(
             f"Several columns could be the count: {excerpts([c.title for c in found])}.",
             counts.choices(found) | (one_each(repeated[:3]) or wide.WAYS_ROUND),

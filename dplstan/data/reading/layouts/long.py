@@ -87,10 +87,12 @@ def _count_beside_items(case: Case) -> list[Column]:
             raise InputError("There is no column of numbers.")
         if len(found) == 1 or case.table.dialect.tallied:
             return found[:1]
-        raise Question("Several columns could be the count.", counts.choices(found))
+        choices = counts.choices(counts.likeliest_first(case, found))
+        raise Question("Several columns could be the count.", choices)
     found = [c for c in found if c.is_named_as_count or not (c.is_time or c.is_serial)]
     found = [c for c in found if c.is_named_as_count or c.is_whole or len(case.free) == 1]
     if len(found) > 1 or (found and not _is_plausible(case, found[0], keys)):
+        found = counts.likeliest_first(case, found)
         raise _count_or_not(found, {flags(counts="none"): "each row is one observation"})
     return found
 
@@ -99,10 +101,13 @@ def _is_plausible(case: Case, count: Column, items: list[Column]) -> bool:
     """Whether numbers beside some items are counts, and not the size or the price of each."""
     if count.name in words.MASSES:
         return False
-    if count.is_named_as_count or np.mean(count.values == 1) >= 0.1:
+    if count.is_named_as_count:
         return True
     others = [c for c in case.columns if c is not count and c not in items and c.repeats > 0.3]
-    return not count.name or len(case.columns) == 2 or tell_rows_apart(items + others)
+    if counts.is_fixed(count, others):
+        return False
+    is_alone = not count.name or len(case.columns) == 2
+    return is_alone or np.mean(count.values == 1) >= 0.1 or tell_rows_apart(items + others)
 
 
 def _count_or_not(found: list[Column], otherwise: dict[str, str]) -> Question:

@@ -12,8 +12,9 @@ from ..common import vocabulary as words
 from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, WIDE, Columns, Layout
 from ..common.numbers import DASHES, UNKNOWNS
 from ..common.report import Question, excerpt, excerpts, flags
-from .axes import vote_of_heading, vote_of_labels, vote_of_totals
+from .axes import vote_of_columns, vote_of_heading, vote_of_labels, vote_of_totals
 from .columns import Case, Column, indices, tell_rows_apart
+from .counts import likeliest_first
 
 WAYS_ROUND = {
     flags(format=ITEMS_IN_ROWS): "each row is an item, and each column a sample",
@@ -168,18 +169,22 @@ def _check_repeats(case: Case, label: Column, labels: list[Column], counts: list
     item = next((c for c in labels if c.name in words.TAXA), label)
     if not (label.repeats and item.repeats):
         return
-    merge = flags(format=ITEMS_IN_ROWS, items=item.title)
     keys = [c for c in labels if c is not item and c.name not in words.TAXONOMY and c.repeats]
     keys = [c for c in keys if c.name in words.SAMPLES or tell_rows_apart([item, c])]
     if item.repeats < 0.2 or not keys:
+        merge = flags(format=ITEMS_IN_ROWS, items=item.title)
         case.report.warnings.append(
             f"Some labels come more than once. Each row was taken as an item; {merge} adds them up."
         )
         return
-    long = flags(items=item.title, samples=keys[0].title)
+    sample, likely = keys[0], likeliest_first(case, counts)[:3]
+    if item.name not in words.TAXA and vote_of_columns(sample, item, likely[0]) > 0:
+        item, sample = sample, item
+    long = flags(items=item.title, samples=sample.title)
     choices = {
-        f"{long} {flags(counts=c.title)}": f"{excerpt(c.title)} is the count" for c in counts[:3]
+        f"{long} {flags(counts=c.title)}": f"{excerpt(c.title)} is the count" for c in likely
     }
+    merge = flags(format=ITEMS_IN_ROWS, items=item.title)
     choices[merge] = "each column is a sample, and those rows are to be added up"
     choices[flags(format=ITEMS_IN_ROWS)] = (
         "each column is a sample, and each row an item of its own"

@@ -12,6 +12,7 @@ from ..counting.cells import Counting
 from ..counting.margins import Margins
 from ..counting.tally import Tally
 from ..formats import Content
+from ..layouts.filling import filled_down
 from ..layouts.guess import find_layout
 from ..layouts.stated import filtered, statement, with_choices
 from ..rows.table import Table
@@ -22,7 +23,7 @@ _MOST_CHOICES = 8
 def tally_of(content: Content, options: Options, report: Report) -> Tally:
     """The counts by item and sample, with every row and column accounted for."""
     if isinstance(content, Table):
-        table = filtered(content, options, report)
+        table = filtered(filled_down(content, options, report), options, report)
         if table.layout.format is None:
             known = formats.read_table(table, options, report)
             table = known if isinstance(known, Table) else table
