@@ -29,7 +29,7 @@ from .parts import TIMES, Part, sample_part
 from .result import StudyFit, counts_of
 from .study import Study
 
-PART_SIZE = 60  # a curve gains little from more samples, and grows harder to sample
+PART_SIZE = 30  # a curve gains little from more samples, and grows harder to sample
 _WORTH_WORKERS = 12  # fits alone; fewer are done before the workers have started
 _UNLIKE = "the shared curve does not describe it"
 _FAR_DEEPER = 200  # times the median size. Such a sample pins the curve where no other sees it.
@@ -56,9 +56,13 @@ def _cannot_share(samples: Mapping[str, Spectrum]) -> dict[str, str]:
 
 
 def divide(samples: Mapping[str, Spectrum]) -> list[dict[str, Spectrum]]:
-    """Equal parts of like depths. Over a wide range of depths, the sampler tends to diverge."""
+    """Equal parts of like depths. Over a wide range of depths, the sampler tends to diverge.
+
+    Two parts are not worth starting the workers for, so up to twice `PART_SIZE` stay together.
+    """
     ranked = sorted(samples, key=lambda name: (samples[name].n, name))
-    ends = np.linspace(0, len(ranked), -(-len(ranked) // PART_SIZE) + 1).astype(int)
+    parts = -(-len(ranked) // PART_SIZE)
+    ends = np.linspace(0, len(ranked), (1 if parts == 2 else parts) + 1).astype(int)
     return [{name: samples[name] for name in ranked[a:b]} for a, b in pairwise(ends)]
 
 
