@@ -23,6 +23,7 @@ def exact_logs(w, kappa, alpha):
         return [float(mp.log(x)) for x in (density / mp.gamma(kappa), cdf, 1 - cdf)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kappa", "alpha"), SHAPES)
 def test_scipy_and_stan_match_mpmath(kappa, alpha):
     law = gbfry(kappa, alpha)

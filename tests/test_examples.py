@@ -24,6 +24,7 @@ def python(*arguments, cwd):
     return result.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("script", "arguments", "figure"),
     [
@@ -41,6 +42,7 @@ def test_each_experiment_draws_its_figure(script, arguments, figure, moby, tmp_p
     assert (tmp_path / "output" / f"{figure}.png").stat().st_size > 10_000
 
 
+@pytest.mark.slow
 def test_the_pooled_model_recovers_each_tau(tmp_path):
     lines = python(ROOT / "examples" / "pooled_tau.py", cwd=tmp_path).splitlines()
     rows = [line.split() for line in lines if line.startswith("tau[")]
@@ -49,6 +51,7 @@ def test_the_pooled_model_recovers_each_tau(tmp_path):
         assert float(row[-1]) < 1.05
 
 
+@pytest.mark.slow
 def test_the_docstrings_examples_hold():
     results = [doctest.testmod(importlib.import_module(name)) for name in MODULES]
     assert sum(result.failed for result in results) == 0
@@ -69,6 +72,7 @@ def wording(output):
     return re.sub(r"[-+]?\d[\d,.]*", "0", output).split()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_each_page_runs_as_shown_and_its_links_lead_somewhere(page, tmp_path):
     text = page.read_text(encoding="utf-8")

@@ -59,6 +59,7 @@ def test_a_title_is_text_not_maths(ax):
     assert ax.get_title() == r"$\nosuch$.csv"
 
 
+@pytest.mark.slow
 def test_the_local_exponent_of_a_double_power_law_rises_from_sigma_to_tau(ax):
     data = dpl.simulate(dpl.BetaPrime(sigma=0.3, tau=1.5, eta=20_000), 3 * 10**6, seed=1)
     paper = dpl.fit(data, "beta_prime", seed=1, psi="grid")
@@ -69,6 +70,7 @@ def test_the_local_exponent_of_a_double_power_law_rises_from_sigma_to_tau(ax):
     np.testing.assert_allclose(inside[:, 1], np.interp(inside[:, 0], *model.T), atol=0.15)
 
 
+@pytest.mark.slow
 def test_the_growth_of_incidence_data_is_drawn_by_units(ax):
     data = dpl.Spectrum([1, 2, 3, 10], [30, 12, 8, 4], units=10)
     dpl.plots.growth(dpl.fit(data, "flexible", seed=1), ax=ax)

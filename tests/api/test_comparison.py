@@ -10,6 +10,7 @@ from dplstan.sampling import running
 from dplstan.sampling.running import draw_posterior
 
 
+@pytest.mark.slow
 def test_moby_dick_is_a_tie_between_the_two_new_models(moby_comparison):
     table = moby_comparison.table
     assert set(table.index[:2]) == {"gbfry", "beta_prime"}
@@ -49,6 +50,7 @@ def test_naming_models_leaves_the_rivals_out(models, rivals, beside):
     assert module.line_up(models, rivals)[1] == beside
 
 
+@pytest.mark.slow
 def test_a_rival_wins_in_either_place_but_is_best_only_as_a_member(moby_comparison):
     ggp, lognormal = moby_comparison.fits["ggp"], moby_comparison.rival_fits["lognormal"]
     beside = dpl.Comparison([ggp], rivals=[lognormal], replicates=0)
@@ -116,6 +118,7 @@ def test_one_model_failing_loses_only_its_row(small, monkeypatch, tmp_path):
     assert "out of luck" in (tmp_path / "r.html").read_text()
 
 
+@pytest.mark.slow
 def test_chains_that_disagree_cannot_win(moby_comparison):
     fit = moby_comparison.fits["gbfry"]
     broken = dataclasses.replace(
@@ -126,6 +129,7 @@ def test_chains_that_disagree_cannot_win(moby_comparison):
     assert "GBFRY takes no part" in result.warnings[-1]
 
 
+@pytest.mark.slow
 def test_a_backtest_says_when_a_model_could_not_be_refitted(small, monkeypatch):
     def fit(data, model, **options):
         if model == "stable":
@@ -139,6 +143,7 @@ def test_a_backtest_says_when_a_model_could_not_be_refitted(small, monkeypatch):
         assert not result.backtest(2)["converged"].any()
 
 
+@pytest.mark.slow
 def test_fits_of_different_data_are_not_compared(moby_fit, small_fit):
     with pytest.raises(dpl.InputError, match="same data"):
         dpl.Comparison([moby_fit, small_fit])

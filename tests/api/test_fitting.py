@@ -16,6 +16,7 @@ POSTERIORS = reference("posteriors")
 ROWS = list(POSTERIORS.groupby(["data", "model", "priors", "min_count"])) if SHARED.is_dir() else []
 
 
+@pytest.mark.slow
 @needs_shared
 @pytest.mark.parametrize(("case", "expected"), ROWS, ids=["-".join(key[:3]) for key, _ in ROWS])
 def test_posteriors_and_evidence_match_the_reference(case, expected):
@@ -43,6 +44,7 @@ def test_moby_dick_matches_its_reference_figures(moby_fit):
     assert moby_fit.draws["tau"].shape == (4, 500)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "process",
     [
@@ -64,6 +66,7 @@ def test_further_models_recover_their_parameters(process, request):
     assert fit.predict(10**6)["k_q2.5"][0] > fit.data.k
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["gbfry", "beta_prime", "pitman_yor"])
 def test_a_cut_in_the_millions_recovers_the_exponents(model):
     process = {"gbfry": dpl.GBFRY(0.4, 2, 500), "beta_prime": dpl.BetaPrime(0.4, 2, 500)}
@@ -77,6 +80,7 @@ def test_a_cut_in_the_millions_recovers_the_exponents(model):
     )
 
 
+@pytest.mark.slow
 def test_the_two_ways_to_psi_give_one_posterior(moby, moby_fit):
     assert_same_posterior(dpl.fit(moby, "gbfry", seed=2), moby_fit)
 
@@ -96,6 +100,7 @@ def test_a_fit_in_another_thread_is_the_same(small):
     assert there.summary().equals(dpl.fit(small, "ggp", **options).summary())
 
 
+@pytest.mark.slow
 def test_a_fit_on_one_core_survives_stanli_being_imported_by_another_thread():
     code = """
 import threading, dplstan
@@ -107,12 +112,14 @@ print(dplstan.fit(dplstan.datasets.load("moby_dick"), cores=1, chains=1, draws=2
     assert subprocess.check_output([sys.executable, "-c", code]).strip() == b"gbfry"
 
 
+@pytest.mark.slow
 def test_a_tight_prior_wins(small):
     fit = dpl.fit(small, "ggp", seed=1, priors=dpl.Priors(log_eta=(2, 0.001)))
     assert fit.ok
     assert np.log(fit.draws["eta"]).mean() == pytest.approx(2, abs=0.001)
 
 
+@pytest.mark.slow
 def test_any_collection_of_counts_is_data(small, small_fit):
     counts = np.repeat(small.sizes, small.clusters)
     for data in (counts, counts.tolist(), pd.Series(counts), Counter(dict(enumerate(counts)))):
@@ -126,6 +133,7 @@ def test_too_few_draws_are_not_ok_and_say_so(small):
     assert fit.draws["sigma"].shape == (2, 50)
 
 
+@pytest.mark.slow
 def test_a_poor_run_is_repeated_and_keeps_its_shape(small):
     options = {"seed": 1, "adapt_delta": 0.2, "draws": 300}
     assert not quiet_fit(small, "ggp", retries=0, **options).ok
@@ -148,6 +156,7 @@ def test_each_failed_diagnostic_is_named(moby_fit):
         assert message in fit.warnings[-1]
 
 
+@pytest.mark.slow
 def test_draws_beyond_the_quadrature_are_detected(small):
     fit = quiet_fit(small, "gbfry", seed=1, psi="grid", priors=dpl.Priors(log_delta=(6, 0.1)))
     assert not fit.ok

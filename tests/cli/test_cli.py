@@ -27,6 +27,7 @@ def test_describe(cli):
     assert "n = 209,994" in cli("describe moby_dick")
 
 
+@pytest.mark.slow
 def test_fit_is_the_python_call_and_its_file_serves_predict_and_report(cli, small_fit, tmp_path):
     assert cli("fit small.csv --model ggp --seed 1 -o fit.json --json") == small_fit.to_dict()
     assert "Read small.csv as spectrum" in cli.err
@@ -42,6 +43,7 @@ def test_fit_is_the_python_call_and_its_file_serves_predict_and_report(cli, smal
     assert "cannot change" in cli.err
 
 
+@pytest.mark.slow
 def test_compare(cli):
     found = cli("compare small.csv --seed 1 --psi grid --replicates 5 --csv table.csv --json")[
         "models"
@@ -51,6 +53,7 @@ def test_compare(cli):
     assert pd.read_csv("table.csv")["model"].tolist() == list(found)
 
 
+@pytest.mark.slow
 def test_a_report_gives_the_command_that_reproduces_it(cli, tmp_path):
     cli("report small.csv --model ggp --replicates 5 --no-backtest")
     page = (tmp_path / "report.html").read_text()
@@ -71,6 +74,7 @@ def test_priors_can_be_set(cli):
     assert (data["prior_log_eta"], data["prior_log_delta"]) == ([0, 1], [1, 0.5])
 
 
+@pytest.mark.slow
 def test_many_files_and_columns_give_one_table(cli, tmp_path):
     rows = [f"species{i},{1 + 60 // i},{1 + 90 // i**2},0" for i in range(1, 200)]
     (tmp_path / "plots.csv").write_text("\n".join(["species,=north,south,empty", *rows]))
@@ -130,6 +134,7 @@ def test_bad_input_fails_before_the_work(cli, line, message):
     assert "Fitting" not in cli.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "unwanted"),
     [
@@ -146,6 +151,7 @@ def test_commands_load_only_what_they_need(line, unwanted):
     assert not set(unwanted.split()) & set(loaded.stdout.split())
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")
 def test_ctrl_c_stops_cleanly(tmp_path):
     command = [
@@ -176,6 +182,7 @@ def test_ctrl_c_stops_cleanly(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs /dev/stdout")
 @pytest.mark.parametrize("path", ["-", "/dev/stdout", "/dev/fd/1"])
 def test_standard_output_is_appended_to_and_holds_only_the_file(path, tmp_path):
@@ -188,6 +195,7 @@ def test_standard_output_is_appended_to_and_holds_only_the_file(path, tmp_path):
     assert os.listdir(tmp_path) == ["log"]
 
 
+@pytest.mark.slow
 def test_a_tilde_is_the_home_folder_in_every_path(cli, tmp_path, monkeypatch):
     (home := tmp_path / "home").mkdir()
     monkeypatch.setenv("HOME", str(home))
@@ -207,6 +215,7 @@ def test_wildcards_expand_on_windows(cli, monkeypatch, capsys):
     assert "Read small.csv" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_a_csv_with_accents_has_the_mark_that_excel_needs(cli, tmp_path):
     (tmp_path / "forêt.csv").write_text((tmp_path / "small.csv").read_text())
     cli("fit forêt.csv small.csv --model ggp --jobs 1 --csv out.csv")

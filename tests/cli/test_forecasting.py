@@ -81,6 +81,7 @@ def test_records_are_read_in_order_when_asked(cli, tmp_path):
     assert "in true order" in (tmp_path / "g.svg").read_text()
 
 
+@pytest.mark.slow
 def test_predict_takes_many_samples(cli, plots):
     found = cli("predict two.csv --each-column --times 2 --times 4 --jobs 1 --no-backtest --json")
     n = plots.sum().tolist()

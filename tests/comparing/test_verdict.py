@@ -98,6 +98,7 @@ def test_a_tie_with_a_rival_is_called_one_whichever_is_ahead(scored, lead):
     assert "only if one assumes GBFRY, σ =" in text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("behind", "told"), [(5, True), (5000, False)])
 def test_a_rival_that_is_not_ok_is_warned_of_only_if_it_matters(scored, behind, told):
     standings = scored(gbfry=0, negative_binomial=-behind)

@@ -32,6 +32,7 @@ def test_incidence_data_are_subsampled_by_units(size):
     assert diversity_at(data, size) == pytest.approx(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [40, 1300])
 def test_counts_of_a_billion_keep_their_digits(size):
     data = dpl.Spectrum([1, 10**6, 4 * 10**8, 10**9], [10**7, 30, 1, 1])

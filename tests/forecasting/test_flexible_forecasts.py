@@ -67,6 +67,7 @@ def test_the_allowance_is_the_same_in_stan(more, units, spread):
     assert in_stan == pytest.approx(allowance(times, fit))
 
 
+@pytest.mark.slow
 def test_the_band_for_fewer_units_is_that_of_real_subsamples_even_from_a_saved_fit(tmp_path):
     rng = np.random.default_rng(0)
     held = rng.random((300, 20)) < np.outer(
@@ -140,6 +141,7 @@ def test_a_pooled_last_row_does_not_bend_the_forecast(moby, moby_flexible):
     assert ours == pytest.approx(whole, rel=0.04)
 
 
+@pytest.mark.slow
 def test_it_is_checked_and_backtested_but_has_no_evidence(moby, moby_flexible, moby_fit):
     assert moby_flexible.check().passed
     assert moby_flexible.backtest(10)["covered"].all()

@@ -14,6 +14,7 @@ def pinned(data, sigma, theta):
     return dpl.fit(data, "pitman_yor", priors=priors, seed=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("sigma", "theta", "n"), [(0.5, 20, 1000), (0.9, 5, 300), (0.1, 300, 500)])
 def test_forecasts_match_the_chinese_restaurant(sigma, theta, n):
     data, rng = dpl.simulate(dpl.PitmanYor(sigma, theta), n, seed=1), np.random.default_rng(2)

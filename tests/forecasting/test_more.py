@@ -36,6 +36,7 @@ def forecast(data, more, times=10):
     return quiet_fit(data, "flexible", more=more, seed=1).predict(times=times).iloc[0]
 
 
+@pytest.mark.slow
 def test_on_exchangeable_data_the_three_kinds_agree():
     ids = exchangeable(1, 80_000)
     rows = [forecast(read(ids[:8000]), more) for more in ("pool", "units", "stream")]
@@ -44,6 +45,7 @@ def test_on_exchangeable_data_the_three_kinds_agree():
             assert row["k_q2.5"] < k < row["k_q97.5"]
 
 
+@pytest.mark.slow
 def test_on_exchangeable_data_the_drift_is_chance():
     samples = [read(exchangeable(seed, 2000), 100) for seed in range(60)]
     for drifts in ([drift(data) for data in samples], [drift(data.by_unit) for data in samples]):
@@ -53,6 +55,7 @@ def test_on_exchangeable_data_the_drift_is_chance():
         assert sum(one.is_real for one in drifts) <= 1
 
 
+@pytest.mark.slow
 def test_clumped_items_need_units():
     ids = exchangeable(2, 40_000).repeat(4)
     data, truth = read(ids[:16_000], 400), np.unique(ids).size
@@ -61,6 +64,7 @@ def test_clumped_items_need_units():
     assert forecast(data, "pool")["k_q97.5"] < truth / 2
 
 
+@pytest.mark.slow
 def test_a_drift_is_carried_forward_and_backtested_on_the_streams_end():
     ids = drifting(80_000)
     data, truth = read(ids[:20_000]), np.unique(ids).size
@@ -105,6 +109,7 @@ def test_what_the_data_do_not_allow_falls_back_and_says_so(data, more, why):
     assert fit.predict(times=2).attrs["more"] == "pool"
 
 
+@pytest.mark.slow
 def test_incidence_data_work_in_units():
     data = read(exchangeable(3)).by_unit
     fit = dpl.fit(data, "flexible", seed=1)
@@ -121,6 +126,7 @@ def test_incidence_data_work_in_units():
         fit.predict(80)
 
 
+@pytest.mark.slow
 def test_an_items_share_comes_from_the_pooled_counts():
     data = read(exchangeable(2).repeat(3), 600)
     by_units, pooled = (quiet_fit(data, "flexible", more=m, seed=1) for m in ("units", "pool"))

@@ -93,6 +93,7 @@ def test_more_items_than_there_are_may_never_be_reached():
     assert (enough, too_many) == (pytest.approx(2000 * depth, rel=0.1), np.inf)
 
 
+@pytest.mark.slow
 def test_the_backtest_and_the_figure_ask_the_same_question(moby, moby_flexible):
     tested = [
         moby_flexible.predict(times=10, at_least=r, backtest=True)["backtest_error"][0]

@@ -73,6 +73,7 @@ def test_a_small_posterior_matches_a_plain_grid(model, cut):
         assert draws.mean() == pytest.approx(expected, abs=4 * draws.std() / np.sqrt(ess))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cut", [1, 5])
 @pytest.mark.parametrize("model", RIVALS)
 def test_known_parameters_are_recovered(model, cut):
@@ -136,6 +137,7 @@ def test_a_rival_that_loses_by_thousands_raises_no_alarm(moby):
     assert "Fisher's log-series, with α = 5,0" in in_words(posterior_of(fit))
 
 
+@pytest.mark.slow
 def test_a_total_that_is_mostly_unseen_is_not_given(moby):
     assert "in all" not in in_words(posterior_of(dpl.fit(moby, "lognormal", seed=1)))
 

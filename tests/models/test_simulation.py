@@ -133,6 +133,7 @@ def test_samples_at_a_fixed_time_are_poisson(process, cut):
     assert np.abs((total - expected) / np.sqrt(expected)).max() < 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "process", [dpl.Lognormal(2.5, 40), dpl.NegativeBinomial(0.05, 300)], ids=repr
 )

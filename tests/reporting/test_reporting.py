@@ -21,6 +21,7 @@ def folder(small, tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_the_page_has_its_parts_in_order_and_needs_no_network(folder):
     page = (folder / "report.html").read_text()
     assert re.search(r'id="verdict">(.*?)</div>', page, re.S)[1].count("<p>") == 6
@@ -73,6 +74,7 @@ def test_only_the_best_models_checks_are_unfolded(folder):
     assert checks.count("<details>") == 5
 
 
+@pytest.mark.slow
 def test_the_forecast_is_the_flexible_models_unless_others_are_named(small, folder, tmp_path):
     flexible = dpl.fit(small, "flexible", seed=1).predict(times=[1, 2, 10, 100])
     assert pd.read_csv(folder / "forecast.csv")["k_q50"].tolist() == flexible["k_q50"].tolist()
@@ -108,6 +110,7 @@ def test_a_study_gets_the_page_of_a_study(monkeypatch, tmp_path):
     assert dpl.report(samples, tmp_path / "r.html", group="diet") == "diet"
 
 
+@pytest.mark.slow
 def test_incidence_data_get_a_page_in_units(tmp_path):
     data = dpl.Spectrum([1, 2, 3, 5, 9, 20], [30, 12, 8, 6, 5, 4], units=20)
     assert dpl.report(data, tmp_path / "r.html", seed=1).model == "flexible"

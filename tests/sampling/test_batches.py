@@ -20,6 +20,7 @@ def serial(sets):
     return dpl.fit_many(sets, "ggp", seed=1, jobs=1)
 
 
+@pytest.mark.slow
 def test_results_depend_on_neither_the_workers_nor_the_other_data(sets, serial):
     assert serial[["data", "parameter"]].drop_duplicates().shape == (9, 2)
     pd.testing.assert_frame_equal(
@@ -33,6 +34,7 @@ def test_results_depend_on_neither_the_workers_nor_the_other_data(sets, serial):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("processes", [True, False])
 def test_a_dask_cluster_serves_unchanged(sets, serial, processes):
     from distributed import Client
@@ -45,6 +47,7 @@ def test_a_dask_cluster_serves_unchanged(sets, serial, processes):
         pd.testing.assert_frame_equal(dpl.fit_many(sets, "ggp", seed=1), serial, check_exact=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["multiprocessing", "threading"])
 def test_joblibs_other_backends_serve_unchanged(sets, serial, backend):
     with joblib.parallel_config(backend=backend, n_jobs=2):

@@ -55,6 +55,7 @@ def auto(program):
     return engines.choose("auto", program_source(program)).NAME
 
 
+@pytest.mark.slow
 def test_auto_compiles_nothing_and_says_once_how_to(fake, small, capsys):
     assert [dpl.fit(small, "stable", seed=1).engine for _ in range(2)] == ["embedded"] * 2
     assert fake.compiled == []
@@ -149,6 +150,7 @@ def test_the_commands_compile_once_and_list_what_is_compiled(fake, capsys):
     assert "cmdstan for the compiled programs, and embedded" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_a_batch_keeps_its_choice_for_each_program(fake, small, monkeypatch):
     """Even if another compile ends while it runs."""
     compile_programs("stable")

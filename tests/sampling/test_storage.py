@@ -14,6 +14,7 @@ def saved(small_fit, tmp_path):
     return tmp_path / "fit.json"
 
 
+@pytest.mark.slow
 def test_a_fit_comes_back_whole(moby, tmp_path):
     fit = dpl.fit(moby, "pitman_yor", min_count=3, seed=5, priors=dpl.Priors(log_theta=(1, 4)))
     fit.save(tmp_path / "fit")
@@ -48,6 +49,7 @@ def test_format_version_3_opens():
     assert fit.priors == dpl.Priors(log_spread=(0.5, 2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("more", ["pool", "units", "stream"])
 def test_a_flexible_fit_comes_back_with_its_units_and_order(more, tmp_path):
     items = np.random.default_rng(1).zipf(1.5, 3000)

@@ -59,6 +59,7 @@ def test_the_density_is_the_binned_likelihood_times_a_normal(change):
     assert np.abs(np.diff(rest, 3)).max() < 1e-6 < 1e-4 < np.abs(np.diff(whole, 3)).max()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("units", [None, 8])
 def test_its_forecasts_are_those_of_python(units):
     data = dpl.Spectrum(TYPED["sizes"], TYPED["clusters"], units=units)
@@ -128,6 +129,7 @@ def with_bend(power):
     return source.replace("- abs(power);", f"- 1e6 * abs(power - {power});")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("power", [0, 2])
 def test_given_the_bend_a_small_calibration_gives_uniform_ranks(power, monkeypatch):
     monkeypatch.setattr(running, "program_source", lambda name: with_bend(power))
@@ -135,6 +137,7 @@ def test_given_the_bend_a_small_calibration_gives_uniform_ranks(power, monkeypat
     assert min(stats.kstest(column, "uniform").pvalue for column in found) > 0.01
 
 
+@pytest.mark.slow
 def test_with_the_bend_chosen_the_bands_hold_the_truth():
     """Choosing one bend is not averaging over them, so here the ranks are not quite uniform."""
     rng, held = np.random.default_rng(1), []

@@ -18,6 +18,7 @@ TYPICAL_TILT = {
 LOG_MASS_OVER_ETA = {"gbfry": lambda delta: 0.0, "beta_prime": special.gammaln}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", TYPICAL_TILT)
 def test_a_plain_program_has_the_posterior_of_the_tuned_one(model, small):
     """Their log densities differ by a constant, from the posterior's middle to its edges."""

@@ -17,6 +17,7 @@ def load(name, data):
     return stanli.Model(mir=_translate(program_source(name)), data=data)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cut", [1, 3])
 @pytest.mark.parametrize("name", PROGRAMS)
 def test_gradients_agree_with_finite_differences(name, cut, small):
@@ -29,6 +30,7 @@ def test_gradients_agree_with_finite_differences(name, cut, small):
         assert gradient[i] == pytest.approx(slope, rel=1e-4, abs=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MODELS)
 def test_every_program_runs_from_typed_data_with_default_settings(name):
     draws = load(name, TYPED).sample(chains=1, warmup=150, samples=50, refresh=0, seed=1)
@@ -58,6 +60,7 @@ def test_bad_data_are_rejected_by_name(name, change):
         load(name, TYPED | change)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["gbfry", "beta_prime"])
 def test_the_augmented_programs_agree_with_the_marginal_ones(model, small):
     augmented = quiet_fit(
@@ -77,6 +80,7 @@ def test_a_long_augmented_run_warns_first_and_a_hopeless_one_is_refused(moby):
         dpl.fit(moby, "ggp", likelihood="augmented")
 
 
+@pytest.mark.slow
 def test_export_is_self_contained(tmp_path, moby):
     program, data = dpl.export(moby, "beta_prime", tmp_path / "a folder", priors="paper")
     assert "#include" not in program.read_text()

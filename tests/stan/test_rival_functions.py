@@ -11,6 +11,7 @@ import dplstan as dpl
 SIZES = np.array([*range(1, 17), 17, 40, 1e3, 1e6, 1e9])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("spread", "log_u"), [(0.05, 1.0), (0.05, 20.7), (0.6, -3.0), (3.0, -5.0), (10, -70), (10, 15)]
 )

@@ -64,6 +64,7 @@ def test_integrate_1d_and_the_grid_agree_with_numpy_everywhere(model):
         assert found == pytest.approx(np.log(process.psi(np.exp(log_u), min_count=cut)), abs=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", DOUBLE)
 def test_integrate_1d_never_fails_where_a_long_step_of_warm_up_can_land(model):
     """On CmdStan, some of its failures end the run."""
@@ -94,6 +95,7 @@ def test_psi_rejects_what_would_end_the_run():
         psi_program("beta_prime").log_prob_grad([0.5, 400, 0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("u", [0.05, 30, 1e20])
 def test_ggp_and_stable_match_mpmath(u):
     at, density = {"sigma": 0.1, "log_u": np.log(u)}, exact.ggp(0.1)
@@ -107,6 +109,7 @@ def test_ggp_and_stable_match_mpmath(u):
         assert found == pytest.approx(np.log(exact.psi(exact.ggp(0.4, zeta=0), 1, cut)), abs=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["pareto", "generalized_pareto", "inverse_gamma"])
 @pytest.mark.parametrize(("tau", "s"), [(0.7, 0.01), (2.0, 3.0), (1.3, 70.0)])
 def test_heavy_atoms_match_mpmath(name, tau, s):

@@ -142,6 +142,7 @@ def test_with_few_samples_each_is_fitted_alone(plots):
     assert len(few.alone) == len(quiet(few.predict, times=2)) == 4
 
 
+@pytest.mark.slow
 def test_samples_that_cannot_share_are_fitted_alone_with_the_reason(plots):
     others = {
         "traps": dpl.Spectrum([1, 2, 5], [20, 9, 3], units=8),
@@ -163,6 +164,7 @@ def test_cut_lists_share_a_curve_and_count_the_items_below_the_cut():
     assert ((table["k_q2.5"] < truth) & (truth < table["k_q97.5"])).all()
 
 
+@pytest.mark.slow
 def test_filtered_singletons_get_one_warning_for_the_study():
     filtered = {i: draw(1500, i, min_count=2) for i in range(5)}
     unmarked = {i: dpl.Spectrum(data.sizes, data.clusters) for i, data in filtered.items()}
@@ -206,11 +208,11 @@ def test_what_stan_cannot_fit_does_not_lose_the_rest(plots, monkeypatch):
 def test_a_big_study_is_fitted_in_parts_alike_on_a_dask_cluster(monkeypatch):
     from distributed import Client
 
-    monkeypatch.setattr(fitting, "PART_SIZE", 6)
+    monkeypatch.setattr(fitting, "PART_SIZE", 5)
     monkeypatch.setattr(result, "_WORTH_WORKERS", 6)
-    samples = {f"s{i}": draw(40 + 10 * i, i) for i in range(11)}
+    samples = {f"s{i}": draw(40 + 10 * i, i) for i in range(15)}
     serial = quiet(dpl.fit_study, samples, jobs=1, **QUICK)
-    assert "11 samples were fitted together, in 2 parts" in serial.method
+    assert "15 samples were fitted together, in 3 parts" in serial.method
     expected = quiet(serial.predict, times=2)
     cluster = {"n_workers": 2, "processes": False, "protocol": "tcp", "host": "127.0.0.1"}
     with Client(dashboard_address=None, **cluster), joblib.parallel_config(backend="dask"):

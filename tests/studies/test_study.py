@@ -152,6 +152,7 @@ def index(path):
     return pd.read_csv(path, keep_default_na=False).to_dict("records") if path.is_file() else []
 
 
+@pytest.mark.slow
 @needs_shared
 @pytest.mark.parametrize("pair", index(PAIRS / "expected.csv"), ids=lambda pair: pair["folder"])
 def test_what_tools_write_gives_its_figures_by_group(pair):
