@@ -256,3 +256,10 @@ def test_a_short_histogram_is_told_from_a_short_list_by_rank(load):
     assert load(rows([363219, 55908, 6994, 854, 100, 10, 1])).k == 427_086
     with pytest.raises(InputError, match="--format spectrum"):
         load(rows([14086, 6414, 6260, 4573, 3484, 3040, 2917]))
+
+
+def test_a_tool_does_not_excuse_too_few_columns(load):
+    market = "%%MatrixMarket matrix coordinate integer general\n3 3 2\n1 2 5\n1 3 2\n"
+    with pytest.raises(InputError, match="needs two columns"):
+        load(market, items=3, degree="total")
+    assert load("1\n2\n2\n1\n5\n1\n", format="spectrum", items="none").n == 9

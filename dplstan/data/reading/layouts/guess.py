@@ -30,6 +30,8 @@ def find_layout(table: Table, options: Options, report: Report) -> Layout:
     if column is not None and (table.documents or (layout.format in WIDE)):
         layout, column = replace(layout, only=column), None
     known = None not in (layout.format, layout.items, layout.samples, layout.counts)
+    keys = {"edges": 2, "spectrum": 1}.get(layout.format or "")
+    known = known and keys in (None, len(layout.items or ()))
     if known and column is None and layout.format not in WIDE and table.layout.format:
         is_tokens = layout.format == "counts" and not layout.counts
         return replace(layout, format="tokens") if is_tokens else layout
