@@ -3,8 +3,8 @@
 import re
 import unicodedata
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
-from itertools import chain
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ..common.numbers import is_number, parse
 
 Codes = NDArray[np.int32]
+_FIRST_BYTES = np.array([256**size - 1 for size in range(9)], np.uint64)
 _INVISIBLE = dict.fromkeys([0xAD, 0x200B, 0x2060, 0xFEFF])
 _MARKED = re.compile(r"[.eE,’' \xa0\u202f]")
 _UNTIDY = re.compile(r"[^\S ]|[\xad\u200b\u2060\ufeff]")
@@ -28,10 +29,15 @@ class Numbering:
 
     def __init__(self) -> None:
         self.names = Packed()
+        self._hash: Callable[[Sequence[str]], Any] = _hashes
         self._slots, self._keys = np.full(1024, -1, np.int32), np.zeros(1024, np.int64)
 
     def __call__(self, labels: Sequence[str]) -> Codes:
-        keys = np.fromiter(map(hash, labels), np.int64, len(labels))
+        if not self.names:
+            top = list(islice(labels, 1000))
+            short = sum(len(label) <= 8 and label.isascii() for label in top)
+            self._hash = _short_hashes if short > 0.9 * len(top) else _hashes
+        keys = self._hash(labels)
         codes = self._search(keys)[0]
         if (unknown := np.flatnonzero(codes < 0)).size:
             _, first, which = np.unique(keys[unknown], return_index=True, return_inverse=True)
@@ -65,6 +71,28 @@ class Numbering:
                 places = self._search(self._keys[codes])[1]
                 self._slots[places] = codes
                 codes = codes[self._slots[places] != codes]
+
+
+def _hashes(labels: Sequence[str]) -> Any:
+    return np.fromiter(map(hash, labels), np.int64, len(labels))
+
+
+def _short_hashes(labels: Sequence[str]) -> Any:
+    """Faster where nearly all labels fit in 8 bytes: those are read as one number, and mixed."""
+    data = "\0".join(labels).encode(errors="surrogatepass") + bytes(8)
+    ends = np.flatnonzero(np.frombuffer(data, np.uint8) == 0)[:-7]
+    if ends.size > max(1, len(labels)):  # some labels hold the separator
+        return _short_hashes([label.replace("\0", "\ud800") for label in labels])
+    starts = np.r_[0, ends[:-1] + 1]
+    sizes = (ends - starts)[: len(labels)]
+    eights = np.ndarray(len(data) - 7, "<u8", data, strides=(1,))
+    keys = eights[starts[: len(labels)]] & _FIRST_BYTES.take(sizes, mode="clip")
+    for _ in range(2):  # each step can be undone, so no two labels become one
+        keys *= np.uint64(0x9E3779B97F4A7C15)
+        keys ^= keys >> np.uint64(32)
+    long = np.flatnonzero(sizes > 8)
+    keys[long] = _hashes([labels[i] for i in long.tolist()]).view(np.uint64)
+    return keys.view(np.int64)
 
 
 class Serial(Sequence[str]):
