@@ -81,6 +81,8 @@ def answers(spectra: Path, repeats: int) -> None:
     anc, kmers = spectra / "anc_written.csv", spectra / "kmers.csv"
     print(f"--help: {command('--help', repeats=5)[0]:.2f} s")
     print(f"describe anc_written: {command('describe', anc, repeats=5)[0]:.2f} s")
+    rivals = [["fit", anc, "--model", name] for name in ("lognormal", "negative_binomial")]
+    timed([*rivals, ["compare", anc]], repeats)
     for data in ("moby_dick", anc, "weblinks", kmers):
         with tempfile.TemporaryDirectory() as scratch:
             report = ["report", data, "-o", Path(scratch, "report.html")]
@@ -89,7 +91,8 @@ def answers(spectra: Path, repeats: int) -> None:
 
 def batches(table: Path) -> None:
     fit = ["fit", table, "--each-column", "--model", "beta_prime"]
-    timed([["diversity", table, "--each-column"], [*fit, "--psi", "grid"], fit], repeats=1)
+    each = ["diversity", table, "--each-column"]
+    timed([["study", table], each, [*fit, "--psi", "grid"], fit], repeats=1)
 
 
 def main() -> None:
