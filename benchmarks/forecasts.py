@@ -2,7 +2,7 @@
 
     python benchmarks/forecasts.py FOLDER
 
-FOLDER has reference/forecasts.csv, with a row for each thinning and the forecasts of zipfR and
+FOLDER has reference/forecasts.csv, with a row for each thinning and the forecasts of zipfR, Chao and
 of the paper's models from it, and data/, with the spectra that the rows name. preseqR and iNEXT
 are run here, so this needs the environment of environment.yml.
 """
@@ -25,6 +25,7 @@ RIVALS = {
     "preseqr": "preseqR",
     "zipfr_gigp": "zipfR GIGP",
     "zipfr_fzm": "zipfR fZM",
+    "chao": "Chao",
     "inext": "iNEXT",
 }
 MOST_FOR_INEXT = 10**6  # items, since it takes a count for each
