@@ -2,9 +2,9 @@
 
     python benchmarks/forecasts.py FOLDER
 
-FOLDER has reference/forecasts.csv, with a row for each thinning and the forecasts of zipfR, Chao and
-of the paper's models from it, and data/, with the spectra that the rows name. preseqR and iNEXT
-are run here, so this needs the environment of environment.yml.
+FOLDER has reference/forecasts.csv, with a row for each thinning and the forecasts from it of
+zipfR, Chao's formula and the paper's models; and data/, with the spectra that the rows name.
+preseqR and iNEXT are run here, so this needs the environment of environment.yml.
 """
 
 import argparse
