@@ -16,7 +16,7 @@ _PROSE = (
     "a and applies as can cannot declares do does for in is must names needs or pick picks says "
     "sets that the to twice which with leaves"
 )
-_VALUE = r"""(?:'[^']*'|"'")+|[\w@%+=/-]+(?:[.,:][\w@%+=/-]+)*"""
+_VALUE = r"""(?:'[^']*'|"'")+|[\w@%+=/-]+(?:[.,:][\w@%+=/-]+)*|[.,](?!\S)"""
 # Text in quotes is the user's own, and is matched only to be passed over.
 _QUOTED = r"""(?<!\w)(?:'[^'\n]*'|"[^"\n]*")(?!\w)"""
 _OPTION = re.compile(
@@ -34,6 +34,11 @@ def with_flags() -> Iterator[None]:
         yield
     finally:
         _in_shell.reset(token)
+
+
+def quoted(value: str) -> str:
+    """The value of a flag, as the shell takes it, and so that it cannot pass for prose."""
+    return f"'{value}'" if value in _PROSE.split() else shlex.quote(value)
 
 
 def _keyword(match: re.Match[str]) -> str:

@@ -1,7 +1,7 @@
 import pytest
 
 import dplstan as dpl
-from dplstan.base.phrasing import phrase, with_flags
+from dplstan.base.phrasing import phrase, quoted, with_flags
 
 
 @pytest.mark.parametrize(
@@ -12,6 +12,8 @@ from dplstan.base.phrasing import phrase, with_flags
         ("(--degree in) and --min-count 12.", "(degree='in') and min_count=12."),
         ("--drop pH --drop 007 or --where a=1", "drop=['pH', '007'] or where={'a': '1'}"),
         ("Picard's file has '--n 5', not --n 5.", "Picard's file has '--n 5', not n=5."),
+        ("If it means 1234, use --decimal ,", "If it means 1234, use decimal=','"),
+        (f"--counts {quoted('do')} if so, as --items do.", "counts='do' if so, as items= do."),
         ("pip install --force-reinstall x; a--by.csv; --n.txt", None),
     ],
 )  # fmt: skip

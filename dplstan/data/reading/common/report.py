@@ -1,11 +1,11 @@
 """What is told to the user: notes, warnings and questions."""
 
-import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ....base.display import some
 from ....base.errors import InputError
+from ....base.phrasing import quoted
 
 
 @dataclass
@@ -42,7 +42,7 @@ def flags(**options: str | Sequence[str] | None) -> str:
     "--items 'Latin name' --drop pH --drop year"
     """
     return " ".join(
-        f"--{name} {shlex.quote(value)}"
+        f"--{name} {quoted(value)}"
         for name, values in options.items()
         for value in ([values] if isinstance(values, str) else values or ())
     )
