@@ -91,6 +91,18 @@ def test_r(tmp_path, counts):
     assert read_sheets(tmp_path / "b")["trees"][:2] == [list(LONG), ["oak", "plot1", "30", "clay"]]
 
 
+def test_the_dates_of_r_are_not_numbers():
+    """R's own text form of a data frame with a Date, and a time in Denver, above a row of NAs."""
+    words = (
+        "A 3 263427 197888 5 UTF-8 787 2 782 2 18322 NA 1026 1 262153 5 class 16 1 262153 4 Date "
+        "254 782 2 1583130600 NA 1026 511 16 2 262153 7 POSIXct 262153 6 POSIXt 1026 1 262153 5 "
+        "tzone 16 1 262153 14 America/Denver 254 1026 1 262153 5 names 16 2 262153 3 day 262153 2 "
+        "at 1026 511 16 1 262153 10 data.frame 1026 1 262153 9 row.names 13 2 NA -2 254 "
+    )
+    rows = read_sheets(io.BytesIO(words.replace(" ", "\n").encode()))[""]
+    assert rows == [["day", "at"], ["2020-03-01", "2020-03-01 23:30:00"]]
+
+
 def test_an_object_of_counts(counts):
     trees = WIDE.sum(axis=1).to_dict()
     for value in (trees, trees | {"total": 60}, {"about": {"version": 3}, "counts": trees}):

@@ -119,7 +119,9 @@ def r_objects(file: Any) -> dict[str, Any]:
         with warnings.catch_warnings(action="ignore"):  # about classes that it leaves as they are
             extension = ".rda" if content.startswith(b"RD") else ".rds"
             parsed = rdata.parser.parse_data(content, extension=extension)
-            found = dict(_opened("", rdata.conversion.convert(parsed, default_encoding="utf-8")))
+            classes = {**rdata.conversion.DEFAULT_CLASS_MAP, "Date": _times, "POSIXct": _times}
+            value = rdata.conversion.convert(parsed, classes, default_encoding="utf-8")
+            found = dict(_opened("", value))
     except Exception as error:  # rdata has no errors of its own
         raise InputError(
             f"This R file cannot be read ({error!r:.200}). Save a matrix, a data frame, a table or "
@@ -128,6 +130,16 @@ def r_objects(file: Any) -> dict[str, Any]:
     if not found:
         raise InputError("This R file holds no matrix, data frame, table or vector.")
     return found
+
+
+def _times(numbers: Any, attributes: Mapping[str, Any]) -> Any:
+    """R stores a date as days since 1970, and a time as seconds, which could pass for counts."""
+    import pandas as pd
+
+    is_date, zone = "Date" in attributes["class"], attributes.get("tzone", [""])[0]
+    times = pd.to_datetime(pd.Series(numbers, dtype=float), unit="D" if is_date else "s", utc=True)
+    times = times.dt.tz_convert(zone or "UTC").dt.strftime("%F" if is_date else "%F %T")
+    return times.to_numpy(object, na_value=None)
 
 
 def _opened(name: str, value: Any) -> Iterator[tuple[str, Any]]:
