@@ -90,6 +90,14 @@ def match(metadata: Any, samples: Sequence[str], absent: Collection[str] = ()) -
     return Matched(rows, list(table.columns), [doubt.strip() for doubt in doubts])
 
 
+def describes(metadata: Any, samples: Sequence[str]) -> bool:
+    """Whether `metadata` has a row for most of these samples."""
+    try:
+        return match(metadata, samples).table.notna().any(axis=1).mean() > 0.5
+    except InputError:
+        return False
+
+
 def _as_frame(metadata: Any) -> pd.DataFrame:
     if isinstance(metadata, Mapping) and all(map(pd.api.types.is_scalar, metadata.values())):
         metadata = pd.Series(metadata)

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..base.errors import InputError, muted, warn
 from ..data.reading import Samples, read_samples
 from ..data.reading.common.options import Options
 from .groups.variables import variable
+from .metadata import describes
 from .study import Study
 
 Conditions = tuple[tuple[str, str], ...]
@@ -43,16 +45,17 @@ def read_study(data: Any, metadata: Any = None, **options: Any) -> Study:
     {'wet': <Spectrum of 'wet': n=9, k=2, largest=6>}
     """
     skip = [files.expand(metadata)] if isinstance(metadata, str | os.PathLike) else []
+    known = None if metadata is None else partial(describes, metadata)
     conditions: Conditions = ()
     with muted():
         try:
-            found = read_samples(data, skip=skip, **options)
+            found = read_samples(data, skip=skip, known=known, **options)
         except InputError as error:  # the columns of `where` may be those of the metadata
             conditions, refusal = Options().updated(where=options.pop("where", None)).where, error
             if not conditions:
                 raise
             try:
-                found = read_samples(data, skip=skip, **options)
+                found = read_samples(data, skip=skip, known=known, **options)
             except InputError:
                 raise refusal from None
     if found.repeated:

@@ -169,3 +169,16 @@ def test_what_tools_write_gives_its_figures_by_group(pair):
     }
     for name, figures in found.items():
         assert ";".join(f"{k}={v}" for k, v in sorted(figures.items())) == pair[name]
+
+
+def test_the_metadata_show_which_way_round_a_table_lies():
+    table = pd.DataFrame([[3, 1, 0], [0, 3, 1], [1, 0, 3]], list("abc"), list("def"))
+    with pytest.raises(dpl.InputError, match="whether its rows or its columns"):
+        dpl.read_study(table)
+    for names in ("abc", "def"):
+        study = dpl.read_study(table, dict.fromkeys(names, "wet"))
+        assert list(study.samples) == list(names)
+        assert any("in the metadata show" in note for note in study.source.notes)
+    for names in ("abcdef", "xyz"):
+        with pytest.raises(dpl.InputError, match="whether its rows or its columns"):
+            dpl.read_study(table, dict.fromkeys(names, "wet"))

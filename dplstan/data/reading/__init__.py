@@ -19,9 +19,9 @@ from ...base.errors import InputError, warn
 from ..spectrum import Source, Spectrum
 from .common.layout import FORMATS
 from .common.options import Options
-from .common.report import Report, flags
+from .common.report import Question, Report, flags
 from .counting.spectra import pool, source_of, split, with_cut
-from .sources import is_ready, naming, stream_of, tally_of_source
+from .sources import Known, by_known_samples, is_ready, naming, stream_of, tally_of_source
 from .sources.files import cells_of_file
 
 if TYPE_CHECKING:
@@ -186,11 +186,15 @@ class Samples:
     source: Source
 
 
-def read_samples(source: Any, *, skip: Collection[Any] = (), **options: Any) -> Samples:
+def read_samples(
+    source: Any, *, skip: Collection[Any] = (), known: Known | None = None, **options: Any
+) -> Samples:
     """Read a table, a folder or a list of files as `read` does, and keep the samples apart.
 
-    `skip` names files in a folder that are no samples. A sample that cannot be read is an error.
-    Warnings about the whole input are issued; those about one sample are in its own `source`.
+    `skip` names files in a folder that are no samples. `known` says whether some names are those
+    of the samples, which shows the way round of a table that does not show it itself. A sample
+    that cannot be read is an error. Warnings about the whole input are issued; those about one
+    sample are in its own `source`.
 
     Examples
     --------
@@ -205,7 +209,10 @@ def read_samples(source: Any, *, skip: Collection[Any] = (), **options: Any) -> 
     if isinstance(source, list | tuple) and len(source) == 1:
         source = source[0]
     with naming(source) as name:
-        tally = tally_of_source(source, given, report, skip)
+        try:
+            tally = tally_of_source(source, given, report, skip)
+        except Question as question:
+            tally, report = by_known_samples(question, source, given, known)
         found = dict(split(tally, name, given, report))
         for sample, error in found.items():
             if isinstance(error, InputError):

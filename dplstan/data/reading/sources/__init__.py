@@ -6,7 +6,7 @@ tables. `objects` has Python's objects. `tables` takes each table along the one 
 
 import os
 import sys
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
@@ -15,13 +15,16 @@ from .... import datasets
 from ....base.errors import InputError
 from ...spectrum import Spectrum
 from ..common.options import Options
-from ..common.report import Report, excerpts, flags
+from ..common.report import Question, Report, excerpts, flags
 from ..counting.labels import tidy
 from ..counting.tally import Tally
+from ..layouts.wide import WAYS_ROUND
 from .files import tally_of_file
 from .folders import tally_of_files, tally_of_folder
 from .objects import content_of
 from .tables import tally_of
+
+Known = Callable[[Sequence[str]], bool]
 
 
 def is_ready(data: Any) -> bool:
@@ -107,3 +110,21 @@ def _refuse_unused(tally: Tally, options: Options, report: Report) -> None:
             f"--degree {options.degree} is for networks, but this was read as {report.format}. For "
             "an edge list, add --format edges."
         )
+
+
+def by_known_samples(
+    question: Question, data: Any, options: Options, known: Known | None
+) -> tuple[Tally, Report]:
+    """Answer which way round a table lies, if just one way gives the known samples; or ask."""
+    if known is None or question.choices != WAYS_ROUND:
+        raise question
+    reports = {way: Report() for way in WAYS_ROUND}
+    try:
+        tallies = {x: tally_of_source(data, options.with_flags(x), reports[x]) for x in reports}
+    except InputError:  # a stream can be read only once
+        raise question from None
+    ways = [way for way, tally in tallies.items() if known(tally.samples)]
+    if len(ways) != 1:
+        raise question
+    reports[ways[0]].notes.append(f"The names in the metadata show that {WAYS_ROUND[ways[0]]}.")
+    return tallies[ways[0]], reports[ways[0]]
