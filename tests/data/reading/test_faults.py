@@ -263,3 +263,26 @@ def test_a_tool_does_not_excuse_too_few_columns(load):
     with pytest.raises(InputError, match="needs two columns"):
         load(market, items=3, degree="total")
     assert load("1\n2\n2\n1\n5\n1\n", format="spectrum", items="none").n == 9
+
+
+@pytest.mark.parametrize(
+    "measures", [["wing", "bill"], ["utm_easting", "wing"], [f"bone {x}" for x in "abcdefghi"]]
+)
+def test_measures_of_each_bird_are_not_counts(measures, follow):
+    rng = np.random.default_rng(1)
+    birds = pd.DataFrame(rng.integers(20, 90, (60, len(measures))), columns=measures)
+    birds.insert(0, "species", rng.permutation(["tit"] * 40 + ["jay"] * 15 + ["wren"] * 5))
+    birds.insert(0, "site", rng.choice(["wood", "park"], 60))
+    flags, likeliest = next(iter(follow(birds.to_csv(index=False)).items()))
+    assert (flags, likeliest) == (
+        "--items species --counts none",
+        Spectrum.from_counts([40, 15, 5]),
+    )
+
+
+def test_the_parasites_of_each_bird_are_counts(load):
+    rng = np.random.default_rng(1)
+    birds = pd.DataFrame(rng.poisson(1, (60, 9)), columns=[f"otu{j}" for j in range(9)])
+    truth = Spectrum.from_counts(birds.sum())
+    birds.insert(0, "species", rng.choice(["tit", "jay"], 60))
+    assert load(birds.to_csv(index=False)) == truth

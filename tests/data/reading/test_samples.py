@@ -159,3 +159,15 @@ def test_workbook_with_two_tables(counts):
         counts(book, sheet="July")
     with pytest.raises(InputError, match="damaged"):
         counts(book[:-100])
+
+
+def test_the_sheet_of_counts_is_offered_before_that_of_the_sites(load):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for row in [("site", "count"), ("a", 12), ("b", 30), ("c", 9)]:
+        book.active.append(row)
+    sheet = book.create_sheet("trees")
+    for row in [("species", "a", "b", "c"), *[(f"sp{j}", j % 2, j % 3, 0) for j in range(1, 9)]]:
+        sheet.append(row)
+    book.save(file)
+    with pytest.raises(InputError, match=r"(?s)--sheet trees.*--sheet Sheet"):
+        load(file.getvalue())

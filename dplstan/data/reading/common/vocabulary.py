@@ -119,6 +119,7 @@ MEASURES = Names(
     "range docf docfreq df arf dispersion len pct ipm num(otu|asv|phylo)s confidence time "
     "day week season "
     "lat latitude lon long longitude x y elevation altitude depth ph temp temperature area "
+    ".*(easting|northing) utm[xyens]* (decimal|verbatim)(latitude|longitude) "
     "block rep replicate treatment sign share age dbh height slope aspect salinity moisture "
     "(elevation|altitude|depth|length|height|area|temp|temperature|dbh)(c?m|mm|m2|ha|c) "
     "hohe tiefe profondeur profundidad altitud temperatura?"

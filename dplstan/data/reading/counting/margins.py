@@ -7,6 +7,7 @@ from operator import indexOf
 
 import numpy as np
 
+from ....base.display import count
 from ....base.errors import InputError
 from ..common import vocabulary as words
 from ..common.layout import ITEMS_IN_ROWS
@@ -178,7 +179,7 @@ class Margins:
         pairs = [(first[x.casefold()], x) for x in names if first.setdefault(x.casefold(), x) != x]
         if pairs:
             self.report.warnings.append(
-                f"{len(pairs):,} names differ from another only in letter case, as "
-                f"{excerpt(pairs[0][0])} and {excerpt(pairs[0][1])} do. They were kept apart; if "
+                f"Names that differ only in letter case, as {excerpt(pairs[0][0])} and "
+                f"{excerpt(pairs[0][1])} do, were kept apart ({count(len(pairs), 'pair')}). If "
                 "they are the same, spell them alike."
             )

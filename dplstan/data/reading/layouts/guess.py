@@ -12,7 +12,7 @@ from ..common.options import Options
 from ..common.report import Question, Report, excerpt, excerpts, flags
 from ..rows.table import Table
 from . import counts, pairs, wide
-from .columns import Case, Column, indices, profile
+from .columns import Case, Column, indices, profile, tell_rows_apart
 from .edges import edges_layout, likely_ends, look_like_edges, named_ends, remarks_say_network
 from .long import long_layout, one_each
 from .stated import stated
@@ -323,7 +323,7 @@ class _Judge:
         if format == "counts":
             return self._list(second)
         raise Question(
-            "Two columns of whole numbers can be a spectrum, an edge list, or ids and counts.",
+            "Two columns of numbers can be a spectrum, an edge list, or ids and counts.",
             _SPECTRUM | _EDGES | counts.choices([second, first], "counts"),
         )
 
@@ -347,9 +347,13 @@ class _Judge:
             return self._wide_or_edges()
         repeated = [c for c in self.columns if not c.is_numeric and c.repeats > 0.3]
         found = counts.likeliest_first(case, found)
+        # A species that comes again and again under the same labels is in a table of records.
+        item, choices = self._item_of_records(), counts.choices(found)
+        if item and not (named or tell_rows_apart([item, *repeated])):
+            choices = one_each([item]) | choices
         raise Question(
             f"Several columns could be the count: {excerpts([c.title for c in found])}.",
-            counts.choices(found) | (one_each(repeated[:3]) or wide.WAYS_ROUND),
+            choices | (one_each(repeated) or wide.WAYS_ROUND),
         )
 
     def _edges_or_pairs(self, found: list[Column], named: bool) -> Layout:

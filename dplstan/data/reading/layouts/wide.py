@@ -15,6 +15,7 @@ from ..common.report import Question, excerpt, excerpts, flags
 from .axes import vote_of_columns, vote_of_heading, vote_of_labels, vote_of_totals
 from .columns import Case, Column, indices, tell_rows_apart
 from .counts import likeliest_first
+from .long import one_each
 
 WAYS_ROUND = {
     flags(format=ITEMS_IN_ROWS): "each row is an item, and each column a sample",
@@ -145,7 +146,10 @@ def _way_round(case: Case, counts: list[Column], labels: list[Column]) -> str:
         return ITEMS_IN_ROWS
     if case.layout.samples:
         return SAMPLES_IN_ROWS
-    if format := likely_way_round(counts, labels):
+    format = likely_way_round(counts, labels)
+    if format != ITEMS_IN_ROWS and not case.layout.counts:
+        _refuse_records(labels, counts)
+    if format:
         return format
     if not any(c.is_whole for c in counts):
         return ITEMS_IN_ROWS  # either way round, counting will refuse the fractions
@@ -189,7 +193,21 @@ def _check_repeats(case: Case, label: Column, labels: list[Column], counts: list
     choices[flags(format=ITEMS_IN_ROWS)] = (
         "each column is a sample, and each row an item of its own"
     )
+    if item.name in words.TAXA and not (tell_rows_apart([item, *keys]) or _have_zeros(counts)):
+        choices = one_each([item]) | choices
     raise Question(f"Many rows have the same label in column {excerpt(item.title)}.", choices)
+
+
+def _refuse_records(labels: list[Column], counts: list[Column]) -> None:
+    """Beside a species, numbers with no zeros are likelier its measures than its parasites."""
+    taxa = [c for c in labels if c.name in words.TAXA and c.repeats > 0.3]
+    if taxa and not _have_zeros(counts):
+        doubt = f"The rows name their {excerpt(taxa[0].title)}, so the numbers may be measures."
+        raise Question(doubt, one_each(taxa) | WAYS_ROUND)
+
+
+def _have_zeros(counts: list[Column]) -> bool:
+    return 2 * sum(0 in c.values for c in counts) >= len(counts)
 
 
 def _note_others(case: Case, others: list[Column], counts: list[Column]) -> None:

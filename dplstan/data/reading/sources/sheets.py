@@ -138,9 +138,12 @@ def _choose(sheets: list[Sheet], options: Options) -> Sheet:
     for trial in usable:
         if trial.format in WIDE and all(t is trial or t.describes(trial) for t in found):
             return trial.sheet
-    choices = {flags(sheet=t.sheet.title): f"it is this one ({t.format})" for t in usable}
-    for trial in found:
-        if isinstance(trial.error, Question):
+    choices = {}
+    # The table of counts is seldom outdone in zeros by the tables that describe it.
+    for trial in sorted(found, key=lambda t: -sum(c.is_whole and c.is_sparse for c in t.columns)):
+        if not trial.error:
+            choices[flags(sheet=trial.sheet.title)] = f"it is this one ({trial.format})"
+        elif isinstance(trial.error, Question):
             for more, reading in list(trial.error.choices.items())[:4]:
                 if not more.startswith("--sheet"):
                     choices[f"{flags(sheet=trial.sheet.title)} {more}"] = reading

@@ -62,15 +62,20 @@ def _tried(question: Question, table: Table, options: Options, depth: int = 0) -
             if _works(table, chosen, options):
                 working[flags] = reading
         except Question as further:
-            if not depth and isinstance(more := _tried(further, table, chosen, 1), Question):
-                taken = set(shlex.split(flags)[::2])
-                for extra, detail in list(more.choices.items())[:3]:
-                    if taken.isdisjoint(shlex.split(extra)[::2]):
-                        working[f"{flags} {extra}"] = f"{reading}, and {detail}"
+            if depth:
+                continue
+            if not isinstance(more := _tried(further, table, chosen, 1), Question):
+                errors.append(more)
+                continue
+            taken = set(shlex.split(flags)[::2])
+            for extra, detail in list(more.choices.items())[:3]:
+                if taken.isdisjoint(shlex.split(extra)[::2]):
+                    working[f"{flags} {extra}"] = f"{reading}, and {detail}"
         except InputError as error:
             errors.append(error)
     if not working:
-        return next(iter(errors), InputError(question.doubt))
+        remedy = "State its layout with --format, --items, --samples and --counts."
+        return next(iter(errors), InputError(f"{question.doubt} {remedy}"))
     return Question(question.doubt, dict(list(working.items())[:_MOST_CHOICES]))
 
 
