@@ -73,6 +73,8 @@ def many(
 
 def by_sample(table: "pd.DataFrame", cells: Callable[["pd.DataFrame"], dict[str, Any]]) -> str:
     """One row a sample. Those that failed follow the table; their errors were warned of."""
+    table = table.copy()
+    table.attrs = {}  # or pandas would copy them for each cell of each sample
     failed = table["error"].astype(bool)
     rows = {
         label: cells(part) | {"ok": bool(part["ok"].iloc[0])}

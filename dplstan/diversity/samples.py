@@ -126,8 +126,16 @@ def common_effort(
     return {"size": size or least, "coverage": coverage}, left_out
 
 
+class _Curves(dict[str, Any]):
+    """pandas copies a table's attrs deeply at every step. These are large, and never change."""
+
+    def __deepcopy__(self, memo: Any) -> "_Curves":
+        return self
+
+
 def with_curves(table: pd.DataFrame) -> pd.DataFrame:
     """Move the curves out of the columns, to where `plots.diversity` finds them."""
     if "curves" in table:
-        table.attrs["curves"] = table.pop("curves").set_axis(table["data"]).dropna().to_dict()
+        curves = table.pop("curves").set_axis(table["data"]).dropna()
+        table.attrs["curves"] = _Curves(curves.to_dict())
     return table

@@ -103,6 +103,8 @@ def test_samples_are_compared_at_the_least_size_and_coverage_and_drawn():
     assert table["common_size"][0] == 200
     assert table["common_coverage"][0] == pytest.approx(1 - few.clusters[0] / 200, abs=0.002)
     assert table["richness_at_size_q50"][0] == pytest.approx(few.k)
+    # A copy of all the curves for each row would take minutes with a few hundred samples.
+    assert table.iloc[:1].attrs["curves"] is table.attrs["curves"]
     growth, profile = dpl.plots.diversity(table, ax=Figure().subplots(1, 2))
     assert growth.lines[0].get_xydata()[-1].tolist() == [200, few.k]
     assert profile.lines[1].get_ydata()[0] == pytest.approx(table["hill_1_q50"][1])
