@@ -7,7 +7,7 @@ import click
 
 import dplstan as dpl
 
-from ..base.errors import InputError
+from ..base.errors import InputError, muted
 from .options import COUNT, given_only, group, option
 
 if TYPE_CHECKING:
@@ -111,7 +111,8 @@ def many(data: tuple[str, ...], each_column: bool, reading: dict[str, Any]) -> A
     sources: dict[str, Any] = {}
     for path in data:
         try:
-            samples = dpl.read_columns(path, **reading)
+            with muted():  # each sample carries the table's warnings, and the batch gives them
+                samples = dpl.read_columns(path, **reading)
             sources |= {f"{path}: {k}" if len(data) > 1 else k: v for k, v in samples.items()}
         except InputError as error:
             sources[path] = error

@@ -1,6 +1,7 @@
 """Many data sets at once, spread over joblib's workers, in one tidy table."""
 
 import os
+import re
 import signal
 import threading
 import warnings
@@ -27,6 +28,7 @@ from .programs import program_name, program_source
 
 Rows = list[dict[str, Any]]
 T = TypeVar("T")
+_MOST_ALIKE = 10
 
 
 def _labelled(sources: Any) -> dict[str, Any]:
@@ -223,7 +225,10 @@ def spread(
 
 
 def _announce(loaded: Mapping[str, Spectrum | Exception], doubts: dict[str, str]) -> None:
-    """Give each warning about the reading once, for all who share it; then each fit's own."""
+    """Give each warning once, for all who share it: those about the reading, and then the fits'.
+
+    Where many fits' warnings differ only in their figures, the first speaks for the others.
+    """
     sharing = defaultdict(list)
     for label, data in loaded.items():
         for text in data.source.warnings if isinstance(data, Spectrum) else ():
@@ -231,6 +236,13 @@ def _announce(loaded: Mapping[str, Spectrum | Exception], doubts: dict[str, str]
             doubts[label] = doubts.get(label, "").replace(phrase(text), "").strip()
     for text, labels in sharing.items():
         warn(f"{labels[0] if len(labels) == 1 else some(labels)}: {text}")
-    for label, doubt in doubts.items():
-        if doubt:
-            warn(f"{label}: {doubt}")
+    alike = defaultdict(list)
+    for label in filter(doubts.get, doubts):
+        alike[re.sub(r"\d[\d,.]*", "0", doubts[label])].append(label)
+    for labels in alike.values():
+        if len(labels) > _MOST_ALIKE:
+            others = f"Likewise {some(labels[1:])}; the JSON or the table has each one's message."
+            warn(f"{labels[0]}: {doubts[labels[0]]} {others}")
+        else:
+            for label in labels:
+                warn(f"{label}: {doubts[label]}")

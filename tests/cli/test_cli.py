@@ -89,6 +89,12 @@ def test_many_files_and_columns_give_one_table(cli, tmp_path):
     assert "moby_dick" in cli("compare small.csv moby_dick --model ggp --jobs 1 --replicates 0")
 
 
+def test_a_warning_about_a_table_comes_once_for_all_its_samples(cli, tmp_path):
+    (tmp_path / "plots.csv").write_text("species,plot1,plot2\noak,5,1\nOak,1,1\nelm,1,4\n")
+    cli("fit plots.csv --each-column --model stable --jobs 1 --seed 1 --retries 0")
+    assert cli.err.count("letter case") == 1
+
+
 @pytest.mark.parametrize("model", MODELS)
 def test_simulate_prints_a_spectrum(cli, model, tmp_path):
     values = {

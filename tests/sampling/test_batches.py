@@ -81,3 +81,13 @@ def test_a_warning_about_the_reading_is_given_once_even_if_the_fits_fail():
     said = [str(warning.message) for warning in caught]
     assert [text for text in said if "total" in text] == ["'a', 'b': A row may be a total."]
     assert sum("incidence" in text for text in said) == 2
+
+
+def test_many_like_messages_are_one_warning_and_all_stay_in_the_table():
+    with pytest.warns(dpl.DplstanWarning) as caught:
+        table = dpl.fit_many({f"s{i}": [3, -i] for i in range(1, 21)} | {"odd": [0.5]}, "ggp")
+    many, odd = (str(warning.message) for warning in caught)
+    assert many.startswith("s1: ")
+    assert "Likewise 's2'" in many
+    assert odd.startswith("odd: ")
+    assert "-20" in table["error"][19]
