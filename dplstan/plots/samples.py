@@ -58,10 +58,10 @@ def diversity(table: pd.DataFrame, *, ax: Any = None) -> list[Axes]:
         raise InputError("There is nothing to draw. Give the table that diversity_many returned.")
     *others, profile = _panels(ax, (2, 2), (10, 7.5))
     by_size = dict(zip(_BY_SIZE, others, strict=False))
-    ranked = sorted(curves, key=lambda name: -curves[name]["profile"][1][0])
-    named = list(curves) if len(curves) <= _MOST_NAMED else [*ranked[:2], *ranked[-2:]]
     # A failed sample's bands would swamp the others.
     compared = [name for name in curves if name not in table.attrs.get("left_out", ())] or [*curves]
+    ranked = sorted(compared, key=lambda name: -curves[name]["profile"][1][0])
+    named = list(curves) if len(curves) <= _MOST_NAMED else [*ranked[:2], *ranked[2:][-2:]]
     ends = [
         curves[name]["effort"][end] for name in compared for end in (curves[name]["observed"], -1)
     ]
