@@ -59,4 +59,4 @@ def test_the_calibration_fails_without_a_jacobian(monkeypatch):
     broken = source.replace("log_weight_of(point) + log_jacobian", "log_weight_of(point)")
     assert broken != source
     monkeypatch.setattr(running, "program_source", lambda name: broken)
-    assert uniformity("pitman_yor", 400) < 0.001
+    assert uniformity("pitman_yor", 200) < 0.001  # half as many as the true program must pass
