@@ -12,6 +12,15 @@ import dplstan as dpl
 dpl.doctor()  # loads stanli before any test imports it, so that cores=1 means one thread
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that share a costly fixture are slow, and go to one worker, which builds it once."""
+    for item in items:
+        if {"moby_comparison", "reported"}.intersection(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
+            item.add_marker(pytest.mark.xdist_group("costly"))
+
+
 @pytest.fixture(scope="session")
 def moby():
     return dpl.datasets.load("moby_dick")
