@@ -214,9 +214,11 @@ def read_samples(
         except Question as question:
             tally, report = by_known_samples(question, source, given, known)
         found = dict(split(tally, name, given, report))
-        for sample, error in found.items():
-            if isinstance(error, InputError):
-                raise InputError(f"{error} {flags(drop=sample)} leaves this sample out.")
+        if bad := [sample for sample, x in found.items() if isinstance(x, InputError)]:
+            share = f"{len(bad):,} of the {len(found):,} samples cannot be read"
+            few = len(bad) <= min(10, len(found) / 2)
+            remedy = f"; {flags(drop=bad)} leaves {'them' if bad[1:] else 'it'} out" if few else ""
+            raise InputError(f"{found[bad[0]]} {share}{remedy}.")
     spectra = {sample: x for sample, x in found.items() if isinstance(x, Spectrum)}
     matrix, items = None, list[str]()
     if tally.shared:
