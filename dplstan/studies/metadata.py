@@ -130,16 +130,21 @@ def _naming_column(
     # Any other column must name most of the samples: a few numbers may match by chance.
     enough = min(len(known), len(table)) / 2
     fair = [title for title in columns if title == expected or matches[title] > enough]
+    serial = [str(row + 1) for row in range(len(table))]
+    positions = [t for t in (None, "column 1") if columns.get(t) == serial] + [None] * numbered
+    # Row numbers may match every sample by chance, where the true names lack one.
+    if any(names_samples(title) and matches[title] > enough for title in fair):
+        fair = [title for title in fair if title not in positions]
 
     def merit(title: str | None) -> tuple[int, bool, bool]:
-        counts_rows = columns[title] == [str(row + 1) for row in range(len(table))]
-        unnamed = counts_rows and (title is None or title == "column 1")
-        return matches[title], names_samples(title), not (unnamed or (numbered and title is None))
+        return matches[title], names_samples(title), title not in positions
 
     best = max(fair, key=merit)
     if not matches[best]:
         best = next((t for t in columns if _why_unmatched(known, columns[t])), best)
-    rivals = [t for t in fair if merit(t) == merit(best) and columns[t] != columns[best]]
+    ids = [t for t in fair if matches[t] > enough and len(set(columns[t])) == len(table)]
+    rivals = [t for t in fair if merit(t) == merit(best) or (best in positions and t in ids)]
+    rivals = [t for t in rivals if columns[t] != columns[best]]
     doubts = [
         f"The samples were matched by {best or 'the index'!r} in {where}, though {some(rivals)} "
         "holds their names too, in another order. If that is the one, title it 'sample'."

@@ -5,6 +5,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+import rdata
 from support import SHARED, needs_shared
 
 import dplstan as dpl
@@ -182,3 +183,26 @@ def test_the_metadata_show_which_way_round_a_table_lies():
     for names in ("abcdef", "xyz"):
         with pytest.raises(dpl.InputError, match="whether its rows or its columns"):
             dpl.read_study(table, dict.fromkeys(names, "wet"))
+
+
+def test_the_numbers_of_rows_are_names_only_where_nothing_else_is(tmp_path):
+    counts = pd.DataFrame({"site": list("11223344"), "species": ["oak", "elm"] * 4, "count": 3})
+    soils = pd.DataFrame({"soil": list("abcd")}, pd.RangeIndex(1, 5), dtype=object)
+    rdata.write_rds(tmp_path / "soils.rds", soils)
+    assert dpl.read_study(counts, tmp_path / "soils.rds").metadata.soil.tolist() == list("abcd")
+    soils["sample"] = [3, 2, 1, 7]
+    soils.to_csv(tmp_path / "soils.csv")
+    rdata.write_rds(tmp_path / "soils.rds", soils)
+    for metadata in (soils, tmp_path / "soils.csv", tmp_path / "soils.rds"):
+        with pytest.warns(dpl.DplstanWarning, match="No (row|counts)"):
+            assert dpl.read_study(counts, metadata).metadata.soil.tolist()[:3] == list("cba")
+    with pytest.warns(dpl.DplstanWarning, match="though 'plot' holds their names too"):
+        dpl.read_study(counts, soils.rename(columns={"sample": "plot"}))
+
+
+def test_dropping_a_sample_is_offered_only_where_the_others_can_be_read():
+    counts = pd.DataFrame({"site": list("AABBCC"), "species": ["oak", "elm"] * 3})
+    with pytest.raises(dpl.InputError, match="1 of the 3 samples cannot be read; drop='B' leaves"):
+        dpl.read_study(counts.assign(count=[3, 1, 2.5, 1, 4, 1]))
+    with pytest.raises(dpl.InputError, match=r"3 of the 3 samples cannot be read\.$"):
+        dpl.read_study(counts.assign(count=[3, 1.5, 2.5, 1, 4.5, 1]))

@@ -100,7 +100,7 @@ def test_the_dates_of_r_are_not_numbers():
         "at 1026 511 16 1 262153 10 data.frame 1026 1 262153 9 row.names 13 2 NA -2 254 "
     )
     rows = read_sheets(io.BytesIO(words.replace(" ", "\n").encode()))[""]
-    assert rows == [["day", "at"], ["2020-03-01", "2020-03-01 23:30:00"]]
+    assert rows == [["", "day", "at"], ["1", "2020-03-01", "2020-03-01 23:30:00"], ["2", "", ""]]
 
 
 def test_an_object_of_counts(counts):

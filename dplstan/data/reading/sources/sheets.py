@@ -37,6 +37,8 @@ def sheet_of(title: str, value: Any) -> Sheet:
 
     def cells() -> Iterator[list[str]]:
         frame = value.to_frame() if hasattr(value, "to_frame") else value
+        if getattr(getattr(frame, "index", None), "start", 0) == 1:
+            frame = frame.rename(index=str)  # R names its rows 1, 2, 3, and so may the counts
         if isinstance(table := content_of(frame, Options(), Report()), Table):
             yield from [table.header] if table.header else []
             yield from (row for _, row in table.rows())
