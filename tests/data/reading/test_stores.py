@@ -101,6 +101,9 @@ def test_the_dates_of_r_are_not_numbers():
     )
     rows = read_sheets(io.BytesIO(words.replace(" ", "\n").encode()))[""]
     assert rows == [["", "day", "at"], ["1", "2020-03-01", "2020-03-01 23:30:00"], ["2", "", ""]]
+    odd = words.replace("18322", "Inf").replace("America/Denver", "America/Nosuch")
+    rows = read_sheets(io.BytesIO(odd.replace(" ", "\n").encode()))[""]
+    assert rows[1] == ["1", "", "2020-03-02 06:30:00"]
 
 
 def test_an_object_of_counts(counts):

@@ -4,6 +4,7 @@ import json
 import re
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, islice
 from types import SimpleNamespace
@@ -137,9 +138,11 @@ def _times(numbers: Any, attributes: Mapping[str, Any]) -> Any:
     import pandas as pd
 
     is_date, zone = "Date" in attributes["class"], attributes.get("tzone", [""])[0]
-    times = pd.to_datetime(pd.Series(numbers, dtype=float), unit="D" if is_date else "s", utc=True)
-    times = times.dt.tz_convert(zone or "UTC").dt.strftime("%F" if is_date else "%F %T")
-    return times.to_numpy(object, na_value=None)
+    seconds = pd.Series(numbers, dtype=float) * (86400 if is_date else 1)
+    times = pd.to_datetime(seconds.where(seconds.abs() < 1e11), unit="s", utc=True, errors="coerce")
+    with suppress(KeyError, ValueError):  # R too takes a zone that it does not know as UTC
+        times = times.dt.tz_convert(zone or "UTC")
+    return times.dt.strftime("%F" if is_date else "%F %T").to_numpy(object, na_value=None)
 
 
 def _opened(name: str, value: Any) -> Iterator[tuple[str, Any]]:
