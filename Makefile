@@ -2,7 +2,8 @@
 # The targets for CmdStan and R also need the tools of environment.yml, and fail without them.
 PYTHON ?= python3
 VENV ?= .venv
-BUILD ?= build
+# Not BUILD, which the compilers of conda set.
+OUT ?= build
 DATA ?= moby_dick
 
 # Without bytecode, each process that a test starts would compile the package again.
@@ -46,14 +47,14 @@ test-cmdstan test-cmdstan-all: $(VENV)/installed-test $(VENV)/old
 # repositories, the check does not ask CRAN for its index.
 test-r: export DPLSTAN_TEST_R = 1
 test-r: export NOT_CRAN = true
-test-r: export R_LIBS = $(abspath $(BUILD))/r/dplstan.Rcheck
+test-r: export R_LIBS = $(abspath $(OUT))/r/dplstan.Rcheck
 test-r: export PATH := $(abspath $(VENV))/bin:$(PATH)
 test-r: $(VENV)/installed-test
-	rm -rf $(BUILD)/r && mkdir -p $(BUILD)/r
-	echo 'options(repos = character())' > $(BUILD)/r/.Rprofile
-	cd $(BUILD)/r && R CMD build "$(CURDIR)/r"
-	cd $(BUILD)/r && $(CHEAPLY) R CMD check --no-manual --no-vignettes dplstan_*.tar.gz
-	! grep -E '^Status: .*(ERROR|WARNING)' $(BUILD)/r/dplstan.Rcheck/00check.log
+	rm -rf $(OUT)/r && mkdir -p $(OUT)/r
+	echo 'options(repos = character())' > $(OUT)/r/.Rprofile
+	cd $(OUT)/r && R CMD build "$(CURDIR)/r"
+	cd $(OUT)/r && $(CHEAPLY) R CMD check --no-manual --no-vignettes dplstan_*.tar.gz
+	! grep -E '^Status: .*(ERROR|WARNING)' $(OUT)/r/dplstan.Rcheck/00check.log
 	Rscript -e 'lints <- lintr::lint_package("r"); print(lints); quit(status = length(lints) > 0)'
 	$(CHEAPLY) $(VENV)/bin/pytest tests/stan/test_r.py
 
