@@ -1,7 +1,6 @@
 """Do the groups differ? Each sample is measured at a common size, and the logs are regressed."""
 
 import itertools
-import shlex
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +10,7 @@ import pandas as pd
 from ...base.display import count, some
 from ...base.errors import InputError
 from ...base.numerics import Array
+from ...base.phrasing import quoted
 from ...data.common_size import Diversity, diversity_at
 from ..metadata import as_text
 from .design import Design, choose
@@ -107,7 +107,7 @@ def _averaged(one: Variable, over: Variable) -> Variable:
     if mixed := [level for level, distinct in parts.nunique().items() if distinct > 1]:
         raise InputError(
             f"{one.name!r} varies within {some(mixed, 3)} of {over.name!r}, so their samples "
-            f"cannot be averaged. Use --adjust {shlex.quote(over.name)} to compare within each, "
+            f"cannot be averaged. Use --adjust {quoted(over.name)} to compare within each, "
             f"or give each {over.name} a name of its own."
         )
     return Variable(one.name, parts.first(), one.levels)
@@ -189,7 +189,7 @@ def _why_confounded(group: Variable, culprits: list[Variable], pair: tuple[str, 
     if len(first.levels) >= 2 * max(len(group.levels), 2):
         return message + (
             f"If each {first.name} is one replicate, do not adjust for it, but use "
-            f"--average {shlex.quote(first.name)}."
+            f"--average {quoted(first.name)}."
         )
     return message + "Without adjusting for it, a difference may be due to either."
 

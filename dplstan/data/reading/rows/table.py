@@ -1,7 +1,6 @@
 """A table as a stream of chunks of cells, from text, from rows or from columns."""
 
 import re
-import shlex
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -11,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ....base.errors import InputError
+from ....base.phrasing import quoted
 from ...validation import is_missing
 from ..common.layout import Columns, Layout
 from ..common.report import Report, excerpt, excerpts, places_of
@@ -108,7 +108,7 @@ class Table:
         if found or (name.isdecimal() and 1 <= int(name) <= self.width):
             return found[0] if found else int(name) - 1
         names = excerpts([self.name(index) for index in range(self.width)], 30)
-        raise InputError(f"{flag} {shlex.quote(name)}: no such column. There are {names}.")
+        raise InputError(f"{flag} {quoted(name)}: no such column. There are {names}.")
 
     def find_all(self, names: Iterable[str], flag: str) -> Columns:
         return tuple(self.find(name, flag) for name in names)
