@@ -14,11 +14,11 @@ dpl.doctor()  # loads stanli before any test imports it, so that cores=1 means o
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Tests that share a costly fixture are slow, and go to one worker, which builds it once."""
+    """Tests of `moby_comparison` are slow, and go to one worker, which builds it once."""
     for item in items:
-        if {"moby_comparison", "reported"}.intersection(item.fixturenames):
+        if "moby_comparison" in item.fixturenames:
             item.add_marker(pytest.mark.slow)
-            item.add_marker(pytest.mark.xdist_group("costly"))
+            item.add_marker(pytest.mark.xdist_group("moby_comparison"))
 
 
 @pytest.fixture(scope="session")

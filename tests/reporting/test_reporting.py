@@ -9,21 +9,23 @@ from dplstan.data.spectrum import Source
 
 NAME = "<img src=x onerror=alert(1)> $a_b$ & " + "long" * 30
 
+pytestmark = pytest.mark.xdist_group("moby_comparison")  # they share it, or a report
+
 
 @pytest.fixture(scope="module")
-def reported(small, tmp_path_factory):
-    reported = tmp_path_factory.mktemp("report")
+def folder(small, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report")
     data = dpl.Spectrum(
         small.sizes, small.clusters, source=Source(NAME, notes=("<b>note</b>",), samples=3)
     )
-    saved = {"figures": reported, "tables": reported, "figure_format": "pdf"}
-    dpl.report(data, reported / "report.html", seed=1, replicates=10, **saved)
-    return reported
+    saved = {"figures": folder, "tables": folder, "figure_format": "pdf"}
+    dpl.report(data, folder / "report.html", seed=1, replicates=10, **saved)
+    return folder
 
 
 @pytest.mark.slow
-def test_the_page_has_its_parts_in_order_and_needs_no_network(reported):
-    page = (reported / "report.html").read_text()
+def test_the_page_has_its_parts_in_order_and_needs_no_network(folder):
+    page = (folder / "report.html").read_text()
     assert re.search(r'id="verdict">(.*?)</div>', page, re.S)[1].count("<p>") == 6
     assert re.findall(r"<h2>(.*?)</h2>", page) == [
         "What was read", "The exponents", "Which model?", "Does it fit?",
@@ -41,25 +43,27 @@ def test_the_page_has_its_parts_in_order_and_needs_no_network(reported):
     assert not re.search(r"<script|<link|(src|href)=\"(?!data:)", page)
 
 
-def test_labels_stay_text(reported):
-    page = (reported / "report.html").read_text()
+@pytest.mark.slow
+def test_labels_stay_text(folder):
+    page = (folder / "report.html").read_text()
     assert "&lt;img src=x" in page
     assert "<img src=x" not in page
     assert "<b>" not in page
 
 
-def test_figures_and_tables_are_saved(reported):
-    assert (reported / "ranks.pdf").read_bytes().startswith(b"%PDF")
-    assert len(pd.read_csv(reported / "comparison.csv")) == 4
-    assert len(pd.read_csv(reported / "rivals.csv")) == 2
-    assert (reported / "negative_binomial_counts.pdf").exists()
-    assert pd.read_csv(reported / "backtest.csv")["factor"].tolist() == [10, 100]
+@pytest.mark.slow
+def test_figures_and_tables_are_saved(folder):
+    assert (folder / "ranks.pdf").read_bytes().startswith(b"%PDF")
+    assert len(pd.read_csv(folder / "comparison.csv")) == 4
+    assert len(pd.read_csv(folder / "rivals.csv")) == 2
+    assert (folder / "negative_binomial_counts.pdf").exists()
+    assert pd.read_csv(folder / "backtest.csv")["factor"].tolist() == [10, 100]
 
 
 @pytest.mark.parametrize("width", [1280, 360])
 @pytest.mark.slow
-def test_the_page_renders_in_chromium(reported, width, tmp_path):
-    found = measure(reported / "report.html", width, tmp_path)
+def test_the_page_renders_in_chromium(folder, width, tmp_path):
+    found = measure(folder / "report.html", width, tmp_path)
     assert found == {
         "overflow": 0,
         "images": 22,
@@ -68,16 +72,17 @@ def test_the_page_renders_in_chromium(reported, width, tmp_path):
     }
 
 
-def test_only_the_best_models_checks_are_unfolded(reported):
-    checks = (reported / "report.html").read_text().split("<h2>Does it fit?")[1].split("<h2>")[0]
+@pytest.mark.slow
+def test_only_the_best_models_checks_are_unfolded(folder):
+    checks = (folder / "report.html").read_text().split("<h2>Does it fit?")[1].split("<h2>")[0]
     assert checks.split("<details>")[0].count("<img") == 3
     assert checks.count("<details>") == 5
 
 
 @pytest.mark.slow
-def test_the_forecast_is_the_flexible_models_unless_others_are_named(small, reported, tmp_path):
+def test_the_forecast_is_the_flexible_models_unless_others_are_named(small, folder, tmp_path):
     flexible = dpl.fit(small, "flexible", seed=1).predict(times=[1, 2, 10, 100])
-    assert pd.read_csv(reported / "forecast.csv")["k_q50"].tolist() == flexible["k_q50"].tolist()
+    assert pd.read_csv(folder / "forecast.csv")["k_q50"].tolist() == flexible["k_q50"].tolist()
     dpl.report(small, tmp_path / "r.html", models=["ggp"], seed=1, replicates=0, backtest=False)
     assert "from ggp (100%)" in (tmp_path / "r.html").read_text()
 

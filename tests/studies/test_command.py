@@ -15,29 +15,29 @@ ODD = "<img src=x onerror=alert(1)> $a_b$ & " + "long" * 30
 NAMES = ["=1+1", "007", "1-Mar", ODD, "土壌", "s6", "tiny", "blank"]
 LEVELS = ["<b>$x^$"] * 3 + ["_湿"] * 5
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("study")]  # they share a fit
 
 
 @pytest.fixture(scope="module")
-def reported(tmp_path_factory):
+def folder(tmp_path_factory):
     """Six samples in two groups, one that failed and one that is empty."""
-    reported, rng = tmp_path_factory.mktemp("study"), np.random.default_rng(1)
+    folder, rng = tmp_path_factory.mktemp("study"), np.random.default_rng(1)
     shares = np.arange(1, 201) ** -1.1
     counts = rng.multinomial([300, 400, 500, 200, 250, 900, 9, 0], shares / shares.sum()).T
     species = pd.Index([f"sp{i}" for i in range(200)], name="species")
-    pd.DataFrame(counts, species, NAMES).to_csv(reported / "counts.csv")
+    pd.DataFrame(counts, species, NAMES).to_csv(folder / "counts.csv")
     sheet = {"sample": NAMES, "soil": LEVELS, "pH": np.arange(8) / 2, "tube": list("abcdefgh")}
-    pd.DataFrame(sheet).to_csv(reported / "sheet.csv", index=False)
+    pd.DataFrame(sheet).to_csv(folder / "sheet.csv", index=False)
     line = "counts.csv --metadata sheet.csv --group soil -o report.html --csv each.csv --seed 1"
     with pytest.MonkeyPatch.context() as patch:
-        patch.chdir(reported)
+        patch.chdir(folder)
         assert run(["study", *line.split(), "--save", "fit.json", "--jobs", "1"]) == 0
-    return reported
+    return folder
 
 
 @pytest.fixture
-def study(reported, capsys, monkeypatch):
-    monkeypatch.chdir(reported)
+def study(folder, capsys, monkeypatch):
+    monkeypatch.chdir(folder)
 
     def call(line, status=0):
         capsys.readouterr()
@@ -65,8 +65,8 @@ def test_the_json_of_a_saved_fit(study):
     ]
 
 
-def test_the_page_has_its_parts_in_order_and_needs_no_network(reported):
-    page = (reported / "report.html").read_text()
+def test_the_page_has_its_parts_in_order_and_needs_no_network(folder):
+    page = (folder / "report.html").read_text()
     assert re.search(r'id="verdict">\s*<p>At 200 observations a sample', page)
     assert re.findall(r"<h2>(.*?)</h2>", page) == [
         "Do the groups differ?", "Were the samples deep enough?", "Samples left out",
@@ -77,26 +77,26 @@ def test_the_page_has_its_parts_in_order_and_needs_no_network(reported):
     assert not re.search(r"<script|<link|(src|href)=\"(?!data:)", page)
 
 
-def test_names_stay_text(reported):
-    page = (reported / "report.html").read_text()
+def test_names_stay_text(folder):
+    page = (folder / "report.html").read_text()
     assert "&lt;img src=x" in page
     assert not re.search("<img src=x|<b>", page)
     for image in re.findall(r"base64,([^\"]+)", page):
         text = "".join(ElementTree.fromstring(base64.b64decode(image)).itertext())
         assert all(level in text for level in LEVELS)
-    table = pd.read_csv(reported / "each.csv")
+    table = pd.read_csv(folder / "each.csv")
     assert table["sample"][:3].tolist() == ["'=1+1", "'007", "'1-Mar"]
     assert table["rarefied_richness"].isna().tolist() == [False] * 6 + [True]
 
 
-def test_the_page_renders_in_chromium_on_a_phone(reported, tmp_path):
-    found = measure(reported / "report.html", 360, tmp_path)
+def test_the_page_renders_in_chromium_on_a_phone(folder, tmp_path):
+    found = measure(folder / "report.html", 360, tmp_path)
     heading = len("Diversity in counts.csv, by soil")
     assert found == {"overflow": 0, "images": 2, "broken": 0, "heading": heading}
 
 
-def test_python_writes_the_page_for_a_column_of_numbers(reported, tmp_path):
-    fit = dpl.load(reported / "fit.json")
+def test_python_writes_the_page_for_a_column_of_numbers(folder, tmp_path):
+    fit = dpl.load(folder / "fit.json")
     with pytest.warns(dpl.DplstanWarning):
         assert dpl.report(fit, tmp_path / "r.html", group="pH", tables=tmp_path) is fit
     assert "Does diversity change with pH?" in (tmp_path / "r.html").read_text()
@@ -109,9 +109,9 @@ def test_without_a_group_the_samples_are_put_side_by_side(study):
     assert "name their column with --group: 'soil'" in said
 
 
-def test_denoised_samples_get_one_warning(study, reported):
-    counts = pd.read_csv(reported / "counts.csv", index_col=0)
-    counts.where(counts > 1, 0).to_csv(reported / "denoised.csv")
+def test_denoised_samples_get_one_warning(study, folder):
+    counts = pd.read_csv(folder / "counts.csv", index_col=0)
+    counts.where(counts > 1, 0).to_csv(folder / "denoised.csv")
     for name, expected in [("denoised", 1), ("counts", 0)]:
         doubts = study(f"{name}.csv --no-fit --json")["warnings"]
         assert sum("DADA2" in doubt for doubt in doubts) == expected
