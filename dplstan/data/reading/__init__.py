@@ -17,9 +17,8 @@ import numpy as np
 from ... import datasets
 from ...base.errors import InputError, warn
 from ..spectrum import Source, Spectrum
+from .common import Options, Question, Report, flags
 from .common.layout import FORMATS
-from .common.options import Options
-from .common.report import Question, Report, flags
 from .counting.spectra import pool, source_of, split, with_cut
 from .sources import Known, by_known_samples, is_ready, naming, stream_of, tally_of_source
 from .sources.files import cells_of_file
@@ -159,31 +158,15 @@ def read_columns(data: Any, **options: Any) -> dict[str, Spectrum | InputError]:
 
 @dataclass(frozen=True)
 class Samples:
-    """The samples of one input.
+    """The samples of one input."""
 
-    Attributes
-    ----------
-    spectra : dict
-        The spectrum of each sample that holds anything, by name.
-    empty, repeated : list of str
-        The names of the samples that hold nothing, and those that came twice and were numbered.
-    matrix : scipy.sparse.csr_array or None
-        The samples of `spectra` by `items`. None if items have no identity across samples.
-    items : list of str
-        The items that some sample holds.
-    metadata : DataFrame or None
-        What the input itself says of its samples, as text, with a row for each, empty ones too.
-    source : Source
-        The notes and warnings about the whole input.
-    """
-
-    spectra: dict[str, Spectrum]
-    empty: list[str]
-    repeated: list[str]
-    matrix: Any
-    items: list[str]
-    metadata: "pd.DataFrame | None"
-    source: Source
+    spectra: dict[str, Spectrum]  # of each sample that holds anything, by name
+    empty: list[str]  # the names of the samples that hold nothing
+    repeated: list[str]  # the names that came twice, and were numbered
+    matrix: Any  # a csr_array of `spectra` by `items`; None if items have no identity
+    items: list[str]  # those that some sample holds
+    metadata: "pd.DataFrame | None"  # what the input says of each sample, empty ones too, as text
+    source: Source  # the notes and warnings about the whole input
 
 
 def read_samples(

@@ -118,6 +118,15 @@ def test_every_packed_stream_is_read(module, counts):
             counts(first + damaged)
 
 
+@pytest.mark.parametrize("module", [gzip, bz2, lzma])
+def test_a_packed_file_of_many_pieces(module, load):
+    counts = np.random.default_rng(1).integers(1, 10**6, 400)
+    packed = module.compress("\n".join(map(str, counts)).encode())
+    for head in (200, 2000, 20_000):
+        with mock.patch.multiple(streams, PIECE=100, HEAD=head):
+            assert load(packed) == Spectrum.from_counts(counts)
+
+
 def workbook(formula, stored=None):
     book, file, copy = openpyxl.Workbook(), io.BytesIO(), io.BytesIO()
     for row in [["species", "A", "B", "C"], ["oak", 3, 0, formula], ["elm", 0, 1, formula]]:

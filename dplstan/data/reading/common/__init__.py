@@ -3,3 +3,21 @@
 `options` is what the user said, `layout` what a table is, and `report` what the user is told.
 `vocabulary` knows the names in headers and labels, and `numbers` the ways to write a count.
 """
+
+from ....base.errors import InputError
+from . import vocabulary as words
+from .layout import Layout
+from .options import Options
+from .report import Question, Report, cite, flags, no_such
+
+__all__ = [
+    "InputError",
+    "Layout",
+    "Options",
+    "Question",
+    "Report",
+    "cite",
+    "flags",
+    "no_such",
+    "words",
+]

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ....base.errors import InputError
 from ...validation import LARGEST_TOTAL, fault
-from .report import excerpt
+from .report import cite
 
 # What `Numbers.counts` gives in place of a count.
 BAD, ABSENT = -1, -2
@@ -57,15 +57,18 @@ def rough(cell: str) -> float:
     if not text or text[0].isalpha():
         return math.nan
     readings = [x for mark in ".," if (x := parse(text.removesuffix("%"), mark)) is not None]
-    if not readings:
-        return math.nan
-    return float(max(readings)) / (100 if text.endswith("%") else 1)
+    return float(max(readings, default=math.nan)) / (100 if text.endswith("%") else 1)
 
 
 @lru_cache(maxsize=4096)
 def is_number(cell: str) -> bool:
     """Whether a cell holds a number in any style."""
     return not math.isnan(rough(cell))
+
+
+def is_same(cell: str, value: str) -> bool:
+    """Whether a cell has a value, in any letter case, and as ``0.10`` has ``0.1``."""
+    return cell.casefold() == value.strip().casefold() or rough(cell) == rough(value)
 
 
 class Numbers:
@@ -91,11 +94,9 @@ class Numbers:
         value = None if says_missing(cell) else parse(cell, self.decimal or ".")
         reason = fault(value if value is not None or says_missing(cell) else cell)
         other = "." if self.decimal == "," else ","
-        regrouped = parse(cell, other)
-        hint = ""
-        if regrouped is not None and not fault(regrouped):
-            hint = f" If it means {int(regrouped)}, use --decimal {other}"
-        return f"The {what} {excerpt(cell.strip())} {place} {reason}.{hint}"
+        meant = parse(cell, other)
+        hint = "" if fault(meant) else f" If it means {int(meant or 0)}, use --decimal {other}"
+        return f"The {what} {cite(cell.strip())} {place} {reason}.{hint}"
 
     def _count(self, cell: str) -> int:
         value = parse(cell, self.decimal or ".")
@@ -106,13 +107,12 @@ class Numbers:
     def _settle(self, cells: list[str]) -> str | None:
         """The decimal mark that these cells show, or None if none of them has a mark."""
         doubtful = []
-        for cell in dict.fromkeys(cells):
-            if "." in cell or "," in cell:
-                marks = [mark for mark in ".," if parse(cell, mark) is not None]
-                if len(marks) == 1:
-                    return marks[0]
-                if marks:
-                    doubtful.append(cell.strip())
+        for cell in (cell for cell in dict.fromkeys(cells) if "." in cell or "," in cell):
+            marks = [mark for mark in ".," if parse(cell, mark) is not None]
+            if len(marks) == 1:
+                return marks[0]
+            if marks:
+                doubtful.append(cell.strip())
         return self._weigh(doubtful, cells) if doubtful else None
 
     def _weigh(self, doubtful: list[str], cells: list[str]) -> str:
@@ -133,6 +133,6 @@ class Numbers:
         if plain and (ordered or (mark == "," and 2 * len(plain) >= values.size)):
             return other
         raise InputError(
-            f"{excerpt(doubtful[0])} may be a fraction, which cannot be fitted, or a count with a "
+            f"{cite(doubtful[0])} may be a fraction, which cannot be fitted, or a count with a "
             f"thousands mark. If it means {doubtful[0].replace(mark, '')}, use --decimal {other}"
         )

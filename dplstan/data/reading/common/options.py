@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from ....base.errors import InputError, check_choice, whole_number
@@ -11,7 +12,6 @@ from .layout import FORMATS
 from .report import flags
 
 _REPEATED = ("items", "samples", "counts", "drop", "keep")
-_OLD_NAMES = {"by": "items", "unit_column": "samples"}
 
 
 @dataclass(frozen=True)
@@ -45,22 +45,16 @@ class Options:
     def updated(self, **keywords: Any) -> "Options":
         """These options with some keywords of `read`, in any form that it takes."""
         given = {name: value for name, value in keywords.items() if value is not None}
-        for old, new in _OLD_NAMES.items():
+        for old, new in (("by", "items"), ("unit_column", "samples")):
             if old in given:
                 if _texts(given.get(new, ())):
                     flag = old.replace("_", "-")
                     raise InputError(f"--{flag} is the old name of --{new}. Give only one.")
                 given[new] = given.pop(old)
-        for name, value in given.items():
-            if name in _REPEATED:
-                given[name] = _texts(value)
-            elif name in ("column", "sheet"):
-                given[name] = str(value)
-            elif name in ("min_count", "incidence"):
-                given[name] = whole_number(name, value)
-            elif name == "where":
-                given[name] = _conditions(value)
-        return replace(self, **given)
+        forms: dict[str, Any] = {"column": str, "sheet": str, "where": _conditions}
+        forms |= {name: partial(whole_number, name) for name in ("min_count", "incidence")}
+        forms |= dict.fromkeys(_REPEATED, _texts)
+        return replace(self, **{x: forms[x](v) if x in forms else v for x, v in given.items()})
 
     def with_flags(self, text: str) -> "Options":
         """These options with more, typed as in the shell."""
@@ -71,6 +65,13 @@ class Options:
         for name in ("drop", "keep"):
             given[name] = [*getattr(self, name), *given.get(name, ())]
         return self.updated(**given)
+
+    @property
+    def choices(self) -> str:
+        """The flags for what only the user can choose."""
+        chosen = {x: getattr(self, x) for x in ("sheet", "drop", "keep", "decimal", "encoding")}
+        degree = None if self.degree == "out" else self.degree
+        return flags(degree=degree, where=list(map("=".join, self.where)), **chosen)
 
     @property
     def unweighted(self) -> bool:

@@ -23,6 +23,15 @@ class Report:
     took_sheet: bool = False
     dropped: set[str] = field(default_factory=set)
 
+    def note(self, text: str, names: Sequence[str] | None = None, most: int = 8) -> None:
+        """Add a note. If it is to end in a list of `names`, and there are none, it is not made."""
+        if names is None or names:
+            self.notes.append(f"{text}: {cite(names, most)}." if names else text)
+
+    def warn(self, text: str, names: Sequence[str] | None = None) -> None:
+        if names is None or names:
+            self.warnings.append(f"{text}: {cite(names)}." if names else text)
+
 
 class Question(InputError):
     """States a doubt, and the options that settle it for each reading, the likeliest first."""
@@ -48,14 +57,14 @@ def flags(**options: str | Sequence[str] | None) -> str:
     )
 
 
-def excerpts(names: Sequence[str], most: int = 8) -> str:
-    """The first few names, each as an `excerpt`."""
-    return some(names, most)
+def cite(names: str | Sequence[str], most: int = 8) -> str:
+    """A name or the first few of a list, in quotes, and each cut short if it is long."""
+    return some([names] if isinstance(names, str) else names, most)
 
 
-def excerpt(text: str) -> str:
-    """`text` in quotes, cut short if it is long."""
-    return some([text])
+def no_such(what: str, known: Sequence[str], **option: str) -> InputError:
+    """The error for an option that names nothing."""
+    return InputError(f"{flags(**option)}: no such {what}. There are {cite(known, 30) or 'none'}.")
 
 
 def places_of(name: str, names: Sequence[str]) -> list[int]:

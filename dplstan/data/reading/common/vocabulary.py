@@ -12,12 +12,12 @@ def key(name: str) -> str:
 
 
 class Names:
-    """A family of column names, given as regular expressions for their `key`."""
+    """A family of column names: regular expressions for their `key`, and other families."""
 
-    def __init__(self, patterns: str) -> None:
-        characters = unicodedata.normalize("NFKD", patterns)
-        plain = "".join(c for c in characters if not unicodedata.category(c).startswith("M"))
-        self.pattern = "|".join(plain.split())
+    def __init__(self, *parts: "str | Names") -> None:
+        text = " ".join(part if isinstance(part, str) else part.pattern for part in parts)
+        plain = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+        self.pattern: str = "|".join("".join(plain).split())
         self._match = re.compile(self.pattern).fullmatch
 
     def __contains__(self, name: str) -> bool:
@@ -99,13 +99,14 @@ SAMPLE_RANKS = (
     ),
     Names("group year date month jahr datum annee fecha ano anno jaar год дата"),
 )
-SAMPLES = Names(" ".join(names.pattern for names in SAMPLE_RANKS))
+SAMPLES = Names(*SAMPLE_RANKS)
 # A column that says what the number in each row measures.
 QUANTITIES = Names("par parameter (measure|measurement|quantity|value)(type|unit)? metric units?")
 IDS = Names(
     r"unnamed\d+ id idx index k no nr row(names?|id)? rank rang name label user node author "
     "(word|type|token|item|tax|taxonomy|sequence|seq|user|node|page|cluster|record)id cluster"
 )
+ITEMS, LABELS = Names(TAXA, WORDS), Names(TAXA, WORDS, SAMPLES, IDS)
 NOTES = Names("notes? remarks? comments? description taxonomy (consensus)?lineage")
 RECORDS = Names(
     "(record|row|obs|observation|occurrence|event|transaction|order|entry|line|serial|tag|object)?"
@@ -194,13 +195,11 @@ def count_rank(name: str) -> int | None:
     """How surely a name means the count, from 0 for the surest; None if it does not."""
     if name in MEASURES or "%" in name:
         return None
-    families = (*COUNTS, VAGUE_COUNTS)
-    # "Frequency (focus)" and "count [reads]" are known by their first part.
-    short = re.split(r"[(\[]", name)[0]
-    return next((rank for rank, names in enumerate(families) if short in names), None)
+    short = re.split(r"[(\[]", name)[0]  # as of "Frequency (focus)" and "count [reads]"
+    return next((i for i, names in enumerate([*COUNTS, VAGUE_COUNTS]) if short in names), None)
 
 
 def is_known(name: str) -> bool:
     """Whether a name is any of the usual names of a column."""
-    families = (SIZES, CLUSTERS, SOURCES, TARGETS, TAXA, WORDS, SAMPLES, IDS, MEASURES)
+    families = (SIZES, CLUSTERS, SOURCES, TARGETS, LABELS, MEASURES)
     return count_rank(name) is not None or any(name in names for names in families)

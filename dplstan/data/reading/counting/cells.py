@@ -7,15 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ....base.errors import InputError
-from ..common import vocabulary as words
-from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, WIDE, Columns, Layout
+from ..common import InputError, Layout, Options, Report, words
+from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, WIDE, Columns
 from ..common.numbers import ABSENT, UNKNOWNS, Numbers, is_number, says_missing
-from ..common.options import Options
-from ..common.report import Report, excerpts
-from ..rows.chunks import Chunk
-from ..rows.table import OUTER, Table
-from .labels import Codes, Numbering, Packed, Serial, merged, tidy
+from ..rows import Chunk, Table
+from ..rows.table import OUTER
+from .labels import Codes, Numbering, Serial, merged, tidy
 from .order import sort_of
 from .tally import Counts, Fault, Tallier, Tally
 
@@ -35,28 +32,22 @@ class _Key:
     """Numbers the rows: by their cells in `columns`, or if there are none, one after another."""
 
     def __init__(self, columns: Columns, labels: Columns) -> None:
-        self.columns, self.labels = columns, labels
-        self.numbering, self._packed, self._rows = Numbering(), Packed(), 0
+        self.columns, self.shown = columns, columns or labels
+        self.numbering, self._rows = Numbering(), 0
 
     def __call__(self, chunk: Chunk) -> Codes:
+        names, *more = [chunk.column(j) for j in self.shown] or [[]]
+        if more:
+            rows = zip(*(map(str.strip, cells) for cells in (names, *more)), strict=True)
+            names = [" / ".join(row) if any(row) else "" for row in rows]
         if self.columns:
-            return self.numbering(_names(chunk, self.columns))
-        if self.labels:
-            self._packed.extend(_names(chunk, self.labels))
+            return self.numbering(names)
+        self.numbering.names.extend(names)
         self._rows += len(chunk)
         return np.arange(self._rows - len(chunk), self._rows, dtype=np.int32)
 
     def names(self) -> Sequence[str]:
-        if self.columns:
-            return self.numbering.names
-        return self._packed if self.labels else Serial(self._rows)
-
-
-def _names(chunk: Chunk, columns: Columns) -> list[str]:
-    if len(columns) == 1:
-        return chunk.column(columns[0])
-    rows = zip(*(map(str.strip, chunk.column(j)) for j in columns), strict=True)
-    return [" / ".join(row) if any(row) else "" for row in rows]
+        return self.numbering.names if self.shown else Serial(self._rows)
 
 
 class Counting:
@@ -74,7 +65,7 @@ class Counting:
         self.documents = table.documents if layout.samples == table.layout.samples else None
         top = [cell for j in self.keys for cell in table.head.column(j)[:200]]
         self.has_ids = layout.format == "spectrum" or 2 * sum(map(is_number, top)) > len(top)
-        used = {*self.keys, *self.columns, *(self.samples.columns or layout.labels)[:1]}
+        used = {*self.keys, *self.columns, *self.samples.shown[:1]}
         others = sorted(set(range(table.width)) - used)[:OUTER] if options.split else []
         # The other columns, for as long as each has one value in each sample.
         self.constant = {j: dict[int, str]() for j in others if self.has_samples}
@@ -136,18 +127,16 @@ class Counting:
             if header and len(header) > 1 and header[-1] in chunk.column(len(header) - 1):
                 again = (chunk.cells == np.array(header, object)).all(axis=1)
                 if again.any():
-                    self.report.notes.append("Skipped the header where it comes again.")
+                    self.report.note("Skipped the header where it comes again.")
                     chunk = chunk[~again]
             if self.table.dialect.tallied and "" in chunk.column(1):
-                self.report.notes.append("Skipped the count of empty lines.")
+                self.report.note("Skipped the count of empty lines.")
                 chunk = chunk[chunk.cells[:, 1] != ""]
             held.append(chunk)
             while sum(map(len, held)) - len(held[0]) >= _FOOTER:
                 yield held.popleft()
         remarks = {} if self.layout.exact else self._footer(held)
-        if remarks:
-            texts = excerpts(list(remarks.values())[::-1], 4)
-            self.report.notes.append(f"Skipped below the data: {texts}.")
+        self.report.note("Skipped below the data", list(remarks.values())[::-1], 4)
         yield from (c[~np.isin(c.lines, list(remarks))] if remarks else c for c in held)
 
     def _footer(self, chunks: deque[Chunk]) -> dict[int, str]:
@@ -167,10 +156,9 @@ class Counting:
         keys, samples = [cells[j] for j in self.keys], [cells[j] for j in self.samples.columns]
         if self.table.width == 1 and keys:
             return False
-        if self.has_ids and any(map(words.is_summary, [cells[0], *keys])):
-            return True
         named = list(filter(None, keys + samples))
-        if keys and samples and named and all(map(words.is_total, named)):
+        is_total = keys and samples and named and all(map(words.is_total, named))
+        if is_total or (self.has_ids and any(map(words.is_summary, [cells[0], *keys]))):
             return True
         values = [cells[j] for j in self.columns[:OUTER]]
         if any(map(is_number, values)) or not words.is_remark(" ".join(filled[:50])):
@@ -220,12 +208,9 @@ class Counting:
             return None
         if self.documents:
             return self.numbers.counts(chunk.columns(self.samples.columns))[:, 0] - 1
-        known_before = len(self.samples.numbering.names)
-        samples = self.samples(chunk)
-        has_new = len(self.samples.numbering.names) > known_before
-        if has_new and not self.nameless:
-            column = self.samples.columns[0]
-            if "" in (names := chunk.column(column)):
+        before, samples = len(self.samples.names()), self.samples(chunk)
+        for column in self.samples.columns[:1] if len(self.samples.names()) > before else ():
+            if not self.nameless and "" in (names := chunk.column(column)):
                 place = self.table.place(chunk.lines[names.index("")], column)
                 self.nameless = f"The sample {place} is missing. Fill it in, or remove the row."
         for column, known in list(self.constant.items()):
@@ -238,9 +223,8 @@ class Counting:
         """Keep the first cells of each sample that hold no count: they may prove to be margins."""
         self.bad += len(rows)
         open_ = ~np.isin(samples, [s for s, found in self.faults.items() if -1 in found])
-        for row, index, item, sample in zip(
-            *(x[open_].tolist() for x in (rows, columns, items, samples)), strict=True
-        ):
+        cells = np.column_stack([rows, columns, items.reshape(len(rows), -1)[:, 0], samples])
+        for row, index, item, sample in cells[open_].tolist():
             if -1 in (found := self.faults.setdefault(sample, {})):
                 continue
             cell = chunk.flat[row * chunk.width + self.columns[index]]
@@ -262,8 +246,9 @@ class Counting:
             items = headings if table.header else Serial(len(headings))
         elif layout.format == ITEMS_IN_ROWS:
             samples = headings
-        sample_names = Serial(self.documents()) if self.documents else samples
-        tally = tallier.finish(layout, items, sample_names)
+        if self.documents:
+            samples = Serial(self.documents())
+        tally = tallier.finish(layout, items, samples)
         tally.in_order |= layout.format in WIDE or self.documents is not None
         tally.faults, tally.nameless = self.faults, self.nameless
         tally.has_zeros, tally.open_ended = self.zeros > 0, self.open_ended
@@ -284,7 +269,7 @@ class Counting:
 
     def _are_words(self, items: Sequence[str]) -> bool:
         in_rows = self.layout.format != SAMPLES_IN_ROWS
-        headings = [self.table.name(j) for j in (self.keys or self.layout.labels) if in_rows]
+        headings = [self.table.name(j) for j in self.items.shown if in_rows]
         if any(name in words.TAXA for name in headings):
             return False
         if any(name in words.WORDS for name in headings) and "item" not in headings:
@@ -301,15 +286,13 @@ class Counting:
             sure = self.layout.format in WIDE and mark.casefold() not in UNKNOWNS
             text = f"Read {cells:,} {what} as 0."
             if (sure and cells >= self.zeros) or self.layout.exact:
-                report.notes.append(text)
+                report.note(text)
             else:
-                report.warnings.append(f"{text} If those counts are unknown, n is too low.")
+                report.warn(f"{text} If those counts are unknown, n is too low.")
         if self.numbers.decimal == "," and self.options.decimal is None:
-            report.notes.append("Read numbers with a decimal comma, so that 1.234 is 1234.")
+            report.note("Read numbers with a decimal comma, so that 1.234 is 1234.")
         if self.layout.format == "edges" and not self.layout.exact:
-            report.notes.append(degree_note(self.degree, weighted=bool(self.columns)))
+            report.note(degree_note(self.degree, weighted=bool(self.columns)))
             if self.rows > 50 and self.table.head.flat[self.keys[1]].strip() == str(self.rows - 1):
-                report.warnings.append(
-                    "The first row was counted as an edge, but seems to give the numbers of nodes "
-                    "and edges. If so, put a # before it."
-                )
+                doubt = "seems to give the numbers of nodes and edges. If so, put a # before it."
+                report.warn(f"The first row was counted as an edge, but {doubt}")

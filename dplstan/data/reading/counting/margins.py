@@ -2,17 +2,15 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from operator import indexOf
 
 import numpy as np
 
 from ....base.display import count
-from ....base.errors import InputError
-from ..common import vocabulary as words
+from ..common import InputError, Options, Question, Report, cite, flags, words
 from ..common.layout import ITEMS_IN_ROWS
-from ..common.options import Options
-from ..common.report import Question, Report, excerpt, excerpts, flags, places_of
+from ..common.report import places_of
 from .labels import Serial, tidy
 from .sides import MOST_NAMES, Finding, Side, Verdict
 from .strangers import leftovers, measures, mixed_lots, strangers
@@ -32,23 +30,20 @@ class Margins:
         # The reason for each name that is still in doubt, and whether it is one for a question.
         self.doubts: dict[str, tuple[str, bool]] = {}
         self.left_out: list[str] = []
-        self._sides: list[Side] = []
+        self._side = cache(lambda of_items: Side(tally, of_items=of_items))
 
     def trim(self) -> None:
         tally, layout = self.tally, self.tally.layout
         has_margins = not layout.exact and layout.format not in ("edges", "spectrum")
-        if layout.items:
+        if layout.items and "" in tally.items:
             self._unlabelled()
         # A total may include what is left out next, or not. So it is sought before and after.
         if has_margins and layout.counts:
             self._apply(subtotals, partial(equalities, final=False))
         self._stated()
         if has_margins:
-            self._apply(leftovers)
-        if has_margins and layout.counts:
-            self._apply(partial(equalities, final=True), statistics, strangers, measures)
-        if has_margins:
-            self._apply(mixed_lots)
+            by_numbers = partial(equalities, final=True), statistics, strangers, measures
+            self._apply(leftovers, *(by_numbers if layout.counts else ()), mixed_lots)
         self._empty_samples()
         self._settle_doubts()
         if layout.format != "spectrum" and not (layout.exact or tally.plain_words):
@@ -60,15 +55,9 @@ class Margins:
 
     def _apply(self, *searches: Search) -> None:
         for search in searches:
-            for index in range(2 if self.tally.matrix is not None else 1):
-                side = self._side(index)
+            for side in map(self._side, [True] if self.tally.matrix is None else [True, False]):
                 found = [f for f in search(side) if side.names[f.line].casefold() not in self.kept]
                 self._act(side, found)
-
-    def _side(self, index: int) -> Side:
-        while len(self._sides) <= index:
-            self._sides.append(Side(self.tally, of_items=not self._sides))
-        return self._sides[index]
 
     def _act(self, side: Side, findings: list[Finding]) -> None:
         out: dict[tuple[Verdict, str], list[str]] = {}
@@ -82,16 +71,14 @@ class Margins:
                 lines.add(line)
                 out.setdefault((verdict, reason), []).append(name)
         for (verdict, reason), names in out.items():
-            text = f"Left out {excerpts(names)}: {'each' if names[1:] else 'it'} {reason}."
+            text = f"Left out {cite(names)}: {'each' if names[1:] else 'it'} {reason}."
             if verdict is Verdict.LEAVE_OUT:
-                self.report.notes.append(text)
+                self.report.note(text)
             else:
-                self.report.warnings.append(f"{text} {flags(keep=names[0])} counts it.")
+                self.report.warn(f"{text} {flags(keep=names[0])} counts it.")
             self.report.dropped.update(name.casefold() for name in names)
             # To state a name that comes twice would leave out both.
-            self.left_out += [
-                x for x in names if side.is_named and x and [*side.listed.values()].count(x) == 1
-            ]
+            self.left_out += [x for x in names if x and [*side.listed.values()].count(x) == 1]
         self._drop(lines, of_items=side.of_items, is_measure=any("sum" not in r for _, r in out))
 
     def _drop(self, lines: set[int], *, of_items: bool, is_measure: bool = False) -> None:
@@ -114,7 +101,7 @@ class Margins:
                 counts = [j for i, j in enumerate(tally.layout.counts or ()) if i not in lines]
                 apart = tuple(j for j in tally.layout.apart if j in counts)
                 tally.layout = replace(tally.layout, counts=tuple(counts), apart=apart)
-        self._sides = []
+        self._side.cache_clear()
 
     def _stated(self) -> None:
         tally = self.tally
@@ -126,23 +113,19 @@ class Margins:
                 raise InputError(f"{flags(drop=name)}: both an item and a sample have this name.")
             if items or samples:
                 self.report.dropped.add(tidy(name).casefold())
-                self.report.notes.append(f"Left out the {'item' if items else 'sample'} {name!r}.")
+                self.report.note(f"Left out the {'item' if items else 'sample'} {name!r}.")
                 self._drop(items or samples, of_items=bool(items), is_measure=True)
 
     def _unlabelled(self) -> None:
         tally = self.tally
-        if "" not in tally.items:
-            return
         line = indexOf(tally.items, "")
         lost = int(tally.totals[line])
         self._drop({line}, of_items=True)
-        if not lost:
-            return
         text = f"Skipped {lost:,} observations that have no label."
-        if tally.layout.exact or lost == tally.totals.sum() or not tally.layout.counts:
-            self.report.notes.append(text)
-        else:
-            self.report.warnings.append(f"{text} If they belong to the item above, fill it in.")
+        if lost and (tally.layout.exact or lost == tally.totals.sum() or not tally.layout.counts):
+            self.report.note(text)
+        elif lost:
+            self.report.warn(f"{text} If they belong to the item above, fill it in.")
 
     def _empty_samples(self) -> None:
         """Samples that are left with nothing: a row of a subtotal, or a column left blank."""
@@ -159,16 +142,14 @@ class Margins:
 
     def _settle_doubts(self) -> None:
         if asked := {name: reason for name, (reason, ask) in self.doubts.items() if ask}:
-            reasons = "; ".join(f"{excerpt(name)} {why}" for name, why in list(asked.items())[:6])
+            reasons = "; ".join(f"{cite(name)} {why}" for name, why in list(asked.items())[:6])
             they = "they are" if len(asked) > 1 else "it is"
-            raise Question(
-                f"Some of the table may not be counts: {reasons}.",
-                {flags(drop=[*asked]): f"{they} not data", flags(keep=[*asked]): f"{they} data"},
-            )
+            ways = {flags(drop=[*asked]): f"{they} not data", flags(keep=[*asked]): f"{they} data"}
+            raise Question(f"Some of the table may not be counts: {reasons}.", ways)
         for reason in dict.fromkeys(reason for reason, _ in self.doubts.values()):
             names = [name for name, (other, _) in self.doubts.items() if other == reason]
-            self.report.warnings.append(
-                f"Counted {excerpts(names)}, though {'each' if names[1:] else 'it'} {reason}. "
+            self.report.warn(
+                f"Counted {cite(names)}, though {'each' if names[1:] else 'it'} {reason}. "
                 f"{flags(drop=names[0])} leaves it out, and {flags(keep=names[0])} confirms it."
             )
 
@@ -178,8 +159,8 @@ class Margins:
         first: dict[str, str] = {}
         pairs = [(first[x.casefold()], x) for x in names if first.setdefault(x.casefold(), x) != x]
         if pairs:
-            self.report.warnings.append(
-                f"Names that differ only in letter case, as {excerpt(pairs[0][0])} and "
-                f"{excerpt(pairs[0][1])} do, were kept apart ({count(len(pairs), 'pair')}). If "
-                "they are the same, spell them alike."
+            both = " and ".join(map(cite, pairs[0]))
+            self.report.warn(
+                f"Names that differ only in letter case, as {both} do, were kept apart "
+                f"({count(len(pairs), 'pair')}). If they are the same, spell them alike."
             )

@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 
 from ...spectrum import Order, Spectrum
-from ..common.layout import Layout
+from ..common import Layout, Report
 from ..common.numbers import rough
-from ..common.report import Report
-from ..rows.table import Table
+from ..rows import Table
 from .tally import Tally
 
 _PREFIX_MARKS = np.round(2 ** (np.arange(11, 108) / 2)).astype(np.int64)
@@ -34,7 +33,7 @@ def add_order(data: Spectrum, tally: Tally, report: Report) -> None:
     else:
         reason = _grouped(whole, *tally.runs)
     if reason := tally.sorted_by or reason:
-        report.notes.append(f"The order was not used, since it is only a sort: {reason}.")
+        report.note(f"The order was not used, since it is only a sort: {reason}.")
         return
     starts, filled = np.cumsum(sizes) - sizes, np.flatnonzero(sizes)
     reached = np.unique(np.searchsorted(starts[filled], _PREFIX_MARKS))
@@ -45,7 +44,7 @@ def add_order(data: Spectrum, tally: Tally, report: Report) -> None:
     if data.by_unit and whole.by_unit:
         data.by_unit.order = whole.by_unit.order
     elif data.by_unit:
-        report.notes.append("The units are interleaved, so the order is that of the rows.")
+        report.note("The units are interleaved, so the order is that of the rows.")
 
 
 def _stage(matrix: Any, sizes: Any, by_unit: bool) -> Spectrum:

@@ -8,13 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ....base.errors import InputError
 from ...validation import checked_counts, token_counts
-from ..common.layout import ITEMS_IN_ROWS, WIDE, Layout
-from ..common.options import Options
-from ..common.report import Report, excerpts
+from ..common import InputError, Layout, Options, Report, cite, no_such
+from ..common.layout import ITEMS_IN_ROWS, WIDE
+from ..rows import Text
 from ..rows.prose import tokenize
-from ..rows.streams import Text
 from .labels import Numbering, Serial
 from .tally import Tallier, Tally
 
@@ -27,15 +25,14 @@ def count_texts(texts: Iterable[Text], names: Sequence[str], report: Report) -> 
     seen, phrases = 0, 0
     for sample, text in enumerate(texts):
         for block in text.blocks("\n "):
-            words = tokenize(block)
-            seen += len(words[:100])
-            if not block.isascii():
-                phrases += sum(bool(_UNSPACED.match(word)) for word in words[:100])
-            samples = np.full(len(words), sample, np.int32) if names else None
-            tallier.add(numbering(words), None, samples)
-    report.notes.append("A word is a run of letters, in lower case.")
+            tokens = tokenize(block)
+            seen += len(tokens[:100])
+            phrases += 0 if block.isascii() else sum(bool(_UNSPACED.match(x)) for x in tokens[:100])
+            samples = np.full(len(tokens), sample, np.int32) if names else None
+            tallier.add(numbering(tokens), None, samples)
+    report.note("A word is a run of letters, in lower case.")
     if phrases > seen / 5:
-        report.warnings.append(
+        report.warn(
             "This script puts no spaces between words, so whole phrases were counted as words. "
             "Divide the text with a word segmenter first."
         )
@@ -61,6 +58,15 @@ def count_list(format: str, labels: Iterable[Any] | None, counts: Any) -> Tally:
     return Tally(Layout(format, exact=True), items, np.array(counts, np.int64))
 
 
+def compressed(parts: tuple[Any, ...], shape: Any, kind: str) -> Any:
+    """A csr or csc matrix from a file's values, indices and pointers, which are checked."""
+    from scipy import sparse
+
+    matrix = (sparse.csc_array if kind == "csc" else sparse.csr_array)(parts, shape)
+    matrix.check_format(full_check=True)
+    return matrix
+
+
 def count_matrix(
     matrix: Any,
     format: str,
@@ -68,13 +74,13 @@ def count_matrix(
     names: Sequence[Sequence[str] | None] = (None, None),
     metadata: Sequence[dict[str, list[str]]] = ({}, {}),
 ) -> Tally:
-    """A scipy matrix. `names` and `metadata` are those of its rows, and of its columns."""
-    from scipy.sparse import csr_array
+    """A matrix, sparse or not. `names` and `metadata` are those of its rows, and of its columns."""
+    from scipy.sparse import coo_array
 
     if options.format not in (None, *WIDE) or matrix.ndim != 2:
         raise InputError(f"A matrix of samples has two axes, and the --format {' or '.join(WIDE)}.")
     options.updated(column="none", where=()).refuse_columns("a matrix of samples")
-    format, entries = options.format or format, matrix.tocoo()
+    format, entries = options.format or format, coo_array(matrix)
     values = entries.data.astype(np.int8) if entries.dtype == bool else entries.data
     checked_counts(values, place=lambda i: f"at [{entries.row[i]}, {entries.col[i]}]")
     axis = int(format == ITEMS_IN_ROWS)
@@ -85,14 +91,12 @@ def count_matrix(
     layout = Layout(format, only=options.column, exact=True)
     items = names[1 - axis] or Serial(matrix.shape[1])
     samples = names[axis] or Serial(matrix.shape[0])
-    tally = Tally(layout, items, totals, samples, csr_array(matrix), metadata=metadata[axis])
+    tally = Tally(layout, items, totals, samples, matrix, metadata=metadata[axis])
     for name in dict(options.where):
         if name not in tally.metadata:
-            known = excerpts(list(tally.metadata)) or "none"
-            raise InputError(f"--where: the samples have no {name!r}. Their columns are: {known}.")
+            raise no_such("column of the samples", list(tally.metadata), where=name)
         values = tally.metadata[name]
         tally.drop_samples([i for i, x in enumerate(values) if (name, x) not in options.where])
         if not tally.samples:
-            known = excerpts(sorted(set(values)))
-            raise InputError(f"--where leaves no sample. {name!r} has {known}.")
+            raise InputError(f"--where leaves no sample. {name!r} has {cite(sorted(set(values)))}.")
     return tally

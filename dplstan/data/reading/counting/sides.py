@@ -36,18 +36,8 @@ class Finding(NamedTuple):
 class Side:
     """A line is one item in all samples, or one sample with all its items.
 
-    Attributes
-    ----------
-    size : int
-        The number of lines that have not been left out.
-    totals : ndarray
-        The sum of each line.
-    sums, filled : ndarray
-        In each of some places along the lines, their sum and how many of them are above 0.
-    fill : ndarray or None
-        The share of its places in which each line is above 0, if it has several.
-    is_merged : bool
-        The lines were gathered from the rows of a long table, so they have no edge.
+    Of each line, `totals` has the sum, and `fill` the share of its places that are above 0, if it
+    has several. Of some of those places, `sums` has the sum, and `filled` the lines above 0.
     """
 
     def __init__(self, tally: Tally, *, of_items: bool) -> None:
@@ -55,6 +45,7 @@ class Side:
         self.names = tally.items if of_items else tally.samples
         self.gone = tally.gone if of_items else set()
         self.size = len(self.names) - len(self.gone)
+        # Lines that were gathered from the rows of a long table have no edge.
         self.is_merged = bool(layout.items if of_items else layout.samples)
         self.is_named = not isinstance(self.names, Serial)
         self.plain_words = of_items and tally.plain_words

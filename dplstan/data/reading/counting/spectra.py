@@ -8,14 +8,12 @@ from typing import Any
 import numpy as np
 
 from ....base.display import count
-from ....base.errors import InputError
 from ...presences import PresenceCollector
 from ...spectrum import Source, Spectrum, cut_warning
-from ..common import vocabulary as words
+from ..common import InputError, Options, Question, Report, cite, flags, no_such, words
 from ..common.layout import ITEMS_IN_ROWS, WIDE
 from ..common.numbers import is_number
-from ..common.options import Options
-from ..common.report import Question, Report, excerpt, excerpts, flags, places_of
+from ..common.report import places_of
 from .labels import Serial, tidy
 from .order import add_order
 from .tally import BATCH, Counts, Tally, sparse_of
@@ -35,16 +33,14 @@ def pool(tally: Tally, name: str, options: Options, report: Report) -> Spectrum:
         tally.samples = ()
     has_units = len(tally.samples) > 1
     if has_units and not tally.shared:
-        raise Question(
-            "The items of these samples have no names, so the samples cannot be pooled.",
-            {flags(column=x): "you want this sample" for x in list(tally.samples)[:_SHOWN]},
-        )
+        each = {flags(column=x): "you want this sample" for x in list(tally.samples)[:_SHOWN]}
+        raise Question("The items of these samples have no names, so cannot be pooled.", each)
     if has_units:
         _note_pooling(tally, report)
     presence = _note_presence(tally, report, pooled=has_units)
     zeros = len(tally.items) - len(tally.gone) - int(np.count_nonzero(tally.totals))
     if zeros and tally.layout.format != "spectrum":
-        report.notes.append(f"Dropped {count(zeros, 'item')} with a count of 0.")
+        report.note(f"Dropped {count(zeros, 'item')} with a count of 0.")
     by_unit = _by_unit(tally.matrix) if has_units and tally.totals.any() else None
     if options.incidence and by_unit:
         _check_units(by_unit, options.incidence, presence or by_unit.n == tally.totals.sum())
@@ -67,18 +63,16 @@ def split(
     """Each sample's name and its spectrum, or its error, or None if it holds nothing."""
     if tally.matrix is None:
         if tally.layout.format != "counts":
-            raise InputError(
-                "This is not a table of items by samples. If a column names the samples, give it "
-                "to --samples."
-            )
+            remedy = "If a column names the samples, give it to --samples."
+            raise InputError(f"This is not a table of items by samples. {remedy}")
         seen = np.flatnonzero(tally.totals)
         tally.samples = [report.column or "1"]
         tally.matrix = sparse_of(0 * seen, seen, tally.totals[seen], (1, len(tally.items)))
     _select(tally, report)
     _lacks_names(tally, options, report)
     _note_presence(tally, report, pooled=False)
-    if repeated := excerpts(tally.repeated_samples()):
-        report.warnings.append(f"Several samples are named {repeated}, and were numbered.")
+    if repeated := cite(tally.repeated_samples()):
+        report.warn(f"Several samples are named {repeated}, and were numbered.")
     matrix, taken = tally.matrix, set[str]()
     matrix.sort_indices()
     for index, sample in enumerate(tally.samples):
@@ -90,8 +84,8 @@ def split(
         own = replace(report, column=key, notes=[*report.notes], warnings=[*report.warnings])
         cells = slice(*matrix.indptr[index : index + 2])
         try:
-            for fault in tally.faults.get(index, {}).values():
-                raise InputError(fault.message)
+            for found in tally.faults.get(index, {}).values():
+                raise InputError(found.message)
             if cells.start == cells.stop:
                 yield key, None
                 continue
@@ -144,10 +138,9 @@ def _select(tally: Tally, report: Report) -> None:
     if not lines and name.isdecimal() and 1 <= int(name) <= len(samples):
         lines = [int(name) - 1]
     if not lines:
-        known = excerpts(samples, 30)
-        raise InputError(f"{flags(column=name)}: no such sample. There are {known}.")
+        raise no_such("sample", samples, column=name)
     if len(lines) > 1:
-        report.notes.append(f"Pooled the {len(lines):,} rows labelled {excerpt(name)}.")
+        report.note(f"Pooled the {len(lines):,} rows labelled {cite(name)}.")
     report.column = samples[lines[0]]
     tally.group_samples([report.column], np.isin(np.arange(len(samples)), lines) - 1)
 
@@ -158,8 +151,7 @@ def _lacks_names(tally: Tally, options: Options, report: Report) -> bool:
         return False
     if options.split or options.samples:
         raise InputError(tally.nameless or "Some rows name no sample. Fill them in.")
-    note = f"There are no units, since some rows name no sample. {tally.nameless}"
-    report.notes.append(note.strip())
+    report.note(f"There are no units, since some rows name no sample. {tally.nameless}".strip())
     return True
 
 
@@ -168,11 +160,10 @@ def _note_pooling(tally: Tally, report: Report) -> None:
     if format in WIDE:
         item, other = ("row", WIDE[1]) if format == ITEMS_IN_ROWS else ("column", WIDE[0])
         turned = "" if report.tool else f"; --format {other} reads the table the other way round"
-        report.notes.append(
-            f"Pooled {samples:,} samples, with an item in each {item}. --column picks one{turned}."
-        )
+        pooled = f"Pooled {samples:,} samples, with an item in each {item}."
+        report.note(f"{pooled} --column picks one{turned}.")
     if empty := int((np.diff(tally.matrix.indptr) == 0).sum()):
-        report.notes.append(f"Units that hold nothing count as sampled: {empty:,} of {samples:,}.")
+        report.note(f"Units that hold nothing count as sampled: {empty:,} of {samples:,}.")
 
 
 def _note_presence(tally: Tally, report: Report, *, pooled: bool) -> bool:
@@ -184,9 +175,9 @@ def _note_presence(tally: Tally, report: Report, *, pooled: bool) -> bool:
         return False
     text = "The table holds only zeros and ones, so it seems to record presence, not abundance."
     if pooled:
-        report.notes.append(text)
+        report.note(text)
     else:
-        report.warnings.append(f"{text} The models need the number of times each item was seen.")
+        report.warn(f"{text} The models need the number of times each item was seen.")
     return True
 
 
@@ -219,9 +210,12 @@ def _spectrum(tally: Tally, items: Any, counts: Any, options: Options, report: R
     if tally.layout.format == "spectrum":
         sizes = np.array([label(place) for place in range(counts.size)], np.int64)
         data = Spectrum(sizes, counts, units=options.incidence)
-        if tally.open_ended or _ends_in_a_pile(data.clusters):
+        # The largest size may have many more items than the sizes just below it.
+        usual = data.clusters[-4:-1].max(initial=0)
+        is_pile = data.clusters.size >= 6 and data.clusters[-1] > 1.5 * usual + 4 * usual**0.5
+        if tally.open_ended or is_pile:
             data.source = replace(data.source, open_ended=True)
-            report.warnings.append(
+            report.warn(
                 f"The last row ({data.clusters[-1]:,} items at {data.largest:,}) seems to pool "
                 "all higher counts. Then n is too low, and tau, which the largest counts decide, "
                 "is affected. Make the histogram again with a higher upper bound."
@@ -246,25 +240,17 @@ def _without_units(label: str, counts: Counts, units: int, report: Report) -> Co
     """Take out a leading number of units, as iNEXT writes it."""
     first = int(counts[0])
     if first == units and (is_number(label) or label in _UNITS):
-        report.warnings.append(
+        report.warn(
             f"Took the first entry, {units:,}, as the number of units, as iNEXT writes it. If it "
             f"is an item that every unit holds, put another {units} before it."
         )
         return np.r_[0, counts[1:]]
     if first == units:
-        report.notes.append(
-            f"Counted the first entry, {excerpt(label)}, as an item that all {units:,} units hold. "
-            "If it is the number of units, remove it."
-        )
+        taken = f"Counted the first entry, {cite(label)}, as an item that all {units:,} units hold."
+        report.note(f"{taken} If it is the number of units, remove it.")
     if units < first == counts.max():
         raise InputError(
             f"An item cannot occur in {first:,} of {units:,} units. If this first entry is the "
             f"number of units, as iNEXT writes it, use --incidence {first}."
         )
     return counts
-
-
-def _ends_in_a_pile(clusters: Counts) -> bool:
-    """Whether the largest size has many more items than the sizes just below it."""
-    usual = clusters[-4:-1].max(initial=0)
-    return clusters.size >= 6 and clusters[-1] > 1.5 * usual + 4 * usual**0.5

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..common import vocabulary as words
+from ..common import words
 from ..common.layout import WIDE
 from ..common.numbers import is_number, says_missing
 from .sides import Finding, Side, Verdict

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..common import vocabulary as words
+from ..common import words
 from .sides import Finding, Side, Verdict
 
 _REACH = 8

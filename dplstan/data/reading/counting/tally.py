@@ -8,9 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....base.errors import InputError
 from ...validation import LARGEST_TOTAL
-from ..common.layout import Layout
+from ..common import InputError, Layout
 from .labels import Codes, Packed, Serial, merged
 
 Counts = NDArray[np.int64]
@@ -31,54 +30,26 @@ class Tally:
     """The counts of a table, before its margins are left out or after.
 
     In a spectrum the items are the sizes, and their counts the numbers of clusters.
-
-    Attributes
-    ----------
-    totals : ndarray
-        The count of each item in all samples.
-    matrix : scipy.sparse.csr_array or None
-        Samples by items, if there are samples.
-    stretches : scipy.sparse.csr_array or None
-        As `matrix`, for the successive parts of a stream whose order is to be measured.
-    in_order : bool
-        The samples come one after another, so that they are those parts.
-    runs : tuple of int
-        The number of rows in the stream, and of runs of rows that have one item.
-    sorted_by : str
-        How the rows are known to be sorted, if they are.
-    faults : dict
-        By sample and item. Item -1 stands for too many to tell apart.
-    gone : set of int
-        The items that have been left out. They keep their numbers, with counts of 0.
-    metadata : dict
-        What the input says of its samples: a value for each, under each heading.
-    nameless : str
-        The error for rows that name no sample.
-    plain_words : bool
-        The items are words, among which "total" and "unknown" are no surprise.
-    has_zeros : bool
-        A count of 0 was written.
-    shared : bool
-        An item in one sample can be known again in another.
     """
 
     layout: Layout
     items: Sequence[str]
-    totals: Counts
+    totals: Counts  # of each item, in all samples
     samples: Sequence[str] = ()
-    matrix: Any = None
-    stretches: Any = None
-    in_order: bool = True
-    runs: tuple[int, int] = (0, 0)
-    sorted_by: str = ""
+    matrix: Any = None  # a csr_array of samples by items, if there are samples
+    stretches: Any = None  # the same for the successive parts of a stream, to measure its order
+    in_order: bool = True  # the samples come one after another, so that they are those parts
+    runs: tuple[int, int] = (0, 0)  # the rows of the stream, and its runs of rows with one item
+    sorted_by: str = ""  # how the rows are known to be sorted, if they are
+    # By sample and item. Item -1 stands for too many to tell apart.
     faults: dict[int, dict[int, Fault]] = field(default_factory=dict)
-    gone: set[int] = field(default_factory=set)
-    metadata: dict[str, list[str]] = field(default_factory=dict)
-    nameless: str = ""
-    plain_words: bool = False
-    has_zeros: bool = False
-    open_ended: bool = False
-    shared: bool = True
+    gone: set[int] = field(default_factory=set)  # items left out, which keep their numbers
+    metadata: dict[str, list[str]] = field(default_factory=dict)  # a value for each sample
+    nameless: str = ""  # the error for rows that name no sample
+    plain_words: bool = False  # among words, "total" and "unknown" are no surprise
+    has_zeros: bool = False  # a count of 0 was written
+    open_ended: bool = False  # the last size of a spectrum stands for all higher ones
+    shared: bool = True  # an item in one sample can be known again in another
 
     @property
     def has_labels(self) -> bool:
@@ -110,8 +81,7 @@ class Tally:
     def group_samples(self, names: Sequence[str], groups: NDArray[Any]) -> None:
         """Add up the samples that have one number in `groups`, and leave out those with -1."""
         old = np.flatnonzero(groups >= 0)
-        shape = len(names), len(groups)
-        self.matrix = sparse_of(groups[old], old, np.ones(old.size, np.int64), shape) @ self.matrix
+        self.matrix = _joining(groups, len(names)).T.tocsr() @ self.matrix
         totals = self.matrix.sum(axis=0)
         lost = self.totals.sum() != totals.sum()
         self.samples, self.totals = names, totals
@@ -131,11 +101,10 @@ class Tally:
             return
         totals, self.totals = self.totals, np.zeros(len(self.items), np.int64)
         np.add.at(self.totals, groups, totals)
-        if self.matrix is not None or self.stretches is not None:
-            shape = len(groups), len(self.items)
-            joining = sparse_of(np.arange(len(groups)), groups, np.ones_like(totals), shape)
-            self.matrix = None if self.matrix is None else self.matrix @ joining
-            self.stretches = None if self.stretches is None else self.stretches @ joining
+        self.matrix, self.stretches = (
+            None if matrix is None else matrix @ _joining(groups, len(self.items))
+            for matrix in (self.matrix, self.stretches)
+        )
         self.faults = {
             sample: {int(groups[i]) if i >= 0 else i: fault for i, fault in found.items()}
             for sample, found in self.faults.items()
@@ -161,12 +130,12 @@ class Tallier:
             raise InputError(f"The counts add up to more than the limit of {LARGEST_TOTAL:,}.")
         weights = None if counts is None else counts.repeat(ends)
         items = items.ravel()
-        self._grow(int(items.max()) + 1)
+        if (size := int(items.max()) + 1) > self._totals.size:
+            self._totals.resize(size + size // 4, refcheck=False)
         np.add.at(self._totals, items.astype(int), np.int64(1) if weights is None else weights)
         if samples is not None:
             self._cells.add(samples.repeat(ends), items, weights)
-        if samples is not None and self._in_order:
-            self._in_order = bool((np.diff(samples, prepend=self._sample) >= 0).all())
+            self._in_order = self._in_order and np.diff(samples, prepend=self._sample).min() >= 0
             self._sample = samples[-1]
         if self._stretches is not None:
             sizes = np.full(items.size // ends, ends) if counts is None else counts * ends
@@ -180,7 +149,6 @@ class Tallier:
         self._n += int(added)
 
     def finish(self, layout: Layout, items: Sequence[str], samples: Sequence[str] = ()) -> Tally:
-        self._grow(len(items))
         self._totals.resize(len(items), refcheck=False)
         tally = Tally(layout, items, self._totals, samples, in_order=self._in_order)
         if samples:
@@ -189,10 +157,6 @@ class Tallier:
             tally.stretches = self._stretches.matrix(0, len(items))
             tally.runs = self._rows, self._runs
         return tally
-
-    def _grow(self, size: int) -> None:
-        if size > self._totals.size:
-            self._totals.resize(size + size // 4, refcheck=False)
 
 
 class _Cells:
@@ -232,9 +196,15 @@ class _Cells:
         return new
 
 
-def sparse_of(rows: Any, columns: Any, values: Any, shape: tuple[int, int]) -> Any:
+def sparse_of(rows: Any, columns: Any, values: Any, shape: tuple[int, ...]) -> Any:
     """A matrix of these entries, with those in one place added up."""
     from scipy import sparse
 
     places = rows.astype(np.int32, copy=False), columns.astype(np.int32, copy=False)
     return sparse.coo_array((values, places), shape=shape).tocsr()
+
+
+def _joining(groups: NDArray[Any], size: int) -> Any:
+    """The matrix that adds up the lines of each group, and leaves out those of group -1."""
+    old = np.flatnonzero(groups >= 0)
+    return sparse_of(old, groups[old], np.ones(old.size, np.int64), (len(groups), size))

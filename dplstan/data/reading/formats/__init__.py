@@ -8,10 +8,8 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from ..common.options import Options
-from ..common.report import Report
-from ..rows.streams import Text
-from ..rows.table import Table
+from ..common import Options, Report
+from ..rows import Table, Text
 from . import arrays, corpora, histograms, immune, matrices, mothur, networks, occurrences, reads
 from .entry import Content, Format
 
@@ -48,9 +46,8 @@ def _first_reading(
 ) -> Content | None:
     """What the first of `entries` that takes `source` makes of it."""
     for entry in entries:
-        if entry.read is None or options.format not in (None, *entry.formats):
-            continue
-        if (content := entry.read(source, options, report)) is not None:
+        agrees = options.format in (None, *entry.formats)
+        if agrees and (content := entry.read(source, options, report)) is not None:
             report.tool = report.tool or entry.tool
             return content
     return None

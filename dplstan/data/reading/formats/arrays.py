@@ -1,62 +1,47 @@
 """Matrices that are stored with the names of both axes: BIOM, AnnData and 10x Genomics."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
-from ....base.errors import InputError
+from ..common import InputError, Options, Question, Report, cite, flags, no_such
 from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, WIDE
-from ..common.options import Options
-from ..common.report import Question, Report, excerpts, flags
-from ..counting.plain import count_matrix
-from ..counting.tally import Tally
+from ..counting.plain import compressed, count_matrix
+from ..counting.tally import Tally, sparse_of
+from ..rows import Text
 from ..rows.foreign import library
-from ..rows.streams import Text
-from ..rows.table import Table, cell_text
+from ..rows.table import cell_text
 from .entry import Format, Reader
 
 _DAMAGE = (LookupError, TypeError, ValueError, OverflowError, AttributeError, OSError, RuntimeError)
 
 
 def _biom_json(text: Text, options: Options, report: Report) -> Tally:
-    from scipy import sparse
-
     content = text.whole()
-    try:
+    with _undamaged():
         table = json.loads(content)
         names = [[str(entry["id"]) for entry in table[axis]] for axis in ("rows", "columns")]
         shape, data = tuple(map(len, names)), np.array(table["data"], float)
         if table["matrix_type"].lower() == "dense":
-            matrix = sparse.coo_array(data.reshape(shape))
+            matrix = data.reshape(shape)
         else:
             rows, columns, values = data.reshape(len(data), 3).T
-            matrix = sparse.coo_array((values, (rows.astype(int), columns.astype(int))), shape)
+            matrix = sparse_of(rows, columns, values, shape)
         facts = [entry.get("metadata") or {} for entry in table["columns"]]
         headings = dict.fromkeys(name for fact in facts for name in fact)
         metadata = {name: [cell_text(fact.get(name)) for fact in facts] for name in headings}
-    except _DAMAGE as error:
-        raise _damaged(error) from None
     return count_matrix(matrix, ITEMS_IN_ROWS, options, names, ({}, metadata))
-
-
-def _otu_table(table: Table, options: Options, report: Report) -> Table | None:
-    return table if table.name(0) == "OTU ID" else None
 
 
 def _hdf5(sign: str, read: Callable[[Any, Options, Report], Tally]) -> Reader:
     """Read an HDF5 file that holds the object `sign`."""
 
     def opened(file: Any, options: Options, report: Report) -> Tally | None:
-        h5py = library("h5py", "an HDF5 file")
-        try:
-            with h5py.File(file, "r") as root:
-                return read(root, options, report) if sign in root else None
-        except InputError:
-            raise
-        except _DAMAGE as error:
-            raise _damaged(error) from None
+        with _undamaged(), library("h5py", "an HDF5 file").File(file, "r") as root:
+            return read(root, options, report) if sign in root else None
 
     return opened
 
@@ -80,7 +65,7 @@ def _anndata(root: Any, options: Options, report: Report) -> Tally:
     layers = {name: root[path] for name, path in paths.items() if path in root}
     report.took_sheet, chosen = True, options.sheet
     if chosen is not None and chosen not in layers:
-        raise InputError(f"{flags(sheet=chosen)}: no such layer. There are {excerpts([*layers])}.")
+        raise no_such("layer", list(layers), sheet=chosen)
     if chosen is None:
         whole = [name for name, layer in layers.items() if _holds_counts(layer)] or [*layers][:1]
         chosen = next((name for name in ("counts", "X") if name in whole), whole[0])
@@ -88,13 +73,13 @@ def _anndata(root: Any, options: Options, report: Report) -> Tally:
             choices = {flags(sheet=name): "this layer has them" for name in whole}
             raise Question("X holds no counts, but several layers do.", choices)
     if others := [name for name in layers if name != chosen]:
-        report.notes.append(f"Read {chosen!r}; --sheet picks one of {excerpts(others)}.")
+        report.note(f"Read {chosen!r}; --sheet picks one of {cite(others)}.")
     frames = _frame(root["obs"]), _frame(root["raw/var" if chosen == "raw" else "var"])
     names, metadata = [frame[0] for frame in frames], [frame[1] for frame in frames]
     layer = layers[chosen]
     kind = str(layer.attrs.get("encoding-type", layer.attrs.get("h5sparse_format")))[:3]
     if options.format is None:
-        report.notes.append(
+        report.note(
             f"The {len(names[0]):,} observations are the samples, and the {len(names[1]):,} "
             "variables the items; --format items-by-samples reads it the other way round."
         )
@@ -128,20 +113,21 @@ def _texts(column: Any) -> list[str]:
 
 
 def _matrix(stored: Any, names: Any, kind: str) -> Any:
-    from scipy import sparse
-
     if not hasattr(stored, "keys"):
-        return sparse.coo_array(stored[:])
+        return stored[:]
     parts = tuple(stored[part][:] for part in ("data", "indices", "indptr"))
-    build = sparse.csc_array if kind == "csc" else sparse.csr_array
-    matrix = build(parts, shape=tuple(map(len, names)))
-    matrix.check_format(full_check=True)
-    return matrix
+    return compressed(parts, tuple(map(len, names)), kind)
 
 
-def _damaged(error: Exception) -> InputError:
-    reason = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
-    return InputError(f"The table is damaged or cut short: {reason:.200}.")
+@contextmanager
+def _undamaged() -> Iterator[None]:
+    try:
+        yield
+    except _DAMAGE as error:
+        if isinstance(error, InputError):
+            raise
+        reason = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
+        raise InputError(f"The table is damaged or cut short: {reason:.200}.") from None
 
 
 _HDF5 = b"\x89HDF"
@@ -150,7 +136,7 @@ FORMATS = (
     Format("BIOM", _biom_json, WIDE, start=_BIOM_JSON),
     Format("BIOM", _hdf5("observation/matrix", _biom), WIDE, magic=_HDF5),
     Format("QIIME 2", member=r"[^/]+/data/feature-table\.biom"),
-    Format("QIIME", _otu_table, WIDE, header="OTU_ID"),
+    Format("QIIME", lambda x, *_: x if x.name(0) == "OTU ID" else None, WIDE, header="OTU_ID"),
     Format("AnnData", _hdf5("obs", _anndata), WIDE, magic=_HDF5),
     Format("10x Genomics", _hdf5("matrix/barcodes", _cell_ranger), WIDE, magic=_HDF5),
 )

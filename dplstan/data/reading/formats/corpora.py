@@ -3,15 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from ....base.errors import InputError
-from ..common.layout import Layout
-from ..common.options import Options
-from ..common.report import Question, Report
-from ..layouts.columns import profile
+from ..common import InputError, Options, Question, Report
+from ..layouts.columns import profile, titles
 from ..layouts.long import one_each
-from ..rows.streams import Text
-from ..rows.table import Row, Table, table_of_rows
-from .entry import Content, Format, column_of, listing, spectrum
+from ..rows import Row, Table, Text, table_of_rows
+from .entry import Content, Format, histogram, listing
 
 _FIELDS = ["ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC"]
 _CONLLU = (
@@ -27,9 +23,9 @@ _REQUEST = re.compile(
 def _conllu(text: Text, options: Options, report: Report) -> Table:
     # In a long file, the second document may begin beyond the head.
     several = text.head.count("# newdoc") > text.complete
-    report.notes.append("Counted the words as written, without multiword ranges and empty nodes.")
-    layout = Layout("tokens", (1,), (len(_FIELDS),) if several else (), (), exact=True)
-    return table_of_rows([*_FIELDS, "newdoc", "sentence"], _words(text), layout)
+    report.note("Counted the words as written, without multiword ranges and empty nodes.")
+    table = table_of_rows([*_FIELDS, "newdoc", "sentence"], _words(text))
+    return table.laid_out("tokens", (1,), (len(_FIELDS),) if several else (), (), exact=True)
 
 
 def _words(text: Text) -> Iterator[Row]:
@@ -47,10 +43,8 @@ def _words(text: Text) -> Iterator[Row]:
 
 
 def _type_frequencies(table: Table, options: Options, report: Report) -> Content | None:
-    names = set(table.keys) - {""}
-    if not names <= {"k", "f", "type"} or column_of(table, "f") is None:
-        return None
-    return listing("f", "type")(table, options, report)
+    fits = set(table.keys) <= {"", "k", "f", "type"}
+    return listing("zipfR", "f", "type").read(table, options, report) if fits else None
 
 
 def _access_log(text: Text, options: Options, report: Report) -> Table:
@@ -60,24 +54,19 @@ def _access_log(text: Text, options: Options, report: Report) -> Table:
                 raise InputError(f"Line {number} is not a request, as the lines of this log are.")
             yield number, list(request.groups(""))
 
-    layout = Layout("tokens", samples=(), counts=(), exact=True)
-    table = table_of_rows(list(_REQUEST.groupindex), requests(), layout)
+    table = table_of_rows(list(_REQUEST.groupindex), requests())
     if not (options.items or options.column):
         fields = [c for c in profile(table) if not c.is_empty]
         choices = one_each([c for c in fields if c.name not in ("day", "method", "status")])
-        raise Question(
-            f"This is a log of requests, with the fields {', '.join(c.name for c in fields)}.",
-            dict(sorted(choices.items(), key=lambda choice: " path " not in choice[0])),
-        )
-    return table
+        doubt = f"This is a log of requests, with the fields {', '.join(titles(fields))}."
+        raise Question(doubt, dict(sorted(choices.items(), key=lambda x: " path " not in x[0])))
+    return table.laid_out("tokens", samples=(), counts=(), exact=True)
 
 
 FORMATS = (
     Format("CoNLL-U", _conllu, ("tokens",), start=_CONLLU),
-    Format("zipfR", spectrum("m", "Vm"), ("spectrum",), header="m Vm"),
+    histogram("zipfR", "m", "Vm"),
     Format("zipfR", _type_frequencies, ("counts",), header="k f"),
-    Format(
-        "AntConc", listing("Freq", "Type POS Headword"), ("counts",), header="Freq Range NormFreq"
-    ),
+    listing("AntConc", "Freq", "Type POS Headword", "Range NormFreq"),
     Format("web server log", _access_log, ("tokens",), start=_REQUEST.pattern),
 )

@@ -6,81 +6,52 @@ from typing import Any
 
 import numpy as np
 
-from ....base.errors import InputError
-from ..common.layout import Columns, Layout
-from ..common.options import Options
-from ..common.report import Question, Report, excerpt, excerpts, flags
-from ..common.vocabulary import key
+from ..common import Options, Question, Report, cite, flags, no_such, words
+from ..common.layout import Columns
+from ..common.numbers import is_same
 from ..counting.tally import Tally
-from ..layouts.stated import is_same
-from ..rows.chunks import Chunk, Splitter, joined
-from ..rows.dialect import Dialect
-from ..rows.streams import Text
-from ..rows.table import Row, Table, table_of_chunks
+from ..rows import Chunk, Dialect, Row, Table, Text, table_of_rows
+from ..rows.chunks import Splitter, joined
+from ..rows.table import table_of_chunks
 
 # A table with as much of its layout as the tool fixes, or what needs no layout, counted already.
 Content = Table | Tally
 Reader = Callable[[Any, Options, Report], Content | None]
-SIZES_AND_CLUSTERS = Layout("spectrum", items=(0,), samples=(), counts=(1,))
 
 
 @dataclass(frozen=True)
 class Format:
-    """A known format. One of `magic`, `member`, `start` and `header` says how to recognize it.
+    """A known format. One of `header`, `start`, `magic` and `member` says how to recognize it.
 
-    Attributes
-    ----------
-    tool : str
-        The program or the standard that writes it, or "" for a shape that many write.
-    read : callable
-        Takes the source, the options and the report. It returns None if a closer look shows
-        another format. It never counts a table: it says what the columns are.
-    formats : tuple of str
-        The values of `--format` that agree with it. Any other turns it off.
-    magic : bytes
-        The first bytes of a binary file, which `read` gets as a seekable file.
-    member : str
-        A pattern for the name of the file to read in a zip archive.
-    start : str
-        A pattern for the start of a text, which `read` gets as a `Text`.
-    header : str
-        Names that the header of a table must all have, with ``|`` between alternatives, or ``*``
-        for any table. `read` gets a `Table`, be it from text, a workbook or a DataFrame.
-    certain : bool
-        `start` is proof enough, without the closer look.
+    `read` never counts a table: it says what the columns are. It returns None if a closer look
+    shows another format.
     """
 
-    tool: str
-    read: Reader | None = None
-    formats: tuple[str, ...] = ()
-    magic: bytes = b""
-    member: str = ""
-    start: str = ""
-    header: str = ""
-    certain: bool = True
+    tool: str  # the program or the standard that writes it, or "" for a shape that many write
+    read: Reader = lambda table, options, report: table  # by default, the layout is guessed
+    formats: tuple[str, ...] = ()  # the values of --format that do not turn it off
+    header: str = ""  # names that a `Table` must all have, with | between alternatives; * for any
+    start: str = ""  # a pattern for the start of a `Text`
+    certain: bool = True  # `start` is proof enough, without the closer look
+    magic: bytes = b""  # the first bytes of a binary file
+    member: str = ""  # a pattern for the name of the file to read in a zip archive
 
     def heads(self, table: Table) -> bool:
         """Whether `table` has the header of this format."""
-        if self.header in ("", "*") or table.header is None:
-            return self.header == "*"
-        return all(column_of(table, names) is not None for names in self.header.split())
+        found = (column_of(table, names) is not None for names in self.header.split(" "))
+        return self.header == "*" or (self.header != "" and all(found))
 
 
-def column_of(table: Table, names: str) -> int | None:
-    """The first of these columns, with ``|`` between them, that a table has."""
-    found = (table.keys[name] for name in map(key, names.split("|")) if name in table.keys)
-    return next(found, None)
+def column_of(table: Table, names: str, *, filled: bool = False) -> int | None:
+    """The first of these columns, with ``|`` between them, that a table has, or has `filled`."""
+    found = (table.keys[name] for name in map(words.key, names.split("|")) if name in table.keys)
+    kept = (j for j in found if not (filled and all(map(is_blank, set(table.head.column(j))))))
+    return next(kept, None)
 
 
 def columns_of(table: Table, names: str) -> Columns:
-    """One column for each of these names, with spaces between them, that is filled."""
-    return tuple(j for name in names.split() if (j := filled_column(table, name)) is not None)
-
-
-def filled_column(table: Table, names: str) -> int | None:
-    """As `column_of`, but pass over columns that are empty in the first rows."""
-    found = (j for name in names.split("|") if (j := column_of(table, name)) is not None)
-    return next((j for j in found if not all(map(is_blank, set(table.head.column(j))))), None)
+    """One filled column for each of these names, with spaces between them."""
+    return tuple(j for x in names.split() if (j := column_of(table, x, filled=True)) is not None)
 
 
 def is_blank(cell: str) -> bool:
@@ -88,54 +59,41 @@ def is_blank(cell: str) -> bool:
     return cell.strip() in ("", "NA", "None", "nan")
 
 
-def spectrum(sizes: str, clusters: str) -> Reader:
+def as_spectrum(table: Table, sizes: str, clusters: str) -> Table:
     """A histogram in these columns."""
-
-    def read(table: Table, options: Options, report: Report) -> Table:
-        size, count = (column_of(table, names) for names in (sizes, clusters))
-        if size is None:
-            return table
-        counts = None if count is None else (count,)
-        return replace(table, layout=Layout("spectrum", (size,), (), counts))
-
-    return read
+    size, number = (column_of(table, names) for names in (sizes, clusters))
+    counts = None if number is None else (number,)
+    return table if size is None else table.laid_out("spectrum", (size,), (), counts)
 
 
-def listing(counts: str, labels: str) -> Reader:
-    """An item in each row, with the first of `counts` that is filled, and known by `labels`."""
+def histogram(tool: str, sizes: str, clusters: str) -> Format:
+    """The entry of a spectrum with these two columns."""
+    header = f"{sizes} {clusters}"
+    return Format(tool, lambda x, *_: as_spectrum(x, sizes, clusters), ("spectrum",), header)
+
+
+def listing(tool: str, counts: str, labels: str, others: str = "") -> Format:
+    """The entry of a list whose header has `counts` and `others`. `labels` name its items."""
 
     def read(table: Table, options: Options, report: Report) -> Table | None:
-        if not (count := columns_of(table, counts)):
+        if not (found := columns_of(table, counts)):
             return None
-        layout = Layout("counts", counts=count, labels=columns_of(table, labels))
         samples = columns_of(table, "sample_id|repertoire_id|sample_name|sample")
-        if samples and not options.samples:
-            layout = replace(layout, items=(), samples=samples)
-        return replace(table, layout=layout)
+        keys = ((), samples) if samples and not options.samples else (None, None)
+        return table.laid_out("counts", *keys, found, columns_of(table, labels))
 
-    return read
-
-
-def as_usual(table: Table, options: Options, report: Report) -> Table:
-    """Name the tool, and leave the layout to the guess."""
-    return table
-
-
-def refusal(message: str) -> Reader:
-    """Say why a tool's file holds no counts to fit, unless the user names a column."""
-
-    def read(table: Table, options: Options, report: Report) -> Table:
-        if options.named is None:
-            raise InputError(message)
-        return table
-
-    return read
+    return Format(tool, read, ("counts",), f"{counts} {others}".strip())
 
 
 def table_below(text: Text, skip: int, dialect: Dialect, report: Report) -> Table:
     """The table that follows the first `skip` lines of a text."""
     table = table_of_chunks(None, Splitter(dialect, report).chunks(text.blocks(), skip))
-    return replace(table, dialect=dialect, decimal=".")
+    return replace(table, dialect=dialect)
+
+
+def spectrum_of(sizes: str, clusters: str, rows: Iterable[Row]) -> Table:
+    """A table of sizes and their clusters, under these headings."""
+    return table_of_rows([sizes, clusters], rows).laid_out("spectrum", (0,), (), (1,))
 
 
 def mirrored(chunk: Chunk, ends: Columns, rows: Any) -> Chunk:
@@ -146,45 +104,26 @@ def mirrored(chunk: Chunk, ends: Columns, rows: Any) -> Chunk:
     return joined([chunk, back])
 
 
-class Versions:
-    """Keeps one version, where a file holds the same observations once for each `what`.
+def one_version(
+    rows: Iterable[Row], at: int, what: str, options: Options, report: Report, usual: str = ""
+) -> Iterator[Row]:
+    """The rows of one version, if a file holds its data once for each `what`, named in cell `at`.
 
-    `--sheet` chooses, or else `default`; with neither, there must be only one.
+    `--sheet` chooses, or else `usual`; with neither, there must be only one.
     """
-
-    def __init__(self, what: str, options: Options, report: Report, default: str = "") -> None:
-        self.what, self.report = what, report
-        self.asked = None if report.took_sheet else options.sheet
-        self.wanted, report.took_sheet = self.asked or default, True
-
-    def of_table(self, table: Table, version: Callable[[list[str]], str]) -> Table:
-        """The table of one version, where `version` tells that of a row."""
-        rows = ((version(cells), (number, cells)) for number, cells in table.rows())
-        return table.with_rows(self.of_rows(rows))
-
-    def of_rows(self, rows: Iterable[tuple[str, Row]]) -> Iterator[Row]:
-        """The rows of one version, from rows that each come with theirs."""
-        what, wanted, kept = self.what, self.wanted, dict[str, bool]()
-        for version, row in rows:
-            if version not in kept:
-                kept[version] = is_same(version, wanted) if wanted else not kept
-            if kept[version] and (wanted or len(kept) == 1):
-                yield row
-        if not kept:
-            return
-        names = list(filter(None, kept))
-        if self.asked and not any(kept.values()):
-            known = excerpts(names, 30)
-            raise InputError(f"{flags(sheet=wanted)}: no such {what}. There are {known}.")
-        if (len(kept) > 1 and not wanted) or not any(kept.values()):
-            if not names:
-                raise InputError(f"The file has no rows of any {what}.")
-            lack = f", but has no {what} {wanted}" if wanted else ""
-            raise Question(
-                f"The file holds the same observations once for each {what}{lack}.",
-                {flags(sheet=v): f"you want the {what} {v}" for v in names[:40]},
-            )
-        if others := [version for version in names if not kept[version]]:
-            self.report.notes.append(
-                f"Read only the {what} {excerpt(wanted)}; --sheet picks one of {excerpts(others)}."
-            )
+    asked = None if report.took_sheet else options.sheet
+    wanted, kept, report.took_sheet = asked or usual, dict[str, bool](), True
+    for row in rows:
+        if (name := row[1][at].strip()) not in kept:
+            kept[name] = is_same(name, wanted) if wanted else not kept
+        if kept[name] and (wanted or len(kept) == 1):
+            yield row
+    names, is_found = list(filter(None, kept)), any(kept.values())
+    if kept and not is_found and (asked or not names):
+        raise no_such(what, names, sheet=wanted)
+    if kept and (not is_found or (len(kept) > 1 and not wanted)):
+        lack = f", but has no {what} {wanted}" if wanted else ""
+        choices = {flags(sheet=name): f"you want the {what} {name}" for name in names[:40]}
+        raise Question(f"The file holds the same observations once for each {what}{lack}.", choices)
+    if others := [name for name in names if not kept[name]]:
+        report.note(f"Read only the {what} {cite(wanted)}; --sheet picks one of {cite(others)}.")

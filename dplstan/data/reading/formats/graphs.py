@@ -9,7 +9,7 @@ from itertools import count
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
-from ....base.errors import InputError
+from ..common import InputError
 from ..common.numbers import is_number, rough
 
 _WORD = re.compile(r'"[^"]*"|[^\s"]+')

@@ -1,106 +1,86 @@
 """Tools that write a spectrum: of duplicate reads, of k-mers, of species."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import replace
 from itertools import takewhile
 
 import numpy as np
 
-from ....base.errors import InputError
+from ..common import InputError, Options, Question, Report, cite, flags
 from ..common.numbers import rough
-from ..common.options import Options
-from ..common.report import Question, Report, excerpt, flags
 from ..layouts.columns import profile
 from ..layouts.pairs import falls, judge_pair
-from ..rows.streams import Text
-from ..rows.table import Row, Table, table_of_rows
-from .entry import SIZES_AND_CLUSTERS, Content, Format, Reader, Versions, column_of, spectrum
+from ..rows import Table, Text, table_of_rows
+from .entry import Content, Format, as_spectrum, column_of, histogram, one_version, spectrum_of
 
 _SPECTRUM = ("spectrum",)
 _PICARD = r'("?#.*\n|\s*\n)*?"?## (METRICS CLASS|HISTOGRAM)\W+\w+\.\w'
 _NTCARD = r'\s*("?F[01]"?[\t ,;]+"?\d{1,20}"?[\t ,;]*\n\s*){2}"?f?1\b'
 _ONLY_NUMBERS = r"(#.*\n)*+([\d\s.]*+|\s*[\d\t .,;]*+\s*)\Z"
-_SET_SIZES = "set_size|BIN|duplication_group_count|coverage"
+_RUN = "Run a MarkDuplicates that writes the column all_sets, or EstimateLibraryComplexity."
 
 
 def _picard(text: Text, options: Options, report: Report) -> Content | None:
     lines = text.lines()
     if not any(line.lstrip('"').startswith("## HISTOGRAM") for _, line in lines):
-        raise InputError(
-            "These Picard metrics have no histogram. Run a MarkDuplicates that writes the column "
-            "all_sets, or EstimateLibraryComplexity."
-        )
+        raise InputError(f"These Picard metrics have no histogram. {_RUN}")
     below = takewhile(lambda entry: not entry[1].startswith("##"), lines)
     rows = [(number, line.rstrip().split("\t")) for number, line in below]
     if len(rows) < 2:
         raise InputError("The histogram of these Picard metrics is empty.")
     table = table_of_rows(rows[0][1], rows[1:])
-    report.notes.append("Read the histogram, and not the metrics above it.")
+    report.note("Read the histogram, and not the metrics above it.")
     if options.named or column_of(table, "all_sets") is not None:
-        return spectrum(table.name(0), "all_sets")(table, options, report)
+        return as_spectrum(table, table.name(0), "all_sets")
     if column_of(table, "duplication_group_count|coverage") == 0:
         counts = [table.name(j) for j in range(1, table.width) if "baseq" not in table.name(j)]
-        return _one_of(table.name(0), counts, "library")(table, options, report)
+        return _one_of(table, options, table.name(0), counts, "library")
+    held = f"{cite(table.name(0))}, and not how often items were seen"
     if column_of(table, "BIN") == 0:
-        raise InputError(
-            "This histogram holds only Picard's forecast of the return on more sequencing. Run a "
-            "MarkDuplicates that writes the column all_sets, or EstimateLibraryComplexity."
-        )
-    raise InputError(
-        f"This histogram of Picard's is of {excerpt(table.name(0))}, not of how often items were "
-        "seen. Give the metrics of MarkDuplicates or EstimateLibraryComplexity."
-    )
+        held = "only Picard's forecast of the return on more sequencing"
+    raise InputError(f"This histogram holds {held}. {_RUN}")
 
 
-def _one_of(sizes: str, counts: list[str], what: str) -> Reader:
+def _one_of(table: Table, options: Options, sizes: str, counts: list[str], what: str) -> Table:
     """Read one of several histograms that stand side by side."""
+    present = [name for name in counts if column_of(table, name) is not None]
+    if not options.named and len(present) > 1:
+        choices = {flags(counts=name): f"you want {cite(name)}" for name in present}
+        raise Question(f"There is a histogram for each {what}.", choices)
+    return as_spectrum(table, sizes, "|".join(present))
 
-    def read(table: Table, options: Options, report: Report) -> Content | None:
-        present = [name for name in counts if column_of(table, name) is not None]
-        if not options.named and len(present) > 1:
-            raise Question(
-                f"There is a histogram for each {what}.",
-                {flags(counts=name): f"you want {excerpt(name)}" for name in present},
-            )
-        return spectrum(sizes, "|".join(present))(table, options, report)
 
-    return read
+def _families(table: Table, options: Options, report: Report) -> Table:
+    counts = ["count", "cs_count", "ss_count", "ds_count"]
+    return _one_of(table, options, "family_size", counts, "kind of family")
 
 
 def _duplex_families(table: Table, options: Options, report: Report) -> Table:
-    one, other, count = map(table.find, ("ab_size", "ba_size", "count"))
-
-    def rows() -> Iterator[Row]:
-        for number, cells in table.rows():
-            size = rough(cells[one]) + rough(cells[other])
-            yield number, [f"{size:.15g}", cells[count]]
-
-    report.notes.append("The size of a family is that of its two strands together.")
-    return table_of_rows(["size", "count"], rows(), SIZES_AND_CLUSTERS)
+    one, other, families = map(table.find, ("ab_size", "ba_size", "count"))
+    report.note("The size of a family is that of its two strands together.")
+    sized = ((number, rough(x[one]) + rough(x[other]), x[families]) for number, x in table.rows())
+    return spectrum_of("size", "count", ((n, [f"{size:.15g}", cell]) for n, size, cell in sized))
 
 
 def _ntcard(text: Text, options: Options, report: Report) -> Table:
     rows = [(number, re.findall(r'[^\s,;"]+', line)) for number, line in text.lines()]
     stated = {row[0]: int(row[1]) for _, row in rows[:2]}
     body = [(number, [row[0].removeprefix("f"), *row[1:]]) for number, row in rows[2:] if row]
-    report.notes.append("Skipped the totals F1 and F0.")
+    report.note("Skipped the totals F1 and F0.")
     held = sum(rough(row[0]) * rough(row[-1]) for _, row in body)
     if held < 0.99 * stated.get("F1", 0):
-        report.warnings.append(
+        report.warn(
             f"The histogram holds {held:,.0f} of the {stated['F1']:,} k-mers that F1 states, so "
-            "the most frequent seem to be left out, which affects tau. Run ntCard with a higher "
-            "-c."
+            "the commonest seem to be left out, which affects tau. Run ntCard with a higher -c."
         )
-    return table_of_rows(["size", "k-mers"], body, SIZES_AND_CLUSTERS)
+    return spectrum_of("size", "k-mers", body)
 
 
 def _ntcard_compact(table: Table, options: Options, report: Report) -> Table | None:
     if table.header != ["k", "f", "n"]:
         return None
-    rows = ((cells[0].strip(), (number, cells[1:])) for number, cells in table.rows())
-    kept = Versions("k-mer length", options, report).of_rows(rows)
-    return table_of_rows(["f", "n"], kept, SIZES_AND_CLUSTERS)
+    rows = one_version(table.rows(), 0, "k-mer length", options, report)
+    return spectrum_of("f", "n", ((number, cells[1:]) for number, cells in rows))
 
 
 def _breakaway(table: Table, options: Options, report: Report) -> Content | None:
@@ -109,15 +89,14 @@ def _breakaway(table: Table, options: Options, report: Report) -> Content | None
     if len(pair) != 2 or not all(c.is_whole for c in pair):
         return None
     frequency, index = pair
-    is_spectrum = judge_pair(index, frequency) == "spectrum" or falls(index, frequency)
-    return spectrum("index", "frequency")(table, options, report) if is_spectrum else None
+    fits = judge_pair(index, frequency) == "spectrum" or falls(index, frequency)
+    return as_spectrum(table, "index", "frequency") if fits else None
 
 
 def _spader(text: Text, options: Options, report: Report) -> Table | None:
     """Sizes and numbers of species in turn, on one line, on several, or one a line."""
-    if not text.complete or options.named not in (None, "size") or options.split:
-        return None
-    if len(text.head) > 10**5 and options.format is None:
+    is_long = not text.complete or (len(text.head) > 10**5 and options.format is None)
+    if is_long or options.named not in (None, "size") or options.split:
         return None
     lines = (line for line in text.head.split("\n") if not line.startswith("#"))
     rows = [row for line in lines if (row := re.findall(r"[\d.]+", line))]
@@ -133,17 +112,13 @@ def _spader(text: Text, options: Options, report: Report) -> Table | None:
         if len(cells) < 6 or len(cells) % 2 or not (straight and falling and _rises(cells[0::2])):
             return None
         counts = "--format counts" if len(rows) > 1 else "--format samples-by-items"
-        raise Question(
-            "Every other number rises from 1, as in SpadeR's frequency counts.",
-            {
-                "--format spectrum": "each pair is a count and the number of items that have it",
-                counts: "each number is the count of one item",
-            },
-        )
+        ways = {"--format spectrum": "each pair is a count and the number of items that have it"}
+        ways[counts] = "each number is the count of one item"
+        raise Question("Every other number rises from 1, as in SpadeR's frequency counts.", ways)
     if len(cells) % 2:
         raise InputError(f"A spectrum is made of pairs, but there are {len(cells):,} numbers.")
     pairs = enumerate(map(list, zip(cells[0::2], cells[1::2], strict=True)), 1)
-    return replace(table_of_rows(["size", "clusters"], pairs, SIZES_AND_CLUSTERS), unit="pair")
+    return replace(spectrum_of("size", "clusters", pairs), unit="pair")
 
 
 def _rises(cells: list[str]) -> bool:
@@ -152,13 +127,8 @@ def _rises(cells: list[str]) -> bool:
 
 FORMATS = (
     Format("Picard", _picard, _SPECTRUM, start=_PICARD),
-    Format("Picard", spectrum(_SET_SIZES, "all_sets"), _SPECTRUM, header=f"{_SET_SIZES} all_sets"),
-    Format(
-        "fgbio",
-        _one_of("family_size", ["count", "cs_count", "ss_count", "ds_count"], "kind of family"),
-        _SPECTRUM,
-        header="family_size fraction_gt_or_eq_family_size|cs_count",
-    ),
+    histogram("Picard", "set_size|BIN|duplication_group_count|coverage", "all_sets"),
+    Format("fgbio", _families, _SPECTRUM, "family_size fraction_gt_or_eq_family_size|cs_count"),
     Format("fgbio", _duplex_families, _SPECTRUM, header="ab_size ba_size count"),
     Format("ntCard", _ntcard, _SPECTRUM, start=_NTCARD),
     Format("ntCard", _ntcard_compact, _SPECTRUM, header="k f n"),

@@ -3,18 +3,13 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import islice
+from typing import Any
 
-from ....base.errors import InputError
-from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, WIDE, Layout
+from ..common import InputError, Layout, Options, Report, cite
+from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, WIDE
 from ..common.numbers import Numbers
-from ..common.options import Options
-from ..common.report import Report, excerpt
 from ..counting.cells import degree_note
-from ..rows.chunks import Chunk
-from ..rows.dialect import Dialect
-from ..rows.streams import Text
-from ..rows.table import Row, Table, table_of_rows
+from ..rows import Chunk, Dialect, Row, Table, Text, table_of_rows
 from .entry import Format, Reader, mirrored, table_below
 
 # The Network Repository writes the banner with a single %.
@@ -29,8 +24,7 @@ _TERMS = "The terms are the items, and the documents are the samples."
 
 
 def _matrix_market(text: Text, options: Options, report: Report) -> Table:
-    banner = re.match(_BANNER, text.head)
-    if banner is None:
+    if (banner := re.match(_BANNER, text.head)) is None:
         raise InputError("A Matrix Market file must begin with a %%MatrixMarket matrix line.")
     layout, field, symmetry = (word.lower() for word in banner.groups())
     if layout != "coordinate" or field == "complex" or symmetry not in ("", "general", "symmetric"):
@@ -39,7 +33,10 @@ def _matrix_market(text: Text, options: Options, report: Report) -> Table:
             f"'{layout} {field} {symmetry}'. Load it with scipy.io.mmread and pass it to dpl.read."
         )
     lines = text.head.split("\n")
-    start, (rows, columns, size) = _size_line(lines)
+    start = next((i for i, line in enumerate(lines, 1) if line.strip()[:1] not in "%"), 0)
+    if not re.fullmatch(r"\s*\d{1,18}\s+\d{1,18}\s+\d{1,18}\s*", lines[start - 1]):
+        raise InputError("The line with the numbers of rows, columns and entries is missing.")
+    rows, columns, size = map(int, lines[start - 1].split())
     first = next((line for line in lines[start:] if line.strip()), "")
     width = max(2 if field == "pattern" else 3, len(first.split()))
     table = _entries(table_below(text, start, Dialect(" ", width), report), (rows, columns), size)
@@ -47,7 +44,8 @@ def _matrix_market(text: Text, options: Options, report: Report) -> Table:
         both_ways = (mirrored(c, (0, 1), c.cells[:, 0] != c.cells[:, 1]) for c in table.chunks())
         table = table.with_chunks(both_ways)
     counts = () if field == "pattern" or options.unweighted else (2,)
-    table = replace(table, layout=Layout("edges", (0, 1), (), counts, exact=True))
+    degree = "out" if symmetry == "symmetric" else None
+    table = table.laid_out("edges", (0, 1), (), counts, degree=degree, exact=True)
     report.format = options.format if options.format in WIDE else "matrix-market"
     if options.format in WIDE:
         return _documents(table, options.format, lambda: (rows, columns), report)
@@ -55,27 +53,13 @@ def _matrix_market(text: Text, options: Options, report: Report) -> Table:
         if options.degree == "total":
             remedy = "use --degree out (rows) or in (columns)"
             raise InputError(f"The matrix is not square, so {remedy}.")
-        report.notes.append(
-            f"The items are the {rows:,} rows with --degree out, and the {columns:,} columns with "
-            "--degree in."
-        )
+        other = f"the {columns:,} columns with --degree in"
+        report.note(f"The items are the {rows:,} rows with --degree out, and {other}.")
         format = SAMPLES_IN_ROWS if options.degree == "in" else ITEMS_IN_ROWS
         return _documents(table, format, lambda: (rows, columns), report)
-    if symmetry != "symmetric":
-        report.notes.append(degree_note(options.degree, weighted=bool(counts)))
-        return table
-    report.notes.append("The matrix is symmetric: each edge counts at both ends, a loop once.")
-    return replace(table, layout=replace(table.layout, degree="out"))
-
-
-def _size_line(lines: list[str]) -> tuple[int, list[int]]:
-    """The number of the line that gives rows, columns and entries, and those three."""
-    for number, line in enumerate(lines, 1):
-        if line.strip() and not line.lstrip().startswith("%"):
-            if re.fullmatch(r"\s*\d{1,18}\s+\d{1,18}\s+\d{1,18}\s*", line):
-                return number, list(map(int, line.split()))
-            break
-    raise InputError("The line with the numbers of rows, columns and entries is missing.")
+    symmetric = "The matrix is symmetric: each edge counts at both ends, a loop once."
+    report.note(symmetric if degree else degree_note(options.degree, weighted=bool(counts)))
+    return table
 
 
 def _entries(table: Table, shape: tuple[int, int], size: int) -> Table:
@@ -90,7 +74,7 @@ def _entries(table: Table, shape: tuple[int, int], size: int) -> Table:
                 if (outside := (places < 1) | (places > shape[axis])).any():
                     row = outside.argmax()
                     raise InputError(
-                        f"The {name} {excerpt(chunk.cells[row, axis])} in line {chunk.lines[row]} "
+                        f"The {name} {cite(chunk.cells[row, axis])} in line {chunk.lines[row]} "
                         f"is outside the range that the file announces, 1 to {shape[axis]:,}."
                     )
             yield chunk
@@ -112,17 +96,16 @@ def _documents(
     layout = Layout("counts", (1 - axis,), (axis,), (2,) if counts is None else counts, exact=True)
     if shape()[axis] <= _MOST_SAMPLES:
         return replace(table, layout=layout, documents=lambda: shape()[axis])
-    report.notes.append(f"The samples were not kept, since there are more than {_MOST_SAMPLES:,}.")
+    report.note(f"The samples were not kept, since there are more than {_MOST_SAMPLES:,}.")
     return replace(table, layout=replace(layout, samples=()))
 
 
 def _uci(text: Text, options: Options, report: Report) -> Table:
-    top = re.match(r"\s*(\d+)\s+(\d+)\s+(\d+)", text.head)
-    assert top is not None
+    top: Any = re.match(r"\s*(\d+)\s+(\d+)\s+(\d+)", text.head)
     documents, terms, size = map(int, top.groups())
     table = table_below(text, top[0].count("\n") + 1, Dialect(" ", 3), report)
     table = _entries(table, (documents, terms), size)
-    report.notes.append(_TERMS)
+    report.note(_TERMS)
     return _documents(table, options.format or SAMPLES_IN_ROWS, lambda: (documents, terms), report)
 
 
@@ -130,8 +113,7 @@ def _bags(counted: bool) -> Reader:
     """Read a document a line. If `counted`, each begins with its number of terms."""
 
     def read(text: Text, options: Options, report: Report) -> Table | None:
-        lines = (line for line in text.head.split("\n", 200)[:200] if line.strip()[:1] not in "#")
-        top = list(map(_BAG.fullmatch, islice(lines, 5)))
+        top = list(map(_BAG.fullmatch, [x for x in text.top(200) if x.strip()[0] != "#"][:5]))
         sizes = [(bag[1], bag[2].count(":")) for bag in top if bag]
         if not all(top) or (counted and any(first != str(size) for first, size in sizes)):
             return None
@@ -155,8 +137,8 @@ def _bags(counted: bool) -> Reader:
 
         table = table_of_rows(["document", "term", "count"], entries())
         if options.format == ITEMS_IN_ROWS:
-            return replace(table, layout=Layout("counts", (0,), (1,), (2,), exact=True))
-        report.notes.append(_TERMS)
+            return table.laid_out("counts", (0,), (1,), (2,), exact=True)
+        report.note(_TERMS)
         return _documents(table, SAMPLES_IN_ROWS, lambda: (documents, 0), report)
 
     return read

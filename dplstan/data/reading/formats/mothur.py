@@ -2,16 +2,12 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from itertools import chain
 
-from ....base.errors import InputError
-from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, Layout
-from ..common.options import Options
-from ..common.report import Question, Report
-from ..rows.streams import Text
-from ..rows.table import Row, Table, table_of_rows
-from .entry import SIZES_AND_CLUSTERS, Format, Versions
+from ..common import InputError, Options, Question, Report
+from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS
+from ..rows import Row, Table, Text, table_of_rows
+from .entry import Format, one_version, spectrum_of
 
 # mothur calls its units OTUs, ASVs or phylotypes.
 _NUMBER = "numOtus|numASVs|numPhylos"
@@ -22,28 +18,21 @@ _FIRST = re.compile(r"^\S+", re.MULTILINE)
 _WHAT = "distance level"
 
 
-def _split(text: Text) -> Iterator[Row]:
-    return ((number, _cells(line)) for number, line in text.lines())
-
-
 def _cells(line: str) -> list[str]:
     return line.strip().split("\t") if "\t" in line else line.split()
 
 
-def _checked(rows: Iterable[Row], at: int) -> Iterator[tuple[str, Row]]:
-    """Each row under its level, without headers. The cell `at` says how many follow it."""
+def _checked(rows: Iterable[Row], at: int, width: int = 0) -> Iterator[Row]:
+    """The rows without headers. Unless one has this `width`, its cell `at` says how many follow."""
     for number, cells in rows:
         cells = [cell.strip() for cell in cells]
         while cells and not cells[-1]:
             cells.pop()
-        if not cells or cells[0].casefold() == "label":
-            continue
-        if not _adds_up(cells, at):
-            raise InputError(
-                f"Line {number} does not hold as many values as its column {at + 1} announces: "
-                "the file is damaged or was edited."
-            )
-        yield cells[0], (number, cells)
+        if cells and cells[0].casefold() != "label":
+            if len(cells) != width and not _adds_up(cells, at):
+                doubt = f"does not hold as many values as its column {at + 1} announces"
+                raise InputError(f"Line {number} {doubt}: the file is damaged or was edited.")
+            yield number, cells
 
 
 def _adds_up(cells: list[str], at: int) -> bool:
@@ -51,12 +40,13 @@ def _adds_up(cells: list[str], at: int) -> bool:
 
 
 def _shared_text(text: Text, options: Options, report: Report) -> Table | None:
-    top = [_cells(line) for line in text.head.split("\n", 20)[:20] if line.strip()]
+    top = list(map(_cells, text.top(20)))
     if top[0][0] != "label" and not all(_adds_up(cells, 2) for cells in top):
         return None
     if top[0][0] == "label" and text.complete and len(set(_FIRST.findall(text.head))) == 2:
         return None  # one level, which the header alone explains
-    return _shared(_split(text), top[0] if top[0][0] == "label" else [], options, report)
+    rows = ((number, _cells(line)) for number, line in text.lines())
+    return _shared(rows, top[0] if top[0][0] == "label" else [], options, report)
 
 
 def _shared_table(table: Table, options: Options, report: Report) -> Table | None:
@@ -65,27 +55,26 @@ def _shared_table(table: Table, options: Options, report: Report) -> Table | Non
     if len(set(table.head.column(0))) > 1:
         return _shared(table.rows(), [], options, report)
     # It may have a column of remarks, or a total.
-    table = Versions(_WHAT, options, report).of_table(table, lambda cells: cells[0].strip())
-    return replace(table, layout=Layout(SAMPLES_IN_ROWS, labels=(1,)))
+    table = table.with_rows(one_version(table.rows(), 0, _WHAT, options, report))
+    return table.laid_out(SAMPLES_IN_ROWS, labels=(1,))
 
 
 def _shared(rows: Iterable[Row], header: list[str], options: Options, report: Report) -> Table:
     # Columns are often deleted by hand, and then the header is the better witness.
-    kept = Versions(_WHAT, options, report).of_rows(_levels(rows, len(header)))
+    kept = one_version(_checked(rows, 2, len(header)), 0, _WHAT, options, report)
     kept = ((number, [cells[1], *cells[3:]]) for number, cells in kept)
-    first = next(kept, None)
-    if first is None:
+    if (first := next(kept, None)) is None:
         raise InputError("There are no data below the header.")
     otus = range(1, len(first[1]))
     names = header[3 : 3 + len(otus)] if len(header) > 2 + len(otus) else [f"Otu{j}" for j in otus]
-    layout = Layout(SAMPLES_IN_ROWS, counts=tuple(otus), labels=(0,), exact=True)
-    return table_of_rows(["Group", *names], chain([first], kept), layout)
+    table = table_of_rows(["Group", *names], chain([first], kept))
+    return table.laid_out(SAMPLES_IN_ROWS, counts=tuple(otus), labels=(0,), exact=True)
 
 
 def _count_table(table: Table, options: Options, report: Report) -> Table:
     total = table.find("total")
     counts = tuple(range(total + 1, table.width)) or (total,)
-    return replace(table, layout=Layout(ITEMS_IN_ROWS, counts=counts, labels=(0,)))
+    return table.laid_out(ITEMS_IN_ROWS, counts=counts, labels=(0,))
 
 
 def _compressed(text: Text, options: Options, report: Report) -> Table:
@@ -102,21 +91,13 @@ def _compressed(text: Text, options: Options, report: Report) -> Table:
             for group, count in pairs or [("", "".join(cells))]:
                 yield number, [name, groups.get(group, ""), count]
 
-    layout = Layout("counts", (0,), (1,) if groups else (), (2,), exact=True)
-    return table_of_rows(["sequence", "group", "count"], records(), layout)
-
-
-def _levels(rows: Iterable[Row], width: int) -> Iterator[tuple[str, Row]]:
-    for number, cells in rows:
-        if len(cells) == width and cells[0] != "label":
-            yield cells[0], (number, cells)
-        else:
-            yield from _checked([(number, cells)], 2)
+    table = table_of_rows(["sequence", "group", "count"], records())
+    return table.laid_out("counts", (0,), (1,) if groups else (), (2,), exact=True)
 
 
 def _abundances(text: Text, options: Options, report: Report) -> Table | None:
     """A list, rabund or sabund file: a level, a number of values, and those values."""
-    top = [_cells(line) for line in text.head.split("\n", 50)[:50] if line.strip()]
+    top = list(map(_cells, text.top(50)))
     headed = top[0][0] == "label"
     top = [cells for cells in top if cells[0] != "label"]
     if not top or not all(_adds_up(cells, 1) and len(cells) > 2 for cells in top):
@@ -134,23 +115,19 @@ def _abundances(text: Text, options: Options, report: Report) -> Table | None:
     if len(kinds) != 1:
         is_open = len(top) > 1 and options.sheet is None
         levels = [f" --sheet {cells[0]}" for cells in top[:12]] if is_open else [""]
-        raise Question(
-            "This can be either of mothur's files of abundances.",
-            {
-                f"--format {format}{level}": f"it is {kind} file"
-                for level in levels
-                for format, kind in (("spectrum", "an sabund"), ("counts", "an rabund"))
-            },
-        )
-    (number, cells), *again = Versions(_WHAT, options, report).of_rows(_checked(_split(text), 1))
+        ways = {"--format spectrum": "it is an sabund", "--format counts": "it is an rabund"}
+        choices = {way + level: f"{kind} file" for level in levels for way, kind in ways.items()}
+        raise Question("This can be either of mothur's files of abundances.", choices)
+    lines = _checked(((number, _cells(line)) for number, line in text.lines()), 1)
+    (number, cells), *again = one_version(lines, 0, _WHAT, options, report)
     if again:
         raise InputError(f"Lines {number} and {again[0][0]} have the same {_WHAT}. Keep one.")
     values = [str(cell.count(",") + 1) if kinds == ["list"] else cell for cell in cells[2:]]
     rows = ((number, [str(place), value]) for place, value in enumerate(values, 1))
-    report.notes.append(f"Read as mothur's {kinds[0]} file.")
-    listed = Layout("counts", (), (), (1,), exact=True)
-    layout = SIZES_AND_CLUSTERS if kinds == ["sabund"] else listed
-    return table_of_rows(["number", "count"], rows, layout)
+    report.note(f"Read as mothur's {kinds[0]} file.")
+    if kinds == ["sabund"]:
+        return spectrum_of("number", "count", rows)
+    return table_of_rows(["number", "count"], rows).laid_out("counts", (), (), (1,), exact=True)
 
 
 def _kinds(levels: list[list[int]]) -> list[str]:

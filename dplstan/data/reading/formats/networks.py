@@ -4,20 +4,13 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-
-from ....base.errors import InputError
-from ..common.layout import Layout
-from ..common.options import Options
-from ..common.report import Report, excerpts
-from ..common.vocabulary import key
+from ..common import InputError, Options, Report, words
 from ..counting.cells import degree_note
-from ..rows.chunks import Chunk
-from ..rows.dialect import Dialect, find_dialect
-from ..rows.streams import Text
-from ..rows.table import Table, table_of_rows, table_of_text
+from ..rows import Chunk, Dialect, Table, Text, table_of_rows
+from ..rows.dialect import find_dialect
+from ..rows.table import table_of_text
 from . import graphs
-from .entry import Format, Reader, as_usual, columns_of, mirrored, table_below
+from .entry import Format, Reader, columns_of, mirrored, table_below
 
 _EDGES = ("edges",)
 _KONECT = r"\s*% ?(sym|asym|bip)\b[\t ]*(\w*)"
@@ -31,15 +24,11 @@ _UNDIRECTED = "An undirected edge counts at both its ends."
 def _konect(text: Text, options: Options, report: Report) -> Table:
     kind, weights = re.findall(_KONECT, text.head[:200])[0]
     if kind == "bip" and options.degree == "total":
-        raise InputError(
-            "The two sides of this network are numbered apart, so use --degree out (the left) or "
-            "--degree in (the right)."
-        )
+        remedy = "use --degree out (the left) or --degree in (the right)"
+        raise InputError(f"The two sides of this network are numbered apart, so {remedy}.")
     if weights == "dynamic" and not options.unweighted:
-        raise InputError(
-            "This network lists the removal of edges as well as their arrival. To count every "
-            "line as an edge, use --counts none."
-        )
+        remedy = "To count every line as an edge, use --counts none."
+        raise InputError(f"This network lists edges both as they come and as they go. {remedy}")
     lines = text.head.split("\n", 100)[:100]
     skip = next((i for i, line in enumerate(lines) if line.strip()[:1] not in "%"), len(lines))
     first = "".join(lines[skip : skip + 1])
@@ -48,28 +37,27 @@ def _konect(text: Text, options: Options, report: Report) -> Table:
     table = table_below(text, skip, Dialect(separator, width), report)
     rated = width > 2 and weights in _RATINGS
     if rated and not options.named:
-        report.notes.append("The third column holds ratings or signs, so each edge counts once.")
+        report.note("The third column holds ratings or signs, so each edge counts once.")
     if kind == "sym":
-        report.notes.append(_UNDIRECTED)
+        report.note(_UNDIRECTED)
     counts = (2,) if width > 2 and not rated else ()
-    degree = "total" if kind == "sym" else None
-    return replace(table, layout=Layout("edges", (0, 1), (), counts, degree=degree))
+    return table.laid_out("edges", (0, 1), (), counts, degree="total" if kind == "sym" else None)
 
 
 def _gephi(table: Table, options: Options, report: Report) -> Table | None:
     ends, kind = columns_of(table, "Source Target"), table.keys["type"]
-    kinds = set(map(key, table.head.column(kind)))
+    kinds = set(map(words.key, table.head.column(kind)))
     if len(ends) < 2 or not kinds & {"directed", "undirected"}:
         return None
     if "undirected" in kinds:
-        report.notes.append(_UNDIRECTED)
+        report.note(_UNDIRECTED)
 
     def both_ways(chunk: Chunk) -> Chunk:
-        return mirrored(chunk, ends, np.array([key(x) == "undirected" for x in chunk.column(kind)]))
+        return mirrored(chunk, ends, [words.key(x) == "undirected" for x in chunk.column(kind)])
 
     if options.degree != "total":
         table = table.with_chunks(map(both_ways, table.chunks()))
-    return replace(table, layout=Layout("edges", ends))
+    return table.laid_out("edges", ends)
 
 
 def _networkx(text: Text, options: Options, report: Report) -> Table | None:
@@ -110,22 +98,22 @@ def _graph(parse: Callable[[str], graphs.Graph]) -> Reader:
             rows.append((number, [*ends, *cells]))
             if not directed and options.degree != "total":
                 rows.append((number, [*ends[::-1], *cells]))
-        if others := [name for name in names if name not in (weight, "id")]:
-            report.notes.append(f"Attributes of the edges not counted: {excerpts(others)}.")
+        others = [name for name in names if name not in (weight, "id")]
+        report.note("Attributes of the edges not counted", others)
         degree = options.degree if any(edge.directed for edge in edges) else "total"
-        report.notes.append(degree_note(degree, weighted=weight is not None))
+        report.note(degree_note(degree, weighted=weight is not None))
         if degree != "total" and len(rows) > len(edges):
-            report.notes.append(_UNDIRECTED)
+            report.note(_UNDIRECTED)
         counts = () if weight is None else (2 + names.index(weight),)
-        layout = Layout("edges", (0, 1), (), counts, exact=True)
-        return replace(table_of_rows(["source", "target", *names], rows, layout), unit="edge")
+        table = replace(table_of_rows(["source", "target", *names], rows), unit="edge")
+        return table.laid_out("edges", (0, 1), (), counts, exact=True)
 
     return read
 
 
 FORMATS = (
     Format("KONECT", _konect, _EDGES, start=_KONECT),
-    Format("SNAP", as_usual, _EDGES, header="FromNodeId ToNodeId"),
+    Format("SNAP", formats=_EDGES, header="FromNodeId ToNodeId"),
     Format("Gephi", _gephi, _EDGES, header="Source Target Type"),
     Format("networkx", _networkx, _EDGES, start=r"[^{\n]+[ ,\t]\{('.*)?\}[\t ]*\n", certain=False),
     Format("Pajek", _graph(graphs.pajek), _EDGES, start=_PAJEK),

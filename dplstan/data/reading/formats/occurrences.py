@@ -7,18 +7,18 @@ from dataclasses import replace
 from itertools import chain
 from xml.etree import ElementTree
 
-from ..common.layout import Layout
+from ..common import Options, Report, cite
 from ..common.numbers import rough
-from ..common.options import Options
-from ..common.report import Report, excerpt
-from ..rows.streams import Text
-from ..rows.table import Row, Table, keep_rows, table_of_rows
+from ..rows import Row, Table, Text, table_of_rows
+from ..rows.table import keep_rows
 from .entry import Content, Format, Reader, column_of, columns_of, is_blank
 
 _ABSENT = ("absent", "notdetected", "not detected", "blank", "vehicle", "human")
 _COUNTABLE = re.compile(
     r"(?i)(number of )?(individual|specimen|organism|count|.*\bread)s?( count)?"
 )
+_CHECKLISTS, _BIRDS = "SubmissionID|SamplingEventIdentifier", "Count|ObservationCount"
+_TERMS = "occurrenceID|basisOfRecord|individualCount|organismQuantity|occurrenceStatus"
 _NOTES = {
     "absent": "Skipped {:,} records of absence.",
     "uncounted": "Took each of {:,} records without a number of individuals as one.",
@@ -46,11 +46,11 @@ def _occurrences(taxa: str, counts: str = "individualCount", events: str = "even
         # An id that no two records share names the record, and no sample.
         if samples and len(set(table.head.column(samples[0]))) >= 0.9 * len(table.head):
             samples = ()
-        report.notes.append(f"Added up the records by {excerpt(header[items[0]])}.")
+        report.note(f"Added up the records by {cite(header[items[0]])}.")
         is_open = options.split and not samples
-        layout = Layout("counts", items, None if is_open else samples, (count,), exact=True)
-        records = table_of_rows(header, _records(table, items, count, report), layout)
-        return replace(records, decimal=table.decimal, unit=table.unit)
+        records = table_of_rows(header, _records(table, items, count, report))
+        records = replace(records, decimal=table.decimal, unit=table.unit)
+        return records.laid_out("counts", items, None if is_open else samples, (count,), exact=True)
 
     return read
 
@@ -84,9 +84,9 @@ def _camtrap(table: Table, options: Options, report: Report) -> Content | None:
     level = table.keys["observationlevel"]
     if "event" in map(str.strip, table.head.column(level)):
         table = table.with_chunks(keep_rows(table, level, "event".__eq__))
-        report.notes.append("Read only the events, which the rows of their media repeat.")
+        report.note("Read only the events, which the rows of their media repeat.")
     else:
-        report.warnings.append("Each row is a picture, so an animal may be counted several times.")
+        report.warn("Each row is a picture, so an animal may be counted several times.")
     return _occurrences("scientificName", "count", "deploymentID")(table, options, report)
 
 
@@ -115,22 +115,12 @@ def described_by(meta: bytes) -> tuple[str, Callable[[Text], Text]] | None:
     return (part.findtext("{*}files/{*}location") or "").strip(), headed
 
 
+_EBIRD = _occurrences("ScientificName", _BIRDS, _CHECKLISTS)
 FORMATS = (
-    Format(
-        "eBird",
-        _occurrences(
-            "ScientificName", "Count|ObservationCount", "SubmissionID|SamplingEventIdentifier"
-        ),
-        header="ScientificName SubmissionID|SamplingEventIdentifier Count|ObservationCount",
-    ),
+    Format("eBird", _EBIRD, header=f"ScientificName {_CHECKLISTS} {_BIRDS}"),
     Format("Camtrap DP", _camtrap, header="deploymentID observationLevel scientificName"),
     Format("GBIF", _occurrences("species|scientificName"), header="gbifID species|scientificName"),
     Format("GBIF", member=r"\d{7}-\d{15}\.csv"),
-    Format(
-        "Darwin Core",
-        _occurrences("scientificName"),
-        header="scientificName occurrenceID|basisOfRecord|individualCount|organismQuantity"
-        "|occurrenceStatus",
-    ),
+    Format("Darwin Core", _occurrences("scientificName"), header=f"scientificName {_TERMS}"),
     Format("Darwin Core", member=r"([^/]+/)?occurrences?\.(txt|csv|tsv)"),
 )

@@ -4,19 +4,18 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
+from operator import itemgetter
+from typing import Any
 
 import numpy as np
 
-from ..common.layout import ITEMS_IN_ROWS, WIDE, Layout
-from ..common.options import Options
-from ..common.report import Report
+from ..common import Options, Report
+from ..common.layout import ITEMS_IN_ROWS, WIDE
 from ..common.vocabulary import Names
 from ..layouts.columns import Column, profile
 from ..layouts.pairs import Vector
-from ..rows.dialect import Dialect
-from ..rows.streams import Text
-from ..rows.table import Table, table_of_rows
-from .entry import Format, Versions, columns_of, listing
+from ..rows import Dialect, Table, Text, table_of_rows
+from .entry import Format, columns_of, listing, one_version
 
 _RANKS = "domain superkingdom kingdom phylum class order family genus species".split()  # noqa: SIM905
 _CODES = {rank[0].upper(): rank for rank in _RANKS}
@@ -39,7 +38,7 @@ def _feature_counts(table: Table, options: Options, report: Report) -> Table:
     # Columns of attributes may come before those of the files.
     numeric = (j for j in range(table.width) if table.head.flat[j].strip()[:1].isdecimal())
     counts = tuple(j for j in numeric if j not in (gene, *places))
-    return replace(table, layout=Layout(ITEMS_IN_ROWS, counts=counts, labels=(gene,)))
+    return table.laid_out(ITEMS_IN_ROWS, counts=counts, labels=(gene,))
 
 
 def _star(table: Table, options: Options, report: Report) -> Table | None:
@@ -47,55 +46,42 @@ def _star(table: Table, options: Options, report: Report) -> Table | None:
     if table.header or table.width < 4 or "N_noFeature" not in first:
         return None
     if not options.named:
-        hint = "For a stranded library, --counts picks 3 or 4."
-        report.notes.append(f"Column 2 ignores the strand. {hint}")
-    return replace(table, layout=Layout("counts", (), (), (1,), (0,)))
+        report.note("Column 2 ignores the strand. For a stranded library, --counts picks 3 or 4.")
+    return table.laid_out("counts", (), (), (1,), (0,))
 
 
 def _idxstats(table: Table, options: Options, report: Report) -> Table | None:
-    if table.header or table.width != 4 or table.head.flat[-4:-1] != ["*", "0", "0"]:
-        return None
-    return replace(table, layout=Layout("counts", (), (), (2,), (0,)))
+    fits = not table.header and table.width == 4 and table.head.flat[-4:-1] == ["*", "0", "0"]
+    return table.laid_out("counts", (), (), (2,), (0,)) if fits else None
 
 
 def _kaiju(table: Table, options: Options, report: Report) -> Table:
     items, samples, counts = (columns_of(table, name) for name in ("taxon_name", "file", "reads"))
-    return replace(table, layout=Layout("counts", items, samples, counts))
+    return table.laid_out("counts", items, samples, counts)
 
 
 def _kraken(text: Text, options: Options, report: Report) -> Table:
     header = ["percent", "clade_reads", "direct_reads", "rank", "taxid", "name"]
-    first = re.match(_KRAKEN, text.head)
-    assert first is not None
+    first: Any = re.match(_KRAKEN, text.head)
     if first["minimizers"]:
         header[3:3] = ["minimizers", "distinct_minimizers"]
     dialect = Dialect(first["mark"], len(header), spill=len(header) - 1)
     rows = ((n, dialect.cells(line)) for n, line in text.lines() if not line.startswith("#"))
-    return _one_rank(table_of_rows(header, rows), "clade_reads", "S", options, report)
-
-
-def _kraken_uniq(table: Table, options: Options, report: Report) -> Table:
-    return _one_rank(table, "reads", "species", options, report)
-
-
-def _one_rank(table: Table, reads: str, species: str, options: Options, report: Report) -> Table:
-    """The clades of one rank. Those between the main ranks have no name, or one with a number."""
-    rank, count = table.find("rank"), table.find(reads)
-    if species == "S" and options.sheet and options.sheet.casefold() in _RANKS:
+    if options.sheet and options.sheet.casefold() in _RANKS:
         options = replace(options, sheet=options.sheet[0])
+    return _one_rank(table_of_rows(header, rows), options, report, "clade_reads", "S")
 
-    def version(cells: list[str]) -> str:
-        name = cells[rank].strip()
-        return name if name in _CODES or name in _RANKS or name == options.sheet else ""
 
-    report.notes.append("Reads that are unclassified, or stop at a higher rank, are not counted.")
-    table = Versions("rank", options, report, species).of_table(table, version)
+def _one_rank(
+    table: Table, options: Options, report: Report, reads: str = "reads", species: str = "species"
+) -> Table:
+    """The clades of one rank. Those between the main ranks have no name, or one with a number."""
+    rank, ranks = table.find("rank"), {*_CODES, *_RANKS, options.sheet}
+    report.note("Reads that are unclassified, or stop at a higher rank, are not counted.")
+    rows = (row for row in table.rows() if row[1][rank].strip() in ranks)
+    table = table.with_rows(one_version(rows, rank, "rank", options, report, species))
     labels = columns_of(table, "name|taxName")
-    return replace(table, layout=Layout("counts", (), (), (count,), labels, exact=True))
-
-
-def _cell(column: int) -> Callable[[list[str]], str]:
-    return lambda cells: cells[column].strip()
+    return table.laid_out("counts", (), (), (table.find(reads),), labels, exact=True)
 
 
 def _keep_or_all(
@@ -105,14 +91,15 @@ def _keep_or_all(
     if options.sheet == "all" and not report.took_sheet:
         report.took_sheet = True
         return table
-    return Versions(what, options, report).of_table(table, version)
+    marked = ((number, [*cells, version(cells)]) for number, cells in table.rows())
+    return table.with_rows((n, x[:-1]) for n, x in one_version(marked, -1, what, options, report))
 
 
 def _tax_summary(table: Table, options: Options, report: Report) -> Table:
     level, taxon, total = map(table.find, ("taxlevel", "taxon", "total"))
-    table = Versions("taxonomic level", options, report).of_table(table, _cell(level))
+    table = table.with_rows(one_version(table.rows(), level, "taxonomic level", options, report))
     counts = tuple(range(total + 1, table.width)) or (total,)
-    return replace(table, layout=Layout(ITEMS_IN_ROWS, counts=counts, labels=(taxon,), exact=True))
+    return table.laid_out(ITEMS_IN_ROWS, counts=counts, labels=(taxon,), exact=True)
 
 
 def _lineages(table: Table, options: Options, report: Report) -> Table | None:
@@ -124,8 +111,8 @@ def _lineages(table: Table, options: Options, report: Report) -> Table | None:
     if counts is None:
         return None
     own, below = dict(zip(paths, np.nan_to_num(counts), strict=False)), Counter[tuple[str, ...]]()
-    for path, count in own.items():
-        below[path[:-1]] += count
+    for path, reads in own.items():
+        below[path[:-1]] += reads
     parents = [path for path in below if path in own and below[path]]
     # Where a short lineage holds only the reads that went no further, it is an item of its own.
     nested = sum(own[path] >= 0.999 * below[path] for path in parents)
@@ -157,7 +144,7 @@ def _levels(table: Table, options: Options, report: Report) -> Table | None:
         others = [c.values for c in counts if c is not level]
         if others and any(_are_versions(level, x) for x in (others[0], np.nansum(others, axis=0))):
             what = f"value of {level.title!r}"
-            return _keep_or_all(table, _cell(level.index), what, options, report)
+            return _keep_or_all(table, itemgetter(level.index), what, options, report)
     return None
 
 
@@ -179,8 +166,8 @@ FORMATS = (
     Format("samtools", _idxstats, ("counts",), header="*"),
     Format("Kaiju", _kaiju, ("counts",), header="file reads taxon_id taxon_name"),
     Format("Kraken", _kraken, ("counts",), start=_KRAKEN),
-    Format("KrakenUniq", _kraken_uniq, ("counts",), header="reads taxReads rank"),
-    Format("Bracken", listing("new_est_reads", "name"), ("counts",), header="new_est_reads"),
+    Format("KrakenUniq", _one_rank, ("counts",), header="reads taxReads rank"),
+    listing("Bracken", "new_est_reads", "name"),
     Format("mothur", _tax_summary, ("items-by-samples",), header="taxlevel rankID taxon total"),
     Format("", _lineages, _ANY, header="*"),
     Format("", _levels, _ANY, header="*"),

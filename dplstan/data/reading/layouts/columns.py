@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..common import vocabulary as words
-from ..common.layout import Columns, Layout
+from ..common import Layout, Options, Report, words
+from ..common.layout import Columns
 from ..common.numbers import rough, says_missing
-from ..common.options import Options
-from ..common.report import Report, excerpts
+from ..rows import Table
 from ..rows.chunks import CHUNK_CELLS
-from ..rows.table import OUTER, Table
+from ..rows.table import OUTER
 
 # Unix times from 1980 on, in seconds or in finer units.
 _EARLIEST_TIME = 3e8
@@ -87,13 +86,11 @@ class Column:
 
     @property
     def is_named_as_label(self) -> bool:
-        families = (words.IDS, words.TAXA, words.WORDS, words.SAMPLES)
-        suffixed = self.name.endswith(("ID", "Id", "_id", " id", ".id"))
-        return suffixed or any(self.name in names for names in families)
+        return self.name in words.LABELS or self.name.endswith(("ID", "Id", "_id", " id", ".id"))
 
     @property
     def is_named_as_item(self) -> bool:
-        return self.name in words.TAXA or self.name in words.WORDS
+        return self.name in words.ITEMS
 
     @property
     def is_named_as_count(self) -> bool:
@@ -129,6 +126,10 @@ class Case:
     columns: list[Column]
 
     @property
+    def has_header(self) -> bool:
+        return self.table.header is not None
+
+    @property
     def free(self) -> list[Column]:
         """The columns that have no role yet."""
         layout = self.layout
@@ -145,8 +146,11 @@ class Case:
         return self
 
     def note_uncounted(self, columns: Iterable[Column]) -> None:
-        if titles := [column.title for column in columns]:
-            self.report.notes.append(f"Columns not counted: {excerpts(titles)}.")
+        self.report.note("Columns not counted", titles(columns))
+
+    def warn_of_repeats(self, remedy: str) -> None:
+        doubt = "Some labels come more than once. Each row was taken as an item"
+        self.report.warn(f"{doubt}; {remedy} adds them up.")
 
 
 def profile(table: Table) -> list[Column]:
@@ -182,6 +186,10 @@ def indices(columns: Iterable[Column]) -> Columns:
     return tuple(column.index for column in columns)
 
 
+def titles(columns: Iterable[Column]) -> list[str]:
+    return [column.title for column in columns]
+
+
 def distinct_rows(columns: list[Column]) -> int:
     """How many different rows these columns have."""
     return len(set(zip(*(column.cells.tolist() for column in columns), strict=True)))
@@ -194,12 +202,10 @@ def tell_rows_apart(columns: list[Column]) -> bool:
 
 def _value(cell: str, decimal: str | None) -> float:
     """The number in a cell, NaN if it has no value, and infinity for a word."""
-    value = rough(cell)
-    if value != value:
+    if (value := rough(cell)) != value:
         return value if says_missing(cell) else np.inf
-    if decimal == "." and "." in cell and cell.replace(".", "", 1).isdecimal():
-        return float(cell)
-    return value
+    is_plain = decimal == "." and "." in cell and cell.replace(".", "", 1).isdecimal()
+    return float(cell) if is_plain else value
 
 
 def without_footer(cells: NDArray[Any]) -> NDArray[Any]:

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from ..common import vocabulary as words
-from ..common.report import Question, excerpt, excerpts, flags
-from .columns import Case, Column, distinct_rows, tell_rows_apart
+from ..common import Question, cite, flags, words
+from .columns import Case, Column, distinct_rows, tell_rows_apart, titles
 from .pairs import falls, judge_pair
 
 # With more columns of numbers than this, a name such as "count" is itself an item.
@@ -13,8 +12,7 @@ _WIDEST_LIST = 30
 
 def candidates(case: Case) -> list[Column]:
     """The columns that could be the count, narrowed to one where names or numbers allow."""
-    columns = case.free
-    numeric = [c for c in columns if c.is_numeric]
+    numeric = [c for c in case.free if c.is_numeric]
     free = [c for c in numeric if not _is_explained(c, case, numeric)]
     free = [c for c in free if not is_key(c, case.columns)] or free
     whole = [c for c in free if c.is_whole]
@@ -24,12 +22,11 @@ def candidates(case: Case) -> list[Column]:
         # VDJtools calls its shares "freq", and other tools call their counts so.
         best = min((not c.is_whole, rank) for c, rank in sure.items())
         return [c for c, rank in sure.items() if (not c.is_whole, rank) == best]
-    if case.table.header is None and len(whole) > 1 and _is_ranked_by(whole, columns[0]):
+    if not case.has_header and len(whole) > 1 and _is_ranked_by(whole, case.free[0]):
         return whole[:1]
     # Among many columns of fractions, one of whole numbers is chance.
-    if whole and (len(free) - len(whole) < 3 or all(c in ranks for c in whole)):
-        return whole
-    return free
+    is_chance = len(free) - len(whole) >= 3 and not all(c in ranks for c in whole)
+    return free if is_chance else whole or free
 
 
 def is_key(column: Column, columns: list[Column]) -> bool:
@@ -57,22 +54,20 @@ def likeliest_first(case: Case, columns: list[Column]) -> list[Column]:
     return sorted(columns, key=lambda c: is_fixed(c, others))
 
 
-def choices(columns: list[Column], format: str | None = None) -> dict[str, str]:
-    return {
-        flags(format=format, counts=c.title): f"column {excerpt(c.title)} holds the counts"
-        for c in columns[:6]
-    }
+def as_counts(columns: list[Column], format: str | None = None) -> dict[str, str]:
+    """The choices that take each of these columns as the counts."""
+    names = titles(columns[:6])
+    return {flags(format=format, counts=x): f"column {cite(x)} holds the counts" for x in names}
 
 
 def note_rivals(case: Case, count: Column) -> None:
     """Name the columns that might have been meant, beside or in place of the one that was read."""
-    others, report = case.free, case.report
-    if named := [c.title for c in others if c.is_whole and c.is_named_as_count]:
-        report.notes.append(f"Other counts, which --counts can pick: {excerpts(named)}.")
-    unknown = [c.title for c in _larger_than(count, others) if not words.is_known(c.name)]
+    named = [c.title for c in case.free if c.is_whole and c.is_named_as_count]
+    case.report.note("Other counts, which --counts can pick", named)
+    unknown = [c.title for c in _larger_than(count, case.free) if not words.is_known(c.name)]
     if len(unknown) >= 2 and _may_label_samples([c for c in case.columns if not c.is_numeric]):
-        report.warnings.append(
-            f"Only the column {excerpt(count.title)} was counted, though {excerpts(unknown)} hold "
+        case.report.warn(
+            f"Only the column {cite(count.title)} was counted, though {cite(unknown)} hold "
             "larger numbers. If each column is an item, use --format samples-by-items; if not, "
             f"{flags(counts=count.title)} confirms this reading."
         )
@@ -87,14 +82,13 @@ def refuse_spectrum(count: Column, others: list[Column]) -> None:
         ranked = other.is_serial and other.name.lower().startswith("ran")
         for sizes, clusters in ((other, count), (count, other)):
             if judge_pair(sizes, clusters) == "spectrum" or (falls(sizes, clusters) and not ranked):
-                reading = f"{excerpt(clusters.title)} items were seen {excerpt(sizes.title)} times"
-                raise Question(
-                    "The header suggests a list of items, but the numbers are those of a spectrum.",
-                    {
-                        flags(format="spectrum", counts=clusters.title): reading,
-                        flags(format="counts", counts=count.title): "each row is an item",
-                    },
+                doubt = (
+                    "The header suggests a list of items, but the numbers are those of a spectrum."
                 )
+                reading = f"{cite(clusters.title)} items were seen {cite(sizes.title)} times"
+                choices = {flags(format="spectrum", counts=clusters.title): reading}
+                choices[flags(format="counts", counts=count.title)] = "each row is an item"
+                raise Question(doubt, choices)
 
 
 def _is_among_items(named: Column, free: list[Column], columns: list[Column]) -> bool:
@@ -138,7 +132,7 @@ def _is_explained(column: Column, case: Case, numeric: list[Column]) -> bool:
     if column.name and not column.is_sparse:
         if column.is_named_as_label or column.is_named_as_measure:
             return True
-    elif case.table.header is not None and column.index == 0 and len(numeric) > 1:
+    elif case.has_header and column.index == 0 and len(numeric) > 1:
         return not column.name
     if column.is_named_as_count:
         return False
@@ -156,8 +150,5 @@ def _ranks_or_sums(column: Column, other: Column) -> bool:
     values = column.values
     if column is other or values.size < 4 or column.is_sparse:
         return False
-    if np.array_equal(values, np.cumsum(other.values)):
-        return True
-    return values[0] == 1 and np.array_equal(
-        np.sign(np.diff(values)), -np.sign(np.diff(other.values))
-    )
+    opposed = np.array_equal(np.sign(np.diff(values)), -np.sign(np.diff(other.values)))
+    return (values[0] == 1 and opposed) or np.array_equal(values, np.cumsum(other.values))

@@ -7,14 +7,11 @@ from itertools import chain
 
 import numpy as np
 
-from ....base.errors import InputError
-from ..common import vocabulary as words
-from ..common.layout import Layout
-from ..common.report import Question, excerpt, excerpts, flags
-from ..rows.table import Table
+from ..common import InputError, Layout, Question, cite, flags, words
+from ..rows import Table
 from .columns import Case, Column, indices
 from .pairs import judge_pair, share_names
-from .wide import vote_of_names
+from .wide import divide, vote_of_names
 
 
 def named_ends(columns: list[Column]) -> list[Column] | None:
@@ -23,27 +20,21 @@ def named_ends(columns: list[Column]) -> list[Column] | None:
     near = columns if len(columns) <= 12 else columns[:3]
     source = next((c for c in near if c.name in words.SOURCES), None)
     target = next((c for c in near if c.name in words.TARGETS), None)
-    if source is None or target is None:
+    if source is None or target is None or any(c.name == source.name[:-1] + "3" for c in columns):
         return None
-    if columns[0].name in words.SAMPLES and source.is_sparse and target.is_sparse:
-        return None
-    if any(c.name == source.name[:-1] + "3" for c in columns):
-        return None
-    return [source, target]
+    are_items = columns[0].name in words.SAMPLES and source.is_sparse and target.is_sparse
+    return None if are_items else [source, target]
 
 
 def likely_ends(columns: list[Column]) -> list[Column]:
     """The first two columns, but for a constant word such as the arrow in ``a -> b``."""
     varying = [c for c in columns[:3] if c.is_numeric or c.varies]
-    if len(varying) == 2 and varying[0].is_numeric == varying[1].is_numeric:
-        return varying
-    return columns[:2]
+    are_alike = len(varying) == 2 and varying[0].is_numeric == varying[1].is_numeric
+    return varying if are_alike else columns[:2]
 
 
 def remarks_say_network(table: Table) -> bool:
-    """Whether the comments above the table speak of a network."""
-    pattern = r"\b(edges|edge ?list|(un)?directed)\b"
-    return any(re.search(pattern, remark, re.IGNORECASE) for remark in table.remarks)
+    return any(re.search(r"(?i)\b(edges|edge ?list|(un)?directed)\b", x) for x in table.remarks)
 
 
 def look_like_edges(case: Case, columns: list[Column]) -> bool:
@@ -55,10 +46,11 @@ def look_like_edges(case: Case, columns: list[Column]) -> bool:
         return share_names(first, second)
     if not (first.is_whole and second.is_whole):
         return False
-    format, has_header = judge_pair(first, second), case.table.header is not None
+    format, has_header = judge_pair(first, second), case.has_header
     if remarks_say_network(case.table):
         return format in ("edges", None)
-    if has_header and (vote_of_names(case) or first.is_named_as_item != second.is_named_as_item):
+    is_mixed = first.is_named_as_item != second.is_named_as_item
+    if has_header and (is_mixed or vote_of_names(*divide(case))):
         return False
     # Two samples side by side repeat their values too, but most of those are small.
     small = all(np.mean(c.values <= 2) > 0.4 for c in (first, second)) and first.values.size > 20
@@ -71,24 +63,18 @@ def edges_layout(case: Case, columns: list[Column]) -> Layout:
     # The senders may also be the units.
     ends = case.at(layout.items) or named_ends(case.columns) or likely_ends(columns)
     if len(ends) != 2:
-        raise InputError(
-            "An edge list needs two columns, the source and the target. To name them, give --items "
-            "twice; --degree says which of them counts."
-        )
+        remedy = "To name them, give --items twice; --degree says which of them counts."
+        raise InputError(f"An edge list needs two columns, the source and the target. {remedy}")
     others = [c for c in columns if c not in ends]
     weight = _weight(others, ends, layout) if layout.counts is None else layout.counts[:1]
     case.note_uncounted(c for c in others if c.index not in weight)
     undirected = any(re.search(r"(?i)\bundirected\b", remark) for remark in table.remarks)
     if undirected and case.options.degree != "total":
-        report.warnings.append(
-            "The file says that its network is undirected. If it lists each edge only once, "
-            "use --degree total to count both ends."
-        )
+        remedy = "If it lists each edge only once, use --degree total to count both ends."
+        report.warn(f"The file says that its network is undirected. {remedy}")
     if table.header is None and not any(c.is_numeric for c in columns) and _is_header(ends):
-        report.warnings.append(
-            f"Took the first row, {excerpts(list(table.head.cells[0]))}, as a header. "
-            "If it is an edge, add a header such as source,target."
-        )
+        remedy = "If it is an edge, add a header such as source,target."
+        report.warn(f"Took the first row, {cite(list(table.head.cells[0]))}, as a header. {remedy}")
         layout = replace(layout, start=int(table.head.lines[1]))
     samples = layout.samples or ()
     return replace(layout, format="edges", items=indices(ends), samples=samples, counts=weight)
@@ -116,6 +102,6 @@ def _weight(others: list[Column], ends: list[Column], layout: Layout) -> tuple[i
     is_open = not (layout.format or named_ends(ends)) and len(found) == 1
     choices = {long: "each row is the count of an item in a sample"} if is_open else {}
     for c in found[:5]:
-        choices[flags(counts=c.title)] = f"{excerpt(c.title)} says how often the edge counts"
+        choices[flags(counts=c.title)] = f"{cite(c.title)} says how often the edge counts"
     choices[flags(counts="none")] = "each edge counts once"
     raise Question("This may be an edge list, and its further numbers may be weights.", choices)

@@ -3,11 +3,9 @@
 from collections.abc import Iterator
 from itertools import chain, pairwise
 
-from ..common import vocabulary as words
-from ..common.options import Options
-from ..common.report import Report, excerpts
-from ..rows.chunks import Chunk
-from ..rows.table import OUTER, Table
+from ..common import Options, Report, cite, words
+from ..rows import Chunk, Table
+from ..rows.table import OUTER
 from .columns import profile, without_footer
 
 # The names of such groups stand at the left.
@@ -18,8 +16,8 @@ def filled_down(table: Table, options: Options, report: Report) -> Table:
     """The table with the name of its sample in every row, if the gaps can mean nothing else."""
     if table.layout.format or not (columns := _written_once(table, options)):
         return table
-    names = excerpts([table.name(j) for j in columns])
-    report.notes.append(f"Filled down {names}, where only the first row of each sample names it.")
+    names = cite([table.name(j) for j in columns])
+    report.note(f"Filled down {names}, where only the first row of each sample names it.")
     return table.with_chunks(_filled(table, columns))
 
 

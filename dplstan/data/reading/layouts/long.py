@@ -1,18 +1,22 @@
 """Lists and long tables: which columns name the items and the samples, and whether rows add up."""
 
-from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 
-from ....base.errors import InputError
-from ..common import vocabulary as words
-from ..common.layout import Layout
+from ..common import InputError, Layout, Question, cite, flags, words
 from ..common.numbers import DASHES, UNKNOWNS
-from ..common.report import Question, excerpt, excerpts, flags
-from . import counts
 from .axes import vote_of_columns
-from .columns import Case, Column, distinct_rows, indices, tell_rows_apart
+from .columns import Case, Column, distinct_rows, indices, tell_rows_apart, titles
+from .counts import (
+    as_counts,
+    candidates,
+    is_fixed,
+    is_key,
+    likeliest_first,
+    note_rivals,
+    refuse_spectrum,
+)
 
 # The columns of the items, and those of the samples.
 Keys = tuple[list[Column], list[Column]]
@@ -43,8 +47,11 @@ def long_layout(case: Case) -> Layout:
     elif count and not case.table.layout.format:
         _refuse_mixed_quantities(case, count)
     _explain(case, count)
-    format = "counts" if layout.counts else "tokens"
-    return replace(case.layout, format=format, absent=layout.absent | _absent(layout, count))
+    absent = layout.absent | DASHES
+    # A wide table that was melted keeps its gaps. Elsewhere a gap is a count that was lost.
+    if count and layout.samples and np.isnan(count.values).mean() >= 0.2 and count.numbers.all():
+        absent |= {"", *UNKNOWNS}
+    return case.settle(format="counts" if layout.counts else "tokens", absent=absent).layout
 
 
 def one_each(columns: list[Column]) -> dict[str, str]:
@@ -53,7 +60,7 @@ def one_each(columns: list[Column]) -> dict[str, str]:
     varying = [c for c in likely if c.varies] or likely
     return {
         flags(items=c.title, counts="none"): f"each row is one observation of its "
-        f"{excerpt(c.title)}, such as {excerpt(c.cells[len(c.cells) // 2].strip())}"
+        f"{cite(c.title)}, such as {cite(c.cells[len(c.cells) // 2].strip())}"
         for c in varying[:5]
     }
 
@@ -71,40 +78,35 @@ def _only_item(case: Case) -> Column:
         raise InputError("A table of records needs a column that names the items.")
     if len(found) == 1:
         return found[0]
+    choices = {flags(items=name): f"{cite(name)} does" for name in titles(found[:6])}
     doubt = "Several columns could name the items."
-    if case.layout.counts == ():
-        raise Question(doubt, one_each(found))
-    raise Question(doubt, {flags(items=c.title): f"{excerpt(c.title)} does" for c in found[:6]})
+    raise Question(doubt, one_each(found) if case.layout.counts == () else choices)
 
 
 def _count_beside_items(case: Case) -> list[Column]:
-    found, keys = counts.candidates(case), case.at(case.layout.items)
+    found, keys = candidates(case), case.at(case.layout.items)
     if not keys:
         found = found or [c for c in case.columns if c.is_numeric]
-        if not found and case.table.width == 1:
-            return case.columns
-        if not found:
+        if not found and case.table.width > 1:
             raise InputError("There is no column of numbers.")
-        if len(found) == 1 or case.table.dialect.tallied:
-            return found[:1]
-        choices = counts.choices(counts.likeliest_first(case, found))
+        if len(found) < 2 or case.table.dialect.tallied:
+            return found[:1] or case.columns
+        choices = as_counts(likeliest_first(case, found))
         raise Question("Several columns could be the count.", choices)
     found = [c for c in found if c.is_named_as_count or not (c.is_time or c.is_serial)]
     found = [c for c in found if c.is_named_as_count or c.is_whole or len(case.free) == 1]
     if len(found) > 1 or (found and not _is_plausible(case, found[0], keys)):
-        found = counts.likeliest_first(case, found)
+        found = likeliest_first(case, found)
         raise _count_or_not(found, {flags(counts="none"): "each row is one observation"})
     return found
 
 
 def _is_plausible(case: Case, count: Column, items: list[Column]) -> bool:
     """Whether numbers beside some items are counts, and not the size or the price of each."""
-    if count.name in words.MASSES:
-        return False
-    if count.is_named_as_count:
-        return True
+    if count.name in words.MASSES or count.is_named_as_count:
+        return count.name not in words.MASSES
     others = [c for c in case.columns if c is not count and c not in items and c.repeats > 0.3]
-    if counts.is_fixed(count, others):
+    if is_fixed(count, others):
         return False
     is_alone = not count.name or len(case.columns) == 2
     return is_alone or np.mean(count.values == 1) >= 0.1 or tell_rows_apart(items + others)
@@ -112,19 +114,17 @@ def _is_plausible(case: Case, count: Column, items: list[Column]) -> bool:
 
 def _count_or_not(found: list[Column], otherwise: dict[str, str]) -> Question:
     named = any(c.is_named_as_count and c.name not in words.MASSES for c in found)
-    return Question(
-        f"The numbers in {excerpts([c.title for c in found])} may be counts, or measures.",
-        counts.choices(found) | otherwise if named else otherwise | counts.choices(found),
-    )
+    choices = as_counts(found) | otherwise if named else otherwise | as_counts(found)
+    return Question(f"The numbers in {cite(titles(found))} may be counts, or measures.", choices)
 
 
 def _find_keys(case: Case, count: Column) -> Keys:
     """The items and the samples of a long table, or neither for a list with an item in each row."""
     is_guess = not (case.options.counts or case.options.column)
-    labels = [c for c in case.free if c.is_label or counts.is_key(c, case.columns)]
+    labels = [c for c in case.free if c.is_label or is_key(c, case.columns)]
     named = [c for c in labels if c.is_named_as_item]
     if is_guess:
-        counts.refuse_spectrum(count, case.free)
+        refuse_spectrum(count, case.free)
         if count.name in words.MASSES and (taxa := [c for c in named if c.name in words.TAXA]):
             raise _count_or_not([count], one_each([max(taxa, key=lambda c: c.repeats)]))
     items, samples = _keys(case, labels, named, count)
@@ -201,7 +201,7 @@ def _samples(case: Case, items: list[Column]) -> list[Column]:
     """The samples beside known items: by name, or else the one column that no item repeats in."""
     if named := _named_samples(case, items):
         return named
-    labels = [c for c in case.free if c.is_label or counts.is_key(c, case.columns)]
+    labels = [c for c in case.free if c.is_label or is_key(c, case.columns)]
     found = [c for c in labels if c not in items and c.repeats and c.varies]
     found = [c for c in found if not (c.name in words.KINDS or c.is_named_as_item)]
     found = [c for c in found if distinct_rows([*items, c]) > distinct_rows(items)]
@@ -209,7 +209,7 @@ def _samples(case: Case, items: list[Column]) -> list[Column]:
     if len(apart) == 1 and (apart[0].name or len(found) == 1):
         return apart
     if case.options.split and found:
-        choices = {flags(samples=c.title): f"{excerpt(c.title)} does" for c in (apart or found)[:6]}
+        choices = {flags(samples=c.title): f"{cite(c.title)} does" for c in (apart or found)[:6]}
         raise Question("No column is known to name the samples.", choices)
     return []
 
@@ -235,28 +235,24 @@ def _check_repeats(case: Case, count: Column, labels: list[Column]) -> None:
     needs_samples = case.options.split and keys and item.repeats
     merge = flags(items=item.title, samples=[c.title for c in keys[:1]])
     if crossed or needs_samples or repeated > max(2, len(rows) / 5):
-        choices = {merge: f"{excerpt(item.title)} names the items, whose counts are to be added up"}
+        choices = {merge: f"{cite(item.title)} names the items, whose counts are to be added up"}
         if keys and not items:
             swapped = flags(items=keys[0].title, samples=item.title)
-            turned = {swapped: f"{excerpt(keys[0].title)} names the items"}
+            turned = {swapped: f"{cite(keys[0].title)} names the items"}
             is_likelier = vote_of_columns(keys[0], item, count) > 0
             choices = turned | choices if is_likelier else choices | turned
         if not count.is_surely_count:
             choices |= one_each([item])
-        doubt = f"Many rows have the same label in column {excerpt(item.title)}."
+        doubt = f"Many rows have the same label in column {cite(item.title)}."
         raise Question(doubt, choices | {flags(format="counts"): "each row is an item"})
     keyed = [c for c in labels if not c.repeats and c.is_numbered]
     kinds = [c for c in labels if c.repeats > 0.4 and len(c.distinct) >= 10]
     has_key = item.repeats and any(c.is_grouped or c.name for c in keys)
     if keyed and kinds:
-        case.report.warnings.append(
-            f"Each {excerpt(keyed[0].title)} was taken as an item. If it only numbers the records, "
-            f"use {flags(items=kinds[0].title)}."
-        )
+        remedy = f"If it only numbers the records, use {flags(items=kinds[0].title)}."
+        case.report.warn(f"Each {cite(keyed[0].title)} was taken as an item. {remedy}")
     elif has_key or (repeated and (items or not ids)):
-        case.report.warnings.append(
-            f"Some labels come more than once. Each row was taken as an item; {merge} adds them up."
-        )
+        case.warn_of_repeats(merge)
 
 
 def _labels(case: Case) -> list[Column]:
@@ -274,35 +270,21 @@ def _refuse_mixed_quantities(case: Case, count: Column) -> None:
     for column in case.free:
         mixed = column.name in words.QUANTITIES and 1 < len(column.distinct) <= 8
         if mixed and words.key(count.name) == "value" and column.name.casefold() not in chosen:
-            doubt = (
-                f"The column {excerpt(column.title)} says that the rows measure different things."
-            )
-            choices = {
-                flags(where=f"{column.title}={value}"): f"the rows of {excerpt(value)} hold counts"
-                for value in sorted(column.distinct)
-            }
-            raise Question(doubt, choices)
-
-
-def _absent(layout: Layout, count: Column | None) -> frozenset[str]:
-    """A wide table that was melted keeps its gaps. Elsewhere a gap is a count that was lost."""
-    if count and layout.samples and np.isnan(count.values).mean() >= 0.2 and count.numbers.all():
-        return DASHES | {"", *UNKNOWNS}
-    return DASHES
+            name, kinds = column.title, sorted(column.distinct)
+            choices = {flags(where=f"{name}={x}"): f"those of {cite(x)} are counts" for x in kinds}
+            raise Question(f"By their {cite(name)}, the rows measure different things.", choices)
 
 
 def _explain(case: Case, count: Column | None) -> None:
-    layout, notes, name = case.layout, case.report.notes, case.table.name
+    layout, note, name = case.layout, case.report.note, case.table.name
     if count and not (case.options.counts or case.options.column):
-        counts.note_rivals(case, count)
+        note_rivals(case, count)
     if layout.items and count:
-        notes.append(f"Added up the rows by {excerpts(list(map(name, layout.items)))}.")
+        note(f"Added up the rows by {cite(list(map(name, layout.items)))}.")
     if layout.samples:
-        notes.append(f"The samples are the values of {excerpts(list(map(name, layout.samples)))}.")
+        note(f"The samples are the values of {cite(list(map(name, layout.samples)))}.")
     case.note_uncounted(c for c in case.free if c.index not in layout.labels)
     named = [c for c in case.free if c.is_surely_count]
     if named and not count and case.options.column and layout.samples and not case.options.format:
-        case.report.warnings.append(
-            f"Each row was counted once. To add up {excerpt(named[0].title)} instead, use "
-            f"{flags(items=name((layout.items or (0,))[0]), counts=named[0].title)}."
-        )
+        way = flags(items=name((layout.items or (0,))[0]), counts=named[0].title)
+        case.report.warn(f"Each row was counted once. To add up {cite(named[0].title)}, use {way}.")

@@ -17,23 +17,19 @@ def judge_pair(first: Column, second: Column) -> str | None:
     left, right = first.values[rows], second.values[rows]
     if np.unique(left).size < left.size:
         return "edges" if _are_edges(left, right) else None
-    order = np.argsort(left)
-    left, right = left[order], right[order]
     if is_spectrum(left[right > 0], right[right > 0]):
         return "spectrum"
-    return "counts" if _are_counts(left, right) else None
+    return "counts" if _are_counts(np.sort(left), right[np.argsort(left)]) else None
 
 
 def is_spectrum(sizes: Vector, clusters: Vector) -> bool:
-    """Whether `clusters` falls along the increasing `sizes` as only a spectrum does."""
-    if not _falls_steeply(clusters):
-        return False
-    third = sizes.size // 3
+    """Whether `clusters` falls along `sizes`, once in order, as only a spectrum does."""
+    sizes, clusters = np.sort(sizes), clusters[np.argsort(sizes)]
     tested, jumps = _jumps(clusters)
-    if jumps > 0.1 * tested:
+    if not _falls_steeply(clusters) or jumps > 0.1 * tested:
         return False
     # Large sizes are rare, so they lie far apart. Ranks and ids are evenly spaced.
-    gaps = np.diff(sizes)
+    gaps, third = np.diff(sizes), sizes.size // 3
     if np.sum(clusters == 1) >= 10 * (1 + np.sum(gaps > 1)):
         return False  # where so many sizes have one item, some would have none
     if np.median(gaps[:third]) == 1 and gaps[-third:].mean() >= 2 * gaps[:third].mean():
@@ -89,11 +85,8 @@ def _are_counts(ids: Vector, counts: Vector) -> bool:
 def _are_edges(sources: Vector, targets: Vector) -> bool:
     """Nodes come again in both columns, which neither sizes nor ids do."""
     rows = sources.size
-    for nodes in (sources, targets):
-        distinct = np.unique(nodes).size
-        if distinct == 1 or rows - distinct < min(20, max(1, rows / 10)):
-            return False
-    if np.mean(sources == targets) > 0.5:
+    fewer, more = sorted(np.unique(nodes).size for nodes in (sources, targets))
+    if fewer == 1 or rows - more < min(20, max(1, rows / 10)) or np.mean(sources == targets) > 0.5:
         return False
     # Ids that come again may stand beside their counts, most of which are 1.
     return not (rows >= 20 and np.mean(targets == 1) > 0.4 and np.mean(sources == 1) < 0.1)

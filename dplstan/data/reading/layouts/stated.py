@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from ....base.errors import InputError
-from ..common.layout import WIDE, Columns, Layout
-from ..common.numbers import rough
-from ..common.options import Options, says_none
-from ..common.report import Report, excerpts, flags
-from ..rows.chunks import Chunk
-from ..rows.table import Table, keep_rows
+from ..common import InputError, Layout, Options, Report, cite, flags, no_such
+from ..common.layout import WIDE, Columns
+from ..common.numbers import is_same
+from ..common.options import says_none
+from ..rows import Chunk, Table
+from ..rows.table import keep_rows
 
 
 def stated(table: Table, options: Options) -> Layout:
@@ -34,13 +33,8 @@ def filtered(table: Table, options: Options, report: Report) -> Table:
     for name in dict(options.where):
         values = [value for other, value in options.where if other == name]
         table = table.with_chunks(_where(table, name, values))
-        report.notes.append(f"Kept only the rows whose {name!r} is {excerpts(values)}.")
+        report.note(f"Kept only the rows whose {name!r} is {cite(values)}.")
     return table
-
-
-def is_same(cell: str, value: str) -> bool:
-    """Whether a cell has a value, in any letter case, and as ``0.10`` has ``0.1``."""
-    return cell.casefold() == value.strip().casefold() or rough(cell) == rough(value)
 
 
 def _where(table: Table, name: str, values: list[str]) -> Iterator[Chunk]:
@@ -53,36 +47,24 @@ def _where(table: Table, name: str, values: list[str]) -> Iterator[Chunk]:
     yield from keep_rows(table, table.find(name, "--where"), wanted)
     for value in values:
         if not any(is_same(cell, value) for cell in seen):
-            option = flags(where=f"{name}={value}")
-            raise InputError(f"{option}: no such row. There are {excerpts(seen)}.")
+            raise no_such("row", seen, where=f"{name}={value}")
 
 
 def statement(table: Table, layout: Layout, options: Options) -> str:
     """The options that would state `layout`."""
 
-    def titles(columns: Columns | None) -> list[str]:
+    def named(columns: Columns | None) -> list[str]:
         names = [(table.name(j), j) for j in columns or ()]
         return [x if table.named(x) == [j] and not says_none(x) else str(j + 1) for x, j in names]
 
     has_choice = table.width > 1 and layout.format not in WIDE
     is_long = layout.format == "tokens" or (layout.format == "counts" and layout.items)
-    counts = titles(layout.counts) if has_choice or options.counts else []
+    counts = named(layout.counts) if has_choice or options.counts else []
     if not counts and (has_choice or (options.counts and layout.format != "tokens")):
         counts = ["none"]
-    return with_choices(
-        options,
-        # A tool's entry knows the format, and another would turn it off.
-        format=options.format if table.layout.format else layout.format,
-        items=titles(layout.items) if table.width > 1 else None,
-        samples=titles(layout.samples) or ("none" if has_choice and is_long else None),
-        counts=counts,
-        column=layout.only,
-    )
-
-
-def with_choices(options: Options, **roles: str | list[str] | None) -> str:
-    """The flags for `roles`, and for what only the user can choose."""
-    names = ("sheet", "drop", "keep", "decimal", "encoding")
-    degree = None if options.degree == "out" else options.degree
-    chosen = {name: getattr(options, name) for name in names}
-    return flags(**roles, degree=degree, where=list(map("=".join, options.where)), **chosen)
+    # A tool's entry knows the format, and another would turn it off.
+    format = options.format if table.layout.format else layout.format
+    items = named(layout.items) if table.width > 1 else None
+    samples = named(layout.samples) or ("none" if has_choice and is_long else None)
+    roles = flags(format=format, items=items, samples=samples, counts=counts, column=layout.only)
+    return f"{roles} {options.choices}".strip()

@@ -2,19 +2,16 @@
 
 import re
 from collections import Counter
-from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
 
-from ....base.errors import InputError
-from ..common import vocabulary as words
-from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, WIDE, Columns, Layout
+from ..common import InputError, Layout, Question, cite, flags, words
+from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, WIDE, Columns
 from ..common.numbers import DASHES, UNKNOWNS
-from ..common.report import Question, excerpt, excerpts, flags
 from .axes import vote_of_columns, vote_of_heading, vote_of_labels, vote_of_totals
-from .columns import Case, Column, indices, tell_rows_apart
-from .counts import likeliest_first
+from .columns import Case, Column, indices, tell_rows_apart, titles
+from .counts import as_counts, likeliest_first
 from .long import one_each
 
 WAYS_ROUND = {
@@ -26,9 +23,7 @@ WAYS_ROUND = {
 def wide_layout(case: Case) -> Layout:
     """Complete the layout of a table with a column for each sample, or for each item."""
     layout, table = case.layout, case.table
-    counts, others = divide(case)
-    if layout.counts:
-        counts, others = case.at(layout.counts), case.free
+    counts, others = (case.at(layout.counts), case.free) if layout.counts else divide(case)
     if not counts:
         raise InputError("There is no column of counts.")
     labels = [c for c in others if not c.is_numeric or c.index < counts[0].index]
@@ -49,22 +44,15 @@ def wide_layout(case: Case) -> Layout:
         only = table.name(chosen := table.find(only))
         if chosen not in columns or len(table.named(only)) > 1:
             columns, only = (chosen,), None
-    return replace(
-        layout,
-        format=format,
-        items=layout.items or (),
-        samples=layout.samples or (),
-        counts=columns,
-        labels=label,
-        only=only,
-        absent=absent,
-        apart=() if layout.counts else _apart(columns, others),
-    )
+    block = [] if layout.counts else _largest_block(columns, others)
+    apart = tuple(j for j in columns if len(block) > 2 and not block[0] <= j <= block[-1])
+    case.settle(format=format, items=layout.items or (), samples=layout.samples or ())
+    return case.settle(counts=columns, labels=label, only=only, absent=absent, apart=apart).layout
 
 
 def divide(case: Case) -> tuple[list[Column], list[Column]]:
     """The columns of counts, and those that label or describe the rows."""
-    columns, has_header = case.free, case.table.header is not None
+    columns = case.free
     numeric = [c for c in columns if c.is_numeric]
     whole = sum(c.is_whole for c in numeric) > max(1, len(numeric) / 2)
     kept = set(map(str.casefold, case.options.keep))
@@ -72,10 +60,9 @@ def divide(case: Case) -> tuple[list[Column], list[Column]]:
     def describes(column: Column) -> bool:
         if column.is_numeric and column.name.casefold() in kept:
             return False
-        if not column.is_numeric or (whole and not column.is_whole):
-            return True
         first, rows = column is case.columns[0], column.numbers.size
-        if first and has_header and not column.name:
+        is_corner = first and case.has_header and not column.name
+        if is_corner or not column.is_numeric or (whole and not column.is_whole):
             return True
         if column.is_sparse:
             return False
@@ -99,8 +86,7 @@ def divide(case: Case) -> tuple[list[Column], list[Column]]:
 def looks_wide(case: Case) -> bool:
     """Whether several columns of numbers are samples or items, and not different measures."""
     counts, others = divide(case)
-    has_header = case.table.header is not None
-    if len(counts) < (2 if has_header else 3):
+    if len(counts) < (2 if case.has_header else 3):
         return False
     block = _largest_block(indices(counts), others)
     scattered = sum(counts[0].index < c.index < counts[-1].index for c in others) > 2
@@ -110,53 +96,44 @@ def looks_wide(case: Case) -> bool:
     counts = [c for c in counts if not words.is_summary(c.name)] or counts
     stems = {re.sub(r"\d+", "", c.name) for c in counts}
     gaps = sum(not (c.values > 0).all() for c in counts)
-    if len(counts) > 8 or gaps >= 2 or (has_header and len(stems) == 1 and len(counts) > 1):
+    if len(counts) > 8 or gaps >= 2 or (case.has_header and len(stems) == 1 and len(counts) > 1):
         return True
     # A species may as well have a count and a mass.
     if len(counts) <= 2 and not gaps:
         return vote_of_labels(c.name for c in counts) != 0
-    return abs(_vote_of_names(counts, others)) > any(c.name in words.WORDS for c in others)
-
-
-def vote_of_names(case: Case) -> int:
-    """Above 0 if the header and the labels say that the rows are items, below 0 if samples."""
-    return _vote_of_names(*divide(case))
+    return abs(vote_of_names(counts, others)) > any(c.name in words.WORDS for c in others)
 
 
 def likely_way_round(counts: list[Column], labels: list[Column]) -> str | None:
-    if len(counts) == 1:
-        return ITEMS_IN_ROWS
-    if counts[0].values.size == 1:
-        return SAMPLES_IN_ROWS
+    if len(counts) == 1 or counts[0].values.size == 1:
+        return ITEMS_IN_ROWS if len(counts) == 1 else SAMPLES_IN_ROWS
     matrix = np.nan_to_num(np.array([c.values for c in counts])).clip(0)
-    names = _vote_of_names(counts, labels)
+    names = vote_of_names(counts, labels)
     # One weak name is not enough against the numbers.
     votes = names if abs(names) > 1 else names + vote_of_totals(matrix.sum(0), matrix.sum(1))
     return None if votes == 0 else ITEMS_IN_ROWS if votes > 0 else SAMPLES_IN_ROWS
 
 
-def _vote_of_names(counts: list[Column], labels: list[Column]) -> int:
+def vote_of_names(counts: list[Column], labels: list[Column]) -> int:
+    """Above 0 if the header and the labels say that the rows are items, below 0 if samples."""
     votes = -vote_of_labels(c.name for c in counts[:200])
     votes += max((vote_of_labels(c.cells[:200]) for c in labels), key=abs, default=0)
     return votes + sum({vote_of_heading(c.name) for c in labels})
 
 
 def _way_round(case: Case, counts: list[Column], labels: list[Column]) -> str:
-    if case.layout.items:
-        return ITEMS_IN_ROWS
-    if case.layout.samples:
-        return SAMPLES_IN_ROWS
+    if case.layout.items or case.layout.samples:
+        return ITEMS_IN_ROWS if case.layout.items else SAMPLES_IN_ROWS
     format = likely_way_round(counts, labels)
-    if format != ITEMS_IN_ROWS and not case.layout.counts:
-        _refuse_records(labels, counts)
-    if format:
-        return format
-    if not any(c.is_whole for c in counts):
-        return ITEMS_IN_ROWS  # either way round, counting will refuse the fractions
-    raise Question(
-        "This table of counts does not show whether its rows or its columns are the items.",
-        WAYS_ROUND,
-    )
+    # Beside a species, numbers with no zeros are likelier its measures than its parasites.
+    taxa = [c for c in labels if c.name in words.TAXA and c.repeats > 0.3]
+    if taxa and format != ITEMS_IN_ROWS and not (case.layout.counts or _have_zeros(counts)):
+        doubt = f"The rows name their {cite(taxa[0].title)}, so the numbers may be measures."
+        raise Question(doubt, one_each(taxa) | WAYS_ROUND)
+    if format or not any(c.is_whole for c in counts):
+        return format or ITEMS_IN_ROWS  # either way round, counting will refuse the fractions
+    doubt = "This table of counts does not show whether its rows or its columns are the items."
+    raise Question(doubt, WAYS_ROUND)
 
 
 def _best_label(labels: list[Column], format: str) -> list[Column]:
@@ -176,54 +153,42 @@ def _check_repeats(case: Case, label: Column, labels: list[Column], counts: list
     keys = [c for c in labels if c is not item and c.name not in words.TAXONOMY and c.repeats]
     keys = [c for c in keys if c.name in words.SAMPLES or tell_rows_apart([item, c])]
     if item.repeats < 0.2 or not keys:
-        merge = flags(format=ITEMS_IN_ROWS, items=item.title)
-        case.report.warnings.append(
-            f"Some labels come more than once. Each row was taken as an item; {merge} adds them up."
-        )
-        return
+        return case.warn_of_repeats(flags(format=ITEMS_IN_ROWS, items=item.title))
     sample, likely = keys[0], likeliest_first(case, counts)[:3]
     if item.name not in words.TAXA and vote_of_columns(sample, item, likely[0]) > 0:
         item, sample = sample, item
     long = flags(items=item.title, samples=sample.title)
-    choices = {
-        f"{long} {flags(counts=c.title)}": f"{excerpt(c.title)} is the count" for c in likely
-    }
+    choices = {f"{long} {option}": reading for option, reading in as_counts(likely).items()}
     merge = flags(format=ITEMS_IN_ROWS, items=item.title)
     choices[merge] = "each column is a sample, and those rows are to be added up"
-    choices[flags(format=ITEMS_IN_ROWS)] = (
-        "each column is a sample, and each row an item of its own"
-    )
+    choices[flags(format=ITEMS_IN_ROWS)] = "each column is a sample, and each row its own item"
     if item.name in words.TAXA and not (tell_rows_apart([item, *keys]) or _have_zeros(counts)):
         choices = one_each([item]) | choices
-    raise Question(f"Many rows have the same label in column {excerpt(item.title)}.", choices)
-
-
-def _refuse_records(labels: list[Column], counts: list[Column]) -> None:
-    """Beside a species, numbers with no zeros are likelier its measures than its parasites."""
-    taxa = [c for c in labels if c.name in words.TAXA and c.repeats > 0.3]
-    if taxa and not _have_zeros(counts):
-        doubt = f"The rows name their {excerpt(taxa[0].title)}, so the numbers may be measures."
-        raise Question(doubt, one_each(taxa) | WAYS_ROUND)
+    raise Question(f"Many rows have the same label in column {cite(item.title)}.", choices)
 
 
 def _have_zeros(counts: list[Column]) -> bool:
     return 2 * sum(0 in c.values for c in counts) >= len(counts)
 
 
+def _is_explained(column: Column) -> bool:
+    return words.is_known(column.name) or column.name in words.NOTES
+
+
 def _note_others(case: Case, others: list[Column], counts: list[Column]) -> None:
     case.note_uncounted(others)
-    unknown = [c for c in others if not (words.is_known(c.name) or c.name in words.NOTES)]
     # Mostly whole numbers, or some numbers in the midst of the counts, may be damaged counts.
     damaged = [
         c.title
-        for c in unknown
+        for c in others
+        if not _is_explained(c)
         if c.numbers.size and not (c.is_whole or case.layout.counts or words.is_summary(c.name))
         if np.mean(c.numbers % 1 == 0) > 0.5 and c.numbers.min() >= 0
         if c.is_numeric or counts[0].index < c.index < counts[-1].index
     ]
     if damaged:
-        case.report.warnings.append(
-            f"Left out {excerpts(damaged)}, for not all cells are whole numbers. If they should "
+        case.report.warn(
+            f"Left out {cite(damaged)}, for not all cells are whole numbers. If they should "
             f"be, mend them; {flags(drop=damaged[0])} confirms this reading."
         )
 
@@ -243,20 +208,13 @@ def _every_count(case: Case, counts: list[Column], others: list[Column], blanks:
     """
     first, last = counts[0].index, counts[-1].index
     out = {*indices(others), *(case.layout.items or ()), *(case.layout.samples or ())}
-    unfilled = []
-    for column in set(case.studied).difference(case.columns):
-        name, inside = column.name, first < column.index < last
-        if not column.is_empty:
-            if not column.is_whole:
-                out.add(column.index)
-        elif not name or (not inside and (words.is_known(name) or name in words.NOTES)):
-            out.add(column.index)
-        elif not inside and (column.index < first or not (blanks or column.distinct)):
-            out.add(column.index)
-            if column.index > last:
-                unfilled.append(name)
-    if unfilled:
-        case.report.warnings.append(f"Skipped empty columns: {excerpts(sorted(unfilled))}.")
+    unused = set(case.studied).difference(case.columns)
+    out |= {c.index for c in unused if not (c.name if c.is_empty else c.is_whole)}
+    empty = [c for c in unused if c.is_empty and c.name and not first < c.index < last]
+    out |= {c.index for c in empty if c.index < first or _is_explained(c)}
+    unfilled = [c for c in empty if c.index not in out and not (blanks or c.distinct)]
+    case.report.warn("Skipped empty columns", sorted(titles(unfilled)))
+    out.update(indices(unfilled))
     return tuple(j for j in range(case.table.width) if j not in out)
 
 
@@ -265,8 +223,3 @@ def _largest_block(counts: Columns, others: list[Column]) -> list[int]:
     places = np.searchsorted([c.index for c in others if not c.is_numeric], counts).tolist()
     blocks = groupby(zip(places, counts, strict=True), key=lambda pair: pair[0])
     return max(([j for _, j in block] for _, block in blocks), key=len)
-
-
-def _apart(counts: Columns, others: list[Column]) -> Columns:
-    block = _largest_block(counts, others)
-    return tuple(j for j in counts if not block[0] <= j <= block[-1]) if len(block) > 2 else ()

@@ -10,33 +10,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ....base.errors import InputError
+from ..common import InputError, Report, cite, words
 from ..common.numbers import is_number
-from ..common.report import Report, excerpt, excerpts
-from ..common.vocabulary import is_remark
 from .dialect import Dialect
 from .quoting import Record, records
 
+Row = tuple[int, list[str]]  # its number and its cells
 CHUNK_CELLS = 2**18
 _LONGEST_RECORD = 2**22
 
 
 @dataclass(frozen=True)
 class Chunk:
-    """Some rows of a table.
+    """Some rows of a table."""
 
-    Attributes
-    ----------
-    flat : list of str
-        The cells, row after row. A list is what splitting gives, and one column is cheap to take.
-    width : int
-    lines : ndarray
-        The place of each row in the file.
-    """
-
-    flat: list[str]
+    flat: list[str]  # row after row: a list is what splitting gives, and a column is cheap to take
     width: int
-    lines: NDArray[np.int64]
+    lines: NDArray[np.int64]  # the place of each row in the file
 
     @cached_property
     def cells(self) -> NDArray[Any]:
@@ -65,10 +55,13 @@ def joined(chunks: list[Chunk]) -> Chunk:
     return Chunk(flat, chunks[0].width, np.concatenate([chunk.lines for chunk in chunks]))
 
 
-def make_chunk(rows: list[list[str]], lines: list[int], width: int) -> Chunk:
+def make_chunk(rows: list[Row], width: int) -> Chunk:
     """A chunk of these rows, the short ones filled up with empty cells."""
-    flat = chain.from_iterable(row + [""] * (width - len(row)) for row in rows)
-    return Chunk(list(flat), width, np.array(lines, np.int64))
+    for number, row in rows:
+        if len(row) > width:
+            raise InputError(f"Row {number} has {len(row)} cells, but the table has {width}.")
+    flat = chain.from_iterable(row + [""] * (width - len(row)) for _, row in rows)
+    return Chunk(list(flat), width, np.array([number for number, _ in rows], np.int64))
 
 
 class Splitter:
@@ -99,10 +92,9 @@ class Splitter:
             line += block.count("\n") - held.count("\n")
             if len(chunk):
                 yield chunk
-        if not all(is_remark(text) for _, text in self.misfits):
+        if not all(words.is_remark(text) for _, text in self.misfits):
             raise self._misfit()
-        if remarks := self.comments + [text for _, text in self.misfits]:
-            self.report.notes.append(f"Skipped remarks: {excerpts(remarks, 4)}.")
+        self.report.note("Skipped remarks", self.comments + [text for _, text in self.misfits], 4)
 
     def _regular(self, block: str, line: int) -> Chunk | None:
         separator, width = self.dialect.separator, self.dialect.width
@@ -155,14 +147,13 @@ class Splitter:
         return flat if len(flat) == width * len(lines) else None
 
     def _irregular(self, found: list[Record], first: int) -> Chunk:
-        rows, numbers, width = [], [], self.dialect.width
+        rows, width = [], self.dialect.width
         for index, line in found:
             cells = self.dialect.cells(line)
             if not "".join(cells).strip():
                 continue
             if len(cells) != width and line.startswith(("#", "%", "```")):
-                if len(self.comments) < 100:
-                    self.comments.append(line)
+                self.comments = [*self.comments, line][:100]
             elif len(cells) > width:
                 self.misfits.append((first + index, line))
                 if len(self.misfits) > 10:
@@ -170,15 +161,14 @@ class Splitter:
             elif self.misfits:
                 raise self._misfit()
             else:
-                rows.append(cells)
-                numbers.append(first + index)
-        return make_chunk(rows, numbers, width)
+                rows.append((first + index, cells))
+        return make_chunk(rows, width)
 
     def _misfit(self) -> InputError:
         number, line = self.misfits[0]
         return InputError(
             f"Line {number} has {len(self.dialect.cells(line))} cells, but the table has "
-            f"{self.dialect.width}: {excerpt(line)}. Put quotes around a cell that holds the "
+            f"{self.dialect.width}: {cite(line)}. Put quotes around a cell that holds the "
             "separator, or use --format text for running text."
         )
 

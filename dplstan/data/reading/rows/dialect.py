@@ -4,9 +4,9 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import takewhile
+from itertools import chain, takewhile
 
-from ..common import vocabulary
+from ..common import words
 from ..common.numbers import is_number, says_missing
 
 _COMMENT = re.compile(r"\s*[#%]+ +\D|\s*##|\s*```")
@@ -17,24 +17,12 @@ _MOST = 0.8
 
 @dataclass(frozen=True)
 class Dialect:
-    """A way to split lines.
+    """A way to split lines."""
 
-    Attributes
-    ----------
-    separator : str
-        One character. A space stands for any run of spaces and tabs, and "" for no separator.
-    width : int
-        The number of cells in a row.
-    spill : int or None
-        The column of labels, which takes in any surplus separators, as in ``New York 12``.
-    tallied : bool
-        The lines are aligned as ``uniq -c`` aligns them.
-    """
-
-    separator: str = ""
-    width: int = 1
-    spill: int | None = None
-    tallied: bool = False
+    separator: str = ""  # one character, or none; a space stands for any run of spaces and tabs
+    width: int = 1  # the number of cells in a row
+    spill: int | None = None  # the column that takes in surplus separators, as in "New York 12"
+    tallied: bool = False  # the lines are aligned as `uniq -c` aligns them
 
     def cells(self, line: str) -> list[str]:
         """Split a line. A quote that does not enclose a cell is an ordinary character."""
@@ -56,8 +44,7 @@ class Dialect:
         """Split a line by the rules of CSV, or return None if it breaks them."""
         text = (line.replace("\t", " ") if self.separator == " " else line).strip(" ")
         delimiter = self.separator or "\0"
-        if len(text) > csv.field_size_limit():
-            csv.field_size_limit(len(text))
+        csv.field_size_limit(max(len(text), csv.field_size_limit()))
         try:
             return next(csv.reader([text], delimiter=delimiter, skipinitialspace=True, strict=True))
         except csv.Error:
@@ -111,25 +98,21 @@ def find_dialect(lines: list[str], *, expect_table: bool = False) -> Dialect:
         filled = [line.replace("\t", "\t ") for line in lines if line.strip() and line[0] != "#"]
         separators = [s for s in separators if 2 * sum(s in x for x in filled) >= len(filled)]
     candidates = [found for separator in separators if (found := _candidate(separator, sample))]
-    for dialect, numeric in candidates:
-        if numeric:
-            return dialect
-    for dialect, _ in candidates:
-        if expect_table or _holds_names(dialect, sample, lines):
-            return dialect
-    return Dialect()
+    with_numbers = (dialect for dialect, numeric in candidates if numeric)
+    others = (x for x, _ in candidates if expect_table or _holds_names(x, sample, lines))
+    return next(chain(with_numbers, others), Dialect())
 
 
 def numeric_columns(rows: list[list[str]], width: int) -> list[bool]:
     """For each column, whether at least half of what it holds is numbers."""
-    numbers, words = [0] * width, [0] * width
+    numbers, others = [0] * width, [0] * width
     for row in rows:
         for index, cell in enumerate(row[:width]):
             if is_number(cell):
                 numbers[index] += 1
             elif not says_missing(cell):
-                words[index] += 1
-    return [count > 0 and count >= other for count, other in zip(numbers, words, strict=True)]
+                others[index] += 1
+    return [count >= max(1, other) for count, other in zip(numbers, others, strict=True)]
 
 
 def has_split_thousands(dialect: Dialect, lines: list[str]) -> bool:
@@ -139,7 +122,7 @@ def has_split_thousands(dialect: Dialect, lines: list[str]) -> bool:
     number = r"[1-9]\d{0,2}( \d{3})+"
     pattern = re.compile(rf"\S+\s+{number}" if dialect.spill == 0 else rf"{number}\s+\S+")
     long = [line.strip() for line in lines[:2000] if len(dialect.literal(line)) > dialect.width]
-    long = [line for line in long if re.search(r"\d", line) and not vocabulary.is_total(line)]
+    long = [line for line in long if re.search(r"\d", line) and not words.is_total(line)]
     # The first may be a title.
     return any(map(pattern.fullmatch, long)) and all(map(pattern.fullmatch, long[1:]))
 
@@ -207,7 +190,7 @@ def _candidate(separator: str, sample: list[str]) -> tuple[Dialect, bool] | None
     rows = list(map(Dialect(separator).split, sample))
     # A remark below a short table must not outvote it.
     while len(rows) > 1 and len(rows[-1]) != len(rows[0]) and len(sample) - len(rows) < 2:
-        if not vocabulary.is_remark(sample[len(rows) - 1]):
+        if not words.is_remark(sample[len(rows) - 1]):
             break
         rows.pop()
     rows = [row for row in rows if any(row)]
@@ -215,9 +198,10 @@ def _candidate(separator: str, sample: list[str]) -> tuple[Dialect, bool] | None
     if not split or len(rows) - len(split) > max(len(rows) > 1, (1 - _MOST) * len(rows)):
         return None
     width, agreeing = Counter(map(len, split)).most_common(1)[0]
-    ends = _numeric_ends(split)
+    ends = _numbers_at(1, split), _numbers_at(-1, split)
     if separator not in "\t;,| ":
-        return _pairs(separator, split, ends) if split == rows else None
+        is_list = split == rows and _are_pairs(rows, ends)
+        return (Dialect(separator, 2, spill=0 if ends[1] else 1), True) if is_list else None
     numeric = numeric_columns([row for row in split if len(row) == width], width)
     ragged = agreeing < (len(split) if separator == " " else _MOST * len(split))
     one_label = 0 < sum(ends) < min(map(len, split)) and sum(numeric) <= sum(ends)
@@ -229,33 +213,24 @@ def _candidate(separator: str, sample: list[str]) -> tuple[Dialect, bool] | None
         return None
     if not any(numeric):
         return Dialect(separator, width), False
-    if separator in " ," and _is_sentences(split, numeric):
-        return None
+    plain = sum(word.isalpha() and word.islower() for word in " ".join(split[0]).split())
+    if separator in " ," and len(split) < 4 and plain > max(4, sum(numeric)):
+        return None  # a line or two of prose may happen to hold a number
     spill = numeric.index(False) if numeric.count(False) == 1 else None
     return Dialect(separator, width, spill), True
 
 
-def _pairs(mark: str, rows: list[list[str]], ends: tuple[int, int]) -> tuple[Dialect, bool] | None:
+def _are_pairs(rows: list[list[str]], ends: tuple[int, ...]) -> bool:
     """A label and a count around a rare separator. In tokens such as chr1:500, labels repeat."""
-    spill = 0 if ends[1] else 1
-    labels = {tuple(row[1:] if spill else row[:-1]) for row in rows}
+    if len({tuple(row[:-1] if ends[1] else row[1:]) for row in rows}) < 0.95 * len(rows):
+        return False
     # Numbered sentences, as in "1:1 In the beginning", are not a list.
-    is_list = ends[1] or (ends[0] and " " not in rows[0][-1].strip())
-    return (Dialect(mark, 2, spill), True) if is_list and len(labels) >= 0.95 * len(rows) else None
+    return bool(ends[1] or (ends[0] and " " not in rows[0][-1].strip()))
 
 
-def _numeric_ends(rows: list[list[str]]) -> tuple[int, int]:
-    """How many cells are numbers at the start, and at the end, of nearly every row."""
-    spare = len(rows) // 10
-    leading = sorted(len(list(takewhile(is_number, row))) for row in rows)
-    trailing = sorted(len(list(takewhile(is_number, reversed(row)))) for row in rows)
-    return leading[spare], trailing[spare]
-
-
-def _is_sentences(rows: list[list[str]], numeric: list[bool]) -> bool:
-    """Whether a line or two of prose merely happen to hold a number."""
-    words = sum(word.isalpha() and word.islower() for word in " ".join(rows[0]).split())
-    return len(rows) < 4 and words > max(4, sum(numeric))
+def _numbers_at(end: int, rows: list[list[str]]) -> int:
+    """How many cells are numbers at the start (1), or at the end (-1), of nearly every row."""
+    return sorted(len(list(takewhile(is_number, row[::end]))) for row in rows)[len(rows) // 10]
 
 
 def _holds_names(dialect: Dialect, sample: list[str], lines: list[str]) -> bool:
@@ -266,13 +241,13 @@ def _holds_names(dialect: Dialect, sample: list[str], lines: list[str]) -> bool:
         return False
     top = dialect.cells(next(line for line in lines if line.strip()))
     if dialect.separator == " ":
-        binomials = sum(bool(vocabulary.BINOMIAL.match(line)) for line in sample)
+        binomials = sum(bool(words.BINOMIAL.match(line)) for line in sample)
         pairs = dialect.width == 2 and len(sample) > 1 and binomials < len(sample) / 2
         arrows = dialect.width == 3 and all(re.search(r" (-+>|--) ", line) for line in sample)
-        return pairs or arrows or (len(top) == dialect.width and all(map(vocabulary.is_known, top)))
-    if len(top) == dialect.width and any(map(vocabulary.is_known, top)):
+        return pairs or arrows or (len(top) == dialect.width and all(map(words.is_known, top)))
+    if len(top) == dialect.width and any(map(words.is_known, top)):
         return True
-    words = sum(line.count(" ") - line.count(dialect.separator + " ") for line in sample)
+    spaces = sum(line.count(" ") - line.count(dialect.separator + " ") for line in sample)
     sentences = sum(line.rstrip().endswith((".", "!", "?")) for line in sample)
-    short = words < dialect.width * len(sample) and sentences <= len(sample) / 2
+    short = spaces < dialect.width * len(sample) and sentences <= len(sample) / 2
     return len(sample) > 1 and short and dialect.separator != "|"

@@ -4,7 +4,7 @@ import importlib
 import re
 from typing import Any
 
-from ....base.errors import InputError
+from ..common import InputError
 
 _BINARY = {
     rb"%PDF-": "a PDF file. Save its text or its table as plain text",

@@ -1,10 +1,10 @@
 """Where a table starts: the titles and comments above it, and its header."""
 
 import re
-from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
-from ..common import vocabulary as words
+from ..common import words
 from ..common.numbers import is_number, rough, says_missing
 from .dialect import numeric_columns
 
@@ -16,26 +16,13 @@ _DAMAGED_NUMBER = re.compile(
 )
 
 
-@dataclass(frozen=True)
-class Heading:
-    """The rows above the data.
+class Heading(NamedTuple):
+    """The rows above the data."""
 
-    Attributes
-    ----------
-    start : int
-        The index of the first row of data.
-    header : list of str or None
-        A name for each column.
-    skipped : list of str
-        The other rows that hold anything.
-    doubtful : list of str
-        The rows above the data, the header included, that could be data themselves.
-    """
-
-    start: int
-    header: list[str] | None
-    skipped: list[str]
-    doubtful: list[str]
+    start: int  # the index of the first row of data
+    header: list[str] | None  # a name for each column
+    skipped: list[str]  # the other rows that hold anything
+    doubtful: list[str]  # those above the data, the header included, that could be data themselves
 
 
 def find_heading(
@@ -128,8 +115,9 @@ class _Shape:
         """`row` as a name for each column, or None if it cannot be the header."""
         if row[0] in _MARKERS and len(row) == self.width + 1:
             row = row[1:]
-        if self._is_shifted(row):
-            row = ["", *row[:-1]]
+        is_padded = len(row) == self.width and not row[-1] and all(row[:-1])
+        if is_padded and sum(self.numeric) > 2 and self.numeric[-1] and not words.is_known(row[0]):
+            row = ["", *row[:-1]]  # R's header was filled up at its end, but its gap is in front
         if len(row) == self.width - 1 and (self.used[-1] or not row[-1]):
             # R writes no name above the row names.
             worded_ends = self.used[-1] and not (self.numeric[0] or self.numeric[-1])
@@ -144,18 +132,10 @@ class _Shape:
             return None
         return [row[0].lstrip("#% ") or row[0], *row[1:]]
 
-    def _is_shifted(self, row: list[str]) -> bool:
-        """Whether a header of R's was filled up at its end, where the gap was at its start."""
-        if len(row) != self.width or sum(self.numeric) < 3 or row[-1] or not all(row[:-1]):
-            return False
-        return self.numeric[-1] and not words.is_known(row[0])
-
     def _is_comment(self, row: list[str]) -> bool:
         first = next(filter(None, row), "")
-        if first.startswith("```"):
-            return True
         if not first.startswith(_MARKERS):
-            return False
+            return first.startswith("```")
         if self.numeric[0] and sum(self.numeric) > 1:
             return not _DAMAGED_NUMBER.fullmatch(first)
         if any(self.numeric):  # "#", "#hashtag" and "# of" are items
@@ -172,20 +152,15 @@ def _header_above_numbers(
             return index
     above = [index for index in filled if index < start][-3:]
     headers = [index for index in reversed(above) if _can_head(rows[index], shape)]
-    known = [index for index in headers if _is_known_header(rows[index], shape)]
-    if known:
+    if known := [index for index in headers if _is_known_header(rows[index], shape)]:
         return known[0]
     headers.sort(key=lambda index: rows[index][0] not in words.TAXA)
     # Of two rows of headings, one may give the group of each column, or its total.
     apart = [i for i in headers if len(set(filter(None, rows[i][1:]))) == shape.width - 1 > 1]
     numbered = start < len(rows) and _is_header_of_numbers(rows[start], shape)
-    if numbered and not (apart and not rows[start][0] and _is_irregular(rows[start][1:])):
-        return start
-    return next(iter(apart or headers), None)
-
-
-def _is_irregular(cells: list[str]) -> bool:
-    return any(after <= before for before, after in pairwise(map(rough, cells[:1000])))
+    if numbered and apart and not rows[start][0]:  # totals, unlike years, are in no order
+        numbered = not any(b <= a for a, b in pairwise(map(rough, rows[start][1:1001])))
+    return start if numbered else next(iter(apart or headers), None)
 
 
 def _can_head(row: list[str], shape: _Shape) -> bool:
@@ -215,9 +190,7 @@ def _is_late_header(row: list[str], shape: _Shape) -> bool:
 
 
 def _is_known_header(row: list[str], shape: _Shape) -> bool:
-    names = shape.names(row)
-    if names is None:
-        return False
+    names = shape.names(row) or []
     if len(names) > shape.width + 1:  # the rows leave out their empty last cells
         return sum(map(words.is_known, names)) > len(names) / 2
     return any(words.is_known(name) and not says_missing(name) for name in shape.numbers(names))
@@ -260,11 +233,8 @@ def _header_above_words(
         below = {cell for row in rows[index + 1 :] + shape.sample[1:] for cell in row if cell}
         if below.intersection(names):
             continue
-        if shape.width == 1:
-            known = names[0] in words.TAXA or names[0] in words.WORDS
-        else:
-            known = sum(words.is_known(name) for name in names) >= (1 if index <= start else 2)
-        if known and (below or shape.width > 1):
+        known = sum(map(words.is_known, names)) >= (1 if index <= start else 2)
+        if known if shape.width > 1 else (below and names[0] in words.ITEMS):
             return index
     return None
 

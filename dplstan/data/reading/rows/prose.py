@@ -3,9 +3,8 @@
 import re
 import unicodedata
 
-from ....base.errors import InputError
+from ..common import InputError, Question
 from ..common.numbers import is_number
-from ..common.report import Question
 from .dialect import sample_of
 
 _ASCII_LETTERS = "".join(chr(c).lower() if chr(c).isalpha() else " " for c in range(128))
@@ -15,15 +14,14 @@ _STAMP = re.compile(r"\W?([\w/.,-]+[ T:]+){1,4}\d\d:\d\d:\d\d")
 def is_prose(lines: list[str]) -> bool:
     """Whether lines that make no table are running text, and not one token or count each."""
     sample = [line.strip()[:10_000] for line in sample_of(lines)]
-    words = [word for line in sample for word in line.split()]
-    if not words or sum(map(is_number, sample)) >= len(sample) / 2:
+    pieces = sum(len(line.split()) for line in sample)
+    if not pieces or sum(map(is_number, sample)) >= len(sample) / 2:
         return False
     if sum("。" in line[:-1] or "，" in line[1:] for line in sample) > len(sample) / 5:
         return True
-    length = len(words) / len(sample)
-    if length < 1.3:
+    if (length := pieces / len(sample)) < 1.3:
         return False
-    if sum(map(is_number, re.split(r"[\s,;]+", " ".join(sample)))) > len(words) / 2:
+    if sum(map(is_number, re.split(r"[\s,;]+", " ".join(sample)))) > pieces / 2:
         raise InputError(
             "The lines hold different numbers of numbers, so they make no table. "
             "Give one count a line, or the same columns in every line."
@@ -37,10 +35,8 @@ def is_prose(lines: list[str]) -> bool:
         return True
     if repeats >= 0.3 and length < 4:
         return False
-    raise Question(
-        "The lines hold a few words each.",
-        {"--format tokens": "each line is one observation", "--format text": "each word is one"},
-    )
+    ways = {"--format tokens": "each line is one observation", "--format text": "each word is one"}
+    raise Question("The lines hold a few words each.", ways)
 
 
 def tokenize(text: str) -> list[str]:

@@ -10,12 +10,11 @@ from itertools import chain, islice
 from types import SimpleNamespace
 from typing import Any
 
-from ....base.errors import InputError
-from ..common.report import Report, excerpts
-from .chunks import CHUNK_CELLS
+from ..common import InputError, Report
+from .chunks import CHUNK_CELLS, Row
 from .foreign import library
 from .streams import Text
-from .table import Row, Table, cell_text, table_of_batches, table_of_rows
+from .table import Table, cell_text, table_of_batches, table_of_rows
 
 _JSON = re.compile(r'\s*(\{\s*"[^"\n]*"\s*:|\[\s*[\[{]|\[\s*("[^"\n]*"|\d+)\s*[,\]]\s*($|["\d]))')
 
@@ -63,9 +62,7 @@ def table_of_records(
         for number, record in chain(top, flat):
             late.update(dict.fromkeys(record.keys() - header.keys()))
             yield number, [cell_text(record.get(key)) for key in header]
-        if late:
-            names = excerpts(list(late))
-            report.warnings.append(f"Fields that the first lines lack were not read: {names}.")
+        report.warn("Fields that the first lines lack were not read", list(late))
 
     return replace(table_of_rows([*header] or [""], rows()), unit="record")
 
@@ -86,6 +83,7 @@ def arrow_table(file: Any, start: bytes) -> Table:
     arrow = library("pyarrow", "a Parquet or Feather file")
 
     def batches() -> Iterator[Any]:
+        """The schema, and then the rows."""
         try:
             if start.startswith(b"PAR1"):
                 stored = library("pyarrow.parquet", "Parquet").ParquetFile(file)
@@ -114,7 +112,6 @@ def arrow_table(file: Any, start: bytes) -> Table:
 def r_objects(file: Any) -> dict[str, Any]:
     """The data in an .rds or .rda file by name, with its lists opened."""
     rdata = library("rdata", "R's .rds and .rda files")
-    file.seek(0)
     content = file.read()
     try:
         with warnings.catch_warnings(action="ignore"):  # about classes that it leaves as they are

@@ -11,8 +11,7 @@ from functools import partial
 from itertools import chain
 from typing import Any
 
-from ....base.errors import InputError
-from ..common.report import Report
+from ..common import InputError, Report
 
 # Small pieces keep the strings that are split from them in the processor's cache.
 PIECE = 2**16
@@ -27,13 +26,9 @@ _PACKINGS: dict[bytes, Any] = {
     rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.BZ2Decompressor,
     rb"\xfd7zXZ\x00": lzma.LZMADecompressor,
 }
-# UTF-32 comes first because its mark begins with that of UTF-16.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+# UTF-32 comes first because its byte-order mark begins with that of UTF-16.
+_MARKS = {rb"\xff\xfe\0\0|\0\0\xfe\xff": "utf-32", rb"\xff\xfe|\xfe\xff": "utf-16"}
+_STRAY = re.compile("[\udc80-\udcff]+")
 _STRAY_BYTES = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
 }
@@ -42,16 +37,13 @@ _STRAY_BYTES = {
 class Text:
     """A stream of text whose start can be studied before it is consumed.
 
-    Attributes
-    ----------
-    head : str
-        The first megabyte or so, in whole lines unless the very first is too long for that.
-    complete : bool
-        Whether `head` is all that there is.
+    `head` has the first megabyte or so, in whole lines unless the very first is too long for that.
+    `complete` says whether that is all.
     """
 
     def __init__(self, pieces: Iterable[str]) -> None:
-        self._pieces = _plain_line_ends(pieces)
+        ends = io.IncrementalNewlineDecoder(None, translate=True)
+        self._pieces = (ends.decode(x, final=not x) for x in chain(filter(None, pieces), [""]))
         taken, size, lines, self.complete = [], 0, 0, True
         for piece in self._pieces:
             taken.append(piece)
@@ -69,31 +61,31 @@ class Text:
         lines = chain.from_iterable(block[:-1].split("\n") for block in self.blocks())
         return ((number, line) for number, line in enumerate(lines, 1) if line.strip())
 
+    def top(self, lines: int) -> list[str]:
+        """Those of the first few lines that hold anything."""
+        return [line for line in self.head.split("\n", lines)[:lines] if line.strip()]
+
     def whole(self) -> str:
         """All the text at once, for formats that cannot be streamed."""
         return "".join(chain([self._taken], self._pieces))
 
     def blocks(self, boundaries: str = "\n") -> Iterator[str]:
         """Yield all the text, once, in blocks that each end with one of `boundaries`."""
-        held: list[str] = []
-        size = 0
+        held, size = list[str](), 0
         taken = (self._taken[i : i + PIECE] for i in range(0, len(self._taken), PIECE))
         for piece in chain(taken, self._pieces):
-            end = max(map(piece.rfind, boundaries)) + 1
-            if end:
+            if end := max(map(piece.rfind, boundaries)) + 1:
                 yield "".join([*held, piece[:end]])
                 held, size = [], 0
             held.append(piece[end:])
-            size += len(piece) - end
-            if size > LONGEST_LINE:
-                raise line_too_long()
+            check_line(size := size + len(piece) - end)
         if size:
             yield "".join([*held, "\n"])
 
 
-def line_too_long() -> InputError:
-    """The error for a line past the limit."""
-    return InputError(f"A line is longer than the limit of {LONGEST_LINE:,} characters.")
+def check_line(length: int) -> None:
+    if length > LONGEST_LINE:
+        raise InputError(f"A line is longer than the limit of {LONGEST_LINE:,} characters.")
 
 
 def check_unpacked(size: int, packed: int, limit: int) -> None:
@@ -110,17 +102,22 @@ def check_unpacked(size: int, packed: int, limit: int) -> None:
 def unpacked(stream: Any) -> tuple[bytes, Iterator[bytes]]:
     """Return the start of a binary stream and its further pieces, unpacked if need be."""
     pieces: Iterator[bytes] = iter(lambda: stream.read(PIECE), b"")
-    start = _first_bytes(pieces, 16)
-    pieces = chain([start] if start else [], pieces)
-    for magic, decompressor in _PACKINGS.items():
-        if re.match(magic, start):
-            pieces = _inflate(pieces, decompressor)
-    return _first_bytes(pieces, HEAD), pieces
+    start = _first_bytes(pieces)
+    if decompressor := _packing(start):
+        parts = [start[i : i + PIECE] for i in range(0, len(start), PIECE)]
+        pieces = _inflate(chain(parts, pieces), decompressor)
+        if _packing(start := _first_bytes(pieces)):
+            raise InputError("The file is packed twice. Unpack it once first.")
+    return start, pieces
 
 
-def _first_bytes(pieces: Iterator[bytes], size: int) -> bytes:
+def _packing(start: bytes) -> Any:
+    return next((kind for magic, kind in _PACKINGS.items() if re.match(magic, start)), None)
+
+
+def _first_bytes(pieces: Iterator[bytes]) -> bytes:
     start = bytearray()
-    while len(start) < size and (piece := next(pieces, b"")):
+    while len(start) < HEAD and (piece := next(pieces, b"")):
         start += piece
     return bytes(start)
 
@@ -156,19 +153,34 @@ def _inflate(pieces: Iterator[bytes], decompressor: Any) -> Iterator[bytes]:
         raise InputError(f"The packed file is damaged or cut short: {error}.") from None
 
 
-def decoded(first: bytes, rest: Iterator[bytes], encoding: str | None, report: Report) -> Text:
-    """Decode a stream, in `encoding` or else in the one that its first piece shows."""
-    if any(re.match(magic, first) for magic in _PACKINGS):
-        raise InputError("The file is packed twice. Unpack it once first.")
-    pieces = chain([first] if first else [], rest)
-    encoding = encoding or _detect(first, report)
-    return Text(_decode(pieces, encoding) if encoding else _decode_leniently(pieces, report))
+def decoded(first: bytes, rest: Any, encoding: str | None, report: Report) -> Iterator[str]:
+    """Decode a stream, in `encoding` or else in the one that its first piece shows.
+
+    In UTF-8, other bytes are taken as Windows-1252: the first of them may come late in a file.
+    """
+    encoding, has_strays = encoding or _detect(first, report), False
+    try:
+        "".encode(encoding or "utf-8")  # refuses codecs that are not for text, such as hex
+        decoder = codecs.getincrementaldecoder(encoding or "utf-8")()
+        decoder.errors = "strict" if encoding else "surrogateescape"
+        for piece in chain([first], rest, [b""]):
+            text = decoder.decode(piece, final=not piece)
+            if not text.isascii() and _STRAY.search(text):
+                text, has_strays = text.translate(_STRAY_BYTES), True
+            yield text
+    except LookupError:
+        raise InputError(f"Unknown --encoding {encoding!r}. Try utf-8 or cp1252.") from None
+    except UnicodeError as error:
+        remedy = "Name its encoding with --encoding."
+        raise InputError(f"The text is not valid {encoding} ({error}). {remedy}") from None
+    if has_strays:
+        report.note("Bytes that are not UTF-8 were read as Windows-1252; --encoding sets another.")
 
 
 def _detect(sample: bytes, report: Report) -> str | None:
     """The encoding of `sample`, or None for UTF-8."""
     for mark, encoding in _MARKS.items():
-        if sample.startswith(mark):
+        if re.match(mark, sample):
             return encoding
     even, odd = sample[0::2].count(0), sample[1::2].count(0)
     if max(even, odd) > len(sample) / 16 + 1 and min(even, odd) < max(even, odd) / 8:
@@ -179,7 +191,7 @@ def _detect(sample: bytes, report: Report) -> str | None:
     if sample.isascii():
         return None
     text = codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(sample)
-    runs = re.findall("[\udc80-\udcff]+", text)
+    runs = _STRAY.findall(text)
     stray = sum(map(len, runs))
     foreign = len(text) - len(text.encode("ascii", "ignore"))
     # Lone bytes are the accents of a Latin script, which detectors often get wrong.
@@ -193,7 +205,7 @@ def _detect(sample: bytes, report: Report) -> str | None:
         best = from_bytes(sample[: sample.rfind(b"\n") + 1] or sample).best()
         found = None if best is None or best.encoding.startswith("utf") else best.encoding
     if found:
-        report.notes.append(f"Not UTF-8: read as {found}; --encoding sets another.")
+        report.note(f"Not UTF-8: read as {found}; --encoding sets another.")
     return found
 
 
@@ -206,40 +218,3 @@ def _latin_page(sample: bytes, accents: int) -> str | None:
     }
     best = min(signs, key=signs.__getitem__)
     return best if signs["cp1252"] - signs[best] > accents / 1000 else None
-
-
-def _decode(pieces: Iterable[bytes], encoding: str) -> Iterator[str]:
-    try:
-        "".encode(encoding)  # refuses codecs that are not for text, such as hex
-        decoder = codecs.getincrementaldecoder(encoding)()
-    except LookupError:
-        raise InputError(f"Unknown --encoding {encoding!r}. Try utf-8 or cp1252.") from None
-    try:
-        yield from map(decoder.decode, pieces)
-        yield decoder.decode(b"", final=True)
-    except UnicodeError as error:
-        raise InputError(
-            f"The text is not valid {encoding} ({error}). Name its encoding with --encoding."
-        ) from None
-
-
-def _decode_leniently(pieces: Iterable[bytes], report: Report) -> Iterator[str]:
-    """UTF-8, and Windows-1252 for other bytes: the first of them may come late in a file."""
-    note = "Bytes that are not UTF-8 were read as Windows-1252; --encoding sets another."
-    decoder = codecs.getincrementaldecoder("utf-8")("surrogateescape")
-    for piece in chain(pieces, [b""]):
-        text = decoder.decode(piece, final=not piece)
-        try:
-            text.encode()
-        except UnicodeEncodeError:
-            text = text.translate(_STRAY_BYTES)
-            if note not in report.notes:
-                report.notes.append(note)
-        yield text
-
-
-def _plain_line_ends(pieces: Iterable[str]) -> Iterator[str]:
-    decoder = io.IncrementalNewlineDecoder(None, translate=True)
-    for piece in pieces:
-        yield decoder.decode(piece)
-    yield decoder.decode("", final=True)

@@ -9,19 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from ....base.errors import InputError
-from ....base.phrasing import quoted
 from ...validation import is_missing
-from ..common.layout import Columns, Layout
-from ..common.report import Report, excerpt, excerpts, places_of
-from ..common.vocabulary import key
-from .chunks import CHUNK_CELLS, Chunk, Splitter, joined, make_chunk
+from ..common import InputError, Layout, Report, cite, no_such, words
+from ..common.layout import Columns
+from ..common.report import places_of
+from .chunks import CHUNK_CELLS, Chunk, Row, Splitter, joined, make_chunk
 from .dialect import Dialect, find_dialect, has_split_thousands, sample_of
 from .heading import Heading, find_heading
 from .quoting import records, strict_dialect
-from .streams import LONGEST_LINE, Text, line_too_long
+from .streams import Text, check_line
 
-Row = tuple[int, list[str]]
 # Of a very wide table, this many columns at each side are studied. The rest are counts.
 OUTER = 200
 _TOP_ROWS = 1000
@@ -29,39 +26,25 @@ _TOP_ROWS = 1000
 
 @dataclass
 class Table:
-    """Rows of equal width. `head` is there to be studied; `rest` can be read only once.
-
-    Attributes
-    ----------
-    complete : bool
-        Whether `head` is all that there is.
-    remarks : list of str
-        The lines above the header.
-    unit : str
-        What messages call a row.
-    layout : Layout
-        As much as the tool that wrote the table is known to mean.
-    documents : callable
-        Where the samples are numbered from 1 and some may have no row, this gives their number
-        once all rows have been read.
-    """
+    """Rows of equal width."""
 
     header: list[str] | None
-    head: Chunk
-    rest: Iterator[Chunk]
-    complete: bool
+    head: Chunk  # the first rows, which are there to be studied
+    rest: Iterator[Chunk]  # can be read only once
+    complete: bool  # whether `head` is all that there is
     dialect: Dialect = field(default_factory=Dialect)
-    remarks: list[str] = field(default_factory=list)
-    unit: str = "line"
-    decimal: str | None = None
-    layout: Layout = field(default_factory=Layout)
+    remarks: list[str] = field(default_factory=list)  # the lines above the header
+    unit: str = "line"  # what messages call a row
+    decimal: str | None = "."  # None if a person may have written the numbers in any style
+    layout: Layout = field(default_factory=Layout)  # as much as the table's tool is known to mean
+    # If the samples are numbered from 1 and some may have no row: how many, once all are read.
     documents: Callable[[], int] | None = None
 
     @cached_property
     def keys(self) -> dict[str, int]:
         """The columns by the `key` of their names, without a prefix such as ``dwc:``."""
         names = (re.sub(r"^(dwc:|http.*/)", "", name) for name in (self.header or ())[: 5 * OUTER])
-        return {key(name): j for j, name in reversed(list(enumerate(names)))}
+        return {words.key(name): j for j, name in reversed(list(enumerate(names)))}
 
     @property
     def width(self) -> int:
@@ -85,6 +68,10 @@ class Table:
         """As `with_chunks`, a row at a time."""
         return self.with_chunks(_chunks_of_rows(iter(rows), self.width))
 
+    def laid_out(self, *parts: Any, **more: Any) -> "Table":
+        """The same table, with the `Layout` that these arguments make."""
+        return replace(self, layout=Layout(*parts, **more))
+
     def name(self, column: int) -> str:
         """What to call a column: its name, or else its number from 1."""
         return (self.header and self.header[column]) or str(column + 1)
@@ -94,7 +81,7 @@ class Table:
         if self.width == 1:
             return f"in {self.unit} {line}"
         name = self.name(column)
-        return f"in {self.unit} {line}, column {name if name.isdecimal() else excerpt(name)},"
+        return f"in {self.unit} {line}, column {name if name.isdecimal() else cite(name)},"
 
     def named(self, name: str) -> list[int]:
         """The columns with this name, or else with this name in another letter case."""
@@ -107,8 +94,7 @@ class Table:
             raise InputError(f"Several columns are named {name!r}. Use {flag} {numbers}.")
         if found or (name.isdecimal() and 1 <= int(name) <= self.width):
             return found[0] if found else int(name) - 1
-        names = excerpts([self.name(index) for index in range(self.width)], 30)
-        raise InputError(f"{flag} {quoted(name)}: no such column. There are {names}.")
+        raise no_such("column", list(map(self.name, range(self.width))), **{flag[2:]: name})
 
     def find_all(self, names: Iterable[str], flag: str) -> Columns:
         return tuple(self.find(name, flag) for name in names)
@@ -117,15 +103,12 @@ class Table:
 def dialect_of(text: Text, named: str | None, *, expect_table: bool) -> tuple[Dialect, list[str]]:
     """How the lines of a text divide, and its first records. `named` is one of its columns."""
     lines = text.head.split("\n")
-    if max(map(len, lines)) > LONGEST_LINE:
-        raise line_too_long()
-    strict = strict_dialect(text, named)
-    if strict:
+    check_line(max(map(len, lines)))
+    if strict := strict_dialect(text, named):
         lines = [record for _, record in records(text.head, strict)[0]]
     dialect = find_dialect(lines, expect_table=expect_table)
-    if strict and (strict.separator, strict.width) != (dialect.separator, dialect.width):
-        dialect = strict
-    return dialect, lines
+    differs = strict and (strict.separator, strict.width) != (dialect.separator, dialect.width)
+    return strict if strict and differs else dialect, lines
 
 
 def table_of_text(text: Text, dialect: Dialect, named: str | None, report: Report) -> Table:
@@ -150,7 +133,7 @@ def table_of_text(text: Text, dialect: Dialect, named: str | None, report: Repor
     last = max(first)
     start = [*first, last + 1 + first[last].count("\n")][heading.start]
     table = _below(heading, Splitter(dialect, report).chunks(blocks, start), report)
-    return replace(table, dialect=dialect)
+    return replace(table, dialect=dialect, decimal=None)
 
 
 def table_of_cells(rows: Iterator[list[str]], named: str | None, report: Report) -> Table:
@@ -166,8 +149,7 @@ def table_of_cells(rows: Iterator[list[str]], named: str | None, report: Report)
     heading = find_heading([row[margin:] for row in top], sample, width - margin, named)
     numbered = islice(enumerate(chain(top, rows), 1), heading.start, None)
     body = ((number, row[margin:]) for number, row in numbered if any(row))
-    table = _below(heading, _chunks_of_rows(body, width - margin), report)
-    return replace(table, unit="row", decimal=".")
+    return replace(_below(heading, _chunks_of_rows(body, width - margin), report), unit="row")
 
 
 def table_of_columns(header: list[str] | None, columns: list[Any]) -> Table:
@@ -189,13 +171,12 @@ def table_of_batches(header: list[str] | None, batches: Iterable[list[Any]]) -> 
             yield Chunk(flat, len(columns), np.arange(line, line + len(columns[0])))
             line += len(columns[0])
 
-    return replace(table_of_chunks(header, chunks()), unit="row", decimal=".")
+    return replace(table_of_chunks(header, chunks()), unit="row")
 
 
-def table_of_rows(header: list[str], rows: Iterable[Row], layout: Layout | None = None) -> Table:
+def table_of_rows(header: list[str], rows: Iterable[Row]) -> Table:
     """A table of numbered rows. Short ones are filled up with empty cells."""
-    table = table_of_chunks(header, _chunks_of_rows(iter(rows), len(header)))
-    return replace(table, layout=layout or Layout(), decimal=".")
+    return table_of_chunks(header, _chunks_of_rows(iter(rows), len(header)))
 
 
 def table_of_chunks(header: list[str] | None, chunks: Iterable[Chunk]) -> Table:
@@ -241,10 +222,7 @@ def _texts(values: Any) -> list[str]:
 
 def _chunks_of_rows(rows: Iterator[Row], width: int) -> Iterator[Chunk]:
     while batch := list(islice(rows, _rows_in_budget(width))):
-        for number, row in batch:
-            if len(row) > width:
-                raise InputError(f"Row {number} has {len(row)} cells, but the table has {width}.")
-        yield make_chunk([row for _, row in batch], [number for number, _ in batch], width)
+        yield make_chunk(batch, width)
 
 
 def _rows_in_budget(width: int) -> int:
@@ -252,15 +230,14 @@ def _rows_in_budget(width: int) -> int:
 
 
 def _below(heading: Heading, chunks: Iterator[Chunk], report: Report) -> Table:
-    if heading.skipped:
-        report.notes.append(f"Skipped above the data: {excerpts(heading.skipped, 4)}.")
+    report.note("Skipped above the data", heading.skipped, 4)
     if heading.doubtful:
-        report.warnings.append(
-            f"Took {excerpts(heading.doubtful, 4)} as a title or a header, and did not count it. "
+        report.warn(
+            f"Took {cite(heading.doubtful, 4)} as a title or a header, and did not count it. "
             "If it is data, put the header above it."
         )
     table = table_of_chunks(heading.header, chunks)
     if heading.header and table.width == 1:
         report.column = heading.header[0]
-        report.notes.append(f"Took {excerpt(heading.header[0])} as the header.")
+        report.note(f"Took {cite(heading.header[0])} as the header.")
     return replace(table, remarks=heading.skipped)

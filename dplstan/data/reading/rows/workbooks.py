@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
-from ....base.errors import InputError
-from ..common.report import Report
+from ..common import InputError, Report
 from .foreign import library
 from .table import cell_text
 
@@ -17,39 +16,41 @@ _BARE_FORMULA = re.compile(rb"(?:f>|<f [^>]*/>)\s*(?:</c>|<v\s*/>|<v>0?</v>)")
 
 
 class Sheet(NamedTuple):
-    """One table of a file that may have several. `cells` gives its rows as they stand.
-
-    `check` refuses cells that cannot be trusted. `value` is the object, if the file stores one.
-    """
+    """One table of a file that may have several."""
 
     title: str
-    cells: Callable[[], Iterator[list[str]]]
+    rows: Callable[[], Iterable[Any]] = tuple  # the values in a worksheet
+    value: Any = None  # or else the object that the file stores
     is_hidden: bool = False
-    check: Callable[[Report], None] = lambda report: None
-    value: Any = None
+    check: Callable[[Report], None] = lambda report: None  # refuses cells that cannot be trusted
+
+    def cells(self) -> Iterator[list[str]]:
+        """The rows as text, without their empty last cells."""
+        for values in self.rows():
+            row = [cell_text(value).strip() for value in values]
+            while row and not row[-1]:
+                row.pop()
+            yield row
 
 
 def xlsx_sheets(file: Any) -> Iterator[Sheet]:
     """The sheets of an .xlsx file. Only openpyxl shows which cells are formulas."""
     for index, sheet in enumerate(_load(file)):
         check = partial(_check_formulas, file, sheet, index)
-        yield Sheet(sheet.title, partial(_rows, sheet), sheet.sheet_state != "visible", check)
+        yield Sheet(sheet.title, partial(_rows, sheet), None, sheet.sheet_state != "visible", check)
 
 
-def other_sheets(file: Any) -> list[Sheet]:
+def other_sheets(file: Any) -> Iterator[Sheet]:
     """The sheets of an .xls, .xlsb or .ods file."""
     calamine = library("python_calamine", "an .xls, .xlsb or .ods workbook")
     try:
-        file.seek(0)
         book = calamine.CalamineWorkbook.from_filelike(file)
-        kept = [s for s in book.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet]
-        cells = [book.get_sheet_by_name(s.name).to_python(skip_empty_area=False) for s in kept]
+        for sheet in (s for s in book.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet):
+            rows = book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
+            is_hidden = sheet.visible != calamine.SheetVisibleEnum.Visible
+            yield Sheet(sheet.name, rows.copy, is_hidden=is_hidden)
     except calamine.CalamineError as error:
         raise InputError(f"The workbook is damaged or encrypted, or is none: {error}.") from None
-    return [
-        Sheet(s.name, partial(_as_text, rows), s.visible != calamine.SheetVisibleEnum.Visible)
-        for s, rows in zip(kept, cells, strict=True)
-    ]
 
 
 def _load(file: Any, *, values: bool = True) -> list[Any]:
@@ -62,25 +63,12 @@ def _load(file: Any, *, values: bool = True) -> list[Any]:
         raise zipfile.BadZipFile(error) from None
 
 
-def _cells(sheet: Any, *, values: bool) -> Iterator[Any]:
+def _rows(sheet: Any, *, values: bool = True) -> Iterator[Any]:
     sheet.reset_dimensions()  # some writers state a size that would cut the table short
     try:
         yield from sheet.iter_rows(values_only=values)
     except _INVALID as error:
         raise zipfile.BadZipFile(error) from None
-
-
-def _rows(sheet: Any) -> Iterator[list[str]]:
-    return _as_text(_cells(sheet, values=True))
-
-
-def _as_text(rows: Iterable[Any]) -> Iterator[list[str]]:
-    """Rows without their empty last cells."""
-    for values in rows:
-        row = [cell_text(value).strip() for value in values]
-        while row and not row[-1]:
-            row.pop()
-        yield row
 
 
 def _check_formulas(file: Any, sheet: Any, index: int, report: Report) -> None:
@@ -91,10 +79,10 @@ def _check_formulas(file: Any, sheet: Any, index: int, report: Report) -> None:
         return
     books = (archive.read(name) for name in archive.namelist() if "book." in name)
     stale = any(b'fullCalcOnLoad="1"' in book for book in books)
-    formulas = _cells(_load(file, values=False)[index], values=False)
+    formulas = _rows(_load(file, values=False)[index], values=False)
     bare = [
         formula
-        for rows in zip(formulas, _cells(sheet, values=False), strict=True)
+        for rows in zip(formulas, _rows(sheet, values=False), strict=True)
         for formula, cell in zip(*rows, strict=True)
         if formula.data_type == "f" and cell.data_type == "n"
         if cell.value is None or (stale and cell.value == 0)
@@ -108,4 +96,4 @@ def _check_formulas(file: Any, sheet: Any, index: int, report: Report) -> None:
     # Sums on this sheet are totals, which would be left out anyway.
     if not all(re.fullmatch(r"=SUM\([\w$:]+\)", str(cell.value)) for cell in bare):
         raise InputError(text)
-    report.warnings.append(f"{text} They are sums, and were not counted.")
+    report.warn(f"{text} They are sums, and were not counted.")

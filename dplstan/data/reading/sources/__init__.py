@@ -12,10 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from .... import datasets
-from ....base.errors import InputError
 from ...spectrum import Spectrum
-from ..common.options import Options
-from ..common.report import Question, Report, excerpts, flags
+from ..common import InputError, Options, Question, Report, cite, flags
 from ..counting.labels import tidy
 from ..counting.tally import Tally
 from ..layouts.wide import WAYS_ROUND
@@ -100,10 +98,10 @@ def _refuse_unused(tally: Tally, options: Options, report: Report) -> None:
         )
     for name in options.drop:
         if tidy(name).casefold() not in report.dropped:
-            samples = f", and the samples {excerpts(tally.samples, 5)}" if tally.samples else ""
+            samples = f", and the samples {cite(tally.samples, 5)}" if tally.samples else ""
             raise InputError(
                 f"{flags(drop=name)}: no item, sample or column has this name. The items are "
-                f"{excerpts(tally.items, 5)}{samples}."
+                f"{cite(tally.items, 5)}{samples}."
             )
     if options.degree != "out" and report.format not in ("edges", "matrix-market"):
         raise InputError(
@@ -126,5 +124,5 @@ def by_known_samples(
     ways = [way for way, tally in tallies.items() if known(tally.samples)]
     if len(ways) != 1:
         raise question
-    reports[ways[0]].notes.append(f"The names in the metadata show that {WAYS_ROUND[ways[0]]}.")
+    reports[ways[0]].note(f"The names in the metadata show that {WAYS_ROUND[ways[0]]}.")
     return tallies[ways[0]], reports[ways[0]]

@@ -10,12 +10,12 @@ from contextlib import contextmanager
 from itertools import chain
 from typing import Any, NamedTuple
 
-from ....base.errors import InputError
-from ..common.report import Report, excerpts
+from ..common import InputError, Report, cite
 from ..formats import REGISTRY
 from ..formats.occurrences import described_by
+from ..rows import Text
 from ..rows.foreign import refuse_binary
-from ..rows.streams import LARGEST_UNPACKED, PIECE, Text, check_unpacked, decoded, unpacked
+from ..rows.streams import LARGEST_UNPACKED, PIECE, check_unpacked, decoded, unpacked
 
 LARGEST_ARCHIVE = 2**31
 _MAGIC = {
@@ -50,12 +50,13 @@ def unwrapped(
     kind = next((kind for kind, magic in _MAGIC.items() if re.match(magic, first)), None)
     if kind is None:
         refuse_binary(first)
-        yield decoded(first, rest, encoding, report)
+        yield Text(decoded(first, rest, encoding, report))
         return
     with tempfile.SpooledTemporaryFile(2**26) as copy:
         for piece in chain([first], rest):
             check_unpacked(copy.tell(), copy.tell(), LARGEST_ARCHIVE)
             copy.write(piece)
+        copy.seek(0)
         if kind != "zip":
             yield Binary(kind, copy, first)
             return
@@ -78,13 +79,14 @@ def _in_archive(
             check_unpacked(size, packed, LARGEST_ARCHIVE)
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", module="openpyxl")  # about styles
+                file.seek(0)
                 yield Binary(kind, file, b"")
             return
     check_unpacked(size, packed, LARGEST_UNPACKED)
     if inside or any(part.flag_bits & 1 for part in parts):
         raise InputError("The archive is encrypted, or lies in another. Unpack it first.")
     name, headed = _member(archive, report)
-    report.notes.append(f"Read {name.rpartition('/')[2]} in the archive.")
+    report.note(f"Read {name.rpartition('/')[2]} in the archive.")
     with archive.open(name) as member, unwrapped(member, encoding, report, True) as content:
         yield headed(content) if headed and isinstance(content, Text) else content
 
@@ -103,6 +105,5 @@ def _member(archive: zipfile.ZipFile, report: Report) -> tuple[str, Callable[[Te
     if any(re.fullmatch(r"[^/]+/metadata\.yaml", name) for name in names):
         raise InputError("This QIIME 2 archive holds no feature table. Give one of frequencies.")
     if len(names) != 1:
-        held = excerpts(names, 4) or "nothing"
-        raise InputError(f"This zip archive holds {held}. Unpack it first.")
+        raise InputError(f"This zip archive holds {cite(names, 4) or 'nothing'}. Unpack it first.")
     return names[0], None

@@ -5,25 +5,23 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from ....base.errors import InputError
 from .. import formats
-from ..common.layout import Layout
+from ..common import InputError, Options, Report
 from ..common.numbers import is_number
-from ..common.options import Options
-from ..common.report import Report
 from ..counting.plain import count_texts
 from ..counting.tally import Tally
 from ..formats import Content
-from ..rows import stores
-from ..rows.dialect import Dialect
+from ..rows import Dialect, Text, table_of_columns, table_of_rows
 from ..rows.foreign import refuse_text
 from ..rows.prose import is_log, is_prose
 from ..rows.quoting import cells_of_text
-from ..rows.streams import HEAD, Text
-from ..rows.table import dialect_of, table_of_columns, table_of_rows, table_of_text
+from ..rows.stores import is_json, json_content
+from ..rows.streams import HEAD
+from ..rows.table import dialect_of, table_of_text
+from ..rows.workbooks import Sheet
 from .archives import Binary, unwrapped
 from .objects import content_of
-from .sheets import chosen_sheet, sheet_of, sheets_of
+from .sheets import cells_of, chosen_sheet, sheets_of
 from .tables import tally_of
 
 _LOG_FIELDS = 8
@@ -40,11 +38,11 @@ def cells_of_file(file: Any, encoding: str | None) -> dict[str, list[list[str]]]
     with unwrapped(file, encoding, Report()) as source:
         if isinstance(source, Binary):
             sheets = sheets_of(source)
-        elif stores.is_json(source):
-            sheets = [sheet_of("", stores.json_content(source, Report()))]
+        elif is_json(source):
+            sheets = [Sheet("", value=json_content(source, Report()))]
         else:
             return {"": cells_of_text(source)}
-        return {sheet.title: [row for row in sheet.cells() if any(row)] for sheet in sheets}
+        return {sheet.title: [row for row in cells_of(sheet) if any(row)] for sheet in sheets}
 
 
 @contextmanager
@@ -65,21 +63,24 @@ def _content(text: Text, options: Options, report: Report) -> Content:
         return known
     if format == "matrix-market":
         raise InputError("A Matrix Market file must begin with a %%MatrixMarket line.")
-    if format != "text" and stores.is_json(text):
-        return _json(stores.json_content(text, report), options, report)
+    if format != "text" and is_json(text):
+        return _json(json_content(text, report), options, report)
     if format is None:
         refuse_text(text.head)
-    if format == "text" or (format is None and _is_one_long_text(text)):
-        return _words(text, options, report)
-    expect_table = format is not None or named is not None or options.unweighted
-    dialect, lines = dialect_of(text, named, expect_table=expect_table)
-    if format == "tokens" and named is None:
-        dialect = Dialect()
-    elif dialect.separator in " :" and format in (None, "tokens") and is_log(lines):
-        return _log(text, lines)
-    elif format is None and not dialect.separator and is_prose(lines):
-        return _words(text, options, report)
-    return table_of_text(text, dialect, named, report)
+    # A corpus may lie on a single line, which no limit on lines should stop.
+    is_endless = not text.complete and "\n" not in text.head
+    is_corpus = is_endless and format is None and text.head.count(" ", 0, HEAD) > HEAD / 30
+    if format != "text" and not is_corpus:
+        expect_table = format is not None or named is not None or options.unweighted
+        dialect, lines = dialect_of(text, named, expect_table=expect_table)
+        if format == "tokens" and named is None:
+            dialect = Dialect()
+        elif dialect.separator in " :" and format in (None, "tokens") and is_log(lines):
+            return _log(text, lines)
+        if format or dialect.separator or not is_prose(lines):
+            return table_of_text(text, dialect, named, report)
+    options.refuse_columns("running text")
+    return count_texts([text], (), report)
 
 
 def _json(value: Any, options: Options, report: Report) -> Content:
@@ -88,23 +89,12 @@ def _json(value: Any, options: Options, report: Report) -> Content:
     if not flat or all(map(is_number, value)):
         return content_of(value, options, report)
     table = table_of_columns(["item", "count"], [list(value), list(value.values())])
-    return replace(table, layout=Layout("counts", (), (), (1,), (0,)), unit="entry")
-
-
-def _is_one_long_text(text: Text) -> bool:
-    """Whether this is a corpus on a single line, which no limit on lines should stop."""
-    start = text.head[:HEAD]
-    return not text.complete and "\n" not in text.head and start.count(" ") > len(start) / 30
-
-
-def _words(text: Text, options: Options, report: Report) -> Tally:
-    options.refuse_columns("running text")
-    return count_texts([text], (), report)
+    return replace(table, unit="entry").laid_out("counts", (), (), (1,), (0,))
 
 
 def _log(text: Text, lines: list[str]) -> Content:
     """The first words of each line as fields, one of which the user must name as the items."""
     width = min(_LOG_FIELDS, max(len(line.split()) for line in lines[:100]))
     rows = ((number, line.split(None, width - 1)) for number, line in text.lines())
-    layout = Layout("tokens", samples=(), counts=(), exact=True)
-    return replace(table_of_rows([""] * width, rows, layout), header=None)
+    table = replace(table_of_rows([""] * width, rows), header=None)
+    return table.laid_out("tokens", samples=(), counts=(), exact=True)

@@ -10,19 +10,17 @@ from pathlib import Path
 import numpy as np
 
 from ....base.display import count
-from ....base.errors import InputError
 from .. import formats
-from ..common.layout import Layout
-from ..common.options import Options
-from ..common.report import Question, Report, excerpt, excerpts, flags
+from ..common import InputError, Layout, Options, Question, Report, cite, flags
 from ..counting.labels import Numbering
 from ..counting.margins import Margins
 from ..counting.plain import count_texts
 from ..counting.tally import Tallier, Tally
+from ..rows import Text
 from ..rows.dialect import find_dialect, numeric_columns, sample_of
 from ..rows.foreign import refuse_text
 from ..rows.stores import is_json
-from ..rows.streams import HEAD, Text
+from ..rows.streams import HEAD
 from .archives import Binary, unwrapped
 from .files import tally_of_file
 
@@ -43,9 +41,7 @@ def tally_of_folder(folder: Path, skip: list[Path], options: Options, report: Re
     if not paths:
         raise InputError("The folder has no files.")
     if matrix := next((path for path in paths if path.name.startswith("matrix.mtx")), None):
-        raise InputError(
-            f"This folder holds one matrix, and not a file for each sample: give {matrix}."
-        )
+        raise InputError(f"This folder holds one matrix, not a file per sample: give {matrix}.")
     paths.sort(key=lambda path: (list(map(_natural, path.parts)), path))
     data = [path for path in paths if not _BESIDE_DATA.match(path.name)] or paths
     endings = Counter(map(_ending, data))
@@ -54,13 +50,12 @@ def tally_of_folder(folder: Path, skip: list[Path], options: Options, report: Re
     votes = [options.format != "text" and _is_table(path, options) for path in files[:5]]
     are_tables = 2 * sum(votes) > len(votes) or options.format not in (None, "text")
     if are_tables := are_tables or options.named is not None:
-        if others := [path.name for path in data if path not in files]:
-            report.warnings.append(f"Skipped what is not named {usual}: {excerpts(others)}.")
+        report.warn(f"Skipped what is not named {usual}", [x.name for x in data if x not in files])
     else:  # beside .txt files, the others are a README or a table of titles
         files = data = [path for path in paths if _ending(path) == ".txt"] or paths
     if skipped := sorted(set(paths).difference(data)):
         names = [str(path.relative_to(folder)) for path in skipped]
-        report.notes.append(f"Skipped {excerpts(names)}, which hold no sample.")
+        report.note(f"Skipped {cite(names)}, which hold no sample.")
     return (tally_of_files if are_tables else _tally_of_texts)(files, options, report)
 
 
@@ -112,10 +107,9 @@ def _read(name: str, path: Path, options: Options, report: Report) -> tuple[Tall
         raise InputError(f"{path}: Cannot be read: {error.strerror}.") from None
     except Question as question:
         choices = question.choices | {flags(drop=name): "this file is no sample"}
-        raise Question(f"{excerpt(path.name)}: {question.doubt}", choices) from None
+        raise Question(f"{cite(path.name)}: {question.doubt}", choices) from None
     except InputError as error:
-        remedy = f"{flags(drop=name)} leaves it out."
-        raise InputError(f"{excerpt(path.name)}: {error} {remedy}") from None
+        raise InputError(f"{cite(path.name)}: {error} {flags(drop=name)} leaves it out.") from None
     report.warnings += [f"{path.name}: {text}" for text in own.warnings]
     report.dropped |= own.dropped
     report.took_sheet |= own.took_sheet
@@ -139,14 +133,14 @@ def _sum_up(reports: list[Report], report: Report, shared: bool) -> None:
     report.layout = first.layout if len({own.layout for own in reports}) == 1 else ""
     notes = Counter(note for own in reports for note in dict.fromkeys(own.notes))
     for note, files in notes.most_common(8):
-        report.notes.append(note if files == len(reports) else f"In {files:,} of the files: {note}")
+        report.note(note if files == len(reports) else f"In {files:,} of the files: {note}")
     labels = first.labels if shared else []
-    matched = f", and matched their items by {excerpts(labels)}" if labels else ""
-    report.notes.append(f"Read {count(len(reports), 'file')}{matched}.")
+    matched = f", and matched their items by {cite(labels)}" if labels else ""
+    report.note(f"Read {count(len(reports), 'file')}{matched}.")
     ways = {f"{own.format} {own.column}".strip() for own in reports}
     # The column of counts may be named after its sample.
     if len({own.format for own in reports}) > 1 or 1 < len(ways) < len(reports):
-        report.warnings.append(f"The files were not all read alike: {excerpts(sorted(ways))}.")
+        report.warn(f"The files were not all read alike: {cite(sorted(ways))}.")
 
 
 def _tally_of_texts(paths: list[Path], options: Options, report: Report) -> Tally:
@@ -156,13 +150,9 @@ def _tally_of_texts(paths: list[Path], options: Options, report: Report) -> Tall
         for index, path in enumerate(paths):
             is_table = options.format is None and index < 20 and _is_table(path, options)
             with _opened(path, options, report) as text:
-                if is_table:
-                    raise InputError(
-                        "This is a table, but the other files are running text. Move it, or use "
-                        "--format text."
-                    )
-                if isinstance(text, Binary):
-                    raise InputError("This is not text, as the other files are.")
+                if is_table or isinstance(text, Binary):
+                    remedy = "Move it" + ", or use --format text" * isinstance(text, Text)
+                    raise InputError(f"This is a table, but the others are running text. {remedy}.")
                 if options.format is None:
                     refuse_text(text.head)
                 yield text
@@ -170,7 +160,7 @@ def _tally_of_texts(paths: list[Path], options: Options, report: Report) -> Tall
     several = len(paths) > 1 or options.split
     tally = count_texts(texts(), _sample_names(paths) if several else (), report)
     tally.layout, report.format = replace(tally.layout, only=options.column), "text"
-    report.notes.append(f"Read {count(len(paths), 'file')}.")
+    report.note(f"Read {count(len(paths), 'file')}.")
     Margins(tally, options, report).trim()
     return tally
 
@@ -181,7 +171,7 @@ def _opened(path: Path, options: Options, report: Report) -> Iterator[Text | Bin
         with path.open("rb") as file, unwrapped(file, options.encoding, report) as content:
             yield content
     except InputError as error:
-        raise InputError(f"{excerpt(path.name)}: {error}") from None
+        raise InputError(f"{cite(path.name)}: {error}") from None
 
 
 def _is_table(path: Path, options: Options) -> bool:

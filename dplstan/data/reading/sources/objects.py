@@ -7,20 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from ....base.errors import InputError
 from ...validation import checked_counts, degree_counts, is_graph, is_missing, is_sparse
-from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, Layout
+from ..common import InputError, Layout, Options, Question, Report
+from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS
 from ..common.numbers import is_number, rough
-from ..common.options import Options
-from ..common.report import Question, Report
 from ..counting.cells import degree_note
-from ..counting.plain import count_list, count_matrix, count_tokens
+from ..counting.plain import compressed, count_list, count_matrix, count_tokens
 from ..formats import Content
 from ..layouts.axes import vote_of_labels, vote_of_totals
 from ..layouts.pairs import is_spectrum
 from ..layouts.wide import WAYS_ROUND
+from ..rows import Table, table_of_columns
 from ..rows.stores import table_of_records
-from ..rows.table import Table, cell_text, table_of_cells, table_of_columns
+from ..rows.table import cell_text, table_of_cells
 
 _PEEK = 1000
 
@@ -43,10 +42,8 @@ def content_of(data: Any, options: Options, report: Report) -> Content:
         return table_of_columns(None, list(np.asarray(data).T))
     is_sequence = isinstance(data, Iterable) and getattr(data, "ndim", 1) > 0
     if isinstance(data, bytes | bytearray) or not is_sequence:
-        raise InputError(
-            f"Cannot read {type(data).__name__}. Give a path, an open file, counts, tokens, a "
-            "table, a sparse matrix or a graph."
-        )
+        kinds = "a path, an open file, counts, tokens, a table, a sparse matrix or a graph"
+        raise InputError(f"Cannot read {type(data).__name__}. Give {kinds}.")
     if isinstance(data, Mapping) and (table := _nested(data, options, report)):
         return table
     return _sequence(data, options, report)
@@ -77,7 +74,7 @@ def _nested(data: Mapping[Any, Any], options: Options, report: Report) -> Conten
     links = [key for key in tables if key in ("links", "edges")]
     if len(tables := links or named or tables) != 1:
         return None
-    report.notes.append(f"Read what lies under {tables[0]!r}.")
+    report.note(f"Read what lies under {tables[0]!r}.")
     content = content_of(parts[tables[0]], options, report)
     if links and isinstance(content, Table):
         content.layout = Layout("edges", degree="total" if data.get("directed") is False else None)
@@ -125,13 +122,12 @@ def _note_spectrum(keys: list[Any], counts: Any, report: Report) -> None:
     are_numbers = all(isinstance(k, int | float | np.integer) and -1e15 < k < 1e15 for k in keys)
     if len(keys) < 3 or not are_numbers:
         return
-    order = np.argsort(keys)
-    sizes, clusters = np.array(keys, float)[order], counts[order].astype(float)
+    sizes, clusters = np.array(keys, float), counts[: len(keys)].astype(float)
     hint = "If they are counts, and the values say how many items have each, use --format spectrum."
-    if sizes[0] >= 1 and clusters[0] == clusters.max():
-        report.notes.append(f"The keys were taken as labels. {hint}")
+    if sizes.min() >= 1 and clusters[sizes.argmin()] == clusters.max():
+        report.note(f"The keys were taken as labels. {hint}")
     if is_spectrum(sizes, clusters):
-        report.warnings.append(f"The keys were taken as labels, but look like a spectrum's. {hint}")
+        report.warn(f"The keys were taken as labels, but look like a spectrum's. {hint}")
 
 
 def _weight_of(value: Any) -> Any:
@@ -144,8 +140,8 @@ def _are_documents(rows: list[Any], options: Options) -> bool:
     if any(isinstance(row, tuple) for row in rows) or options.named is not None:
         return False
     ragged = len(set(map(len, rows))) > 1 and options.format is None
-    words = all(isinstance(value, str) for row in rows for value in row)
-    return options.format == "tokens" or (ragged and words)
+    are_words = all(isinstance(value, str) for row in rows for value in row)
+    return options.format == "tokens" or (ragged and are_words)
 
 
 def _format_of(data: Any, top: list[Any]) -> str:
@@ -164,10 +160,8 @@ def _format_of(data: Any, top: list[Any]) -> str:
             "they are ids, one for each observation, use --format tokens."
         )
     if sum(text.count(" ") for text in texts) > 6 * len(present):
-        raise Question(
-            "These strings seem to be whole texts; to count their words, split them first.",
-            {"--format tokens": "each string is one observation"},
-        )
+        doubt = "These strings seem to be whole texts; to count their words, split them first."
+        raise Question(doubt, {"--format tokens": "each string is one observation"})
     return "tokens"
 
 
@@ -179,7 +173,7 @@ def _degrees(data: Any, options: Options, report: Report) -> Content:
     if is_graph(data) and weighted:
         weighted = any(weight != 1 for *_, weight in data.edges(data="weight", default=1))
     degree = "total" if is_graph(data) and not data.is_directed() else options.degree
-    report.notes.append(degree_note(degree, weighted=weighted))
+    report.note(degree_note(degree, weighted=weighted))
     try:
         degrees = degree_counts(data, degree, weighted=weighted)
     except InputError as error:
@@ -189,13 +183,9 @@ def _degrees(data: Any, options: Options, report: Report) -> Content:
 
 def _r_matrix(data: Any, options: Options) -> Content:
     """A sparse matrix of R's package Matrix, which is used either way round."""
-    from scipy import sparse
-
     if getattr(data, "class")[0] != "dgCMatrix":
-        remedy = 'Use as(x, "CsparseMatrix").'
-        raise InputError(f"Of sparse matrices, only a dgCMatrix is read. {remedy}")
-    matrix = sparse.csc_array((data.x, data.i, data.p), tuple(data.Dim))
-    matrix.check_format(full_check=True)
+        raise InputError('This sparse matrix is no dgCMatrix. Use as(x, "CsparseMatrix").')
+    matrix = compressed((data.x, data.i, data.p), tuple(data.Dim), "csc")
     axes = data.Dimnames.values() if isinstance(data.Dimnames, Mapping) else data.Dimnames
     names: list[list[str]] = [[] if axis is None else axis.tolist() for axis in axes]
     vote = vote_of_labels(names[0][:200]) - vote_of_labels(names[1][:200])
@@ -219,7 +209,5 @@ def _table_of_frame(frame: Any) -> Table:
 
 def _has_sizes(series: Any) -> bool:
     """Whether the index of a Series looks like the sizes of a spectrum."""
-    if series.index.dtype.kind != "i" or series.dtype.kind != "i":
-        return False
-    series = series.sort_index()
-    return is_spectrum(series.index.to_numpy(float), series.to_numpy(float, na_value=0))
+    whole = series.index.dtype.kind == series.dtype.kind == "i"
+    return whole and is_spectrum(series.index.to_numpy(float), series.to_numpy(float, na_value=0))

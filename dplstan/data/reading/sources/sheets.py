@@ -1,18 +1,16 @@
 """Files of several tables, as workbooks and R's are: which of them holds the counts."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
-from ....base.errors import InputError
+from ..common import InputError, Options, Question, Report, cite, flags, no_such
 from ..common.layout import WIDE
-from ..common.options import Options
-from ..common.report import Question, Report, excerpt, excerpts, flags, places_of
+from ..common.report import places_of
 from ..formats import Content
 from ..layouts.columns import Column, profile
-from ..rows import stores, workbooks
-from ..rows.table import Table, table_of_cells
-from ..rows.workbooks import Sheet
+from ..rows import Table
+from ..rows.stores import arrow_table, r_objects
+from ..rows.table import table_of_cells
+from ..rows.workbooks import Sheet, other_sheets, xlsx_sheets
 from .archives import Binary
 from .objects import content_of
 from .tables import head_of, tally_of
@@ -20,30 +18,26 @@ from .tables import head_of, tally_of
 
 def sheets_of(binary: Binary) -> list[Sheet]:
     if binary.kind == "arrow":
-        return [sheet_of("", stores.arrow_table(binary.file, binary.start))]
+        return [Sheet("", value=arrow_table(binary.file, binary.start))]
     if binary.kind == "R":
-        return [sheet_of(name, value) for name, value in stores.r_objects(binary.file).items()]
+        return [Sheet(name, value=value) for name, value in r_objects(binary.file).items()]
     if binary.kind == "HDF5":
         raise InputError(
             "This HDF5 file is not a BIOM, AnnData or 10x Genomics table, or the --format does not "
             "apply to it. Load its counts in Python and pass them to dpl.read."
         )
-    load = workbooks.xlsx_sheets if binary.kind == "xlsx" else workbooks.other_sheets
-    return list(load(binary.file))
+    return list((xlsx_sheets if binary.kind == "xlsx" else other_sheets)(binary.file))
 
 
-def sheet_of(title: str, value: Any) -> Sheet:
-    """A table or another Python object, as a sheet."""
-
-    def cells() -> Iterator[list[str]]:
-        frame = value.to_frame() if hasattr(value, "to_frame") else value
-        if getattr(getattr(frame, "index", None), "start", 0) == 1:
-            frame = frame.rename(index=str)  # R names its rows 1, 2, 3, and so may the counts
-        if isinstance(table := content_of(frame, Options(), Report()), Table):
-            yield from [table.header] if table.header else []
-            yield from (row for _, row in table.rows())
-
-    return Sheet(title, cells, value=value)
+def cells_of(sheet: Sheet) -> list[list[str]]:
+    """The rows of a sheet as they stand, with its header."""
+    if sheet.value is None:
+        return list(sheet.cells())
+    frame = sheet.value.to_frame() if hasattr(sheet.value, "to_frame") else sheet.value
+    if getattr(getattr(frame, "index", None), "start", 0) == 1:
+        frame = frame.rename(index=str)  # R names its rows 1, 2, 3, and so may the counts
+    table = content_of(frame, Options(), Report())
+    return [table.header or [], *(x for _, x in table.rows())] if isinstance(table, Table) else []
 
 
 def chosen_sheet(sheets: list[Sheet], options: Options, report: Report) -> Content:
@@ -52,8 +46,8 @@ def chosen_sheet(sheets: list[Sheet], options: Options, report: Report) -> Conte
     report.took_sheet = sheet is not None
     sheet = sheet or _choose([s for s in sheets if not s.is_hidden] or sheets, options)
     if len(sheets) > 1:
-        others = excerpts([other.title for other in sheets if other is not sheet])
-        report.notes.append(f"Read the sheet {excerpt(sheet.title)}, and not {others}.")
+        others = cite([other.title for other in sheets if other is not sheet])
+        report.note(f"Read the sheet {cite(sheet.title)}, and not {others}.")
     sheet.check(report)
     return _content(sheet, options, report)
 
@@ -72,7 +66,7 @@ def _named(sheets: list[Sheet], name: str) -> Sheet | None:
         return sheets[int(name) - 1]
     if len(sheets) == 1:  # it may name a level or a rank
         return None
-    raise InputError(f"{flags(sheet=name)}: no such sheet. There are {excerpts(titles, 30)}.")
+    raise no_such("sheet", titles, sheet=name)
 
 
 @dataclass
@@ -93,10 +87,8 @@ class _Trial:
     @property
     def has_data(self) -> bool:
         """Notes have no numbers, or a stray few, and they do not repeat as tokens do."""
-        if self.is_vector:
-            return True
-        if self.format in ("tokens", "edges"):
-            return any(column.repeats > 0 for column in self.columns)
+        if self.is_vector or self.format in ("tokens", "edges"):
+            return self.is_vector or any(column.repeats > 0 for column in self.columns)
         return self.numeric > 2 or any(c.is_numeric and c.numbers.size > 1 for c in self.columns)
 
     def describes(self, other: "_Trial") -> bool:
@@ -126,17 +118,13 @@ def _try(sheet: Sheet, options: Options) -> _Trial:
 
 
 def _choose(sheets: list[Sheet], options: Options) -> Sheet:
-    if not sheets:
-        raise InputError("The workbook has no worksheet.")
     if len(sheets) == 1:
         return sheets[0]
     trials = [_try(sheet, options) for sheet in sheets]
     found = [t for t in trials if t.has_data] or [t for t in trials if t.columns] or trials[:1]
     usable = [trial for trial in found if not trial.error]
-    if len(found) == 1:
-        return found[0].sheet
-    if len(usable) == 1 and options.named is not None:
-        return usable[0].sheet
+    if len(found) == 1 or (len(usable) == 1 and options.named is not None):
+        return (usable or found)[0].sheet
     for trial in usable:
         if trial.format in WIDE and all(t is trial or t.describes(trial) for t in found):
             return trial.sheet
@@ -149,11 +137,8 @@ def _choose(sheets: list[Sheet], options: Options) -> Sheet:
             for more, reading in list(trial.error.choices.items())[:4]:
                 if not more.startswith("--sheet"):
                     choices[f"{flags(sheet=trial.sheet.title)} {more}"] = reading
-    reasons = "".join(
-        f"\n  {excerpt(t.sheet.title)}: {str(t.error).partition(' Say which')[0]}"
-        for t in found[:12]
-        if t.error
-    )
+    failed = {t.sheet.title: getattr(t.error, "doubt", t.error) for t in found[:12] if t.error}
+    reasons = "".join(f"\n  {cite(title)}: {reason}" for title, reason in failed.items())
     if not choices:
         raise InputError(f"No sheet can be read as counts.{reasons}")
     doubt = "Several sheets could hold the counts."

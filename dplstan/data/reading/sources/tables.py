@@ -3,19 +3,17 @@
 import shlex
 from dataclasses import replace
 
-from ....base.errors import InputError
 from .. import formats
+from ..common import InputError, Options, Question, Report, flags
 from ..common.layout import WIDE
-from ..common.options import Options
-from ..common.report import Question, Report
 from ..counting.cells import Counting
 from ..counting.margins import Margins
 from ..counting.tally import Tally
 from ..formats import Content
 from ..layouts.filling import filled_down
 from ..layouts.guess import find_layout
-from ..layouts.stated import filtered, statement, with_choices
-from ..rows.table import Table
+from ..layouts.stated import filtered, statement
+from ..rows import Table
 
 _MOST_CHOICES = 8
 
@@ -32,7 +30,8 @@ def tally_of(content: Content, options: Options, report: Report) -> Tally:
         except Question as question:
             raise _tried(question, table, options) from None
     elif content.layout.format in WIDE:
-        report.layout = with_choices(options, format=content.layout.format, column=options.column)
+        roles = flags(format=content.layout.format, column=options.column)
+        report.layout = f"{roles} {options.choices}".strip()
     report.format = report.format or content.layout.format or ""
     Margins(content, options, report).trim()
     return content
@@ -56,21 +55,21 @@ def _counted(table: Table, options: Options, report: Report) -> Tally:
 def _tried(question: Question, table: Table, options: Options, depth: int = 0) -> InputError:
     """The question with those of its choices that read the first rows; if none does, why not."""
     working, errors = {}, []
-    for flags, reading in question.choices.items():
-        chosen = options.with_flags(flags)
+    for way, reading in question.choices.items():
+        chosen = options.with_flags(way)
         try:
             if _works(table, chosen, options):
-                working[flags] = reading
+                working[way] = reading
         except Question as further:
             if depth:
                 continue
             if not isinstance(more := _tried(further, table, chosen, 1), Question):
                 errors.append(more)
                 continue
-            taken = set(shlex.split(flags)[::2])
+            taken = set(shlex.split(way)[::2])
             for extra, detail in list(more.choices.items())[:3]:
                 if taken.isdisjoint(shlex.split(extra)[::2]):
-                    working[f"{flags} {extra}"] = f"{reading}, and {detail}"
+                    working[f"{way} {extra}"] = f"{reading}, and {detail}"
         except InputError as error:
             errors.append(error)
     if not working:
