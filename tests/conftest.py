@@ -6,8 +6,10 @@ os.environ["DPLSTAN_ENGINE"] = "embedded"
 os.environ["MPLBACKEND"] = "Agg"
 
 import pytest
+import runs
 
 import dplstan as dpl
+from dplstan.sampling.engines import embedded
 
 dpl.doctor()  # loads stanli before any test imports it, so that cores=1 means one thread
 
@@ -19,6 +21,20 @@ def pytest_collection_modifyitems(items):
         if "moby_comparison" in item.fixturenames:
             item.add_marker(pytest.mark.slow)
             item.add_marker(pytest.mark.xdist_group("moby_comparison"))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def each_run_once(tmp_path_factory, worker_id):
+    own = tmp_path_factory.getbasetemp()
+    folder = (own if worker_id == "master" else own.parent) / "runs"
+    folder.mkdir(exist_ok=True)
+    embedded.sample = runs.remembered(folder)
+
+
+@pytest.fixture
+def afresh(monkeypatch):
+    """For tests that compare two runs with one seed, which must then really be made."""
+    monkeypatch.setattr(embedded, "sample", runs.really_sample)
 
 
 @pytest.fixture(scope="session")

@@ -6,35 +6,41 @@ Blocks marked `python` or `sh` are run in order, in one folder, and those marked
 A `text` block that comes straight after one holds what it prints.
 """
 
+import io
 import os
 import re
+import shlex
 import subprocess
 import sys
 import tempfile
+from contextlib import chdir, redirect_stdout
 from pathlib import Path
 
+from dplstan.cli import run
+
 BLOCK = re.compile(r"```(python|sh)\n(.*?)```(?:\n\n```text\n(.*?)```)?", re.S)
-_BETWEEN = "-- next block --"
+# Commands that need nothing of a shell, and so no new process with all its imports.
+_PLAIN = re.compile(r"(dplstan [\w ,.=/-]+\n)+")
 
 
-def _call(command, folder):
+def _shell(code):
+    if _PLAIN.fullmatch(code):
+        for line in code.splitlines():
+            assert run(shlex.split(line)[1:]) == 0, line
+        return
     path = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
-    result = subprocess.run(
-        command, cwd=folder, env=os.environ | {"PATH": path}, capture_output=True, text=True
-    )
-    assert result.returncode == 0, result.stderr
-    return result.stdout
+    options = {"env": os.environ | {"PATH": path}, "stdout": subprocess.PIPE, "text": True}
+    print(subprocess.run(["sh", "-ec", code], check=True, **options).stdout, end="")
 
 
 def outputs(text, folder):
-    """What each block prints. The Python blocks share one process, which calls the shell."""
-    steps = []
+    """What each block prints. The Python blocks share their variables."""
+    variables, printed = {}, []
     for language, code, _ in BLOCK.findall(text):
-        shell = f"__import__('subprocess').run(['sh', '-ec', {code!r}], check=True)"
-        steps += [code if language == "python" else shell, f"print({_BETWEEN!r}, flush=True)"]
-    if not steps:
-        return []
-    return _call([sys.executable, "-c", "\n".join(steps)], folder).split(f"{_BETWEEN}\n")[:-1]
+        with chdir(folder), redirect_stdout(io.StringIO()) as output:
+            exec(code, variables) if language == "python" else _shell(code)
+        printed.append(output.getvalue())
+    return printed
 
 
 def refresh(page):

@@ -5,9 +5,10 @@ import doctest
 import importlib
 import pkgutil
 import re
-import subprocess
+import runpy
 import sys
 
+import matplotlib.pyplot as plt
 import pages
 import pytest
 from support import ROOT
@@ -18,10 +19,27 @@ MODULES = [m.name for m in pkgutil.walk_packages(dpl.__path__, "dplstan.")]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
-def python(*arguments, cwd):
-    result = subprocess.run([sys.executable, *arguments], cwd=cwd, capture_output=True, text=True)
-    assert result.returncode == 0, result.stderr
-    return result.stdout
+pytestmark = pytest.mark.filterwarnings("ignore::dplstan.DplstanWarning")
+
+
+@pytest.fixture
+def example(tmp_path, monkeypatch, capsys):
+    """Run a script of examples/ in an empty folder, and give what it prints."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(script, *arguments):
+        monkeypatch.setattr(sys, "argv", [script, *arguments])
+        runpy.run_path(str(ROOT / "examples" / f"{script}.py"), run_name="__main__")
+        return capsys.readouterr().out
+
+    return run
+
+
+@pytest.fixture(autouse=True)
+def matplotlib_is_left_as_it_was():
+    with plt.rc_context():
+        yield
+    plt.close("all")
 
 
 @pytest.mark.slow
@@ -35,16 +53,16 @@ def python(*arguments, cwd):
         ("real_data", ["data", "--replicates", "5"], "predictive_moby"),
     ],
 )
-def test_each_experiment_draws_its_figure(script, arguments, figure, moby, tmp_path):
+def test_each_experiment_draws_its_figure(script, arguments, figure, example, moby, tmp_path):
     (tmp_path / "data").mkdir()
     (tmp_path / "data" / "moby.csv").write_text(moby.to_csv())
-    python(ROOT / "examples" / f"{script}.py", *arguments, cwd=tmp_path)
+    example(script, *arguments)
     assert (tmp_path / "output" / f"{figure}.png").stat().st_size > 10_000
 
 
 @pytest.mark.slow
-def test_the_pooled_model_recovers_each_tau(tmp_path):
-    lines = python(ROOT / "examples" / "pooled_tau.py", cwd=tmp_path).splitlines()
+def test_the_pooled_model_recovers_each_tau(example):
+    lines = example("pooled_tau").splitlines()
     rows = [line.split() for line in lines if line.startswith("tau[")]
     for row, truth in zip(rows, (1.2, 1.5, 1.9), strict=True):
         assert float(row[1]) == pytest.approx(truth, abs=3 * float(row[3]))

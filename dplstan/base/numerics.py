@@ -75,9 +75,11 @@ def log_sum(count: int, width: int, terms: Callable[[slice], Array]) -> Array:
     total: Real = -np.inf
     for start in range(0, count, rows):
         block = terms(slice(start, start + rows))
-        peak = np.maximum(block.max(axis=0), -1e300)
-        with np.errstate(divide="ignore"):
-            total = np.logaddexp(total, peak + np.log(np.exp(block - peak).sum(axis=0)))
+        peak = block.max(axis=0)
+        block = block - np.maximum(peak, -1e300)
+        # exp is several times slower where it underflows.
+        np.exp(np.maximum(block, -700, out=block), out=block)
+        total = np.logaddexp(total, peak + np.log(block.sum(axis=0)))
     return total
 
 
@@ -100,7 +102,8 @@ def half_line_rule(
     points = int(np.clip(np.nanmax(span * density), 16, 20_000)) + 2
     step = span / (points - 1)
     s = first + step * np.arange(points).reshape(-1, *[1] * ndim)
-    return knee + s - np.exp(-s), np.log(step) + log1p_exp(-s)
+    squeeze = np.exp(-s)
+    return knee + s - squeeze, np.log(step * (1 + squeeze))
 
 
 @cache

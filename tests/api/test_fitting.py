@@ -85,7 +85,7 @@ def test_the_two_ways_to_psi_give_one_posterior(moby, moby_fit):
     assert_same_posterior(dpl.fit(moby, "gbfry", seed=2), moby_fit)
 
 
-def test_a_seed_reproduces_whatever_the_cores(small):
+def test_a_seed_reproduces_whatever_the_cores(small, afresh):
     first = dpl.fit(small, "ggp", cores=1)
     again, other = (dpl.fit(small, "ggp", seed=seed, cores=2) for seed in (first.seed, 7))
     np.testing.assert_array_equal(first.draws["sigma"], again.draws["sigma"])
@@ -93,7 +93,7 @@ def test_a_seed_reproduces_whatever_the_cores(small):
     pd.testing.assert_frame_equal(first.predict(9000), again.predict(9000))
 
 
-def test_a_fit_in_another_thread_is_the_same(small):
+def test_a_fit_in_another_thread_is_the_same(small, afresh):
     options = {"seed": 1, "chains": 1, "draws": 1500}
     with ThreadPoolExecutor() as pool:
         there = pool.submit(dpl.fit, small, "ggp", **options).result()

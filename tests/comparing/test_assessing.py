@@ -14,7 +14,7 @@ from dplstan.comparing.evidence import Evidence
 
 
 @pytest.mark.slow
-def test_results_do_not_depend_on_the_cores(small):
+def test_results_do_not_depend_on_the_cores(small, afresh):
     one, two = (dpl.compare(small, ["ggp"], rivals=True, seed=1, cores=cores) for cores in (1, 2))
     assert repr(one.to_dict()) == repr(two.to_dict())
 

@@ -9,6 +9,8 @@ import dplstan as dpl
 from dplstan.base.display import to_csv
 from dplstan.data.spectrum import Source
 
+pytestmark = pytest.mark.usefixtures("afresh")
+
 
 @pytest.fixture(scope="module")
 def sets():

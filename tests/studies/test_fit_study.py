@@ -205,7 +205,7 @@ def test_what_stan_cannot_fit_does_not_lose_the_rest(plots, monkeypatch):
 
 
 @pytest.mark.slow
-def test_a_big_study_is_fitted_in_parts_alike_on_a_dask_cluster(monkeypatch):
+def test_a_big_study_is_fitted_in_parts_alike_on_a_dask_cluster(monkeypatch, afresh):
     from distributed import Client
 
     monkeypatch.setattr(fitting, "PART_SIZE", 5)

@@ -15,6 +15,7 @@ from ...base.numerics import (
     Array,
     Real,
     gamma_reach,
+    log1p_exp,
     log_gamma_ratio,
     log_peak_integral,
     log_poisson,
@@ -53,8 +54,12 @@ class Mixture(CRM, PowerLaw):
 
     def _heavy_log_intensity(self, log_w: Real) -> Array:
         with np.errstate(all="ignore"):
-            inside = self._parts[1].logpdf(_exp(log_w)) + log_w
+            inside = self._heavy_log_density(log_w)
         return np.where((np.abs(log_w) < 700) & ~np.isnan(inside), inside, -np.inf)
+
+    def _heavy_log_density(self, log_w: Real) -> Array:
+        """Of log w. A closed form is several times faster than scipy's way to it."""
+        return self._parts[1].logpdf(_exp(log_w)) + log_w
 
     def _smooth(self, log_f: Callable[[Array], Array], m: Real, log_u: Real) -> Array:
         """log ∫ Poisson(m; u w) f(log w) d log w, over the heavy weights' support."""
@@ -203,8 +208,16 @@ class GGPGeneralizedPareto(_NamedMixture):
 
     _family = "lomax"
 
+    def _heavy_log_density(self, log_w: Real) -> Array:
+        log_x = log_w - np.log(self.scale)
+        return np.log(self.tau) + log_x - (1 + self.tau) * log1p_exp(log_x)
+
 
 class GGPInverseGamma(_NamedMixture):
     """A GGP plus Poisson(beta) atoms with w = scale / Gamma(tau)."""
 
     _family = "invgamma"
+
+    def _heavy_log_density(self, log_w: Real) -> Array:
+        log_g = np.log(self.scale) - log_w
+        return self.tau * log_g - np.exp(log_g) - scipy.special.gammaln(self.tau)
