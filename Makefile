@@ -9,16 +9,19 @@ DATA ?= moby_dick
 # Without bytecode, each process that a test starts would compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: report test quick lint docs test-cmdstan test-cmdstan-all test-r r-help
+.PHONY: report test test-posteriors quick lint docs test-cmdstan test-cmdstan-all test-r r-help
 
 report: $(VENV)/installed
 	$(VENV)/bin/dplstan report "$(DATA)" -o report.html
 
 test: $(VENV)/installed-test
-	$(VENV)/bin/pytest -n auto
+	$(VENV)/bin/pytest -n auto -m "not posterior"
+
+test-posteriors: $(VENV)/installed-test
+	$(VENV)/bin/pytest -n auto -m posterior
 
 quick: $(VENV)/installed-test
-	$(VENV)/bin/pytest -n auto -m "not slow"
+	$(VENV)/bin/pytest -n auto -m "not slow and not posterior"
 
 lint: $(VENV)/installed-lint
 	$(VENV)/bin/ruff check .

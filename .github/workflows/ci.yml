@@ -15,7 +15,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        target: [lint, test, docs]
+        target: [lint, test, test-posteriors, docs]
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5

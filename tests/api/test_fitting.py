@@ -16,7 +16,7 @@ POSTERIORS = reference("posteriors")
 ROWS = list(POSTERIORS.groupby(["data", "model", "priors", "min_count"])) if SHARED.is_dir() else []
 
 
-@pytest.mark.slow
+@pytest.mark.posterior
 @needs_shared
 @pytest.mark.parametrize(("case", "expected"), ROWS, ids=["-".join(key[:3]) for key, _ in ROWS])
 def test_posteriors_and_evidence_match_the_reference(case, expected):
@@ -44,7 +44,7 @@ def test_moby_dick_matches_its_reference_figures(moby_fit):
     assert moby_fit.draws["tau"].shape == (4, 500)
 
 
-@pytest.mark.slow
+@pytest.mark.posterior
 @pytest.mark.parametrize(
     "process",
     [
@@ -66,7 +66,7 @@ def test_further_models_recover_their_parameters(process, request):
     assert fit.predict(10**6)["k_q2.5"][0] > fit.data.k
 
 
-@pytest.mark.slow
+@pytest.mark.posterior
 @pytest.mark.parametrize("model", ["gbfry", "beta_prime", "pitman_yor"])
 def test_a_cut_in_the_millions_recovers_the_exponents(model):
     process = {"gbfry": dpl.GBFRY(0.4, 2, 500), "beta_prime": dpl.BetaPrime(0.4, 2, 500)}

@@ -43,7 +43,7 @@ def test_too_many_singletons_are_found():
     assert check.table.loc["singletons", "excess"] > 0.05
 
 
-@pytest.mark.slow
+@pytest.mark.posterior
 def test_false_alarms_are_rare():
     fits = (
         quiet_fit(

@@ -43,7 +43,7 @@ def truths(shares, counts, size, coverage):
 
 
 @pytest.mark.filterwarnings("ignore::dplstan.DplstanWarning")
-@pytest.mark.slow
+@pytest.mark.posterior
 def test_intervals_hold_the_truth_and_the_bound_stays_below_it():
     rng, samples, expected = np.random.default_rng(1), [], []
     for seed in range(24):

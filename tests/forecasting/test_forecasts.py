@@ -69,7 +69,7 @@ def test_the_sample_size_for_a_coverage_gives_that_coverage(moby_fit):
     np.testing.assert_allclose(moby_fit.predict(sizes)["coverage_q50"], [0.8, 0.99], atol=3e-4)
 
 
-@pytest.mark.slow
+@pytest.mark.posterior
 @pytest.mark.filterwarnings("ignore::dplstan.DplstanWarning")
 def test_bands_cover_on_simulated_data():
     covered = 0

@@ -11,7 +11,7 @@ import dplstan as dpl
 from dplstan.models.catalogue import MODELS
 from dplstan.sampling import running
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.posterior
 
 # Few data and wide priors give skewed posteriors, in which a Jacobian matters most.
 PRIORS = dpl.Priors(logit_sigma=(0, 1), log_delta=(0.5, 0.5), log_eta=(2, 3), log_theta=(8, 12))

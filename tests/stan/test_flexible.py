@@ -129,7 +129,7 @@ def with_bend(power):
     return source.replace("- abs(power);", f"- 1e6 * abs(power - {power});")
 
 
-@pytest.mark.slow
+@pytest.mark.posterior
 @pytest.mark.parametrize("power", [0, 2])
 def test_given_the_bend_a_small_calibration_gives_uniform_ranks(power, monkeypatch):
     monkeypatch.setattr(running, "program_source", lambda name: with_bend(power))
@@ -137,7 +137,7 @@ def test_given_the_bend_a_small_calibration_gives_uniform_ranks(power, monkeypat
     assert min(stats.kstest(column, "uniform").pvalue for column in found) > 0.01
 
 
-@pytest.mark.slow
+@pytest.mark.posterior
 def test_with_the_bend_chosen_the_bands_hold_the_truth():
     """Choosing one bend is not averaging over them, so here the ranks are not quite uniform."""
     rng, held = np.random.default_rng(1), []

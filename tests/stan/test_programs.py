@@ -60,7 +60,7 @@ def test_bad_data_are_rejected_by_name(name, change):
         load(name, TYPED | change)
 
 
-@pytest.mark.slow
+@pytest.mark.posterior
 @pytest.mark.parametrize("model", ["gbfry", "beta_prime"])
 def test_the_augmented_programs_agree_with_the_marginal_ones(model, small):
     augmented = quiet_fit(

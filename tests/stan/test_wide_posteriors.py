@@ -8,7 +8,7 @@ from support import quiet_fit
 import dplstan as dpl
 from dplstan.comparing.evidence import log_posterior
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.posterior
 PARTICLES = 1200
 
 
