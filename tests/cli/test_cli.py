@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import dplstan as dpl
-from dplstan.cli import run
+from dplstan.cli import commands, run
 from dplstan.models.catalogue import MODELS
 
 BAND = {"mean", "q2.5", "q50", "q97.5"}
@@ -227,3 +227,10 @@ def test_a_csv_with_accents_has_the_mark_that_excel_needs(cli, tmp_path):
     cli("fit forêt.csv small.csv --model ggp --jobs 1 --csv out.csv")
     assert (tmp_path / "out.csv").read_bytes().startswith(b"\xef\xbb\xbf")
     assert "forêt" in (tmp_path / "out.csv").read_text("utf-8-sig")
+
+
+@pytest.mark.parametrize("command", commands.cli.commands.values(), ids=lambda x: x.name)
+def test_the_example_in_each_help_is_accepted(command, cli):
+    example = cli(f"{command.name} --help").partition("Example:")[2].split()
+    assert example[:2] == ["dplstan", command.name]
+    command.make_context(command.name, example[2:])  # refuses an unknown option or a bad value

@@ -295,3 +295,16 @@ def test_the_parasites_of_each_bird_are_counts(load):
     truth = Spectrum.from_counts(birds.sum())
     birds.insert(0, "species", rng.choice(["tit", "jay"], 60))
     assert load(birds.to_csv(index=False)) == truth
+
+
+@pytest.mark.parametrize("labelled", [True, False])
+def test_a_lone_column_of_measures_gets_a_warning(labelled, load):
+    def table(name, values):
+        rows = zip(["tree", *(f"t{i}" for i in range(60))], [name, *values], strict=True)
+        return "".join(f"{label},{x}\n" if labelled else f"{x}\n" for label, x in rows)
+
+    girths = np.random.default_rng(1).integers(1, 400, 60)
+    assert "as a measure's are" in str(load(table("girth", girths)).source.warnings)
+    assert load(table("girth", girths), counts="girth").source.warnings == ()
+    assert load(table("count", girths)).source.warnings == ()
+    assert load(table("kvanto", 90 // np.arange(1, 61))).source.warnings == ()

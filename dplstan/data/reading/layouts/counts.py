@@ -60,17 +60,23 @@ def as_counts(columns: list[Column], format: str | None = None) -> dict[str, str
     return {flags(format=format, counts=x): f"column {cite(x)} holds the counts" for x in names}
 
 
-def note_rivals(case: Case, count: Column) -> None:
-    """Name the columns that might have been meant, beside or in place of the one that was read."""
+def note_doubts(case: Case, count: Column) -> None:
+    """Say what speaks against a guessed column of counts: its numbers, or the columns beside it."""
+    confirm = f"{flags(counts=count.title)} confirms this reading"
     named = [c.title for c in case.free if c.is_whole and c.is_named_as_count]
     case.report.note("Other counts, which --counts can pick", named)
     unknown = [c.title for c in _larger_than(count, case.free) if not words.is_known(c.name)]
     if len(unknown) >= 2 and _may_label_samples([c for c in case.columns if not c.is_numeric]):
         case.report.warn(
-            f"Only the column {cite(count.title)} was counted, though {cite(unknown)} hold "
-            "larger numbers. If each column is an item, use --format samples-by-items; if not, "
-            f"{flags(counts=count.title)} confirms this reading."
+            f"Only the column {cite(count.title)} was counted, though {cite(unknown)} hold larger "
+            f"numbers. If each column is an item, use --format samples-by-items; if not, {confirm}."
         )
+    # Counts have many small values and a long tail, which ages, lengths and heights have not.
+    seen = count.numbers[count.numbers > 0]
+    is_even = seen.size >= 10 and np.mean(seen <= 2) < 0.05 and seen.mean() < 1.3 * np.median(seen)
+    if is_even and count.name and not (count.is_named_as_count or case.table.layout.counts):
+        doubt = "is not named as a count, and its numbers are spread as a measure's are"
+        case.report.warn(f"The column {cite(count.name)} {doubt}. If it counts items, {confirm}.")
 
 
 def refuse_spectrum(count: Column, others: list[Column]) -> None:

@@ -14,7 +14,7 @@ from .counts import (
     is_fixed,
     is_key,
     likeliest_first,
-    note_rivals,
+    note_doubts,
     refuse_spectrum,
 )
 
@@ -278,7 +278,7 @@ def _refuse_mixed_quantities(case: Case, count: Column) -> None:
 def _explain(case: Case, count: Column | None) -> None:
     layout, note, name = case.layout, case.report.note, case.table.name
     if count and not (case.options.counts or case.options.column):
-        note_rivals(case, count)
+        note_doubts(case, count)
     if layout.items and count:
         note(f"Added up the rows by {cite(list(map(name, layout.items)))}.")
     if layout.samples:
