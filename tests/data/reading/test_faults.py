@@ -308,3 +308,10 @@ def test_a_lone_column_of_measures_gets_a_warning(labelled, load):
     assert load(table("girth", girths), counts="girth").source.warnings == ()
     assert load(table("count", girths)).source.warnings == ()
     assert load(table("kvanto", 90 // np.arange(1, 61))).source.warnings == ()
+
+
+@pytest.mark.parametrize("plots", [["Aue", "Moor", "Ried"], ["2019", "2020", "2021"]])
+def test_records_under_a_header_in_an_unknown_language(plots, follow):
+    rows = [f"{plot},{tree}\n" for plot in plots for tree in ["kverko", "ulmo", "kverko"] * 4]
+    data = next(iter(follow("".join(["lugo,arbo\n", *rows, f"{plots[-1]},pino\n"])).values()))
+    assert data == Spectrum.from_counts([24, 12, 1])

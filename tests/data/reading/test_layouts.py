@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -127,7 +128,10 @@ def test_a_table_is_never_read_wrongly(seeds, load, keywords):
         try:
             data = check(table, load)
         except InputError as error:
-            assert "Say which it is" in str(error), seed
+            likeliest = re.search(r"Say which it is:\n  (.*?)  if ", str(error))[1]
+            if not likeliest.startswith("--format"):  # nothing may show the way round
+                pooled = load(table.text, **keywords(likeliest))
+                assert pooled == Spectrum.from_counts(table.matrix.sum(axis=0)), seed
         else:
             read += 1
             assert load(table.text, **keywords(data.source.layout)) == data, seed

@@ -1,6 +1,7 @@
 """What each column of a table holds, judged from its first rows."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..common import Layout, Options, Report, words
+from ..common import Layout, Options, Report, cite, words
 from ..common.layout import Columns
 from ..common.numbers import rough, says_missing
 from ..rows import Table
@@ -80,6 +81,10 @@ class Column:
         return times.size > 0 and times.min() > _EARLIEST_TIME and times.max() < 10 * times.min()
 
     @property
+    def is_years(self) -> bool:
+        return bool(((self.numbers > 1900) & (self.numbers < 2100)).all())
+
+    @property
     def is_sparse(self) -> bool:
         """Whether it has the many zeros or gaps of counts that are divided among samples."""
         return bool(self.is_whole and np.mean(~(self.values > 0)) >= 0.2 and not self.is_serial)
@@ -144,6 +149,18 @@ class Case:
         """Fix these parts of the layout."""
         self.layout = replace(self.layout, **parts)
         return self
+
+    def skip_unknown_header(self, keys: list[Column]) -> None:
+        """Above words alone, a header in any language is the one row whose names never return."""
+        if self.has_header or len(keys) < 2 or any(c.is_numeric for c in self.columns):
+            return
+        seen = Counter(cell for c in keys for cell in c.cells)
+        lone = np.all([[seen[cell] == 1 for cell in c.cells] for c in keys], axis=0)
+        if lone[0] and lone.size >= 20 and lone[1:].sum() <= lone.size / 200:
+            first = cite(list(self.table.head.cells[0]))
+            remedy = "If it is data, put a header above it."
+            self.report.warn(f"Took the first row, {first}, as a header. {remedy}")
+            self.settle(start=int(self.table.head.lines[1]))
 
     def note_uncounted(self, columns: Iterable[Column]) -> None:
         self.report.note("Columns not counted", titles(columns))

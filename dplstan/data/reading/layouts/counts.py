@@ -39,13 +39,14 @@ def is_key(column: Column, columns: list[Column]) -> bool:
 
 
 def is_fixed(column: Column, others: list[Column]) -> bool:
-    """Whether numbers never change, or only with a label among `others`, as a site's depth does."""
+    """Whether numbers are years, never change, or change only with a label, as a site's depth."""
     rows = len(column.cells)
     if np.mean(column.values == 1) >= 0.5:  # counts that are mostly 1 agree by chance
         return False
     groups = [[c] for c in others if c.is_label and c.repeats > 0.3 and rows - len(c.distinct) >= 5]
-    is_constant = not column.varies and rows > 5
-    return is_constant or any(distinct_rows([*g, column]) == distinct_rows(g) for g in groups)
+    if rows > 5 and (column.is_years or not column.varies):
+        return True
+    return any(distinct_rows([*g, column]) == distinct_rows(g) for g in groups)
 
 
 def likeliest_first(case: Case, columns: list[Column]) -> list[Column]:

@@ -1,9 +1,6 @@
 """Edge lists: which columns are the ends, and which is the weight."""
 
 import re
-from collections import Counter
-from dataclasses import replace
-from itertools import chain
 
 import numpy as np
 
@@ -72,20 +69,9 @@ def edges_layout(case: Case, columns: list[Column]) -> Layout:
     if undirected and case.options.degree != "total":
         remedy = "If it lists each edge only once, use --degree total to count both ends."
         report.warn(f"The file says that its network is undirected. {remedy}")
-    if table.header is None and not any(c.is_numeric for c in columns) and _is_header(ends):
-        remedy = "If it is an edge, add a header such as source,target."
-        report.warn(f"Took the first row, {cite(list(table.head.cells[0]))}, as a header. {remedy}")
-        layout = replace(layout, start=int(table.head.lines[1]))
+    case.skip_unknown_header(ends)
     samples = layout.samples or ()
-    return replace(layout, format="edges", items=indices(ends), samples=samples, counts=weight)
-
-
-def _is_header(ends: list[Column]) -> bool:
-    """Whether the first row alone has two names that never come again."""
-    seen = Counter(chain(ends[0].cells, ends[1].cells))
-    rows = zip(ends[0].cells, ends[1].cells, strict=True)
-    apart = [seen[source] == seen[target] == 1 for source, target in rows]
-    return apart[0] and len(apart) >= 20 and sum(apart[1:]) <= len(apart) / 200
+    return case.settle(format="edges", items=indices(ends), samples=samples, counts=weight).layout
 
 
 def _weight(others: list[Column], ends: list[Column], layout: Layout) -> tuple[int, ...]:

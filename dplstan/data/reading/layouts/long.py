@@ -6,7 +6,7 @@ import numpy as np
 
 from ..common import InputError, Layout, Question, cite, flags, words
 from ..common.numbers import DASHES, UNKNOWNS
-from .axes import vote_of_columns
+from .axes import vote_of_columns, vote_of_labels
 from .columns import Case, Column, distinct_rows, indices, tell_rows_apart, titles
 from .counts import (
     as_counts,
@@ -46,6 +46,8 @@ def long_layout(case: Case) -> Layout:
         case.settle(labels=layout.labels or indices(_labels(case)))
     elif count and not case.table.layout.format:
         _refuse_mixed_quantities(case, count)
+    if not (count or case.table.layout.format):
+        case.skip_unknown_header(case.columns)
     _explain(case, count)
     absent = layout.absent | DASHES
     # A wide table that was melted keeps its gaps. Elsewhere a gap is a count that was lost.
@@ -56,7 +58,9 @@ def long_layout(case: Case) -> Layout:
 
 def one_each(columns: list[Column]) -> dict[str, str]:
     """The choices for a table in which each row is one observation."""
-    likely = sorted(columns, key=lambda c: (not c.repeats, not c.is_named_as_item, c.is_numeric))
+    # The rows of a sample often come together, and those of an item seldom.
+    likely = sorted(columns, key=lambda c: (-vote_of_labels(c.cells[:200]), c.is_grouped))
+    likely.sort(key=lambda c: (not c.repeats, not c.is_named_as_item, c.is_numeric))
     varying = [c for c in likely if c.varies] or likely
     return {
         flags(items=c.title, counts="none"): f"each row is one observation of its "
@@ -242,7 +246,8 @@ def _check_repeats(case: Case, count: Column, labels: list[Column]) -> None:
             is_likelier = vote_of_columns(keys[0], item, count) > 0
             choices = turned | choices if is_likelier else choices | turned
         if not count.is_surely_count:
-            choices |= one_each([item])
+            each = one_each([item])
+            choices = each | choices if count.is_years else choices | each
         doubt = f"Many rows have the same label in column {cite(item.title)}."
         raise Question(doubt, choices | {flags(format="counts"): "each row is an item"})
     keyed = [c for c in labels if not c.repeats and c.is_numbered]

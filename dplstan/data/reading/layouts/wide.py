@@ -66,8 +66,7 @@ def divide(case: Case) -> tuple[list[Column], list[Column]]:
             return True
         if column.is_sparse:
             return False
-        are_years = column.is_rising and 1900 < column.numbers[0] < column.numbers[-1] < 2100
-        if first and (are_years or (rows >= 6 and column.is_serial)):
+        if first and ((column.is_rising and column.is_years) or (rows >= 6 and column.is_serial)):
             return True
         if first and column.repeats == 0 and (rows >= 30 or (rows >= 6 and column.is_rising)):
             return column.name not in words.ITEM_LABELS and column.name not in words.SAMPLE_LABELS

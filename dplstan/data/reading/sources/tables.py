@@ -69,7 +69,7 @@ def _tried(question: Question, table: Table, options: Options, depth: int = 0) -
             taken = set(shlex.split(way)[::2])
             for extra, detail in list(more.choices.items())[:3]:
                 if taken.isdisjoint(shlex.split(extra)[::2]):
-                    working[f"{way} {extra}"] = f"{reading}, and {detail}"
+                    working.setdefault(f"{way} {extra}", f"{reading}, and {detail}")
         except InputError as error:
             errors.append(error)
     if not working:
