@@ -83,6 +83,61 @@ def test_a_counter_of_counts(load, follow):
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        "c(400, 31, 7, 2, 1, 1)",
+        "[400  31   7   2   1   1]",
+        "array([400,  31,   7,   2,   1,   1])",
+        "Counter({'oak': 400, 'elm': 31, 'yew': 1})",
+        "[('red oak', 400), ('elm', 31), ('yew', 1)]",
+        "('red oak', 400)\n('elm', 31)\n('yew', 1)\n",
+    ],
+)
+def test_printed_values_are_refused(text, load):
+    with pytest.raises(InputError, match="as Python or R prints it"):
+        load(text)
+
+
+@pytest.mark.parametrize(
+    ("row", "rule", "end"),
+    [
+        ("| {} | {} |\n", "+---+---+\n", "+---+---+\n25 rows in set\n"),
+        (" {} | {}\n", "--+--\n", "(25 rows)\n"),
+    ],
+)
+def test_a_table_as_a_database_prints_it(row, rule, end, load):
+    names = [f"{x}us {y}a" for x in ("Pin", "Fag", "Ulm", "Rub", "Tax") for y in "bcdfg"]
+    truth = 50 // np.arange(1, 26)
+    text = row.format("species", "count") + rule + "".join(map(row.format, names, truth)) + end
+    assert load(text) == Spectrum.from_counts(truth)
+
+
+def test_a_corner_that_names_the_header_gets_a_warning(load):
+    counts = np.random.default_rng(1).poisson(200 / np.arange(1, 13) ** 2, (6, 12))
+    table = pd.DataFrame(counts, list("ABCDEF"), [f"{x}ab" for x in "bcdfghjklmnp"])
+    assert (
+        "look like those of samples-by"
+        in load(table.to_csv(index_label="species")).source.warnings[0]
+    )
+    assert "look like" not in str(load(table.T.to_csv(index_label="species")).source.warnings)
+
+
+def test_a_last_row_of_words_is_no_header(counts):
+    assert counts("species,A,B,C\noak,30,0,2\nelm,1,2,0\nyew,0,0,1\nZone,wet,dry,dry\n") == [
+        32,
+        3,
+        1,
+    ]
+
+
+@pytest.mark.parametrize("name", ["species", "word", "site", "Pflanze", None])
+def test_a_series_as_pandas_prints_it(name, counts):
+    series = pd.Series(list("aaaaaaabbbccdefg"), name=name).map("sp_{}".format).value_counts()
+    assert counts(repr(series)) == [7, 3, 2, 1, 1, 1, 1]
+    assert counts(series.to_json(orient="table")) == [7, 3, 2, 1, 1, 1, 1]
+
+
+@pytest.mark.parametrize(
     ("header", "row"),
     [
         ("id,species,count", "{i},{item},2"),

@@ -106,11 +106,15 @@ def looks_wide(case: Case) -> bool:
 def likely_way_round(counts: list[Column], labels: list[Column]) -> str | None:
     if len(counts) == 1 or counts[0].values.size == 1:
         return ITEMS_IN_ROWS if len(counts) == 1 else SAMPLES_IN_ROWS
-    matrix = np.nan_to_num(np.array([c.values for c in counts])).clip(0)
     names = vote_of_names(counts, labels)
     # One weak name is not enough against the numbers.
-    votes = names if abs(names) > 1 else names + vote_of_totals(matrix.sum(0), matrix.sum(1))
+    votes = names if abs(names) > 1 else names + _vote_of_numbers(counts)
     return None if votes == 0 else ITEMS_IN_ROWS if votes > 0 else SAMPLES_IN_ROWS
+
+
+def _vote_of_numbers(counts: list[Column]) -> int:
+    matrix = np.nan_to_num(np.array([c.values for c in counts])).clip(0)
+    return vote_of_totals(matrix.sum(0), matrix.sum(1))
 
 
 def vote_of_names(counts: list[Column], labels: list[Column]) -> int:
@@ -129,6 +133,11 @@ def _way_round(case: Case, counts: list[Column], labels: list[Column]) -> str:
     if taxa and format != ITEMS_IN_ROWS and not (case.layout.counts or _have_zeros(counts)):
         doubt = f"The rows name their {cite(taxa[0].title)}, so the numbers may be measures."
         raise Question(doubt, one_each(taxa) | WAYS_ROUND)
+    # A corner may name what the header holds, and not what lies below it.
+    if vote_of_names(counts, labels) * _vote_of_numbers(counts) == -2:
+        other = WIDE[format == ITEMS_IN_ROWS]
+        doubt = f"Read as {format}, by its names, but its totals look like those of {other}."
+        case.report.warn(f"{doubt} --format says which it is.")
     if format or not any(c.is_whole for c in counts):
         return format or ITEMS_IN_ROWS  # either way round, counting will refuse the fractions
     doubt = "This table of counts does not show whether its rows or its columns are the items."

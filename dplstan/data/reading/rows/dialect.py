@@ -153,7 +153,8 @@ def _ragged(lines: list[str], sample: list[str]) -> Dialect | None:
 
 def _separators(sample: list[str]) -> str:
     """The separators to try, those least likely to occur inside a label first."""
-    order = "\t;|,:= " if all(" | " in line for line in sample) else "\t;,:= |"
+    is_ruled = sum(" | " in line for line in sample) >= _MOST * len(sample)
+    order = "\t;|,:= " if is_ruled else "\t;,:= |"
     if rare := re.fullmatch(r"\S+([~/^@$#&*!\x01\x1f])\d+", sample[0] if sample else ""):
         order += rare[1]
     inside_number = re.compile(rf"(?:^|(?<=[\s|:=]))(?:{_THOUSANDS}|0,\d+)(?=$|[\s|])")

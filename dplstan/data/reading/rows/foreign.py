@@ -16,6 +16,9 @@ _TEXT = {
     r'\s*(\{\s*"[^"\n]*"\s*:|\[\s*[\[{]|\[\s*("[^"\n]*"|\d+)\s*,)': (
         "JSON with something around it. Leave only the JSON in the file"
     ),
+    r"\s*((c|array)\(\[?\s*\d+L?,|\[\s*\d+ +\d|(Counter\(\{|\{|\[?\()'.*'[:,] \d)": (
+        "a value as Python or R prints it. Pass the object itself, or save it as a CSV file"
+    ),
     r"(?i)\s*<(\?xml|!doctype|html)|\{\\rtf": "markup, whose tags would be counted as words",
     r">\S.*\n[A-Z*-]{15,}|>\d+\n[ACGT]+\n|@\S.*\n[A-Z]+\n\+": (
         "a file of sequences. Count them first, as `jellyfish histo` does"

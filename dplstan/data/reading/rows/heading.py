@@ -119,8 +119,10 @@ class _Shape:
         if is_padded and sum(self.numeric) > 2 and self.numeric[-1] and not words.is_known(row[0]):
             row = ["", *row[:-1]]  # R's header was filled up at its end, but its gap is in front
         if len(row) == self.width - 1 and (self.used[-1] or not row[-1]):
-            # R writes no name above the row names.
+            # R writes no name above the row names, and pandas none above the values of a Series.
             worded_ends = self.used[-1] and not (self.numeric[0] or self.numeric[-1])
+            if self.numeric == [False, True] and row[0] in words.LABELS:
+                return [*row, "2"]
             row = [*row, ""] if worded_ends and words.is_known(row[0]) else ["", *row]
         if len(row) < self.width and not any(self.numeric[len(row) :]):
             row = row + [""] * (self.width - len(row))
@@ -148,7 +150,8 @@ def _header_above_numbers(
 ) -> int | None:
     for index in filled[:_LATEST_HEADER]:
         row = rows[index]
-        if index > start and _is_late_header(row, shape) and row not in rows[:start]:
+        is_late = index > start and _is_late_header(row, shape) and row not in rows[:start]
+        if is_late and any(map(shape.is_data, rows[index:])):
             return index
     above = [index for index in filled if index < start][-3:]
     headers = [index for index in reversed(above) if _can_head(rows[index], shape)]

@@ -21,7 +21,7 @@ def is_prose(lines: list[str]) -> bool:
         return True
     if (length := pieces / len(sample)) < 1.3:
         return False
-    if sum(map(is_number, re.split(r"[\s,;]+", " ".join(sample)))) > pieces / 2:
+    if sum(map(is_number, re.split(r"[\s,;]+", " ".join(sample)))) >= pieces / 2:
         raise InputError(
             "The lines hold different numbers of numbers, so they make no table. "
             "Give one count a line, or the same columns in every line."

@@ -60,7 +60,8 @@ def _nested(data: Mapping[Any, Any], options: Options, report: Report) -> Conten
             header, columns = ["", *header], [index, *columns]
         return table_of_columns(header, columns)
     parts: Any = {k: v for k, v in data.items() if isinstance(v, Mapping | list) and len(v)}
-    named = [k for k, v in parts.items() if k in ("counts", "data") and isinstance(v, Mapping)]
+    tables = [k for k, v in parts.items() if isinstance(v, Mapping) or isinstance(v[0], Mapping)]
+    named = [key for key in tables if key in ("counts", "data")]
     are_mappings = all(isinstance(part, Mapping) for part in parts.values())
     if are_mappings and len(parts) == len(data) > 1 and not named:
         keys = list(dict.fromkeys(key for part in parts.values() for key in part))
@@ -70,7 +71,6 @@ def _nested(data: Mapping[Any, Any], options: Options, report: Report) -> Conten
             return table_of_records(enumerate(records, 1), report, None)
         columns = [[part.get(key) for key in keys] for part in parts.values()]
         return table_of_columns(["", *map(str, parts)], [keys, *columns])
-    tables = [k for k, v in parts.items() if isinstance(v, Mapping) or isinstance(v[0], Mapping)]
     links = [key for key in tables if key in ("links", "edges")]
     if len(tables := links or named or tables) != 1:
         return None
