@@ -208,3 +208,29 @@ def test_a_sample_that_is_only_missing_is_not_filled_down(load):
     assert "The sample in line 5, column 'site', is missing" in source.notes[-1]
     remarks = "locality,species,count\nhill,oak,3\n,elm,1\n,ash,2\nbog,yew,1\n,fir,4\n"
     assert "Filled" not in str(load(remarks).source.notes)
+
+
+@pytest.mark.parametrize("above", [True, False])
+@pytest.mark.parametrize("grand", [True, False])
+def test_sums_of_groups_need_no_telling_name(above, grand, follow):
+    counts = np.random.default_rng(1).poisson(np.resize([30, 1, 9, 2, 4], (6, 20)).T)
+    table, parts = pd.DataFrame(counts, [f"sp{i}" for i in range(20)], list("ABCDEF")), []
+    for i, family in enumerate(["Baetidae", "Elmidae", "Perlidae", "Simuliidae"]):
+        group = table.iloc[5 * i : 5 * i + 5]
+        parts += [group.sum().to_frame(family).T, group][:: 1 if above else -1]
+    whole = pd.concat([*parts, table.sum().to_frame("Kaikki").T][: 8 + grand])
+    truth = Spectrum.from_counts(counts.sum(axis=1))
+    assert follow(whole.to_csv(index_label="taxon")) == {"": truth}
+    assert follow(whole.T.to_csv(index_label="site")) == {"": truth}
+    asked = follow(whole.sum(axis=1).rename("count").to_csv(index_label="taxon"))
+    assert asked["--drop Baetidae --drop Elmidae --drop Perlidae --drop Simuliidae"] == truth
+
+
+def test_a_list_that_repeats_itself_has_no_groups(load):
+    assert load("item,count\n" + "".join(f"x{i},{i % 3 + 1}\n" for i in range(60))).k == 60
+
+
+@pytest.mark.parametrize("name", ["<NA>", "(blank)", "-1", "Not identified", "Total reads", "Muut"])
+def test_a_mixed_lot_at_the_top_of_a_list(name, load):
+    rows = "".join(f"Carex {x}{y}a,{ord(y) % 4 or 1}\n" for x in "bcdf" for y in "aeiou")
+    assert f"Counted {name!r}" in load(f"species,count\n{name},12\n{rows}").source.warnings[0]

@@ -19,7 +19,7 @@ from .report import cite
 BAD, ABSENT = -1, -2
 
 # What people write for an item that was not seen, and what programs write for no value.
-DASHES = frozenset(["-", "--", "---", "‐", "‒", "–", "—", "―", "−", "－", ".", "..", "·", "_", "/"])
+DASHES = frozenset([*"-‐‒–—―−－.·_/∅", "--", "---", ".."])
 UNKNOWNS = frozenset(["na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "nd", "n.d."])
 _MISSING = {"", "?", "nil", "absent", *DASHES, *UNKNOWNS}
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?")

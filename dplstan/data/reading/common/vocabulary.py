@@ -140,13 +140,15 @@ BINOMIAL = re.compile(r"[A-Z][a-z]{2,}[ ._][a-z]{2,}")
 
 # What sequencing tools call the reads that belong to no item, and what people call a mixed lot.
 LEFTOVERS = re.compile(
-    r"(?i)__[a-z_]+|\*|(n_)?(un(classified|assigned|mapped|aligned|integrated|grouped|binned)"
-    r"|multi_?mapping|no_?feature|no[ _]hits?|not[ _]a(ligned|ssigned)|too_low_aqual"
-    r"|alignment_not_unique)([ _]reads)?|n_ambiguous|unassigned_\w+|cannot be assigned.*"
-    r"|belong to a .* with less than .*"
+    r"(?i)__[a-z_]+|\*|(n?_)?(un(classified|assigned|mapped|aligned|integrated|grouped|binned)"
+    r"|unmatched|multi_?mapping|no_?feature|no[ _](hits?|match)|not[ _]a(ligned|ssigned)"
+    r"|too_low_aqual|alignment_not_unique)([ _]reads)?|n?_ambiguous|unassigned_\w+"
+    r"|cannot be assigned.*|belong to a .* with less than .*"
 )
 MIXED_LOTS = Names(
-    "unknowns? unid(entified)? undetermined indet others? na sonstige unbestimmt autres? otros"
+    "unknowns? unid(entified)? undetermined not(identified|determined) indet others? rest "
+    "remainder ambiguous chimeras? singletons na blank sonstige unbestimmt autres? otros "
+    "(total|(un)?mapped|raw|input|filtered)reads"
 )
 STATISTICS = Names(
     "mean average median min(imum)? max(imum)? sd stdev se variance percent(age)? types tokens "

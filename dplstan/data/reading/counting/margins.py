@@ -14,7 +14,7 @@ from ..common.report import places_of
 from .labels import Serial, tidy
 from .sides import MOST_NAMES, Finding, Side, Verdict
 from .strangers import leftovers, measures, mixed_lots, strangers
-from .sums import equalities, statistics, subtotals
+from .sums import equalities, group_sums, statistics, subtotals
 from .tally import Tally
 
 Search = Callable[[Side], Iterable[Finding]]
@@ -39,7 +39,7 @@ class Margins:
             self._unlabelled()
         # A total may include what is left out next, or not. So it is sought before and after.
         if has_margins and layout.counts:
-            self._apply(subtotals, partial(equalities, final=False))
+            self._apply(subtotals, group_sums, partial(equalities, final=False))
         self._stated()
         if has_margins:
             by_numbers = partial(equalities, final=True), statistics, strangers, measures

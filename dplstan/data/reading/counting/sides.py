@@ -91,6 +91,13 @@ class Side:
         block = matrix[:, lines].T.tocsr() if self.of_items else matrix[lines]
         return block[:, self._places].toarray()
 
+    def weighted_totals(self) -> Any:
+        """The sum of each line under irregular weights, so that equal sums show equal lines."""
+        if self.fill is None:
+            return self.totals
+        lines = self.tally.matrix.T if self.of_items else self.tally.matrix
+        return lines @ (1 + np.arange(lines.shape[1]) ** 3 * 7919 % 1009)
+
     @cached_property
     def faulty(self) -> dict[int, list[str]]:
         """The cells of each line that hold no count."""

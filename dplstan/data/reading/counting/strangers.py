@@ -58,7 +58,8 @@ def mixed_lots(side: Side) -> Iterator[Finding]:
     """An item such as "unknown", which is many."""
     if side.of_items and not side.plain_words:
         for line, name in side.listed.items():
-            if len(name) < 15 and name.isalpha() and side.totals[line] and name in words.MIXED_LOTS:
+            could_be = len(name) < 16 and not name[-1:].isdigit() and side.totals[line]
+            if name == "-1" or (could_be and name in words.MIXED_LOTS):
                 yield Finding(line, Verdict.COUNT_AND_WARN, "may be a mix of items, or none")
 
 
@@ -114,7 +115,7 @@ class _Signs:
         if not side.of_items and len(side.names) < 6:
             self.made = set()
         # A few names share a habit by chance, and samples are named in all ways.
-        has_habits = len(traits) >= 6 and side.fill is not None and not side.plain_words
+        has_habits = len(traits) >= 6 and not side.plain_words
         self.habits = set() if self.made or not has_habits else common
         self.usual = np.median(side.fill[self.inner]) if side.fill is not None and self.inner else 1
 
@@ -131,7 +132,12 @@ class _Signs:
             # In a list, the tool's own rows have no number in their names, and large counts.
             if not breaks or side.size < 10 or "digit" in traits or not side.totals[line]:
                 return []
-            if np.mean(side.totals < side.totals[line]) > 0.9:
+            is_large = np.mean(side.totals < side.totals[line]) > 0.9
+            if not self.made:  # a mere habit of writing says less
+                return (
+                    [_BREAKS] if is_large and name and "two words" in self.habits - traits else []
+                )
+            if is_large:
                 return [_BREAKS, "is among the largest"]
             return [_BREAKS, "is in lower case"] if name.islower() else [_BREAKS]
         unlikely = self.usual**side.sums.size < 0.2 or (breaks and side.of_items)

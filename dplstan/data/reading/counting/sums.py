@@ -9,25 +9,53 @@ import numpy as np
 from ..common import words
 from .sides import Finding, Side, Verdict
 
-_REACH = 8
+_REACH, _MOST_LINES = 8, 20_000
 # An equality is as good as a label once its chance is below 2 to the minus this. A number v is
 # taken to be hit by chance once in v times.
 _SURE_BITS, _SOME_BITS = 9.96, 5
+_GROUP = "is the sum of a group of the others"
 _SUM, _NUMBER = "is the sum of the others", "is the number of the others"
 
 
 def subtotals(side: Side) -> Iterator[Finding]:
     """Lines that are called totals, and equal the lines since the last one or up to the next."""
-    if side.plain_words or side.is_merged or side.size > 20_000:
+    if side.plain_words or side.is_merged or side.size > _MOST_LINES:
         return
     named = [line for line, name in side.listed.items() if words.is_subtotal(name)]
-    if len(named) < 2:
-        return
     below, bounds = np.r_[0, np.cumsum(side.totals)], [-1, *named, len(side.names)]
     for before, line, after in zip(bounds, named, bounds[2:], strict=False):
         groups = below[line] - below[before + 1], below[after] - below[line + 1]
-        if side.totals[line] in groups and side.totals[line]:
-            yield Finding(line, Verdict.LEAVE_OUT, "is the sum of a group of the others")
+        if side.totals[line] in groups and side.totals[line] and len(named) > 1:
+            yield Finding(line, Verdict.LEAVE_OUT, _GROUP)
+
+
+def group_sums(side: Side) -> Iterator[Finding]:
+    """Subtotals by any name, as of families above their species: their groups fill the table."""
+    if side.is_merged or side.size > _MOST_LINES:
+        return
+    totals, seen = side.weighted_totals(), np.flatnonzero(side.totals)
+    for lines in (seen, seen[1:], seen[::-1], seen[-2::-1]):  # a grand total may come first
+        heads = lines[_heads_of_groups(totals[lines].tolist())]
+        if not 1 < heads.size <= lines.size / 3:
+            continue
+        # A running sum lands on a number about once in as many times as its mean step.
+        bits = np.log2(np.unique(totals[heads]).clip(max=totals[lines].mean())).sum()
+        if bits >= _SURE_BITS:
+            agreements = 0 if side.fill is None else side.fill[heads].sum() * side.sums.size
+            verdict = Verdict.LEAVE_OUT if agreements >= 10 else Verdict.ASK
+            yield from (Finding(line, verdict, _GROUP) for line in sorted(heads.tolist()))
+            return
+
+
+def _heads_of_groups(totals: list[int]) -> list[int]:
+    """Where numbers each equal the next few, if these groups leave at most one number over."""
+    heads, owed = [], 0
+    for place, total in enumerate(totals):
+        if not owed:
+            heads.append(place)
+        if (owed := owed - total if owed else total) < 0:
+            return []
+    return heads if not owed else heads[:-1] if heads[-1] == len(totals) - 1 else []
 
 
 def equalities(side: Side, *, final: bool) -> Iterator[Finding]:
