@@ -365,6 +365,25 @@ def test_a_lone_column_of_measures_gets_a_warning(labelled, load):
     assert load(table("kvanto", 90 // np.arange(1, 61))).source.warnings == ()
 
 
+def test_a_table_of_the_environment_gets_a_warning(load):
+    rng, names = np.random.default_rng(1), ["area", "slope", "moss", "herbs", "rock", "pH"]
+    table = pd.DataFrame(
+        rng.integers(1, 60, (12, 6)) * rng.integers(2, size=(12, 6)), columns=names
+    )
+    text = table.assign(area=25, slope=range(5, 17), pH=5.2).to_csv(index_label="plot")
+    assert "Most columns are measures" in str(load(text).source.warnings)
+    assert "measures" not in str(load(text, format="samples-by-items").source.warnings)
+
+
+def test_spaces_inside_the_labels_of_a_wide_table(load):
+    names = [f"P{x}nus {y}a" for x, y in zip("iiaaeeoouuybcdf", "bcdfg" * 3, strict=True)]
+    rows = "".join(
+        f"{name} {1 + 70 // i**2} {90 // i**2} {80 // i**2}\n" for i, name in enumerate(names, 1)
+    )
+    data = load(f"P1 P2 P3\n{rows}")
+    assert (data.k, data.source.commonest[0]) == (15, ("Pinus / ba", 241))
+
+
 @pytest.mark.parametrize("plots", [["Aue", "Moor", "Ried"], ["2019", "2020", "2021"]])
 def test_records_under_a_header_in_an_unknown_language(plots, follow):
     rows = [f"{plot},{tree}\n" for plot in plots for tree in ["kverko", "ulmo", "kverko"] * 4]

@@ -34,7 +34,11 @@ def wide_layout(case: Case) -> Layout:
         raise InputError(f"--{flag} does not apply: in {format}, each column is one {what}.")
     keys = layout.items or layout.samples or ()
     label = layout.labels or keys or indices(_best_label(labels, format))
-    if format == ITEMS_IN_ROWS and not keys and label and layout.format is None:
+    # A line above that names the counts alone shows that spaces have divided the labels.
+    is_headed = any(len(remark.split()) == len(counts) for remark in table.remarks[-1:])
+    if is_headed and table.dialect.separator == " " and not (keys or case.has_header):
+        label = tuple(sorted(indices(labels)))
+    elif format == ITEMS_IN_ROWS and not keys and label and layout.format is None:
         _check_repeats(case, case.at(label)[0], labels, counts)
     _note_others(case, [c for c in others if c.index not in label], counts)
     absent = _absent(counts)
@@ -133,6 +137,10 @@ def _way_round(case: Case, counts: list[Column], labels: list[Column]) -> str:
     if taxa and format != ITEMS_IN_ROWS and not (case.layout.counts or _have_zeros(counts)):
         doubt = f"The rows name their {cite(taxa[0].title)}, so the numbers may be measures."
         raise Question(doubt, one_each(taxa) | WAYS_ROUND)
+    measures = sum(c.is_numeric and c.is_named_as_measure for c in case.free if c not in counts)
+    if format == SAMPLES_IN_ROWS and measures >= max(3, len(counts)) and not case.layout.counts:
+        doubt = f"Most columns are measures, and {cite(titles(counts))} may be too."
+        case.report.warn(f"{doubt} If they count items, {flags(format=format)} confirms it.")
     # A corner may name what the header holds, and not what lies below it.
     if vote_of_names(counts, labels) * _vote_of_numbers(counts) == -2:
         other = WIDE[format == ITEMS_IN_ROWS]
