@@ -134,9 +134,8 @@ class _Signs:
                 return []
             is_large = np.mean(side.totals < side.totals[line]) > 0.9
             if not self.made:  # a mere habit of writing says less
-                return (
-                    [_BREAKS] if is_large and name and "two words" in self.habits - traits else []
-                )
+                is_one_word = name and "two words" in self.habits - traits
+                return [_BREAKS] if is_large and is_one_word else []
             if is_large:
                 return [_BREAKS, "is among the largest"]
             return [_BREAKS, "is in lower case"] if name.islower() else [_BREAKS]

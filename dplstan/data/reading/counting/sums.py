@@ -53,9 +53,12 @@ def _heads_of_groups(totals: list[int]) -> list[int]:
     for place, total in enumerate(totals):
         if not owed:
             heads.append(place)
-        if (owed := owed - total if owed else total) < 0:
+            owed = total
+        elif (owed := owed - total) < 0:
             return []
-    return heads if not owed else heads[:-1] if heads[-1] == len(totals) - 1 else []
+    if owed and heads.pop() < len(totals) - 1:  # the last group is incomplete
+        return []
+    return heads
 
 
 def equalities(side: Side, *, final: bool) -> Iterator[Finding]:

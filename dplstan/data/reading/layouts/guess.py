@@ -42,7 +42,9 @@ def find_layout(table: Table, options: Options, report: Report) -> Layout:
 
 
 class _Judge(Case):
-    """Each method deals with one kind of evidence, in the columns that may have a role."""
+    """Each method deals with one kind of evidence."""
+
+    open: list[Column]  # the columns that neither name the samples nor number the rows
 
     def judge(self, column: str | None) -> Layout:
         self.open = columns = [c for c in self.columns if c not in self.at(self.layout.samples)]

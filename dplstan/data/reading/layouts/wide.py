@@ -137,19 +137,25 @@ def _way_round(case: Case, counts: list[Column], labels: list[Column]) -> str:
     if taxa and format != ITEMS_IN_ROWS and not (case.layout.counts or _have_zeros(counts)):
         doubt = f"The rows name their {cite(taxa[0].title)}, so the numbers may be measures."
         raise Question(doubt, one_each(taxa) | WAYS_ROUND)
+    if format:
+        _doubt_way(case, format, counts, labels)
+        return format
+    if not any(c.is_whole for c in counts):
+        return ITEMS_IN_ROWS  # either way round, counting will refuse the fractions
+    doubt = "This table of counts does not show whether its rows or its columns are the items."
+    raise Question(doubt, WAYS_ROUND)
+
+
+def _doubt_way(case: Case, format: str, counts: list[Column], labels: list[Column]) -> None:
     measures = sum(c.is_numeric and c.is_named_as_measure for c in case.free if c not in counts)
     if format == SAMPLES_IN_ROWS and measures >= max(3, len(counts)) and not case.layout.counts:
         doubt = f"Most columns are measures, and {cite(titles(counts))} may be too."
         case.report.warn(f"{doubt} If they count items, {flags(format=format)} confirms it.")
     # A corner may name what the header holds, and not what lies below it.
-    if vote_of_names(counts, labels) * _vote_of_numbers(counts) == -2:
-        other = WIDE[format == ITEMS_IN_ROWS]
+    if abs(names := vote_of_names(counts, labels)) == 2 and names * _vote_of_numbers(counts) < 0:
+        other = SAMPLES_IN_ROWS if format == ITEMS_IN_ROWS else ITEMS_IN_ROWS
         doubt = f"Read as {format}, by its names, but its totals look like those of {other}."
         case.report.warn(f"{doubt} --format says which it is.")
-    if format or not any(c.is_whole for c in counts):
-        return format or ITEMS_IN_ROWS  # either way round, counting will refuse the fractions
-    doubt = "This table of counts does not show whether its rows or its columns are the items."
-    raise Question(doubt, WAYS_ROUND)
 
 
 def _best_label(labels: list[Column], format: str) -> list[Column]:
@@ -169,7 +175,8 @@ def _check_repeats(case: Case, label: Column, labels: list[Column], counts: list
     keys = [c for c in labels if c is not item and c.name not in words.TAXONOMY and c.repeats]
     keys = [c for c in keys if c.name in words.SAMPLES or tell_rows_apart([item, c])]
     if item.repeats < 0.2 or not keys:
-        return case.warn_of_repeats(flags(format=ITEMS_IN_ROWS, items=item.title))
+        case.warn_of_repeats(flags(format=ITEMS_IN_ROWS, items=item.title))
+        return
     sample, likely = keys[0], likeliest_first(case, counts)[:3]
     if item.name not in words.TAXA and vote_of_columns(sample, item, likely[0]) > 0:
         item, sample = sample, item

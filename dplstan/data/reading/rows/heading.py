@@ -236,8 +236,11 @@ def _header_above_words(
         below = {cell for row in rows[index + 1 :] + shape.sample[1:] for cell in row if cell}
         if below.intersection(names):
             continue
-        known = sum(map(words.is_known, names)) >= (1 if index <= start else 2)
-        if known if shape.width > 1 else (below and names[0] in words.ITEMS):
+        if shape.width == 1:
+            known = bool(below) and names[0] in words.ITEMS
+        else:
+            known = sum(map(words.is_known, names)) >= (1 if index <= start else 2)
+        if known:
             return index
     return None
 
