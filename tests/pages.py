@@ -38,7 +38,10 @@ def outputs(text, folder):
     variables, printed = {}, []
     for language, code, _ in BLOCK.findall(text):
         with chdir(folder), redirect_stdout(io.StringIO()) as output:
-            exec(code, variables) if language == "python" else _shell(code)
+            if language == "python":
+                exec(code, variables)
+            else:
+                _shell(code)
         printed.append(output.getvalue())
     return printed
 

@@ -16,7 +16,7 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from dplstan import InputError, Spectrum
+from dplstan import InputError, Spectrum, read
 from dplstan.data.reading.common.options import Options
 from dplstan.data.reading.common.report import Report
 from dplstan.data.reading.rows import streams
@@ -389,3 +389,12 @@ def test_records_under_a_header_in_an_unknown_language(plots, follow):
     rows = [f"{plot},{tree}\n" for plot in plots for tree in ["kverko", "ulmo", "kverko"] * 4]
     data = next(iter(follow("".join(["lugo,arbo\n", *rows, f"{plots[-1]},pino\n"])).values()))
     assert data == Spectrum.from_counts([24, 12, 1])
+
+
+def test_a_workbook_of_charts_alone_says_that_it_has_no_worksheet(tmp_path):
+    book = openpyxl.Workbook()
+    book.create_chartsheet().add_chart(openpyxl.chart.BarChart())
+    book.remove(book.worksheets[0])
+    book.save(tmp_path / "charts.xlsx")
+    with pytest.raises(InputError, match="has no worksheet"):
+        read(tmp_path / "charts.xlsx")

@@ -66,12 +66,12 @@ class Options:
             given[name] = [*getattr(self, name), *given.get(name, ())]
         return self.updated(**given)
 
-    @property
-    def choices(self) -> str:
-        """The flags for what only the user can choose."""
+    def with_choices(self, roles: str) -> str:
+        """The flags in `roles`, and then those for what only the user can choose."""
         chosen = {x: getattr(self, x) for x in ("sheet", "drop", "keep", "decimal", "encoding")}
         degree = None if self.degree == "out" else self.degree
-        return flags(degree=degree, where=list(map("=".join, self.where)), **chosen)
+        choices = flags(degree=degree, where=list(map("=".join, self.where)), **chosen)
+        return f"{roles} {choices}".strip()
 
     @property
     def unweighted(self) -> bool:

@@ -209,8 +209,9 @@ class Counting:
         if self.documents:
             return self.numbers.counts(chunk.columns(self.samples.columns))[:, 0] - 1
         before, samples = len(self.samples.names()), self.samples(chunk)
-        for column in self.samples.columns[:1] if len(self.samples.names()) > before else ():
-            if not self.nameless and "" in (names := chunk.column(column)):
+        if self.samples.columns and len(self.samples.names()) > before and not self.nameless:
+            column = self.samples.columns[0]
+            if "" in (names := chunk.column(column)):
                 place = self.table.place(chunk.lines[names.index("")], column)
                 self.nameless = f"The sample {place} is missing. Fill it in, or remove the row."
         for column, known in list(self.constant.items()):

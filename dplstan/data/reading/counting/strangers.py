@@ -58,8 +58,8 @@ def mixed_lots(side: Side) -> Iterator[Finding]:
     """An item such as "unknown", which is many."""
     if side.of_items and not side.plain_words:
         for line, name in side.listed.items():
-            could_be = len(name) < 16 and not name[-1:].isdigit() and side.totals[line]
-            if name == "-1" or (could_be and name in words.MIXED_LOTS):
+            is_named_so = len(name) < 16 and not name[-1:].isdigit() and name in words.MIXED_LOTS
+            if name == "-1" or (is_named_so and side.totals[line]):
                 yield Finding(line, Verdict.COUNT_AND_WARN, "may be a mix of items, or none")
 
 

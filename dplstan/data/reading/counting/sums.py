@@ -22,10 +22,12 @@ def subtotals(side: Side) -> Iterator[Finding]:
     if side.plain_words or side.is_merged or side.size > _MOST_LINES:
         return
     named = [line for line, name in side.listed.items() if words.is_subtotal(name)]
+    if len(named) < 2:
+        return
     below, bounds = np.r_[0, np.cumsum(side.totals)], [-1, *named, len(side.names)]
     for before, line, after in zip(bounds, named, bounds[2:], strict=False):
         groups = below[line] - below[before + 1], below[after] - below[line + 1]
-        if side.totals[line] in groups and side.totals[line] and len(named) > 1:
+        if side.totals[line] in groups and side.totals[line]:
             yield Finding(line, Verdict.LEAVE_OUT, _GROUP)
 
 

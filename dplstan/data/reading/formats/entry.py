@@ -59,7 +59,7 @@ def is_blank(cell: str) -> bool:
     return cell.strip() in ("", "NA", "None", "nan")
 
 
-def as_spectrum(table: Table, sizes: str, clusters: str) -> Table:
+def spectrum_in(table: Table, sizes: str, clusters: str) -> Table:
     """A histogram in these columns."""
     size, number = (column_of(table, names) for names in (sizes, clusters))
     counts = None if number is None else (number,)
@@ -69,7 +69,7 @@ def as_spectrum(table: Table, sizes: str, clusters: str) -> Table:
 def histogram(tool: str, sizes: str, clusters: str) -> Format:
     """The entry of a spectrum with these two columns."""
     header = f"{sizes} {clusters}"
-    return Format(tool, lambda x, *_: as_spectrum(x, sizes, clusters), ("spectrum",), header)
+    return Format(tool, lambda x, *_: spectrum_in(x, sizes, clusters), ("spectrum",), header)
 
 
 def listing(tool: str, counts: str, labels: str, others: str = "") -> Format:

@@ -11,7 +11,7 @@ from ..common.numbers import rough
 from ..layouts.columns import profile
 from ..layouts.pairs import falls, judge_pair
 from ..rows import Table, Text, table_of_rows
-from .entry import Content, Format, as_spectrum, column_of, histogram, one_version, spectrum_of
+from .entry import Content, Format, column_of, histogram, one_version, spectrum_in, spectrum_of
 
 _SPECTRUM = ("spectrum",)
 _PICARD = r'("?#.*\n|\s*\n)*?"?## (METRICS CLASS|HISTOGRAM)\W+\w+\.\w'
@@ -31,7 +31,7 @@ def _picard(text: Text, options: Options, report: Report) -> Content | None:
     table = table_of_rows(rows[0][1], rows[1:])
     report.note("Read the histogram, and not the metrics above it.")
     if options.named or column_of(table, "all_sets") is not None:
-        return as_spectrum(table, table.name(0), "all_sets")
+        return spectrum_in(table, table.name(0), "all_sets")
     if column_of(table, "duplication_group_count|coverage") == 0:
         counts = [table.name(j) for j in range(1, table.width) if "baseq" not in table.name(j)]
         return _one_of(table, options, table.name(0), counts, "library")
@@ -47,7 +47,7 @@ def _one_of(table: Table, options: Options, sizes: str, counts: list[str], what:
     if not options.named and len(present) > 1:
         choices = {flags(counts=name): f"you want {cite(name)}" for name in present}
         raise Question(f"There is a histogram for each {what}.", choices)
-    return as_spectrum(table, sizes, "|".join(present))
+    return spectrum_in(table, sizes, "|".join(present))
 
 
 def _families(table: Table, options: Options, report: Report) -> Table:
@@ -90,7 +90,7 @@ def _breakaway(table: Table, options: Options, report: Report) -> Content | None
         return None
     frequency, index = pair
     fits = judge_pair(index, frequency) == "spectrum" or falls(index, frequency)
-    return as_spectrum(table, "index", "frequency") if fits else None
+    return spectrum_in(table, "index", "frequency") if fits else None
 
 
 def _spader(text: Text, options: Options, report: Report) -> Table | None:

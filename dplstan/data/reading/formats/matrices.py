@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
 
 from ..common import InputError, Layout, Options, Report, cite
 from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, WIDE
@@ -101,7 +100,8 @@ def _documents(
 
 
 def _uci(text: Text, options: Options, report: Report) -> Table:
-    top: Any = re.match(r"\s*(\d+)\s+(\d+)\s+(\d+)", text.head)
+    top = re.match(r"\s*(\d+)\s+(\d+)\s+(\d+)", text.head)
+    assert top is not None
     documents, terms, size = map(int, top.groups())
     table = table_below(text, top[0].count("\n") + 1, Dialect(" ", 3), report)
     table = _entries(table, (documents, terms), size)

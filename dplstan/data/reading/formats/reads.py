@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from operator import itemgetter
-from typing import Any
 
 import numpy as np
 
@@ -62,7 +61,8 @@ def _kaiju(table: Table, options: Options, report: Report) -> Table:
 
 def _kraken(text: Text, options: Options, report: Report) -> Table:
     header = ["percent", "clade_reads", "direct_reads", "rank", "taxid", "name"]
-    first: Any = re.match(_KRAKEN, text.head)
+    first = re.match(_KRAKEN, text.head)
+    assert first is not None
     if first["minimizers"]:
         header[3:3] = ["minimizers", "distinct_minimizers"]
     dialect = Dialect(first["mark"], len(header), spill=len(header) - 1)

@@ -1,5 +1,6 @@
 """What each column of a table holds, judged from its first rows."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable
@@ -219,7 +220,8 @@ def tell_rows_apart(columns: list[Column]) -> bool:
 
 def _value(cell: str, decimal: str | None) -> float:
     """The number in a cell, NaN if it has no value, and infinity for a word."""
-    if (value := rough(cell)) != value:
+    value = rough(cell)
+    if math.isnan(value):
         return value if says_missing(cell) else np.inf
     is_plain = decimal == "." and "." in cell and cell.replace(".", "", 1).isdecimal()
     return float(cell) if is_plain else value

@@ -43,10 +43,10 @@ def is_fixed(column: Column, others: list[Column]) -> bool:
     rows = len(column.cells)
     if np.mean(column.values == 1) >= 0.5:  # counts that are mostly 1 agree by chance
         return False
-    groups = [[c] for c in others if c.is_label and c.repeats > 0.3 and rows - len(c.distinct) >= 5]
     if rows > 5 and (column.is_years or not column.varies):
         return True
-    return any(distinct_rows([*g, column]) == distinct_rows(g) for g in groups)
+    labels = [c for c in others if c.is_label and c.repeats > 0.3 and rows - len(c.distinct) >= 5]
+    return any(distinct_rows([label, column]) == distinct_rows([label]) for label in labels)
 
 
 def likeliest_first(case: Case, columns: list[Column]) -> list[Column]:

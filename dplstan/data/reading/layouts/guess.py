@@ -47,7 +47,8 @@ class _Judge(Case):
     open: list[Column]  # the columns that neither name the samples nor number the rows
 
     def judge(self, column: str | None) -> Layout:
-        self.open = columns = [c for c in self.columns if c not in self.at(self.layout.samples)]
+        samples = self.layout.samples or ()
+        self.open = columns = [c for c in self.columns if c.index not in samples]
         # pandas and R number the rows, in a first column without a name.
         first = self.columns[0]
         unnamed = self.has_header and not words.key(first.name.removeprefix("Unnamed: 0"))
@@ -125,8 +126,10 @@ class _Judge(Case):
         chosen, columns = self.layout.counts, self.open
         if any(c.is_named_as_count for c in columns[:2]) or not look_like_edges(self, columns):
             return False
-        if not chosen or chosen[0] <= columns[1].index:
-            return not chosen
+        if not chosen:
+            return True
+        if chosen[0] <= columns[1].index:
+            return False
         if columns[0].is_numeric or self.options.degree != "out" or self.layout.samples:
             return True
         self.report.note("Each row is an item; --format edges sums them by node.")
@@ -273,8 +276,10 @@ class _Judge(Case):
         likely = (vague and first.is_rising) or plunges(first, second)
         if format == "spectrum" or (format is None and likely):
             return self._spectrum(first, second)
-        if self.options.split or format == "counts":
-            return wide_layout(self) if self.options.split else self._list(second)
+        if self.options.split:
+            return wide_layout(self)
+        if format == "counts":
+            return self._list(second)
         doubt = "Two columns of numbers can be a spectrum, an edge list, or ids and counts."
         raise Question(doubt, _SPECTRUM | _EDGES | as_counts([second, first], "counts"))
 

@@ -107,8 +107,10 @@ def _count_beside_items(case: Case) -> list[Column]:
 
 def _is_plausible(case: Case, count: Column, items: list[Column]) -> bool:
     """Whether numbers beside some items are counts, and not the size or the price of each."""
-    if count.name in words.MASSES or count.is_named_as_count:
-        return count.name not in words.MASSES
+    if count.name in words.MASSES:
+        return False
+    if count.is_named_as_count:
+        return True
     others = [c for c in case.columns if c is not count and c not in items and c.repeats > 0.3]
     if is_fixed(count, others):
         return False

@@ -19,12 +19,14 @@ def judge_pair(first: Column, second: Column) -> str | None:
         return "edges" if _are_edges(left, right) else None
     if is_spectrum(left[right > 0], right[right > 0]):
         return "spectrum"
-    return "counts" if _are_counts(np.sort(left), right[np.argsort(left)]) else None
+    order = np.argsort(left)
+    return "counts" if _are_counts(left[order], right[order]) else None
 
 
 def is_spectrum(sizes: Vector, clusters: Vector) -> bool:
     """Whether `clusters` falls along `sizes`, once in order, as only a spectrum does."""
-    sizes, clusters = np.sort(sizes), clusters[np.argsort(sizes)]
+    order = np.argsort(sizes)
+    sizes, clusters = sizes[order], clusters[order]
     tested, jumps = _jumps(clusters)
     if not _falls_steeply(clusters) or jumps > 0.1 * tested:
         return False

@@ -67,4 +67,4 @@ def statement(table: Table, layout: Layout, options: Options) -> str:
     items = named(layout.items) if table.width > 1 else None
     samples = named(layout.samples) or ("none" if has_choice and is_long else None)
     roles = flags(format=format, items=items, samples=samples, counts=counts, column=layout.only)
-    return f"{roles} {options.choices}".strip()
+    return options.with_choices(roles)

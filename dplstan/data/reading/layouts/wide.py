@@ -194,7 +194,7 @@ def _have_zeros(counts: list[Column]) -> bool:
     return 2 * sum(0 in c.values for c in counts) >= len(counts)
 
 
-def _is_explained(column: Column) -> bool:
+def _has_known_name(column: Column) -> bool:
     return words.is_known(column.name) or column.name in words.NOTES
 
 
@@ -204,7 +204,7 @@ def _note_others(case: Case, others: list[Column], counts: list[Column]) -> None
     damaged = [
         c.title
         for c in others
-        if not _is_explained(c)
+        if not _has_known_name(c)
         if c.numbers.size and not (c.is_whole or case.layout.counts or words.is_summary(c.name))
         if np.mean(c.numbers % 1 == 0) > 0.5 and c.numbers.min() >= 0
         if c.is_numeric or counts[0].index < c.index < counts[-1].index
@@ -234,7 +234,7 @@ def _every_count(case: Case, counts: list[Column], others: list[Column], blanks:
     unused = set(case.studied).difference(case.columns)
     out |= {c.index for c in unused if not (c.name if c.is_empty else c.is_whole)}
     empty = [c for c in unused if c.is_empty and c.name and not first < c.index < last]
-    out |= {c.index for c in empty if c.index < first or _is_explained(c)}
+    out |= {c.index for c in empty if c.index < first or _has_known_name(c)}
     unfilled = [c for c in empty if c.index not in out and not (blanks or c.distinct)]
     case.report.warn("Skipped empty columns", sorted(titles(unfilled)))
     out.update(indices(unfilled))

@@ -153,7 +153,8 @@ class Splitter:
             if not "".join(cells).strip():
                 continue
             if len(cells) != width and line.startswith(("#", "%", "```")):
-                self.comments = [*self.comments, line][:100]
+                if len(self.comments) < 100:
+                    self.comments.append(line)
             elif len(cells) > width:
                 self.misfits.append((first + index, line))
                 if len(self.misfits) > 10:

@@ -44,7 +44,8 @@ class Dialect:
         """Split a line by the rules of CSV, or return None if it breaks them."""
         text = (line.replace("\t", " ") if self.separator == " " else line).strip(" ")
         delimiter = self.separator or "\0"
-        csv.field_size_limit(max(len(text), csv.field_size_limit()))
+        if len(text) > csv.field_size_limit():
+            csv.field_size_limit(len(text))
         try:
             return next(csv.reader([text], delimiter=delimiter, skipinitialspace=True, strict=True))
         except csv.Error:
@@ -199,7 +200,7 @@ def _candidate(separator: str, sample: list[str]) -> tuple[Dialect, bool] | None
     if not split or len(rows) - len(split) > max(len(rows) > 1, (1 - _MOST) * len(rows)):
         return None
     width, agreeing = Counter(map(len, split)).most_common(1)[0]
-    ends = _numbers_at(1, split), _numbers_at(-1, split)
+    ends = _numeric_ends(split)
     if separator not in "\t;,| ":
         is_list = split == rows and _are_pairs(rows, ends)
         return (Dialect(separator, 2, spill=0 if ends[1] else 1), True) if is_list else None
@@ -214,9 +215,8 @@ def _candidate(separator: str, sample: list[str]) -> tuple[Dialect, bool] | None
         return None
     if not any(numeric):
         return Dialect(separator, width), False
-    plain = sum(word.isalpha() and word.islower() for word in " ".join(split[0]).split())
-    if separator in " ," and len(split) < 4 and plain > max(4, sum(numeric)):
-        return None  # a line or two of prose may happen to hold a number
+    if separator in " ," and _is_sentences(split, numeric):
+        return None
     spill = numeric.index(False) if numeric.count(False) == 1 else None
     return Dialect(separator, width, spill), True
 
@@ -229,9 +229,20 @@ def _are_pairs(rows: list[list[str]], ends: tuple[int, ...]) -> bool:
     return bool(ends[1] or (ends[0] and " " not in rows[0][-1].strip()))
 
 
-def _numbers_at(end: int, rows: list[list[str]]) -> int:
-    """How many cells are numbers at the start (1), or at the end (-1), of nearly every row."""
-    return sorted(len(list(takewhile(is_number, row[::end]))) for row in rows)[len(rows) // 10]
+def _numeric_ends(rows: list[list[str]]) -> tuple[int, int]:
+    """How many cells are numbers at the start, and at the end, of nearly every row."""
+    spare = len(rows) // 10
+    leading = sorted(len(list(takewhile(is_number, row))) for row in rows)
+    trailing = sorted(len(list(takewhile(is_number, reversed(row)))) for row in rows)
+    return leading[spare], trailing[spare]
+
+
+def _is_sentences(rows: list[list[str]], numeric: list[bool]) -> bool:
+    """Whether a line or two of prose merely happen to hold a number."""
+    if len(rows) >= 4:
+        return False
+    plain = sum(word.isalpha() and word.islower() for word in " ".join(rows[0]).split())
+    return plain > max(4, sum(numeric))
 
 
 def _holds_names(dialect: Dialect, sample: list[str], lines: list[str]) -> bool:

@@ -78,7 +78,8 @@ class Text:
                 yield "".join([*held, piece[:end]])
                 held, size = [], 0
             held.append(piece[end:])
-            check_line(size := size + len(piece) - end)
+            size += len(piece) - end
+            check_line(size)
         if size:
             yield "".join([*held, "\n"])
 

@@ -107,8 +107,9 @@ def dialect_of(text: Text, named: str | None, *, expect_table: bool) -> tuple[Di
     if strict := strict_dialect(text, named):
         lines = [record for _, record in records(text.head, strict)[0]]
     dialect = find_dialect(lines, expect_table=expect_table)
-    differs = strict and (strict.separator, strict.width) != (dialect.separator, dialect.width)
-    return strict if strict and differs else dialect, lines
+    if strict and (strict.separator, strict.width) != (dialect.separator, dialect.width):
+        return strict, lines
+    return dialect, lines
 
 
 def table_of_text(text: Text, dialect: Dialect, named: str | None, report: Report) -> Table:

@@ -151,8 +151,9 @@ def _tally_of_texts(paths: list[Path], options: Options, report: Report) -> Tall
             is_table = options.format is None and index < 20 and _is_table(path, options)
             with _opened(path, options, report) as text:
                 if is_table or isinstance(text, Binary):
-                    remedy = "Move it" + ", or use --format text" * isinstance(text, Text)
-                    raise InputError(f"This is a table, but the others are running text. {remedy}.")
+                    doubt = "This is a table, but the others are running text."
+                    other_way = ", or use --format text" if isinstance(text, Text) else ""
+                    raise InputError(f"{doubt} Move it{other_way}.")
                 if options.format is None:
                     refuse_text(text.head)
                 yield text

@@ -87,8 +87,10 @@ class _Trial:
     @property
     def has_data(self) -> bool:
         """Notes have no numbers, or a stray few, and they do not repeat as tokens do."""
-        if self.is_vector or self.format in ("tokens", "edges"):
-            return self.is_vector or any(column.repeats > 0 for column in self.columns)
+        if self.is_vector:
+            return True
+        if self.format in ("tokens", "edges"):
+            return any(column.repeats > 0 for column in self.columns)
         return self.numeric > 2 or any(c.is_numeric and c.numbers.size > 1 for c in self.columns)
 
     def describes(self, other: "_Trial") -> bool:
@@ -118,6 +120,8 @@ def _try(sheet: Sheet, options: Options) -> _Trial:
 
 
 def _choose(sheets: list[Sheet], options: Options) -> Sheet:
+    if not sheets:
+        raise InputError("The workbook has no worksheet.")
     if len(sheets) == 1:
         return sheets[0]
     trials = [_try(sheet, options) for sheet in sheets]

@@ -31,7 +31,7 @@ def tally_of(content: Content, options: Options, report: Report) -> Tally:
             raise _tried(question, table, options) from None
     elif content.layout.format in WIDE:
         roles = flags(format=content.layout.format, column=options.column)
-        report.layout = f"{roles} {options.choices}".strip()
+        report.layout = options.with_choices(roles)
     report.format = report.format or content.layout.format or ""
     Margins(content, options, report).trim()
     return content
