@@ -15,12 +15,12 @@ from .api.result import Fit as Fit
 from .base.errors import DplstanWarning as DplstanWarning
 from .base.errors import EngineError as EngineError
 from .base.errors import InputError as InputError
-from .data.reading import read as read
-from .data.reading import read_columns as read_columns
 from .data.spectrum import Spectrum as Spectrum
 from .exporting import export as export
 from .exporting import stan_data as stan_data
 from .forecasting.totals import chao1 as chao1
+from .io import read as read
+from .io import read_columns as read_columns
 from .loading import load as load
 from .models.priors import Priors as Priors
 from .models.processes import GBFRY as GBFRY

@@ -1,1 +1,1 @@
-"""Counts, from a file or an object to a checked `Spectrum`, and what needs no model."""
+"""The `Spectrum`, and what can be worked out from it without a model."""

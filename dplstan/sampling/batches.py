@@ -19,8 +19,8 @@ from ..base.display import some
 from ..base.errors import InputError, explain, muted, warn
 from ..base.phrasing import phrase, with_flags
 from ..base.progress import Progress, long_stage
-from ..data.reading import read
 from ..data.spectrum import Spectrum, as_spectrum
+from ..io import read
 from ..models.catalogue import FLEXIBLE, Model, get_model
 from ..models.priors import as_priors
 from . import engines

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..base.display import count, some
 from ..base.errors import InputError
-from ..data.reading import read_sheets
+from ..io import read_sheets
 from .sheets import names_samples, table_in, tidy, typed
 
 # Ways in which programs respell a name, and how to undo each. They only explain a mismatch.

@@ -10,8 +10,8 @@ import numpy as np
 from ..base import files
 from ..base.display import count, some
 from ..base.errors import InputError, muted, warn
-from ..data.reading import Samples, read_samples
-from ..data.reading.common.options import Options
+from ..io import Samples, read_samples
+from ..io.common.options import Options
 from .groups.variables import variable
 from .metadata import describes
 from .study import Study

@@ -11,8 +11,8 @@ import scipy
 from ..base.display import count, some
 from ..base.errors import InputError, warn
 from ..base.phrasing import phrase
-from ..data.reading import Samples
 from ..data.spectrum import Source, Spectrum, as_spectrum
+from ..io import Samples
 from .groups import wording
 from .groups.contrasts import compare_groups
 from .groups.variables import Column, Columns, grouping

@@ -17,10 +17,10 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from dplstan import InputError, Spectrum, read
-from dplstan.data.reading.common.options import Options
-from dplstan.data.reading.common.report import Report
-from dplstan.data.reading.rows import streams
-from dplstan.data.reading.sources.files import opened
+from dplstan.io.common.options import Options
+from dplstan.io.common.report import Report
+from dplstan.io.rows import streams
+from dplstan.io.sources.files import opened
 
 BINS = {1: 300, 2: 70, 3: 30, 4: 9, 5: 9, 7: 2, 12: 1, 30: 1, 90: 1}
 SPECTRUM = Spectrum(list(BINS), list(BINS.values()))

@@ -4,7 +4,7 @@
 `vocabulary` knows the names in headers and labels, and `numbers` the ways to write a count.
 """
 
-from ....base.errors import InputError
+from ...base.errors import InputError
 from . import vocabulary as words
 from .layout import Layout
 from .options import Options

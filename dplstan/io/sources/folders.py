@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ....base.display import count
+from ...base.display import count
 from .. import formats
 from ..common import InputError, Layout, Options, Question, Report, cite, flags
 from ..counting.labels import Numbering

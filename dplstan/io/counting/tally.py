@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...validation import LARGEST_TOTAL
+from ...data.validation import LARGEST_TOTAL
 from ..common import InputError, Layout
 from .labels import Codes, Packed, Serial, merged
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from dplstan.data.reading.counting.labels import Numbering
+from dplstan.io.counting.labels import Numbering
 
 
 @pytest.mark.parametrize("first", [["a", "b"], ["a label that is long"]])

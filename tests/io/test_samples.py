@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from dplstan import DplstanWarning, InputError, Spectrum
-from dplstan.data.reading import read_columns
+from dplstan.io import read_columns
 
 ROWS = "oak,30,15,5\nelm,0,3,4\nash,2,0,0\nyew,0,0,1\n"
 COLUMNS = "A,30,0,2,0\nB,15,3,0,0\nC,5,4,0,1\n"

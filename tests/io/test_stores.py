@@ -11,7 +11,7 @@ import pytest
 import rdata
 
 from dplstan import InputError
-from dplstan.data.reading import read_samples, read_sheets
+from dplstan.io import read_samples, read_sheets
 
 pytestmark = pytest.mark.filterwarnings("ignore::dplstan.DplstanWarning")
 WIDE = pd.DataFrame(

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ....base.errors import InputError
-from ...validation import LARGEST_TOTAL, fault
+from ...base.errors import InputError
+from ...data.validation import LARGEST_TOTAL, fault
 from .report import cite
 
 # What `Numbers.counts` gives in place of a count.

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from ....base.display import some
-from ....base.errors import InputError
-from ....base.phrasing import quoted
+from ...base.display import some
+from ...base.errors import InputError
+from ...base.phrasing import quoted
 
 
 @dataclass

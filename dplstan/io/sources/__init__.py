@@ -11,8 +11,8 @@ from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
-from .... import datasets
-from ...spectrum import Spectrum
+from ... import datasets
+from ...data.spectrum import Spectrum
 from ..common import InputError, Options, Question, Report, cite, flags
 from ..counting.labels import tidy
 from ..counting.tally import Tally

@@ -27,7 +27,7 @@ from format_examples import (
 )
 
 from dplstan import InputError, Spectrum
-from dplstan.data.reading import formats, read_columns
+from dplstan.io import formats, read_columns
 
 CASES = [(*case, *({}, False)[len(case) - 2 :]) for case in FILES]
 IDS = [f"{index}-{case[0]}" for index, case in enumerate(CASES)]
@@ -62,7 +62,7 @@ def test_breakaway(load):
 
 
 def test_the_manual_lists_the_registry():
-    page = Path(__file__).parents[3] / "docs" / "formats.md"
+    page = Path(__file__).parents[2] / "docs" / "formats.md"
     listed = {line.split(" | ")[0][2:] for line in page.read_text(encoding="utf-8").split("\n")}
     assert {entry.tool for entry in formats.REGISTRY} - listed <= {""}
 

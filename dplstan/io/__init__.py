@@ -14,9 +14,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ... import datasets
-from ...base.errors import InputError, warn
-from ..spectrum import Source, Spectrum
+from .. import datasets
+from ..base.errors import InputError, warn
+from ..data.spectrum import Source, Spectrum
 from .common import Options, Question, Report, flags
 from .common.layout import FORMATS
 from .counting.spectra import pool, source_of, split, with_cut

@@ -9,7 +9,7 @@ import pytest
 from scipy import sparse
 
 from dplstan import InputError, Spectrum
-from dplstan.data.reading import read_columns
+from dplstan.io import read_columns
 
 TOKENS = ["NA", "b", "NA", "c", "NA", "b"]
 MATRIX = np.array([[2, 0, 1], [1, 2, 0]])

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...validation import checked_counts, degree_counts, is_graph, is_missing, is_sparse
+from ...data.validation import checked_counts, degree_counts, is_graph, is_missing, is_sparse
 from ..common import InputError, Layout, Options, Question, Report
 from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS
 from ..common.numbers import is_number, rough

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from ....base.errors import InputError, check_choice, whole_number
-from ...validation import DEGREES
+from ...base.errors import InputError, check_choice, whole_number
+from ...data.validation import DEGREES
 from .layout import FORMATS
 from .report import flags
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...validation import is_missing
+from ...data.validation import is_missing
 from ..common import InputError, Layout, Report, cite, no_such, words
 from ..common.layout import Columns
 from ..common.report import places_of

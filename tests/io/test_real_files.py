@@ -9,7 +9,7 @@ import pytest
 from support import SHARED, needs_shared
 
 from dplstan import InputError, Spectrum
-from dplstan.data.reading import read_samples
+from dplstan.io import read_samples
 
 pytestmark = [needs_shared, pytest.mark.filterwarnings("ignore::dplstan.DplstanWarning")]
 FILES = SHARED / "data" / "files"

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...spectrum import Order, Spectrum
+from ...data.spectrum import Order, Spectrum
 from ..common import Layout, Report
 from ..common.numbers import rough
 from ..rows import Table

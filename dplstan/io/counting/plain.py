@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...validation import checked_counts, token_counts
+from ...data.validation import checked_counts, token_counts
 from ..common import InputError, Layout, Options, Report, cite, no_such
 from ..common.layout import ITEMS_IN_ROWS, WIDE
 from ..rows import Text

@@ -11,7 +11,7 @@ import tracemalloc
 import pytest
 
 from dplstan import DplstanWarning, InputError, datasets, read
-from dplstan.data.reading.rows import streams, table
+from dplstan.io.rows import streams, table
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from operator import indexOf
 
 import numpy as np
 
-from ....base.display import count
+from ...base.display import count
 from ..common import InputError, Options, Question, Report, cite, flags, words
 from ..common.layout import ITEMS_IN_ROWS
 from ..common.report import places_of

@@ -11,8 +11,8 @@ from scipy import io as sio
 from scipy import sparse
 
 from dplstan import InputError, Spectrum
-from dplstan.data.reading.counting import tally
-from dplstan.data.reading.rows import streams, table
+from dplstan.io.counting import tally
+from dplstan.io.rows import streams, table
 
 LETTERS = str.maketrans("0123456789", "etaoinshrd")
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ....base.display import count
-from ...presences import PresenceCollector
-from ...spectrum import Source, Spectrum, cut_warning
+from ...base.display import count
+from ...data.presences import PresenceCollector
+from ...data.spectrum import Source, Spectrum, cut_warning
 from ..common import InputError, Options, Question, Report, cite, flags, no_such, words
 from ..common.layout import ITEMS_IN_ROWS, WIDE
 from ..common.numbers import is_number
