@@ -6,7 +6,7 @@ from typing import Any
 
 from .base import display, files
 from .base.errors import InputError
-from .data.spectrum import as_spectrum
+from .data.spectrum import Spectrum, as_spectrum
 from .models.catalogue import get_model
 from .models.priors import Priors
 from .sampling.programs import STUDY, data_block, default_more, program_name, program_source
@@ -57,14 +57,15 @@ def export(
     A `Study` also gets ``samples.csv``: its samples in Stan's order, with their metadata. The
     other options are those of `stan_data`.
     """
+    paths = [files.expand(folder) / name for name in ("model.stan", "data.json", "samples.csv")]
+    inputs = data.source.paths if isinstance(data, Spectrum) or _is_study(data) else ()
+    files.check_outputs(paths if _is_study(data) else paths[:2], inputs)
     source = program_source(STUDY if model == STUDY else program_name(get_model(model), likelihood))
     fields = stan_data(data, model, **options).items()
     lines = ",\n".join(f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in fields)
-    folder = files.make_folder(folder)
-    paths = folder / "model.stan", folder / "data.json"
     contents = {paths[0]: source, paths[1]: f"{{\n{lines}\n}}\n"}
     if _is_study(data):
-        samples = data.metadata.reset_index(allow_duplicates=True)
-        contents[folder / "samples.csv"] = display.to_csv(samples)
+        contents[paths[2]] = display.to_csv(data.metadata.reset_index(allow_duplicates=True))
+    files.make_folder(folder)
     files.write_together(contents)
-    return paths
+    return paths[0], paths[1]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..base import display, seeds
-from ..base.errors import EngineError, InputError, explain, muted, warn, whole_number
+from ..base.errors import EngineError, InputError, capture_warnings, explain, warn, whole_number
 from ..base.progress import Progress
 from ..comparing.assessing import Assessor
 from ..comparing.evidence import NO_EVIDENCE, model_weights
@@ -266,7 +266,9 @@ def comparing(
             is_plain = likelihood == "augmented" and not MODELS[name].has_tilts
             form = "marginal" if is_plain else likelihood
             try:
-                with muted() if form == "marginal" else nullcontext():  # a long run says so first
+                with (
+                    capture_warnings() if form == "marginal" else nullcontext()
+                ):  # a long run says so first
                     fits[name] = fit(spectrum, name, likelihood=form, **options)
                 assessor.add(posterior_of(fits[name]))
             except Exception as error:

@@ -4,14 +4,16 @@ import glob
 import os
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from copy import copy
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..base import seeds
-from ..base.errors import InputError, muted
-from ..base.files import PathLike, expand
+from ..base.errors import InputError, capture_warnings
+from ..base.files import PathLike, absolute_paths, expand
 from ..comparing.evidence import coordinates, log_posterior
 from ..comparing.replicates import items_from
 from ..data.spectrum import as_spectrum
@@ -50,10 +52,12 @@ def from_csv(
     seed
         For the checks and predictions that are made from the fit without a seed of their own.
     """
-    spec, stated = get_model(model), as_priors("default")
+    spec, stated, chains = get_model(model), as_priors("default"), _paths(files)
+    inputs = absolute_paths(data, *chains)
     if isinstance(data, str | os.PathLike) or (isinstance(data, dict) and _is_stan_data(data)):
         data, stated = from_stan_data(data)
-    spectrum = as_spectrum(data, min_count=min_count)
+    spectrum = copy(as_spectrum(data, min_count=min_count))
+    spectrum.source = replace(spectrum.source, paths=spectrum.source.paths + inputs)
     assumed = default_more(spectrum, spec)
     result = Fit(
         model=model,
@@ -63,7 +67,7 @@ def from_csv(
         engine="csv",
         settings={} if spec.is_parametric else assumed.settings(),
         versions=own_versions(),
-        **split_columns(read_chains(_paths(files)), spec, assumed.counts(spectrum)),
+        **split_columns(read_chains(chains), spec, assumed.counts(spectrum)),
     )
     _check_draws_belong(posterior_of(result))
     return announce(result)
@@ -138,7 +142,7 @@ def cmdstan_run(paths: Sequence[str], model: str | None) -> Fit | None:
     columns, fits = read_chains(draws), []
     for spec in ALL_MODELS.values():
         if {*spec.parameters} <= columns.keys() or not spec.is_parametric:
-            with suppress(InputError), muted():
+            with suppress(InputError), capture_warnings():
                 fits.append(from_csv(draws, block, spec.name))
     if len(fits) != 1:
         raise InputError(

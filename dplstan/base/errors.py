@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
+from .messages import Diagnostic, in_words, printable
 from .phrasing import phrase
 
 
@@ -29,16 +30,16 @@ class DplstanWarning(UserWarning):
     """A result stands, but there is a reason to doubt it."""
 
 
-_held: ContextVar[list[str] | None] = ContextVar("held", default=None)
+_held: ContextVar[list[Diagnostic] | None] = ContextVar("held", default=None)
 
 
 @contextmanager
-def muted() -> Iterator[list[str]]:
-    """Hold back `warn`, for a caller that reports doubts in its own way. Safe in threads.
+def capture_warnings() -> Iterator[list[Diagnostic]]:
+    """Hold back `warn`, for a caller that reports the warnings in its own way. Safe in threads.
 
-    It yields the list of the messages that are held back.
+    It yields the list of those that are held back.
     """
-    held: list[str] = []
+    held: list[Diagnostic] = []
     token = _held.set(held)
     try:
         yield held
@@ -46,16 +47,18 @@ def muted() -> Iterator[list[str]]:
         _held.reset(token)
 
 
-def warn(message: str) -> None:
-    """Issue a `DplstanWarning`, attributed to the user's own line."""
+def warn(*given: Diagnostic | str) -> None:
+    """Issue a `DplstanWarning` for each diagnostic, attributed to the user's own line."""
+    diagnostics = [Diagnostic.of_text("", x) if isinstance(x, str) else x for x in given]
     if (held := _held.get()) is not None:
-        held.append(message)
+        held.extend(diagnostics)
         return
     package = os.path.dirname(os.path.dirname(__file__)) + os.sep
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
-    warnings.warn(phrase(message), DplstanWarning, stacklevel=level)
+    for message in in_words(diagnostics):
+        warnings.warn(printable(phrase(message)), DplstanWarning, stacklevel=level)
 
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:

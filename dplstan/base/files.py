@@ -1,18 +1,20 @@
 """Writing files so that a failure leaves whatever was there whole."""
 
+import glob
 import os
 import re
 import shutil
 import sys
 import tempfile
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from .errors import InputError
 
 PathLike = str | os.PathLike[str]
+_RESULTS = {".html", ".pdf", ".svg", ".png"}
 
 
 def expand(path: PathLike) -> Path:
@@ -47,6 +49,51 @@ def check_writable(path: PathLike) -> None:
                 probe.write(bytes(4096))
     except OSError as error:
         raise InputError(_cannot_write(path, error)) from error
+
+
+def absolute_paths(*sources: Any) -> tuple[str, ...]:
+    """The paths among some sources of data, or of their open files, whatever folder is current."""
+    names = (getattr(x, "name", x) if hasattr(type(x), "read") else x for x in sources)
+    paths = (name for name in names if isinstance(name, str | os.PathLike))
+    return tuple("-" if path == "-" else os.path.abspath(expand(path)) for path in paths)
+
+
+def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike | None]) -> None:
+    """Refuse outputs that would overwrite an input, or each other. Links are followed."""
+    sources = {_identity(path) for one in filter(None, inputs) for path in _files_read(one)}
+    written: dict[Any, PathLike] = {}
+    for path in filter(None, outputs):
+        if descriptor(path) is not None or _is_stream(expand(path)):
+            continue
+        if (identity := _identity(expand(path))) in sources:
+            raise InputError(
+                f"{path} is also the input, which would be lost. Choose another path or folder."
+            )
+        if identity in written:
+            raise InputError(
+                f"Two of the outputs would be written to {written[identity]}, and one would be "
+                "lost. Give each a path of its own."
+            )
+        written[identity] = path
+
+
+def _identity(path: Path) -> Any:
+    """What all the names of one file have in common, whether or not it exists yet."""
+    try:
+        status = path.stat()
+    except OSError:
+        return os.path.realpath(path)
+    return status.st_dev, status.st_ino
+
+
+def _files_read(source: PathLike) -> list[Path]:
+    """A file, or those of a pattern or a folder, which may also hold earlier results."""
+    path = Path("/dev/stdin") if source == "-" else expand(source)
+    if not os.path.isdir(path):
+        return [path] if os.path.exists(path) else list(map(Path, glob.glob(str(path))))
+    found = [file for file in path.rglob("*") if file.is_file()]
+    endings = {file.suffix for file in found}
+    return [x for x in found if x.suffix not in _RESULTS] if endings - _RESULTS else found
 
 
 def make_folder(path: PathLike) -> Path:

@@ -2,9 +2,9 @@
 
 import re
 import shlex
-from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
+from typing import Any
+
+from .messages import in_shell, wording_for
 
 _FLAGS = (
     "adapt-delta adjust against at-least average by column counts decimal degree draws drop "
@@ -23,17 +23,10 @@ _OPTION = re.compile(
     rf"{_QUOTED}|(?<![\w/.-])--({'|'.join(_FLAGS.split())})(?![\w/-]|\.\w)"
     rf"(?: ({_VALUE})((?: --\1 (?:{_VALUE}))*))?"
 )
-_in_shell = ContextVar("in_shell", default=False)
 
 
-@contextmanager
-def with_flags() -> Iterator[None]:
-    """Leave the flags in messages as they are."""
-    token = _in_shell.set(True)
-    try:
-        yield
-    finally:
-        _in_shell.reset(token)
+def with_flags() -> Any:
+    return wording_for(shell=True)
 
 
 def quoted(value: str) -> str:
@@ -64,4 +57,4 @@ def phrase(message: str) -> str:
     >>> phrase("Use --min-count 2, or --format edges. --column picks one.")
     "Use min_count=2, or format='edges'. column= picks one."
     """
-    return message if _in_shell.get() else _OPTION.sub(_keyword, message)
+    return message if in_shell() else _OPTION.sub(_keyword, message)

@@ -15,10 +15,11 @@ import click
 from ..base.errors import DplstanWarning, EngineError, InputError
 from ..base.phrasing import with_flags
 from .commands import cli
+from .output import tell
 
 
 def _fail(message: str, status: int) -> int:
-    click.echo(f"Error: {message}", err=True)
+    tell(f"Error: {message}")
     return status
 
 

@@ -3,14 +3,15 @@
 import json
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from ..base import display, files
-from ..base.errors import InputError, check_choice, muted
+from ..base.errors import InputError, capture_warnings, check_choice
+from ..base.messages import printable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,18 +35,17 @@ def _give_up_stdout(path: str) -> None:
     context.meta["stdout_taken"] = True
 
 
-def check_paths(*paths: str | None, inputs: tuple[str, ...], figure: str | None = None) -> None:
-    """Refuse, before the work, what could not be written or would overwrite an input."""
+def check_paths(
+    *paths: str | None, inputs: Sequence[str | None], figure: str | None = None
+) -> None:
+    """Refuse, before the work, what could not be written or would overwrite something."""
     if figure:
         check_choice("ending for --plot", os.path.splitext(figure)[1], [".pdf", ".svg", ".png"])
     for path in filter(None, [*paths, figure]):
         files.check_writable(path)
         if files.descriptor(path) == 1:
             _give_up_stdout(path)
-        elif (target := files.expand(path)).is_file() and any(
-            source.exists() and source.samefile(target) for source in map(files.expand, inputs)
-        ):
-            raise InputError(f"{path} is also the input, which would be lost. Choose another path.")
+    files.check_outputs([*paths, figure], inputs)
 
 
 def emit(as_json: bool, document: dict[str, Any], *paragraphs: str) -> None:
@@ -53,7 +53,12 @@ def emit(as_json: bool, document: dict[str, Any], *paragraphs: str) -> None:
         click.echo(json.dumps(_plain(document), indent=2))
     else:
         taken = click.get_current_context().meta.get("stdout_taken", False)
-        click.echo("\n\n".join(filter(None, paragraphs)), err=taken)
+        click.echo(printable("\n\n".join(filter(None, paragraphs))), err=taken)
+
+
+def tell(text: str) -> None:
+    """Say something on standard error."""
+    click.echo(printable(text), err=True)
 
 
 def nested(table: "pd.DataFrame") -> list[dict[str, Any]]:
@@ -92,6 +97,6 @@ def save_figure(path: str, name: str, *arguments: Any, **options: Any) -> None:
     """Draw one of `reporting.figures`, which loads matplotlib."""
     from ..reporting import figures
 
-    with muted():
+    with capture_warnings():
         figure = getattr(figures, name)(*arguments, **options)
     files.write(path, figures.render(figure, Path(path).suffix[1:]))

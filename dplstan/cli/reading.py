@@ -7,8 +7,9 @@ import click
 
 import dplstan as dpl
 
-from ..base.errors import InputError, muted
+from ..base.errors import InputError, capture_warnings
 from .options import COUNT, given_only, group, option
+from .output import tell
 
 if TYPE_CHECKING:
     from ..data.spectrum import Spectrum
@@ -57,7 +58,7 @@ def facts(data: "Spectrum") -> dict[str, Any]:
     sizes = {"n": data.n, "k": data.k, "largest": data.largest, "least": int(data.sizes[0])}
     sizes["min_count"] = data.min_count
     found = {"units": (data.by_unit or data).units, "tool": data.source.tool or None}
-    return sizes | vars(data.source) | found
+    return sizes | data.source.to_dict() | found
 
 
 def understood(data: "Spectrum") -> str:
@@ -98,7 +99,7 @@ def read(data: str, reading: dict[str, Any], quiet: bool = False) -> Any:
         )
     spectrum = dpl.read(data, **reading)
     if not quiet:
-        click.echo(understood(spectrum), err=True)
+        tell(understood(spectrum))
     return spectrum
 
 
@@ -111,12 +112,19 @@ def many(data: tuple[str, ...], each_column: bool, reading: dict[str, Any]) -> A
     sources: dict[str, Any] = {}
     for path in data:
         try:
-            with muted():  # each sample carries the table's warnings, and the batch gives them
+            with (
+                capture_warnings()
+            ):  # each sample carries the table's warnings, and the batch gives them
                 samples = dpl.read_columns(path, **reading)
             sources |= {f"{path}: {k}" if len(data) > 1 else k: v for k, v in samples.items()}
         except InputError as error:
             sources[path] = error
     return sources
+
+
+def inputs(data: tuple[str, ...], fit: Any) -> tuple[str, ...]:
+    """DATA, and the data.json that was found beside CmdStan's files."""
+    return data + (fit.data.source.paths if fit else ())
 
 
 def saved_fit(data: tuple[str, ...], models: tuple[str, ...], given: dict[str, Any]) -> Any:

@@ -1,13 +1,14 @@
 """The frequency spectrum: all that the models need to know about a data set."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..base.errors import InputError, whole_number
+from ..base.messages import Diagnostic, Option, in_words
 from .validation import LARGEST_TOTAL, checked_counts, degree_counts, token_counts
 
 if TYPE_CHECKING:
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 
     from .presences import Presences
 
-__all__ = ["Order", "Source", "Spectrum", "as_spectrum", "cut_warning"]
+SEEMS_TRUNCATED = "seems_truncated"
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Source:
     notes : tuple of str
         What was skipped, pooled or assumed.
     warnings : tuple of str
-        Reasons to doubt a fit to these data.
+        Reasons to doubt a fit to these data. `diagnostics` has the same as values, with codes.
     tool : str
         The program or standard whose format was recognized, if any.
     open_ended : bool
@@ -46,23 +47,32 @@ class Source:
         The number of samples that were pooled, if there were several.
     first_samples : tuple of str
         The names of the first five of them.
+    paths : tuple of str
+        The files and folders that were read, which dplstan refuses to overwrite. A saved fit does
+        not keep them.
     """
 
     name: str = ""
     format: str = ""
     column: str = ""
     notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
     tool: str = ""
     open_ended: bool = False
     layout: str = ""
     commonest: tuple[tuple[str, int], ...] = ()
     samples: int | None = None
     first_samples: tuple[str, ...] = ()
+    paths: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
-    def __post_init__(self) -> None:
-        # A saved fit gives the pairs back as lists.
-        object.__setattr__(self, "commonest", tuple((x, n) for x, n in self.commonest))
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return in_words(self.diagnostics)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The attributes as plain values, as ``dplstan describe --json`` prints them."""
+        plain = {k: v for k, v in vars(self).items() if k not in ("diagnostics", "paths")}
+        return plain | {"warnings": self.warnings}
 
 
 @dataclass(frozen=True)
@@ -230,8 +240,8 @@ class Spectrum:
             )
         source = self.source
         if min_count >= self.sizes[0]:
-            answered = cut_warning(self)
-            source = replace(source, warnings=tuple(w for w in source.warnings if w != answered))
+            kept = tuple(found for found in source.diagnostics if found.code != SEEMS_TRUNCATED)
+            source = replace(source, diagnostics=kept)
         part = type(self)(
             self.sizes, self.clusters, min_count=min_count, units=self.units, source=source
         )
@@ -290,8 +300,8 @@ def as_spectrum(data: Any, *, min_count: int | None = None) -> Spectrum:
     return spectrum if min_count is None else spectrum.cut(min_count)
 
 
-def cut_warning(spectrum: Spectrum) -> str | None:
-    """Return a warning if `spectrum` seems to be cut, and is not marked as cut."""
+def truncation_warning(spectrum: Spectrum) -> Diagnostic | None:
+    """A warning if the spectrum seems to be left-truncated, and is not marked so."""
     least = int(spectrum.sizes[0])
     if spectrum.min_count > 1 or least == 1 or spectrum.units:
         return None
@@ -299,11 +309,15 @@ def cut_warning(spectrum: Spectrum) -> str | None:
     rarest = spectrum.clusters[spectrum.sizes < 2 * least].sum()
     if spectrum.k >= 15 and rarest < min(spectrum.k / 5, 10):
         return None
-    return (
-        f"The least count is {least}, so the rarer items seem to have been left out. Fitted as if "
-        f"complete, such a list gives a wrong sigma. Use --min-count {least} if it holds every "
-        f"item with that count or more, or --min-count {least + 1} if it stops at the top N "
-        "items, where the lowest count is incomplete."
+    return Diagnostic(
+        SEEMS_TRUNCATED,
+        "The least count is {least}, so the rarer items seem to have been left out. Fitted as if "
+        "complete, such a list gives a wrong sigma. Use {whole} if it holds every item with that "
+        "count or more, or {top} if it stops at the top N items, where the lowest count is "
+        "incomplete.",
+        least=least,
+        whole=Option("min_count", least),
+        top=Option("min_count", least + 1),
     )
 
 
@@ -319,7 +333,7 @@ def _why_empty(sizes: NDArray[np.int64], min_count: int) -> str:
         return "There are no counts."
     if sizes.max() == 0:
         return "Every count is 0, so nothing was observed."
-    return f"No count reaches --min-count {min_count}: the largest is {sizes.max()}."
+    return f"No count reaches {Option('min_count', min_count)}: the largest is {sizes.max()}."
 
 
 def _total(sizes: NDArray[np.int64], clusters: NDArray[np.int64]) -> int:

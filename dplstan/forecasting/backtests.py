@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..base.errors import EngineError, InputError, muted, warn, whole_number
+from ..base.errors import EngineError, InputError, capture_warnings, warn, whole_number
 from ..base.progress import Progress, stage
 from ..comparing.evidence import bridge_sample, chains_agree, model_weights
 from ..data.more import LEAST_UNITS, choose
@@ -78,7 +78,7 @@ def _refit(fits: list[Posterior], part: Spectrum, rng: np.random.Generator) -> l
 
 def _once(fits: list[Posterior], factor: float, rng: np.random.Generator, at_least: int) -> _Trial:
     data, (part, times) = fits[0].data, _part(fits[0], factor, rng)
-    with muted():
+    with capture_warnings():
         refits = _refit(fits, part, rng)
         several = len(refits) > 1
         evidence = {one: bridge_sample(one, rng).log_evidence if several else 0 for one in refits}

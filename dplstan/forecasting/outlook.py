@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..base import display, seeds
-from ..base.errors import muted
+from ..base.errors import capture_warnings
 from ..base.progress import Progress
 from ..data.more import available, choose, incidence_units
 from ..data.spectrum import Spectrum
@@ -61,7 +61,7 @@ def _alternatives(fit: Posterior, forecast: pd.DataFrame) -> dict[str, pd.DataFr
         if kind == fit.more or (at_least > 1 and choose(data, kind).counts(data) is not fit.fitted):
             continue
         other = assuming(fit, kind)
-        with muted():
+        with capture_warnings():
             rng = seeds.generator(seeds.derive(fit.seed, "alternative", kind))
             table = predict([(other, 1.0)], rng, times=ahead["n"] / data.n, at_least=at_least)
         present = seen_at_least(fit.fitted, at_least)

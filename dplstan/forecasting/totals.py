@@ -7,7 +7,7 @@ import numpy as np
 from ..base import display, seeds
 from ..base.errors import InputError
 from ..data.more import incidence_units
-from ..data.spectrum import as_spectrum, cut_warning
+from ..data.spectrum import as_spectrum, truncation_warning
 from ..sampling.diagnostics import Stats, band, stray_singletons
 from ..sampling.posterior import Posterior
 from .curve_future import FARTHEST, curve_of, model_error
@@ -75,7 +75,7 @@ def richness(fit: Posterior) -> Richness:
         return int(np.quantile(found(times), 0.01, method="lower"))
 
     bound = sure(5)
-    if cut_warning(data) or stray_singletons(data):  # the filter would pass for an end
+    if truncation_warning(data) or stray_singletons(data):  # the filter would pass for an end
         return Richness(bound, None, "rare items missing")
     drifts = fit.drift and fit.drift.is_real
     if drifts or data.k + np.median(last) >= _LEVEL * (data.k + np.median(far)):

@@ -122,8 +122,7 @@ def read(
             spectrum = _ready(data, options)
         else:
             spectrum = pool(tally_of_source(data, options, report), name, options, report)
-    for message in spectrum.source.warnings:
-        warn(message)
+    warn(*spectrum.source.diagnostics)
     return spectrum
 
 

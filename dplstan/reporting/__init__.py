@@ -13,8 +13,9 @@ from ..base import display, files
 from ..base.progress import Progress
 from ..comparing.assessing import REPLICATES
 from ..comparing.exponents import worth_printing
+from ..data.spectrum import Source
 from ..models.catalogue import ALL_MODELS, FLEXIBLE
-from .findings import Findings, Request, gather, pooling_note
+from .findings import TABLES, Findings, Request, gather, pooling_note
 from .page import Page
 
 if TYPE_CHECKING:
@@ -62,11 +63,12 @@ def report(
     rivals, replicates, progress, **options
         As for `compare`, and `more` as for `fit`.
     """
-    page = Page(path, figures, figure_format, tables)
-    if type(source).__module__.startswith("dplstan.studies."):  # to import its class is slow
+    page = Page(path, figures, figure_format, tables, _input_paths(source))
+    if hasattr(type(source), "contrast") or hasattr(type(source), "method"):  # a study, or its fit
         from .study import report_study
 
         return report_study(source, page, command=command, progress=progress, **options)
+    page.check(TABLES)
     if figures and replicates is None:
         replicates = REPLICATES  # every model's bands are drawn
     options |= {} if rivals is None else {"rivals": rivals}
@@ -79,6 +81,13 @@ def report(
     command = command or _python_call(found, path, request)
     page.write("report.html", drawings, found.tables, progress, command=command, **_facts(found))
     return found.result
+
+
+def _input_paths(source: Any) -> tuple[str, ...]:
+    """The files behind some data, a study, or a fit of either."""
+    data = source.data if isinstance(source, Fit | Comparison) else getattr(source, "study", source)
+    found = getattr(data, "source", None)
+    return found.paths if isinstance(found, Source) else ()
 
 
 def _facts(found: Findings) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from ..api.diversity import diversity_of
 from ..api.fitting import fit
 from ..api.result import Fit
 from ..base import seeds
-from ..base.errors import InputError, explain, muted, warn
+from ..base.errors import InputError, capture_warnings, explain, warn
 from ..base.progress import Progress
 from ..comparing.checks import Check
 from ..comparing.replicates import PosteriorPredictive
@@ -23,6 +23,10 @@ from ..forecasting.forecaster import weighted
 from ..forecasting.outlook import AHEAD, Outlook
 from ..models.catalogue import FLEXIBLE
 
+TABLES = (
+    *("spectrum", "estimates", "exponents", "comparison", "rivals", "checks", "bins"),
+    *("forecast", "backtest", "diversity"),
+)
 _SAMPLER = ("engine", "chains", "draws", "warmup", "adapt_delta", "cores", "retries")
 _DRAWING = ("matplotlib.figure", "matplotlib.backends.backend_svg")
 
@@ -48,7 +52,7 @@ class Findings:
     replicates: dict[str, PosteriorPredictive] = field(default_factory=dict)
     outlook: Outlook | None = None
     diversity: dict[str, Any] | None = None
-    diversity_doubts: list[str] = field(default_factory=list)
+    diversity_doubts: list[Any] = field(default_factory=list)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     missing: dict[str, str] = field(default_factory=dict)
 
@@ -78,7 +82,7 @@ class Findings:
             doubts += [*self.comparison.warnings, *verdict_of(self.comparison).caveats]
         if self.flexible:
             doubts += self.flexible.warnings
-        return list(dict.fromkeys(doubts + self.diversity_doubts))
+        return list(dict.fromkeys(doubts + list(map(str, self.diversity_doubts))))
 
     def attempt(self, name: str, make: Callable[[], Any]) -> Any:
         """A part's failure is told on the page, which keeps everything else."""
@@ -119,7 +123,7 @@ def _add_forecast(found: Findings, ahead: Fit | Comparison | None, request: Requ
 
 def _add_diversity(found: Findings) -> None:
     if flexible := found.flexible:
-        with muted() as found.diversity_doubts:
+        with capture_warnings() as found.diversity_doubts:
             found.diversity = found.attempt(
                 "diversity", lambda: diversity_of(flexible, curves=False)
             )
@@ -149,7 +153,7 @@ def _from_data(data: Spectrum, request: Request) -> Findings:
     rest["more"] = options.get("more") if theirs else None
     more.choose(data, options.get("more"))
     with comparing(data, preload=_DRAWING, **rest) as finish:
-        with muted() as later:  # the comparison's warnings come first
+        with capture_warnings() as later:  # the comparison's warnings come first
             found.flexible = found.attempt("flexible fit", lambda: fit(data, FLEXIBLE.name, **own))
             if not theirs:
                 _add_forecast(found, found.flexible, request)

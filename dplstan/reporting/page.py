@@ -1,7 +1,7 @@
 """Writing a page: its figures, its tables and its HTML, all together or not at all."""
 
 import base64
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._version import __version__
 from ..base import display, files
-from ..base.errors import check_choice, muted
+from ..base.errors import capture_warnings, check_choice
 from ..base.phrasing import phrase
 from ..base.progress import Progress, stage
 
@@ -21,7 +21,10 @@ FIGURE_FORMATS = ("pdf", "svg", "png")
 
 
 class Page:
-    """Where a page and its parts will go. Making one checks the paths, before the long work."""
+    """Where a page and its parts will go.
+
+    They must overwrite neither the `inputs` nor the `others`, which the same command will write.
+    """
 
     def __init__(
         self,
@@ -29,12 +32,20 @@ class Page:
         figures: files.PathLike | None = None,
         figure_format: str = "pdf",
         tables: files.PathLike | None = None,
+        inputs: Sequence[files.PathLike | None] = (),
+        others: Sequence[files.PathLike | None] = (),
     ) -> None:
         check_choice("figure format", figure_format, FIGURE_FORMATS)
         self.path, self.figure_format = path, figure_format
         self.figures, self.tables = (f and files.make_folder(f) for f in (figures, tables))
-        for target in (path, *(Path(f, "probe") for f in (self.figures, self.tables) if f)):
+        self.inputs, self.others = inputs, others
+
+    def check(self, tables: Iterable[str]) -> None:
+        """Refuse a bad path before the long work, given the names of the tables that may come."""
+        for target in (self.path, *(Path(f, "probe") for f in (self.figures, self.tables) if f)):
             files.check_writable(target)
+        paths = [Path(self.tables, f"{name}.csv") for name in tables if self.tables]
+        files.check_outputs([self.path, *paths, *self.others], self.inputs)
 
     def write(
         self,
@@ -49,7 +60,7 @@ class Page:
 
         outputs: dict[files.PathLike, str | bytes] = {}
         images = {}
-        with stage("Drawing", len(recipes), progress) as advance, muted():
+        with stage("Drawing", len(recipes), progress) as advance, capture_warnings():
             for name, recipe in recipes.items():
                 figure = recipe()
                 images[name] = base64.b64encode(render(figure, "svg")).decode()
@@ -60,6 +71,7 @@ class Page:
                     advance(1)
         if self.tables:
             outputs |= {Path(self.tables, f"{k}.csv"): display.to_csv(t) for k, t in tables.items()}
+        files.check_outputs([*outputs, self.path, *self.others], self.inputs)
         outputs[self.path] = _template(template).render(
             images=images, version=__version__, **context
         )

@@ -9,7 +9,7 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from ..base.errors import muted, warn
+from ..base.errors import capture_warnings, warn
 from ..base.progress import Progress
 from ..plots import studies as plots
 from ..studies.fitting import fit_study
@@ -19,6 +19,7 @@ from ..studies.result import StudyFit
 from ..studies.study import Study
 from .page import Page
 
+TABLES = ("samples", "contrasts", "groups")
 _DESIGN = ("group", "adjust", "n", "against", "average")
 
 
@@ -32,11 +33,12 @@ def report_study(
     **options: Any,
 ) -> StudyFit:
     """`report`, for a study or its fit. Options other than those of a contrast go to the fit."""
+    page.check(TABLES)
     design = {name: options.pop(name) for name in _DESIGN if name in options}
     if isinstance(source, StudyFit) and (unused := options.keys() - {"seed"}):
         raise TypeError(f"The study is already fitted, so {unused.pop()}= cannot be used.")
     found = Overview(source if isinstance(source, Study) else source.study, **design)
-    with muted():
+    with capture_warnings():
         fit = (
             fit_study(source, progress=progress, **options) if isinstance(source, Study) else source
         )

@@ -16,7 +16,7 @@ import pandas as pd
 
 from ..base import seeds
 from ..base.display import some
-from ..base.errors import InputError, explain, muted, warn
+from ..base.errors import InputError, capture_warnings, explain, warn
 from ..base.phrasing import phrase, with_flags
 from ..base.progress import Progress, long_stage
 from ..data.spectrum import Spectrum, as_spectrum
@@ -60,7 +60,7 @@ def load_all(
         if isinstance(source, Exception):
             return source
         try:
-            with muted():
+            with capture_warnings():
                 is_path = isinstance(source, str | os.PathLike)
                 return prepare(
                     read(source, **read_options or {}) if is_path else as_spectrum(source)
@@ -74,11 +74,15 @@ def load_all(
 def _work(task: Callable[..., Rows], label: str, data: Any, seed: int) -> Rows:
     """A worker cannot tell who is calling, so it leaves the flags in its messages."""
     seed = seeds.derive(seed, label)
-    with with_flags(), muted() as doubts:
+    with with_flags(), capture_warnings() as doubts:
         if not isinstance(data, Exception):
             try:
                 rows = task(data, seed=seed)
-                state = {"warnings": " ".join(dict.fromkeys(doubts)), "seed": seed, "error": ""}
+                state = {
+                    "warnings": " ".join(map(str, dict.fromkeys(doubts))),
+                    "seed": seed,
+                    "error": "",
+                }
                 return [{"data": label} | row | state for row in rows]
             except TypeError:
                 raise  # an unknown option

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..base.numerics import Array
 from ..data.more import LEAST_UNITS, is_presence
-from ..data.spectrum import Spectrum, cut_warning
+from ..data.spectrum import Spectrum, truncation_warning
 from ..models.model import Model
 from ..models.priors import Normal, Priors
 from .convergence import convergence
@@ -152,7 +152,7 @@ def data_doubts(data: Spectrum, *, power_law: bool, abundances: bool = False) ->
 
     The flags say whether the model has a power law, and whether it lets a count be any size.
     """
-    doubts = [cut_warning(data), stray_singletons(data), _hump(data) if power_law else None]
+    doubts = [truncation_warning(data), stray_singletons(data), _hump(data) if power_law else None]
     if abundances and is_presence(data):
         doubts.append(
             "No sample holds an item twice, so these seem to be presences, not abundances. The "
@@ -175,4 +175,4 @@ def data_doubts(data: Spectrum, *, power_law: bool, abundances: bool = False) ->
             "many as the next, and may pull the estimates. If it is a total or a placeholder, "
             "remove it."
         )
-    return list(dict.fromkeys([*data.source.warnings, *filter(None, doubts)]))
+    return list(dict.fromkeys([*data.source.warnings, *map(str, filter(None, doubts))]))

@@ -11,7 +11,14 @@ import numpy as np
 
 from .._version import __version__
 from ..base import seeds
-from ..base.errors import EngineError, InputError, check_choice, muted, warn, whole_number
+from ..base.errors import (
+    EngineError,
+    InputError,
+    capture_warnings,
+    check_choice,
+    warn,
+    whole_number,
+)
 from ..base.progress import Progress
 from ..data.more import KINDS, More, choose
 from ..data.spectrum import Spectrum
@@ -188,5 +195,5 @@ def split_columns(columns: Columns, spec: Model, data: Spectrum, thin: int = 1) 
 def refit(old: Posterior, data: Spectrum, seed: seeds.Seed, **options: Any) -> Posterior:
     """The same model and priors, by the quickest way."""
     quick: dict[str, Any] = {"engine": engines.quickest(), "psi": "grid", "progress": False}
-    with muted():
+    with capture_warnings():
         return draw_posterior(data, old.model, priors=old.priors, seed=seed, **quick | options)

@@ -11,15 +11,16 @@ import numpy as np
 
 from ..base import files
 from ..base.errors import InputError
+from ..base.messages import Diagnostic, wording_for
 from ..data.presences import Presences
-from ..data.spectrum import Order, Source, Spectrum
+from ..data.spectrum import SEEMS_TRUNCATED, Order, Source, Spectrum
 from ..models.catalogue import ALL_MODELS
 from ..models.priors import Priors
 from .posterior import Posterior
 from .programs import STUDY
 
 FORMAT = "dplstan-fit"
-VERSION = 3  # the earlier ones lack some keys, and hold no study
+VERSION = 4  # the earlier ones lack some keys
 _PLAIN = ("model", "seed", "engine", "divergences", "settings", "versions")
 
 
@@ -47,9 +48,32 @@ def as_array(plain: Any) -> np.ndarray:
     return np.frombuffer(base64.b64decode(plain["base64"]), plain["type"]).reshape(plain["shape"])
 
 
+def source_to_plain(source: Source) -> dict[str, Any]:
+    with wording_for(shell=True):
+        warnings = list(map(str, source.diagnostics))
+    codes = [found.code for found in source.diagnostics]
+    return source.to_dict() | {"warnings": warnings, "warning_codes": codes}
+
+
+def source_from_plain(plain: dict[str, Any]) -> Source:
+    fields: dict[str, Any] = {k: tuple(v) if isinstance(v, list) else v for k, v in plain.items()}
+    texts = fields.pop("warnings")
+    codes = fields.pop("warning_codes", None) or map(_code_before_version_4, texts)
+    fields["commonest"] = tuple(map(tuple, fields.get("commonest", ())))
+    return Source(**fields, diagnostics=tuple(map(Diagnostic.of_text, codes, texts)))
+
+
+def _code_before_version_4(warning: str) -> str:
+    return SEEMS_TRUNCATED if warning.startswith("The least count is ") else "reading"
+
+
 def spectrum_to_plain(data: Spectrum) -> dict[str, Any]:
     plain: dict[str, Any] = {"sizes": data.sizes.tolist(), "clusters": data.clusters.tolist()}
-    plain |= {"min_count": data.min_count, "units": data.units, "source": asdict(data.source)}
+    plain |= {
+        "min_count": data.min_count,
+        "units": data.units,
+        "source": source_to_plain(data.source),
+    }
     if data.by_unit:
         plain["by_unit"] = spectrum_to_plain(data.by_unit)
     if presences := getattr(data, "presences", None):
@@ -62,16 +86,12 @@ def spectrum_to_plain(data: Spectrum) -> dict[str, Any]:
 
 
 def spectrum_from_plain(plain: dict[str, Any]) -> Spectrum:
-    source: dict[str, Any] = {
-        key: tuple(value) if isinstance(value, list) else value
-        for key, value in plain["source"].items()
-    }
     data = Spectrum(
         plain["sizes"],
         plain["clusters"],
         min_count=plain["min_count"],
         units=plain.get("units"),
-        source=Source(**source),
+        source=source_from_plain(plain["source"]),
     )
     if "by_unit" in plain:
         data.by_unit = spectrum_from_plain(plain["by_unit"])
@@ -110,6 +130,7 @@ def write_plain(body: dict[str, Any], path: files.PathLike) -> None:
 
 
 def write(fit: Posterior, path: files.PathLike) -> None:
+    files.check_outputs([path], fit.data.source.paths)
     write_plain(posterior_to_plain(fit, _listed), path)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..data.spectrum import Spectrum, cut_warning
+from ..data.spectrum import Spectrum, truncation_warning
 from ..sampling.diagnostics import stray_singletons
 
 WARNING = (
@@ -26,4 +26,6 @@ def together(samples: Iterable[Spectrum]) -> Spectrum:
 def seems_filtered(samples: Iterable[Spectrum]) -> bool:
     """Judged by the samples of abundances that are not marked as cut."""
     whole = [data for data in samples if data.min_count == 1 and not data.units]
-    return bool(whole) and any(doubt(together(whole)) for doubt in (cut_warning, stray_singletons))
+    return bool(whole) and any(
+        doubt(together(whole)) for doubt in (truncation_warning, stray_singletons)
+    )

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..base import seeds
 from ..base.display import count, some
-from ..base.errors import EngineError, InputError, explain, muted, warn, whole_number
+from ..base.errors import EngineError, InputError, capture_warnings, explain, warn, whole_number
 from ..base.phrasing import with_flags
 from ..base.progress import Progress
 from ..data.spectrum import Spectrum, as_spectrum
@@ -86,7 +86,7 @@ def _share(
 
 def _fit_alone(data: Spectrum, seed: int, **options: Any) -> Posterior | str:
     """The flexible fit, or what stopped it: one bad sample must not lose the rest."""
-    with with_flags(), muted():
+    with with_flags(), capture_warnings():
         try:
             more = "units" if data.units else "pool"
             return draw_posterior(data, FLEXIBLE.name, seed=seed, more=more, **options)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..base import display
 from ..base.display import count, some
-from ..base.errors import InputError, muted, whole_number
+from ..base.errors import InputError, capture_warnings, whole_number
 from ..base.progress import Progress
 from ..data.common_size import common_size, diversity_at, size_of
 from . import filtering
@@ -90,7 +90,9 @@ class Overview:
         self, fit: "StudyFit", times: float | Iterable[float] | None, progress: Progress
     ) -> None:
         """Take each sample's diversity and forecasts from the fit."""
-        with muted():  # they repeat the fit's doubts, and speak of a common size of their own
+        with (
+            capture_warnings()
+        ):  # they repeat the fit's doubts, and speak of a common size of their own
             diversity = fit.diversity(progress=progress)
             ahead = fit.predict(times=times or TIMES, progress=progress)
         self.fit, self.curves = fit, diversity.attrs.pop("curves", {})

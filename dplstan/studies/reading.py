@@ -9,7 +9,7 @@ import numpy as np
 
 from ..base import files
 from ..base.display import count, some
-from ..base.errors import InputError, muted, warn
+from ..base.errors import InputError, capture_warnings, warn
 from ..io import Samples, read_samples
 from ..io.common.options import Options
 from .groups.variables import variable
@@ -47,7 +47,7 @@ def read_study(data: Any, metadata: Any = None, **options: Any) -> Study:
     skip = [files.expand(metadata)] if isinstance(metadata, str | os.PathLike) else []
     known = None if metadata is None else partial(describes, metadata)
     conditions: Conditions = ()
-    with muted():
+    with capture_warnings():
         try:
             found = read_samples(data, skip=skip, known=known, **options)
         except InputError as error:  # the columns of `where` may be those of the metadata

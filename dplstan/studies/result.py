@@ -14,10 +14,10 @@ from ..api.result import wrap
 from ..base import seeds
 from ..base.display import count, some
 from ..base.errors import InputError, warn
-from ..base.files import PathLike
+from ..base.files import PathLike, check_outputs
 from ..base.phrasing import phrase
 from ..base.progress import Progress
-from ..data.spectrum import Spectrum, cut_warning
+from ..data.spectrum import Spectrum, truncation_warning
 from ..diversity.samples import common_effort, counts_for_diversity, with_curves
 from ..forecasting.outlook import Question
 from ..sampling import storage
@@ -58,8 +58,8 @@ def _grouped(doubts: Iterable[tuple[str, str]]) -> list[str]:
 
 def _without_cut_advice(text: str, data: Spectrum) -> str:
     """A study is not mended by cutting its lists, as one sample is. `filtering` speaks for it."""
-    for advice in filter(None, (cut_warning(data), stray_singletons(data))):
-        text = text.replace(phrase(advice), "")
+    for advice in filter(None, (truncation_warning(data), stray_singletons(data))):
+        text = text.replace(phrase(str(advice)), "")
     return text.strip()
 
 
@@ -218,6 +218,7 @@ class StudyFit:
 
     def save(self, path: PathLike) -> None:
         """Write the fit, with its study, seed and versions, for `load` to open."""
+        check_outputs([path], self.study.source.paths)
         samples = self.study.samples.items()
         plain = {key: getattr(self, key) for key in ("seed", "engine", "versions", "alone")}
         plain |= {

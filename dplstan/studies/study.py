@@ -1,6 +1,7 @@
 """A study: many samples, and a table of what is known about each."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -10,9 +11,11 @@ import scipy
 
 from ..base.display import count, some
 from ..base.errors import InputError, warn
+from ..base.files import absolute_paths
 from ..base.phrasing import phrase
 from ..data.spectrum import Source, Spectrum, as_spectrum
 from ..io import Samples
+from ..sampling.storage import source_from_plain, source_to_plain
 from .groups import wording
 from .groups.contrasts import compare_groups
 from .groups.variables import Column, Columns, grouping
@@ -68,6 +71,7 @@ class Study:
                 raise InputError(f"Sample {name!r}: {error}") from None
         self.metadata = pd.DataFrame(index=pd.Index(list(self.samples), name="sample"))
         self.source = found.source if found else Source()
+        self.source = replace(self.source, paths=self._paths(metadata))
         self.empty = list(found.empty) if found else []
         self.warnings: list[str] = []
         self._matrix: Any = None
@@ -82,6 +86,11 @@ class Study:
             self.metadata.attrs = {"titles": titles}
         for doubt in self.warnings:
             warn(doubt)
+
+    def _paths(self, metadata: Any) -> tuple[str, ...]:
+        """All that was read to make the study."""
+        own = (path for data in self.samples.values() for path in data.source.paths)
+        return tuple(dict.fromkeys([*self.source.paths, *own, *absolute_paths(metadata)]))
 
     @cached_property
     def counts(self) -> pd.DataFrame | None:
@@ -190,8 +199,12 @@ def study_to_plain(study: Study) -> dict[str, Any]:
     for title, column in study.metadata.items():
         levels = list(map(_plain, column.cat.categories)) if hasattr(column, "cat") else None
         columns[title] = {"values": list(map(_plain, column)), "levels": levels}
-    plain = {"metadata": columns, "about": study.metadata.attrs, "source": vars(study.source)}
-    plain |= {"empty": study.empty, "warnings": study.warnings}
+    plain: dict[str, Any] = {"metadata": columns, "about": study.metadata.attrs}
+    plain |= {
+        "source": source_to_plain(study.source),
+        "empty": study.empty,
+        "warnings": study.warnings,
+    }
     matrix, items = study._matrix, study._items  # noqa: SLF001
     if matrix is not None:
         plain["counts"] = [part.tolist() for part in (matrix.data, matrix.indices, matrix.indptr)]
@@ -201,14 +214,11 @@ def study_to_plain(study: Study) -> dict[str, Any]:
 
 def study_from_plain(samples: Mapping[str, Spectrum], plain: Mapping[str, Any]) -> Study:
     """Invert `study_to_plain`."""
-    fields: dict[str, Any] = {
-        key: tuple(value) if isinstance(value, list) else value
-        for key, value in plain["source"].items()
-    }
+    source = source_from_plain(plain["source"])
     matrix, items = None, plain.get("items", [])
     if "counts" in plain:
         matrix = scipy.sparse.csr_array(tuple(plain["counts"]), (len(samples), len(items)))
-    study = Study(Samples(dict(samples), plain["empty"], [], matrix, items, None, Source(**fields)))
+    study = Study(Samples(dict(samples), plain["empty"], [], matrix, items, None, source))
     for title, column in plain["metadata"].items():
         values, levels = column["values"], column["levels"]
         study.metadata[title] = values if levels is None else pd.Categorical(values, levels)

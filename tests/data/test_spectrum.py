@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from dplstan import InputError, Spectrum
-from dplstan.data.spectrum import Source, as_spectrum, cut_warning
+from dplstan.base.messages import Diagnostic
+from dplstan.data.spectrum import Source, as_spectrum, truncation_warning
 
 EDGES = [("a", "b"), ("a", "c"), ("a", "d"), ("b", "c")]
 
@@ -104,11 +105,13 @@ def test_cut():
 
 
 def test_cut_warning_names_both_values_until_it_is_answered():
-    text = cut_warning(Spectrum([10, 12], [3, 1]))
-    assert "--min-count 10 " in text and "--min-count 11 " in text
-    cut = Spectrum([10, 12], [3, 1], source=Source(warnings=(text, "other"))).cut(10)
+    text = truncation_warning(Spectrum([10, 12], [3, 1]))
+    assert "min_count=10 " in str(text) and "min_count=11 " in str(text)
+    cut = Spectrum(
+        [10, 12], [3, 1], source=Source(diagnostics=(text, Diagnostic("other", "other")))
+    ).cut(10)
     assert cut.source.warnings == ("other",)
-    assert cut_warning(cut) is cut_warning(Spectrum([1], [1])) is None
+    assert truncation_warning(cut) is truncation_warning(Spectrum([1], [1])) is None
 
 
 def test_exports():

@@ -7,6 +7,7 @@ import pytest
 
 import dplstan as dpl
 from dplstan.base.display import to_csv
+from dplstan.base.messages import Diagnostic
 from dplstan.data.spectrum import Source
 
 pytestmark = pytest.mark.usefixtures("afresh")
@@ -76,7 +77,7 @@ def test_labels_stay_text_in_a_spreadsheet():
 
 
 def test_a_warning_about_the_reading_is_given_once_even_if_the_fits_fail():
-    source = Source(warnings=("A row may be a total.",))
+    source = Source(diagnostics=(Diagnostic("total", "A row may be a total."),))
     sets = {name: dpl.Spectrum([1, 2], [9, 3], units=5, source=source) for name in "ab"}
     with pytest.warns(dpl.DplstanWarning) as caught:
         assert not dpl.fit_many(sets, "ggp", seed=1)["ok"].any()

@@ -7,7 +7,7 @@ from scipy import integrate, stats
 from support import quiet_fit
 
 import dplstan as dpl
-from dplstan.base.errors import muted
+from dplstan.base.errors import capture_warnings
 from dplstan.sampling import running
 from dplstan.sampling.engines.embedded import _translate
 from dplstan.sampling.programs import program_source
@@ -142,7 +142,7 @@ def test_with_the_bend_chosen_the_bands_hold_the_truth():
     """Choosing one bend is not averaging over them, so here the ranks are not quite uniform."""
     rng, held = np.random.default_rng(1), []
     for fit, new in simulations(120, np.arange(-1, 9), seed=1):
-        with muted():
+        with capture_warnings():
             table = fit.predict(times=list(new))
         truth = fit.data.k + rng.poisson(list(new.values()))
         held.append((table["k_q2.5"] <= truth) & (truth <= table["k_q97.5"]))

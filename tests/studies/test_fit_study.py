@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import dplstan as dpl
-from dplstan.base.errors import muted
+from dplstan.base.errors import capture_warnings
 from dplstan.sampling.engines import SamplingError, embedded
 from dplstan.studies import filtering, fitting, result
 from dplstan.studies.centring import screen
@@ -24,7 +24,7 @@ def draw(n, seed, pool=POOL, **options):
 
 
 def quiet(call, *arguments, **options):
-    with muted():
+    with capture_warnings():
         return call(*arguments, **options)
 
 
@@ -169,7 +169,7 @@ def test_filtered_singletons_get_one_warning_for_the_study():
     filtered = {i: draw(1500, i, min_count=2) for i in range(5)}
     unmarked = {i: dpl.Spectrum(data.sizes, data.clusters) for i, data in filtered.items()}
     for samples in (unmarked, {0: unmarked[0]}, {0: unmarked[0], 1: draw(1500, 1)}):
-        with muted() as said:
+        with capture_warnings() as said:
             found = dpl.fit_study(samples, **QUICK)
             found.predict(times=2)
         assert sum(filtering.WARNING in warning for warning in found.warnings) == 1

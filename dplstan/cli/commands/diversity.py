@@ -7,7 +7,7 @@ import click
 import dplstan as dpl
 
 from ...base import display, files
-from ...base.errors import muted, warn
+from ...base.errors import capture_warnings, warn
 from .. import options, output, reading
 
 if TYPE_CHECKING:
@@ -120,8 +120,8 @@ def diversity(
 
     common = {name: given.pop(name) for name in ("n", "units", "coverage")}
     stated, rest = reading.divide(given)
-    output.check_paths(csv, inputs=data, figure=plot)
     source = reading.saved_fit(data, (), stated | rest)
+    output.check_paths(csv, inputs=reading.inputs(data, source), figure=plot)
     more = rest.pop("more", "units" if common["units"] else None)
     if source is None and (each_column or len(data) > 1):
         sources = reading.many(data, each_column, stated)
@@ -133,12 +133,14 @@ def diversity(
         if source is None:
             counts = counts_for_diversity(reading.read(data[0], stated, quiet), more)
             source = dpl.fit(counts, "flexible", progress=not quiet, **rest)
-        with muted() as doubts:
+        with capture_warnings() as doubts:
             table, status = diversity_table(data[0], source, **common), 0
         for message in doubts:
             warn(message)
         document = _diversity_document(table.to_dict("records")[0])
-        output.emit(as_json, document | {"warnings": [*source.warnings, *doubts]}, _one(table))
+        output.emit(
+            as_json, document | {"warnings": [*source.warnings, *map(str, doubts)]}, _one(table)
+        )
         if csv:
             files.write(csv, display.to_csv(table))
     if plot and "curves" in table.attrs:

@@ -7,7 +7,7 @@ import click
 import dplstan as dpl
 
 from ...base import display, files
-from ...base.errors import InputError, muted, warn
+from ...base.errors import InputError, capture_warnings, warn
 from .. import options, output, reading
 
 if TYPE_CHECKING:
@@ -175,8 +175,8 @@ def predict(
     asked |= {name: given.pop(name) or None for name in ("times", "units", "total", "at_least")}
     targets = {name: values for name in ("coverage", "k") if (values := given.pop(name))}
     stated, rest = reading.divide(given)
-    output.check_paths(csv, inputs=data, figure=plot)
     source = reading.saved_fit(data, models, stated | rest)
+    output.check_paths(csv, inputs=reading.inputs(data, source), figure=plot)
     if source is None and (each_column or len(data) > 1):
         if targets or seen or plot:
             raise InputError(
@@ -194,12 +194,12 @@ def predict(
             asked["times"] = (1,)
     question = Question(**asked)
     question.check(spectrum)
-    with muted() as doubts:
+    with capture_warnings() as doubts:
         source = source or fit_for(spectrum, question, models, progress=not quiet, **rest)
         table, document, text = _one_forecast(
             source, question, targets, seen, rest.get("seed"), quiet
         )
-    document["warnings"] = list(dict.fromkeys([*source.warnings, *doubts]))
+    document["warnings"] = list(dict.fromkeys([*source.warnings, *map(str, doubts)]))
     for message in document["warnings"]:
         warn(message)
     output.emit(as_json, document, *text)

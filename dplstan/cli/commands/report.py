@@ -1,6 +1,7 @@
 """dplstan report: everything, in one page."""
 
 import shlex
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -47,6 +48,7 @@ def report(
     models = rest.pop("models", ())
     if source := reading.saved_fit(data, models, stated | rest):
         rest = {"seed": rest.get("seed")}
+        source.data.source = replace(source.data.source, paths=reading.inputs(data, source))
     elif len(data) > 1:
         raise InputError(
             "A report is of one data set. For many, use study, compare, fit, predict or diversity."

@@ -9,7 +9,7 @@ import click
 import dplstan as dpl
 
 from ...base import display, files
-from ...base.errors import InputError, muted, warn
+from ...base.errors import InputError, capture_warnings, warn
 from .. import options, output, reading
 
 if TYPE_CHECKING:
@@ -85,24 +85,25 @@ def study(
         raise InputError("--figures and --tables save the parts of a report: name it with -o.")
     if no_fit and (save or times):
         raise InputError("--save and --times need a fit. Leave out --no-fit.")
-    output.check_paths(path, csv, save, inputs=(*data, *filter(None, [metadata])))
+    output.check_paths(path, csv, save, inputs=(*data, metadata))
     if path:
         from ...reporting import study as report
         from ...reporting.page import Page
 
-        page = Page(path, figures, tables=tables)
+        page = Page(path, figures, tables=tables, inputs=(*data, metadata), others=(csv, save))
+        page.check(report.TABLES)
 
     fit = _saved_fit(data, stated | rest | ({"metadata": metadata} if metadata else {}))
     source = data[0] if len(data) == 1 else list(data)
     samples = fit.study if fit else dpl.read_study(source, metadata, **stated)
     if not quiet:
-        click.echo("\n  ".join(understood(samples)), err=True)
+        output.tell("\n  ".join(understood(samples)))
     found = Overview(samples, **design)
     for doubt in found.warnings:
         warn(doubt)
     if not no_fit:
         if not fit:
-            with muted():
+            with capture_warnings():
                 fit = dpl.fit_study(samples, jobs=jobs, progress=not quiet, **rest)
             if "seed" not in rest:
                 arguments = [*arguments, "--seed", str(fit.seed)]

@@ -16,6 +16,7 @@ class Report:
     column: str = ""
     tool: str = ""
     layout: str = ""
+    paths: tuple[str, ...] = ()
     labels: list[str] = field(default_factory=list)  # the columns that name the items
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from ...base.display import count
+from ...base.messages import Diagnostic
 from ...data.presences import PresenceCollector
-from ...data.spectrum import Source, Spectrum, cut_warning
+from ...data.spectrum import Source, Spectrum, truncation_warning
 from ..common import InputError, Options, Question, Report, cite, flags, no_such, words
 from ..common.layout import ITEMS_IN_ROWS, WIDE
 from ..common.numbers import is_number
@@ -105,7 +106,8 @@ def source_of(name: str, report: Report, own: Source, tally: Tally | None = None
         format=report.format,
         column=report.column,
         notes=tuple(dict.fromkeys([*report.notes, *own.notes])),
-        warnings=tuple(dict.fromkeys(report.warnings)),
+        diagnostics=tuple(Diagnostic.of_text("reading", x) for x in dict.fromkeys(report.warnings)),
+        paths=report.paths,
         tool=report.tool,
         layout=report.layout,
         samples=len(samples) or None,
@@ -115,12 +117,12 @@ def source_of(name: str, report: Report, own: Source, tally: Tally | None = None
 
 def with_cut(spectrum: Spectrum, min_count: int | None) -> Spectrum:
     """Cut where asked, and warn if the data stop at a count above that."""
-    doubt, source, least = cut_warning(spectrum), spectrum.source, spectrum.sizes[0]
+    doubt, source, least = truncation_warning(spectrum), spectrum.source, spectrum.sizes[0]
     if not doubt and least > 1 and spectrum.min_count == 1 and not spectrum.units:
         note = f"No item was seen fewer than {least:,} times, and few that seldom."
         source = replace(source, notes=tuple(dict.fromkeys((*source.notes, note))))
-    elif doubt and doubt not in source.warnings:
-        source = replace(source, warnings=(*source.warnings, doubt))
+    elif doubt and doubt not in source.diagnostics:
+        source = replace(source, diagnostics=(*source.diagnostics, doubt))
     if min_count is not None and (below := spectrum.clusters[spectrum.sizes < min_count].sum()):
         note = f"Left out {below:,} items with a count below {min_count:,}."
         source = replace(source, notes=(*source.notes, note))

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ... import datasets
+from ...base.files import absolute_paths
 from ...data.spectrum import Spectrum
 from ..common import InputError, Options, Question, Report, cite, flags
 from ..counting.labels import tidy
@@ -81,6 +82,10 @@ def tally_of_source(
     else:
         tally = tally_of(content_of(data, options, report), options, report)
     _refuse_unused(tally, options, report)
+    given = (
+        data if isinstance(data, list | tuple) and data and isinstance(data[0], kinds) else [data]
+    )
+    report.paths = absolute_paths(*given, *skip)
     return tally
 
 
