@@ -14,8 +14,10 @@ import dplstan as dpl
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
 PROGRAMS = sorted(
-    {path.stem for path in dpl.stan_path().glob("*.stan")} - {"flexible", "study"}
-)  # the paper's
+    path.stem
+    for path in dpl.stan_path().glob("*.stan")
+    if path.stem not in ("flexible", "study", "overlap") and not path.stem.endswith("_signed")
+)  # the paper's, with σ > 0, and the alternatives to them
 # Data for any program, as a person would type them.
 TYPED = {"J": 4, "sizes": [1, 2, 3, 70], "clusters": [120, 31, 9, 1], "min_count": 1,
          "psi_on_grid": 0,

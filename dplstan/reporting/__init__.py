@@ -19,7 +19,7 @@ from .findings import TABLES, Findings, Request, gather, pooling_note
 from .page import Page
 
 if TYPE_CHECKING:
-    from ..studies.result import StudyFit
+    from ..api.study_fit import StudyFit
 
 
 def report(
@@ -65,7 +65,7 @@ def report(
     """
     page = Page(path, figures, figure_format, tables, _input_paths(source))
     if hasattr(type(source), "contrast") or hasattr(type(source), "method"):  # a study, or its fit
-        from .study import report_study
+        from .study_page import report_study
 
         return report_study(source, page, command=command, progress=progress, **options)
     page.check(TABLES)

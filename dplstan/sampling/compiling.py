@@ -6,7 +6,7 @@ from pathlib import Path
 from ..base.errors import check_choice
 from ..models.catalogue import ALL_MODELS, FLEXIBLE, MAIN_MODELS, MODELS, RIVALS
 from .engines import cmdstan
-from .programs import program_name, program_source
+from .programs import OVERLAP, STUDY, program_name, program_source
 
 
 def compile_programs(models: str | Iterable[str] | None = None) -> dict[str, Path]:
@@ -25,6 +25,6 @@ def compile_programs(models: str | Iterable[str] | None = None) -> dict[str, Pat
     names = list(dict.fromkeys([models] if isinstance(models, str) else models))
     augmented = [program_name(model, "augmented") for model in MODELS.values() if model.has_tilts]
     for name in names:
-        check_choice("model", name, [*ALL_MODELS, *augmented, "study"])
+        check_choice("model", name, [*ALL_MODELS, *augmented, STUDY, OVERLAP])
     cmdstan.versions()
     return {name: cmdstan.executable(program_source(name), name) for name in names}

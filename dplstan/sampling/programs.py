@@ -13,6 +13,7 @@ from ..models.catalogue import Model
 from ..models.priors import Priors, as_priors
 
 STUDY = "study"  # the program of many samples, which is not a `Model` of one
+OVERLAP = "overlap"  # the program of two samples that share their items
 LIKELIHOODS = ("marginal", "augmented")
 PSI_METHODS = ("integrate_1d", "grid")
 _INCLUDE = re.compile(r"^( *)#include (\S+)$", re.MULTILINE)

@@ -17,7 +17,7 @@ from ..data.spectrum import SEEMS_TRUNCATED, Order, Source, Spectrum
 from ..models.catalogue import ALL_MODELS
 from ..models.priors import Priors
 from .posterior import Posterior
-from .programs import STUDY
+from .programs import OVERLAP, STUDY
 
 FORMAT = "dplstan-fit"
 VERSION = 4  # the earlier ones lack some keys
@@ -174,6 +174,6 @@ def read_plain(path: files.PathLike) -> dict[str, Any]:
         or _checksum(body) != document.get("sha256")
     ):
         raise InputError(f"The saved fit {path} is damaged: it fails its checksum. {remedy}")
-    if body["model"] not in (*ALL_MODELS, STUDY):
+    if body["model"] not in (*ALL_MODELS, STUDY, OVERLAP):
         raise InputError(f"{path} holds a model that is unknown here. Upgrade dplstan to open it.")
     return body

@@ -1,11 +1,11 @@
-"""From a `Study` to a `StudyFit`: which samples share a curve, and which are fitted alone."""
+"""Which samples share a curve, and which are fitted alone."""
 
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,11 +23,10 @@ from ..sampling.diagnostics import MIN_ESS
 from ..sampling.engines import Run, SamplingError
 from ..sampling.posterior import Posterior
 from ..sampling.programs import STUDY, program_source
-from ..sampling.running import draw_posterior, first_run, own_versions
+from ..sampling.running import draw_posterior
 from .centring import LEAST_SAMPLES, data_block, mode_of, screen
 from .parts import TIMES, Part, sample_part
-from .result import StudyFit, counts_of
-from .study import Study
+from .samples import SampleSet
 
 PART_SIZE = 30  # a curve gains little from more samples, and grows harder to sample
 _WORTH_WORKERS = 12  # fits alone; fewer are done before the workers have started
@@ -37,8 +36,13 @@ _TOO_DEEP = f"it is over {_FAR_DEEPER} times as deep as the median sample"
 _TOO_FEW = f"fewer than {LEAST_SAMPLES} samples could share a curve"
 
 
-def _as_study(study: Any) -> Study:
-    return study if isinstance(study, Study) else Study(study)
+class FittedSamples(NamedTuple):
+    """The joint fits, and the fits of the samples that are `alone`, each with its reason."""
+
+    parts: list[Part]
+    singles: dict[str, Posterior | str]
+    alone: dict[str, str]
+    engine: engines.Engine
 
 
 def _cannot_share(samples: Mapping[str, Spectrum]) -> dict[str, str]:
@@ -94,57 +98,24 @@ def _fit_alone(data: Spectrum, seed: int, **options: Any) -> Posterior | str:
             return explain(error)
 
 
-def fit_study(
-    study: Study | Mapping[Any, Any],
+def fit_samples(
+    samples: Mapping[str, Spectrum],
+    first: Run,
+    given: Mapping[str, Any],
     *,
-    seed: seeds.Seed = None,
-    engine: str = "auto",
-    chains: int = 4,
-    draws: int | None = None,
-    warmup: int | None = None,
-    adapt_delta: float | None = None,
-    cores: int | None = None,
-    retries: int = 3,
-    jobs: int | None = None,
-    progress: Progress = None,
-) -> StudyFit:
-    """Fit a study's samples together, so that each borrows strength from the others.
-
-    The samples share one curve, from which each may differ a little. Those that it does not
-    describe are fitted alone with the flexible model, as are incidence data and the samples of a
-    study with fewer than five. To compare groups, use `Study.contrast`, not these estimates.
-
-    Parameters
-    ----------
-    study
-        A `Study`, or a dict of samples by name.
-    seed, engine, chains, cores, retries, progress
-        As for `fit`. The results depend on neither `cores` nor `jobs`.
-    draws, warmup, adapt_delta
-        By default 400, 75 and 0.9 for the shared curve, and as in `fit` for a sample alone.
-    jobs
-        As for `fit_many`. The workers take the parts of a study of over 60 samples, and the
-        samples that are fitted alone.
-
-    Examples
-    --------
-    >>> from dplstan import PitmanYor, simulate
-    >>> plots = {f"plot {i}": simulate(PitmanYor(0.3, 5), 100, seed=i) for i in range(6)}
-    >>> fit = fit_study(plots, seed=1)
-    >>> fit.ok, fit.alone, len(fit.predict(times=[10]))
-    (True, {}, 6)
-    """
-    study, many = _as_study(study), workers(jobs) > 1
-    given: dict[str, Any] = {"draws": draws, "warmup": warmup, "adapt_delta": adapt_delta}
-    given = {name: value for name, value in given.items() if value is not None}
-    shared: dict[str, Any] = {"draws": 400, "warmup": 75, "adapt_delta": 0.9} | given
-    first = first_run(seed, chains, cores, max_depth=6, **shared)
+    engine: str,
+    cores: int | None,
+    retries: int,
+    jobs: int | None,
+    progress: Progress,
+) -> FittedSamples:
+    """`first` is the run of a joint fit, and `given` the user's settings, for a sample alone."""
+    many = workers(jobs) > 1
     sources = [program_source(name) for name in (STUDY, FLEXIBLE.name)]
     options: dict[str, Any] = {"engine": engines.settle(engine, sources), "progress": False}
     options["retries"] = whole_number("retries", retries, least=0)
     in_worker = 1 if many and cores is None else first.cores
 
-    samples = counts_of(study)
     alone = _cannot_share(samples)
     if len(samples) - len(alone) < LEAST_SAMPLES:
         alone = dict.fromkeys(samples, _TOO_FEW) | alone
@@ -164,33 +135,23 @@ def fit_study(
 
     few = len(alone) < _WORTH_WORKERS
     singles = gather(
-        partial(_fit_alone, chains=chains, cores=cores if few else in_worker, **given, **options),
+        partial(
+            _fit_alone, chains=first.chains, cores=cores if few else in_worker, **given, **options
+        ),
         [(samples[name], seeds.derive(first.seed, name)) for name in alone],
         f"Fitting {count(len(alone), 'sample')} alone",
         jobs=1 if few else jobs,
         progress=progress,
     )
     runner = engines.choose(options["engine"], sources[0 if parts else 1])
-    result = StudyFit(
-        study=study,
-        seed=first.seed,
-        engine=runner.NAME,
-        versions=own_versions() | runner.versions(),
-        alone=alone,
-        _parts=parts,
-        _singles=dict(zip(alone, singles, strict=True)),
-        _jobs=jobs,
-    )
-    for message in result.warnings:
-        warn(message)
-    return result
+    return FittedSamples(parts, dict(zip(alone, singles, strict=True)), alone, runner)
 
 
-def study_data(study: Any, min_count: int | None) -> dict[str, Any]:
+def study_data(study: SampleSet, min_count: int | None) -> dict[str, Any]:
     """The data of study.stan, with every sample in one part and in the study's order."""
     samples = {
         name: counts_for_diversity(as_spectrum(data, min_count=min_count), None)
-        for name, data in _as_study(study).samples.items()
+        for name, data in study.samples.items()
     }
     for name, why in _cannot_share(samples).items():
         raise InputError(

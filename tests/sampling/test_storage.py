@@ -68,7 +68,7 @@ def test_a_flexible_fit_comes_back_with_its_units_and_order(more, tmp_path):
     [
         (lambda text: text[: len(text) // 2], "damaged"),
         (lambda text: text.replace('"seed": 1', '"seed": 2'), "checksum"),
-        (lambda text: text.replace('"format_version": 3', '"format_version": 4'), "newer dplstan"),
+        (lambda text: text.replace('"format_version": 4', '"format_version": 5'), "newer dplstan"),
         (lambda text: "size,clusters\n1,2\n", "not a saved fit"),
         (lambda text: "", "not a saved fit"),
     ],

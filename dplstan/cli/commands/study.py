@@ -13,7 +13,7 @@ from ...base.errors import InputError, capture_warnings, warn
 from .. import options, output, reading
 
 if TYPE_CHECKING:
-    from ...studies.overview import Overview
+    from ...reporting.study_findings import Overview
 
 _MOST_PRINTED = 40  # samples
 _FORECAST = ("times", "n", "units", "k", "coverage")
@@ -76,7 +76,7 @@ def study(
     DATA is a table of samples, a folder or several files with a sample each, or a saved fit of a
     study.
     """
-    from ...studies.overview import Overview, understood
+    from ...reporting.study_findings import Overview, understood
 
     design = {name: given.pop(name) for name in ("group", "adjust", "average", "against", "n")}
     metadata = given.pop("metadata")
@@ -87,7 +87,7 @@ def study(
         raise InputError("--save and --times need a fit. Leave out --no-fit.")
     output.check_paths(path, csv, save, inputs=(*data, metadata))
     if path:
-        from ...reporting import study as report
+        from ...reporting import study_page as report
         from ...reporting.page import Page
 
         page = Page(path, figures, tables=tables, inputs=(*data, metadata), others=(csv, save))

@@ -2,7 +2,7 @@
 
 import itertools
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,12 +13,10 @@ from ...base.numerics import Array
 from ...base.phrasing import quoted
 from ...data.common_size import Diversity, diversity_at
 from ..metadata import as_text
+from ..samples import SampleSet
 from .design import Design, choose
 from .regression import Regression, holm
 from .variables import Column, Columns, Variable, each, grouping, variable
-
-if TYPE_CHECKING:
-    from ..study import Study
 
 MEASURES = Diversity._fields
 _MOST_FOR_ALL_PAIRS = 6  # groups
@@ -60,7 +58,7 @@ class Contrast:
 
 
 def compare_groups(
-    study: "Study",
+    study: SampleSet,
     group: Columns,
     adjust: Columns | None = None,
     n: int | None = None,

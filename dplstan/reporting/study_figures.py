@@ -14,10 +14,10 @@ from matplotlib.lines import Line2D
 
 from ..base.display import count
 from ..data.common_size import size_of
+from ..plots import style
 from ..studies.groups.contrasts import MEASURES, Contrast
 from ..studies.groups.wording import TITLES
-from ..studies.overview import Overview
-from . import style
+from .study_findings import Overview
 
 _WIDTH = 9.6  # inches
 _MARKERS = "os^Dv"

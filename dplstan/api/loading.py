@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from .api.result import wrap
-from .base.files import PathLike
-from .sampling import storage
-from .sampling.programs import STUDY
+from ..base.files import PathLike
+from ..sampling import storage
+from ..sampling.programs import STUDY
+from .result import wrap
 
 
 def load(path: PathLike) -> Any:
@@ -19,6 +19,6 @@ def load(path: PathLike) -> Any:
     plain = storage.read_plain(path)
     if plain["model"] != STUDY:
         return wrap(storage.posterior_from_plain(plain))
-    from .studies.result import from_plain  # it needs pandas, which a plain fit does not
+    from .study_fit import from_plain  # it needs pandas, which a plain fit does not
 
     return from_plain(plain)

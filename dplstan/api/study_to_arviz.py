@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import xarray
 
-from ..api.to_arviz import assemble, sampler_columns
 from ..base.errors import InputError
 from ..sampling.engines import Columns
 from ..sampling.posterior import Posterior
-from .model import DEVIATIONS
-from .parts import TIMES, Part
+from ..studies.model import DEVIATIONS
+from ..studies.parts import TIMES, Part
+from .to_arviz import assemble, sampler_columns
 
 _DRAW = ("chain", "draw")
 

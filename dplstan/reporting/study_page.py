@@ -9,15 +9,15 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
+from ..api.study import Study
+from ..api.study_fit import StudyFit
+from ..api.study_fitting import fit_study
 from ..base.errors import capture_warnings, warn
 from ..base.progress import Progress
-from ..plots import studies as plots
-from ..studies.fitting import fit_study
 from ..studies.groups import wording
-from ..studies.overview import Overview, understood
-from ..studies.result import StudyFit
-from ..studies.study import Study
+from . import study_figures as plots
 from .page import Page
+from .study_findings import Overview, understood
 
 TABLES = ("samples", "contrasts", "groups")
 _DESIGN = ("group", "adjust", "n", "against", "average")

@@ -1,8 +1,6 @@
-"""A study: many samples, and a table of what is known about each."""
+"""`Study`: many samples, with every question that needs no fit as a method."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from functools import cached_property
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -10,19 +8,19 @@ import pandas as pd
 import scipy
 
 from ..base.display import count, some
-from ..base.errors import InputError, warn
-from ..base.files import absolute_paths
+from ..base.errors import warn
 from ..base.phrasing import phrase
-from ..data.spectrum import Source, Spectrum, as_spectrum
+from ..data.spectrum import Spectrum
 from ..io import Samples
 from ..sampling.storage import source_from_plain, source_to_plain
-from .groups import wording
-from .groups.contrasts import compare_groups
-from .groups.variables import Column, Columns, grouping
-from .metadata import as_text, match, with_types
+from ..studies.groups import wording
+from ..studies.groups.contrasts import compare_groups
+from ..studies.groups.variables import Column, Columns
+from ..studies.metadata import as_text
+from ..studies.samples import SampleSet, item_counts
 
 
-class Study:
+class Study(SampleSet):
     """Samples, with their metadata matched to them by name.
 
     Parameters
@@ -50,88 +48,6 @@ class Study:
     >>> Study({"a": [5, 2, 1], "b": [9, 1]}, {"b": "dry", "a": "wet"})
     <Study: 2 samples, n=18; metadata: 'group'>
     """
-
-    def __init__(self, samples: Mapping[Any, Any] | Samples, metadata: Any = None) -> None:
-        found = samples if isinstance(samples, Samples) else None
-        samples = found.spectra if found else samples
-        if not isinstance(samples, Mapping) or not samples:
-            raise InputError(
-                "Give a dict of one sample or more, by name. For a file or a table, use read_study."
-            )
-        self.samples: dict[str, Spectrum] = {}
-        for key, data in samples.items():
-            name = key if isinstance(key, str) else as_text(key)
-            if name in self.samples:
-                raise InputError(f"Two samples are named {name!r}. Give each a name of its own.")
-            try:
-                if isinstance(data, InputError):  # as `read_columns` gives
-                    raise data
-                self.samples[name] = as_spectrum(data)
-            except InputError as error:
-                raise InputError(f"Sample {name!r}: {error}") from None
-        self.metadata = pd.DataFrame(index=pd.Index(list(self.samples), name="sample"))
-        self.source = found.source if found else Source()
-        self.source = replace(self.source, paths=self._paths(metadata))
-        self.empty = list(found.empty) if found else []
-        self.warnings: list[str] = []
-        self._matrix: Any = None
-        self._items: Sequence[Any] = ()
-        if found and found.matrix is not None:
-            self._matrix, self._items = scipy.sparse.csr_array(found.matrix), found.items
-        if found and found.metadata is not None:
-            self.metadata = with_types(found.metadata).reindex(self.metadata.index)
-        if metadata is not None:
-            table, titles, self.warnings = match(metadata, list(self.samples), self.empty)
-            self.metadata = table.join(self.metadata.drop(columns=table.columns, errors="ignore"))
-            self.metadata.attrs = {"titles": titles}
-        for doubt in self.warnings:
-            warn(doubt)
-
-    def _paths(self, metadata: Any) -> tuple[str, ...]:
-        """All that was read to make the study."""
-        own = (path for data in self.samples.values() for path in data.source.paths)
-        return tuple(dict.fromkeys([*self.source.paths, *own, *absolute_paths(metadata)]))
-
-    @cached_property
-    def counts(self) -> pd.DataFrame | None:
-        if self._matrix is None:
-            return None
-        return pd.DataFrame.sparse.from_spmatrix(self._matrix, self.metadata.index, self._items)
-
-    def pooled(self, group: Columns) -> dict[str, Spectrum]:
-        """Add up the samples of each group, item by item.
-
-        Parameters
-        ----------
-        group : str or list of str
-            A column of the metadata. Several give a group for each combination of their levels.
-
-        Returns
-        -------
-        dict
-            The spectrum of each level, as `fit_many` and `compare_many` take them.
-        """
-        levels = grouping(self.metadata, group, kind="levels")
-        if self._matrix is None:
-            raise InputError(
-                "These samples do not say which item is which, so they cannot be added up. Give "
-                "read_study the counts with the items' names."
-            )
-        if lacking := [name for name in self.samples if name not in levels.values.index]:
-            warn(f"Not pooled, with no value of {levels.name!r}: {some(lacking, 12)}.")
-        for doubt in levels.doubts():
-            warn(doubt)
-        return {level: self._sum(names, level) for level, names in levels.members().items()}
-
-    def _sum(self, names: list[str], label: str) -> Spectrum:
-        parts = [self.samples[name] for name in names]
-        counts = np.ravel(self._matrix[self.metadata.index.get_indexer(names)].sum(axis=0))
-        return Spectrum(
-            *np.unique(counts[counts > 0], return_counts=True),
-            min_count=max(part.min_count for part in parts),
-            units=sum(part.units or 0 for part in parts) or None,
-            source=Source(label, notes=(f"Pooled {count(len(names), 'sample')}.",)),
-        )
 
     def contrast(
         self,
@@ -205,7 +121,7 @@ def study_to_plain(study: Study) -> dict[str, Any]:
         "empty": study.empty,
         "warnings": study.warnings,
     }
-    matrix, items = study._matrix, study._items  # noqa: SLF001
+    matrix, items = item_counts(study)
     if matrix is not None:
         plain["counts"] = [part.tolist() for part in (matrix.data, matrix.indices, matrix.indptr)]
         plain["items"] = list(map(str, items))

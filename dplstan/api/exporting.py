@@ -4,12 +4,12 @@ import json
 from pathlib import Path
 from typing import Any
 
-from .base import display, files
-from .base.errors import InputError
-from .data.spectrum import Spectrum, as_spectrum
-from .models.catalogue import get_model
-from .models.priors import Priors
-from .sampling.programs import STUDY, data_block, default_more, program_name, program_source
+from ..base import display, files
+from ..base.errors import InputError
+from ..data.spectrum import Spectrum, as_spectrum
+from ..models.catalogue import get_model
+from ..models.priors import Priors
+from ..sampling.programs import STUDY, data_block, default_more, program_name, program_source
 
 
 def stan_data(
@@ -30,9 +30,10 @@ def stan_data(
     [2.0, 1.0]
     """
     if model == STUDY:
-        from .studies.fitting import study_data
+        from ..studies.fitting import study_data
+        from .study_fitting import as_study
 
-        return study_data(data, min_count)
+        return study_data(as_study(data), min_count)
     if _is_study(data):
         raise InputError(f"{model} is a model of one sample. For a study, give --model study.")
     spectrum, spec = as_spectrum(data, min_count=min_count), get_model(model)

@@ -7,21 +7,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from ..api.study import Study
 from ..base import display
 from ..base.display import count, some
 from ..base.errors import InputError, capture_warnings, whole_number
 from ..base.progress import Progress
 from ..data.common_size import common_size, diversity_at, size_of
-from . import filtering
-from .groups import wording
-from .groups.contrasts import MEASURES, Contrast, compare_groups
-from .groups.design import Unreplicated, unit_of
-from .groups.variables import Columns, Variable, each, grouping
-from .metadata import as_text
-from .study import Study
+from ..studies import filtering
+from ..studies.groups import wording
+from ..studies.groups.contrasts import MEASURES, Contrast, compare_groups
+from ..studies.groups.design import Unreplicated, unit_of
+from ..studies.groups.variables import Columns, Variable, each, grouping
+from ..studies.metadata import as_text
 
 if TYPE_CHECKING:
-    from .result import StudyFit
+    from ..api.study_fit import StudyFit
 
 Row = dict[str, Any]
 TIMES = (2, 10)

@@ -8,9 +8,6 @@ from typing import Any
 
 import pandas as pd
 
-from ..api.diversity import diversity_of
-from ..api.forecasts import forecast_rows
-from ..api.result import wrap
 from ..base import seeds
 from ..base.display import count, some
 from ..base.errors import InputError, warn
@@ -25,9 +22,12 @@ from ..sampling.batches import Rows, doubts_in, tabulate
 from ..sampling.diagnostics import data_doubts, stray_singletons
 from ..sampling.posterior import Posterior
 from ..sampling.programs import STUDY
-from . import filtering
-from .model import Layout
-from .parts import Part, unreliable
+from ..studies import filtering
+from ..studies.model import Layout
+from ..studies.parts import Part, unreliable
+from .diversity import diversity_of
+from .forecasts import forecast_rows
+from .result import wrap
 from .study import Study, study_from_plain, study_to_plain
 
 _WORTH_WORKERS = 100  # samples; fewer are answered before the workers have started
@@ -211,7 +211,7 @@ class StudyFit:
         The posterior has ``new_items`` for every sample, at 2, 10 and 100 times its effort, and
         each one's ``deviation`` from the shared curve, which is NaN for a sample fitted alone.
         """
-        from .to_arviz import convert
+        from .study_to_arviz import convert
 
         singles = {name: fit for name, fit in self._singles.items() if not isinstance(fit, str)}
         return convert(list(self.study.samples), self._parts, singles, self.versions)

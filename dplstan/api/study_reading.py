@@ -12,8 +12,8 @@ from ..base.display import count, some
 from ..base.errors import InputError, capture_warnings, warn
 from ..io import Samples, read_samples
 from ..io.common.options import Options
-from .groups.variables import variable
-from .metadata import describes
+from ..studies.groups.variables import variable
+from ..studies.metadata import describes
 from .study import Study
 
 Conditions = tuple[tuple[str, str], ...]
