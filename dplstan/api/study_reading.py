@@ -10,6 +10,7 @@ import numpy as np
 from ..base import files
 from ..base.display import count, some
 from ..base.errors import InputError, capture_warnings, warn
+from ..base.messages import Diagnostic, Option
 from ..io import Samples, read_samples
 from ..io.common.options import Options
 from ..studies.groups.variables import variable
@@ -63,15 +64,15 @@ def read_study(data: Any, metadata: Any = None, **options: Any) -> Study:
             f"More than one sample is named {some(found.repeated)}; the names are "
             f"{some(found.spectra)}. Give each a name of its own, or add them up."
         )
-    for doubt in found.source.warnings:
-        warn(doubt)
+    warn(*found.source.diagnostics)
     # Like the empty samples, those that were dropped may have rows in the metadata unremarked.
     dropped = Options().updated(drop=options.get("drop")).drop
     study = Study(replace(found, empty=[*found.empty, *dropped]), metadata)
     study.empty = found.empty
     if found.empty:
-        study.warnings.append(f"Left out, with no counts: {some(found.empty, 12)}.")
-        warn(study.warnings[-1])
+        text = "Left out, with no counts: {samples}."
+        study.diagnostics.append(Diagnostic("empty_samples", text, samples=some(found.empty, 12)))
+        warn(study.diagnostics[-1])
     if conditions and study.metadata.columns.empty:
         raise refusal
     return _chosen(study, found, conditions) if conditions else study
@@ -89,7 +90,7 @@ def _chosen(study: Study, found: Samples, conditions: Conditions) -> Study:
             )
         kept &= study.metadata.index.isin(one.values.index[one.values.isin(wanted)])
     if not kept.any():
-        raise InputError("No sample meets all the conditions of --where.")
+        raise InputError(f"No sample meets all the conditions of {Option('where')}.")
     asked = ", ".join(map("=".join, conditions))
     note = f"Kept {kept.sum():,} of {count(kept.size, 'sample')}, by {asked}."
     part = replace(
@@ -99,5 +100,5 @@ def _chosen(study: Study, found: Samples, conditions: Conditions) -> Study:
         source=replace(found.source, notes=(*found.source.notes, note)),
     )
     chosen = Study(part)
-    chosen.metadata, chosen.warnings = study.metadata[kept], study.warnings
+    chosen.metadata, chosen.diagnostics = study.metadata[kept], study.diagnostics
     return chosen

@@ -17,7 +17,7 @@ import numpy as np
 from .. import datasets
 from ..base.errors import InputError, warn
 from ..data.spectrum import Source, Spectrum
-from .common import Options, Question, Report, flags
+from .common import Option, Options, Question, Report, flags
 from .common.layout import FORMATS
 from .counting.spectra import pool, source_of, split, with_cut
 from .sources import Known, by_known_samples, is_ready, naming, stream_of, tally_of_source
@@ -149,8 +149,7 @@ def read_columns(data: Any, **options: Any) -> dict[str, Spectrum | InputError]:
     given, report = Options(split=True).updated(**options), Report()
     with naming(data) as name:
         found = dict(split(tally_of_source(data, given, report), name, given, report))
-    for message in dict.fromkeys(report.warnings):
-        warn(message)
+    warn(*report.diagnostics)
     nothing = "Every count is 0, so nothing was observed."
     return {sample: InputError(nothing) if x is None else x for sample, x in found.items()}
 
@@ -212,8 +211,7 @@ def read_samples(
     columns = {heading: [x or None for x in values] for heading, values in tally.metadata.items()}
     metadata = pd.DataFrame(columns, index=list(found), dtype=object) if columns else None
     about = source_of(name, report, Source(), tally)
-    for message in about.warnings:
-        warn(message)
+    warn(*about.diagnostics)
     empty = [sample for sample in found if sample not in spectra]
     return Samples(spectra, empty, tally.repeated_samples(), matrix, items, metadata, about)
 
@@ -231,13 +229,15 @@ def read_sheets(source: Any, *, encoding: str | None = None) -> dict[str, list[l
 def _ready(data: Spectrum | str, options: Options) -> Spectrum:
     options.refuse_columns("a spectrum")
     if options.format not in (None, "spectrum") or options.sheet is not None or options.drop:
-        raise InputError("--format, --sheet and --drop do not apply: this is a spectrum.")
+        unused = f"{Option('format')}, {Option('sheet')} and {Option('drop')}"
+        raise InputError(f"{unused} do not apply: this is a spectrum.")
     if options.degree != "out":
-        raise InputError(f"--degree {options.degree} is for networks, but this is a spectrum.")
+        raise InputError(f"{flags(degree=options.degree)} is for networks, but this is a spectrum.")
     data, units = datasets.load(data) if isinstance(data, str) else data, options.incidence
     if units not in (None, data.units):
         if data.units:
-            raise InputError(f"--incidence {units} does not apply: these are {data.units:,} units.")
+            given = Option("incidence", units)
+            raise InputError(f"{given} does not apply: these are {data.units:,} units.")
         least = data.min_count
         data = Spectrum(data.sizes, data.clusters, min_count=least, units=units, source=data.source)
     return with_cut(data, options.min_count)

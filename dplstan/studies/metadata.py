@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..base.display import count, some
 from ..base.errors import InputError
+from ..base.messages import Diagnostic, Option
 from ..io import read_sheets
 from .sheets import names_samples, table_in, tidy, typed
 
@@ -28,7 +29,7 @@ class Matched(NamedTuple):
 
     table: pd.DataFrame
     titles: list[str]
-    warnings: list[str]
+    diagnostics: list[Diagnostic]
 
 
 def as_text(value: Any) -> str:
@@ -71,23 +72,23 @@ def match(metadata: Any, samples: Sequence[str], absent: Collection[str] = ()) -
     extra = [name for name in dict.fromkeys(names) if name and name not in known]
     hint = _why_unmatched(lacking, extra)
     if len(lacking) == len(wanted):
+        ways = f"{Option('samples')} and {Option('format')}"
         raise InputError(
             f"No sample's name is in {where}. The counts name {some(samples, 4)}; {where} names "
             f"{some(extra, 4) or 'none'}. "
-            + (hint or "Spell them alike. If the counts were read the wrong way, see --samples "
-               "and --format.")
-        )  # fmt: skip
-    if lacking:
-        doubts.append(
-            f"No row in {where} for {count(len(lacking), 'sample')}: {some(lacking, 20)}. {hint}"
+            + (hint or f"Spell them alike. If the counts were read the wrong way, see {ways}.")
         )
+    if lacking:
+        text = f"No row in {where} for {count(len(lacking), 'sample')}: {some(lacking, 20)}. {hint}"
+        doubts.append(Diagnostic.of_text("samples_without_metadata", text.strip()))
     if extra:
-        doubts.append(f"No counts for {count(len(extra), 'row')} of {where}: {some(extra, 20)}.")
+        text = f"No counts for {count(len(extra), 'row')} of {where}: {some(extra, 20)}."
+        doubts.append(Diagnostic.of_text("metadata_without_counts", text))
     rows = table.drop(columns=[] if title is None else title).set_axis(names)
     rows = rows[rows.index.isin(wanted)]
     rows = (with_types(rows) if is_file else rows).reindex(wanted)
     rows.index = pd.Index(samples, name="sample")
-    return Matched(rows, list(table.columns), [doubt.strip() for doubt in doubts])
+    return Matched(rows, list(table.columns), doubts)
 
 
 def describes(metadata: Any, samples: Sequence[str]) -> bool:
@@ -117,7 +118,7 @@ def _as_frame(metadata: Any) -> pd.DataFrame:
 
 def _naming_column(
     table: pd.DataFrame, known: Collection[str], where: str
-) -> tuple[str | None, list[str], list[str]]:
+) -> tuple[str | None, list[str], list[Diagnostic]]:
     """The title of the column that names the samples (None for the index), its cells, doubts."""
     columns: dict[str | None, list[str]] = {None: list(map(as_text, table.index))}
     columns |= {title: list(map(as_text, column)) for title, column in table.items()}
@@ -145,11 +146,15 @@ def _naming_column(
     ids = [t for t in fair if matches[t] > enough and len(set(columns[t])) == len(table)]
     rivals = [t for t in fair if merit(t) == merit(best) or (best in positions and t in ids)]
     rivals = [t for t in rivals if columns[t] != columns[best]]
-    doubts = [
-        f"The samples were matched by {best or 'the index'!r} in {where}, though {some(rivals)} "
-        "holds their names too, in another order. If that is the one, title it 'sample'."
-    ]
-    return best, columns[best], doubts if rivals else []
+    doubt = Diagnostic(
+        "several_name_columns",
+        "The samples were matched by {best!r} in {where}, though {others} holds their names too, "
+        "in another order. If that is the one, title it 'sample'.",
+        best=best or "the index",
+        where=where,
+        others=some(rivals),
+    )
+    return best, columns[best], [doubt] if rivals else []
 
 
 def _why_unmatched(ours: Iterable[str], theirs: Iterable[str]) -> str:

@@ -12,6 +12,7 @@ import scipy
 from ..base.display import count, some
 from ..base.errors import InputError, warn
 from ..base.files import absolute_paths
+from ..base.messages import Diagnostic, in_words
 from ..data.spectrum import Source, Spectrum, as_spectrum
 from ..io import Samples
 from .groups.variables import Columns, grouping
@@ -43,7 +44,7 @@ class SampleSet:
         self.source = found.source if found else Source()
         self.source = replace(self.source, paths=self._paths(metadata))
         self.empty = list(found.empty) if found else []
-        self.warnings: list[str] = []
+        self.diagnostics: list[Diagnostic] = []
         self._matrix: Any = None
         self._items: Sequence[Any] = ()
         if found and found.matrix is not None:
@@ -51,11 +52,19 @@ class SampleSet:
         if found and found.metadata is not None:
             self.metadata = with_types(found.metadata).reindex(self.metadata.index)
         if metadata is not None:
-            table, titles, self.warnings = match(metadata, list(self.samples), self.empty)
+            table, titles, self.diagnostics = match(metadata, list(self.samples), self.empty)
             self.metadata = table.join(self.metadata.drop(columns=table.columns, errors="ignore"))
             self.metadata.attrs = {"titles": titles}
-        for doubt in self.warnings:
-            warn(doubt)
+        warn(*self.diagnostics)
+
+    @property
+    def warnings(self) -> list[str]:
+        """The names that the counts or the metadata lack, in words."""
+        return list(in_words(self.diagnostics))
+
+    @warnings.setter
+    def warnings(self, texts: Sequence[str]) -> None:
+        self.diagnostics = [Diagnostic.of_text("study", text) for text in texts]
 
     def _paths(self, metadata: Any) -> tuple[str, ...]:
         """All that was read to make the study."""
@@ -88,9 +97,9 @@ class SampleSet:
                 "read_study the counts with the items' names."
             )
         if lacking := [name for name in self.samples if name not in levels.values.index]:
-            warn(f"Not pooled, with no value of {levels.name!r}: {some(lacking, 12)}.")
-        for doubt in levels.doubts():
-            warn(doubt)
+            text = "Not pooled, with no value of {column!r}: {samples}."
+            warn(Diagnostic("not_pooled", text, column=levels.name, samples=some(lacking, 12)))
+        warn(*levels.diagnostics())
         return {level: self._sum(names, level) for level, names in levels.members().items()}
 
     def _sum(self, names: list[str], label: str) -> Spectrum:

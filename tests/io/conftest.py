@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 from dplstan import DplstanWarning, InputError, read
-from dplstan.base.phrasing import with_flags
+from dplstan.base.messages import wording_for
 
 
 @pytest.fixture(autouse=True)
 def flags():
     """Messages name flags here, as in the shell, so that tests can follow their advice."""
-    with with_flags():
+    with wording_for(shell=True):
         yield
 
 

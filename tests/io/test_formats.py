@@ -114,7 +114,7 @@ def test_each_sample(content, options):
         (PICARD + "BIN\tVALUE\n1.0\t1\n2.0\t1.7\n", "forecast of the return"),
         (PICARD + "insert_size\tcount\n30\t5\n31\t7\n", "'insert_size'"),
         (PICARD.rpartition("## HIST")[0], "no histogram"),
-        (PICARD + tabs("duplication_group_count a b\n1 2 3\n"), "(?s)--counts 'a'.*--counts b"),
+        (PICARD + tabs("duplication_group_count a b\n1 2 3\n"), "(?s)--counts a.*--counts b"),
         ("1 40 2 12 3 5 7 1\n", "--format spectrum"),
         ("0.03\t3\t5\t2\t1\n", "(?s)--format spectrum.*--format counts"),
         (SHARED.replace("0.03\tB\t4", "0.03\tB\t9"), "Line 6"),

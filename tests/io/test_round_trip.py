@@ -34,6 +34,8 @@ def items(draw):
     pairs = list(zip(draw(st.permutations(words)), draw(st.permutations(counts)), strict=True))
     # A row called "total" that holds the sum of the others, or more, is taken for a total.
     assume(2 * dict(pairs).get("total", 0) < sum(counts))
+    # So is a row of percentages at the edge of a table, with a warning.
+    assume("%" not in (pairs[0][0], pairs[-1][0]))
     return pairs
 
 

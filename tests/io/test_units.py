@@ -242,7 +242,7 @@ def test_memory_does_not_grow_with_the_file(tmp_path, load, monkeypatch):
         ("plot,species\nA,oak\n,elm\nB,oak\n", {}, "sample in line 3, column 'plot', is missing"),
         ("site,species\nA,oak\nB,oak\n", {}, "--samples plot: no such column"),
         ("plot,species,weight\nA,rat,31\nB,rat,40\n", {}, "--counts none"),
-        ("plot,a,b\nA,x,y\nB,x,y\n", {}, "--items 'a'"),
+        ("plot,a,b\nA,x,y\nB,x,y\n", {}, "--items a"),
         ("plot,species\nA,oak\nB,oak\n", {"column": "plot"}, "names the samples"),
         ("plot,a,b\nA,1,2\nB,3,0\n", {"format": "items-by-samples"}, "each column is one sample"),
         (["a", "b"], {}, "--samples plot does not apply"),

@@ -5,14 +5,17 @@
 """
 
 from ...base.errors import InputError
+from ...base.messages import Option
 from . import vocabulary as words
 from .layout import Layout
 from .options import Options
-from .report import Question, Report, cite, flags, no_such
+from .report import Flags, Question, Report, cite, flags, no_such
 
 __all__ = [
+    "Flags",
     "InputError",
     "Layout",
+    "Option",
     "Options",
     "Question",
     "Report",

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ...base.errors import InputError
 from ...data.validation import LARGEST_TOTAL, fault
-from .report import cite
+from .report import cite, flags
 
 # What `Numbers.counts` gives in place of a count.
 BAD, ABSENT = -1, -2
@@ -95,7 +95,8 @@ class Numbers:
         reason = fault(value if value is not None or says_missing(cell) else cell)
         other = "." if self.decimal == "," else ","
         meant = parse(cell, other)
-        hint = "" if fault(meant) else f" If it means {int(meant or 0)}, use --decimal {other}"
+        way = flags(decimal=other)
+        hint = "" if fault(meant) else f" If it means {int(meant or 0)}, use {way}"
         return f"The {what} {cite(cell.strip())} {place} {reason}.{hint}"
 
     def _count(self, cell: str) -> int:
@@ -134,5 +135,6 @@ class Numbers:
             return other
         raise InputError(
             f"{cite(doubtful[0])} may be a fraction, which cannot be fitted, or a count with a "
-            f"thousands mark. If it means {doubtful[0].replace(mark, '')}, use --decimal {other}"
+            f"thousands mark. If it means {doubtful[0].replace(mark, '')}, use "
+            f"{flags(decimal=other)}"
         )

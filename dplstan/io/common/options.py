@@ -1,15 +1,15 @@
 """What the user asked for."""
 
-import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 from ...base.errors import InputError, check_choice, whole_number
+from ...base.messages import Option
 from ...data.validation import DEGREES
 from .layout import FORMATS
-from .report import flags
+from .report import Flags, flags
 
 _REPEATED = ("items", "samples", "counts", "drop", "keep")
 
@@ -40,7 +40,7 @@ class Options:
         if self.format is not None:
             check_choice("format", self.format, FORMATS)
         if self.decimal not in (None, ".", ","):
-            raise InputError(f"--decimal must be '.' or ',', not {self.decimal!r}.")
+            raise InputError(f"{Option('decimal')} must be '.' or ',', not {self.decimal!r}.")
 
     def updated(self, **keywords: Any) -> "Options":
         """These options with some keywords of `read`, in any form that it takes."""
@@ -48,30 +48,27 @@ class Options:
         for old, new in (("by", "items"), ("unit_column", "samples")):
             if old in given:
                 if _texts(given.get(new, ())):
-                    flag = old.replace("_", "-")
-                    raise InputError(f"--{flag} is the old name of --{new}. Give only one.")
+                    renamed = f"{Option(old)} is the old name of {Option(new)}."
+                    raise InputError(f"{renamed} Give only one.")
                 given[new] = given.pop(old)
         forms: dict[str, Any] = {"column": str, "sheet": str, "where": _conditions}
         forms |= {name: partial(whole_number, name) for name in ("min_count", "incidence")}
         forms |= dict.fromkeys(_REPEATED, _texts)
         return replace(self, **{x: forms[x](v) if x in forms else v for x, v in given.items()})
 
-    def with_flags(self, text: str) -> "Options":
-        """These options with more, typed as in the shell."""
-        words, given = shlex.split(text), dict[str, Any]()
-        for flag, value in zip(words[::2], words[1::2], strict=True):
-            name = flag[2:]
-            given[name] = [*given.get(name, ()), value] if name in (*_REPEATED, "where") else value
+    def with_offer(self, offer: Flags) -> "Options":
+        """These options with those that a question offered."""
+        lists = (*_REPEATED, "where")
+        given: dict[str, Any] = {name: x if name in lists else x[0] for name, x in offer.options}
         for name in ("drop", "keep"):
             given[name] = [*getattr(self, name), *given.get(name, ())]
         return self.updated(**given)
 
-    def with_choices(self, roles: str) -> str:
-        """The flags in `roles`, and then those for what only the user can choose."""
+    def with_choices(self, roles: Flags) -> Flags:
+        """The options in `roles`, and then those for what only the user can choose."""
         chosen = {x: getattr(self, x) for x in ("sheet", "drop", "keep", "decimal", "encoding")}
         degree = None if self.degree == "out" else self.degree
-        choices = flags(degree=degree, where=list(map("=".join, self.where)), **chosen)
-        return f"{roles} {choices}".strip()
+        return roles + flags(degree=degree, where=list(map("=".join, self.where)), **chosen)
 
     @property
     def unweighted(self) -> bool:
@@ -108,5 +105,5 @@ def _conditions(where: Any) -> tuple[tuple[str, str], ...]:
         return tuple((str(name), x) for name, values in where.items() for x in _texts(values))
     for text in _texts(where):
         if "=" not in text:
-            raise InputError(f"--where must be a column, an = and a value, not {text!r}.")
+            raise InputError(f"{Option('where')} must be a column, an = and a value, not {text!r}.")
     return tuple(text.partition("=")[::2] for text in _texts(where))

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from ...base.display import some
 from ...base.errors import InputError
-from ...base.phrasing import quoted
+from ...base.messages import Diagnostic, Option, in_shell
 
 
 @dataclass
@@ -15,12 +16,12 @@ class Report:
     format: str = ""
     column: str = ""
     tool: str = ""
-    layout: str = ""
+    layout: "Flags | None" = None  # the options that would state how the table was read
     paths: tuple[str, ...] = ()
     labels: list[str] = field(default_factory=list)  # the columns that name the items
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    # Whether --sheet, and which names of --drop, have met something: to ignore one would mislead.
+    diagnostics: list[Diagnostic] = field(default_factory=list)
+    # Whether `sheet`, and which names of `drop`, have met something: to ignore one would mislead.
     took_sheet: bool = False
     dropped: set[str] = field(default_factory=set)
 
@@ -29,33 +30,56 @@ class Report:
         if names is None or names:
             self.notes.append(f"{text}: {cite(names, most)}." if names else text)
 
-    def warn(self, text: str, names: Sequence[str] | None = None) -> None:
-        if names is None or names:
-            self.warnings.append(f"{text}: {cite(names)}." if names else text)
+    def warn(self, code: str, template: str, /, **figures: Any) -> None:
+        """Add a warning. The arguments are those of `Diagnostic`."""
+        self.diagnostics.append(Diagnostic(code, template, **figures))
+
+
+@dataclass(frozen=True)
+class Flags:
+    """Some options of `read`, each with its values, that a message offers together.
+
+    Examples
+    --------
+    >>> print(flags(items="Latin name", samples=None) + flags(counts="3"))
+    items='Latin name' counts=3
+    """
+
+    options: tuple[tuple[str, tuple[str, ...]], ...] = ()
+
+    @property
+    def names(self) -> set[str]:
+        return {name for name, _ in self.options}
+
+    def __add__(self, other: "Flags") -> "Flags":
+        return Flags(self.options + other.options)
+
+    def __str__(self) -> str:
+        return " ".join(str(Option(name, _as_typed(name, x))) for name, x in self.options)
+
+
+def flags(**options: str | Sequence[str] | None) -> Flags:
+    """These options, without those that have no value."""
+    given = {name: (x,) if isinstance(x, str) else tuple(x or ()) for name, x in options.items()}
+    return Flags(tuple((name, values) for name, values in given.items() if values))
+
+
+def _as_typed(name: str, values: tuple[str, ...]) -> Any:
+    if in_shell():
+        return values
+    if name == "where":
+        return dict(value.partition("=")[::2] for value in values)
+    typed = [int(x) if x.isdecimal() and x == str(int(x[:18])) else x for x in values]
+    return typed if typed[1:] else typed[0]
 
 
 class Question(InputError):
     """States a doubt, and the options that settle it for each reading, the likeliest first."""
 
-    def __init__(self, doubt: str, choices: dict[str, str]) -> None:
+    def __init__(self, doubt: str, choices: dict[Flags, str]) -> None:
         lines = "".join(f"\n  {option}  if {reading}" for option, reading in choices.items())
         super().__init__(f"{doubt} Say which it is:{lines}".replace("\n Say", "\nSay"))
         self.doubt, self.choices = doubt, choices
-
-
-def flags(**options: str | Sequence[str] | None) -> str:
-    """Options as they are typed. A list repeats its flag.
-
-    Examples
-    --------
-    >>> flags(items="Latin name", drop=["pH", "year"], samples=None)
-    "--items 'Latin name' --drop pH --drop year"
-    """
-    return " ".join(
-        f"--{name} {quoted(value)}"
-        for name, values in options.items()
-        for value in ([values] if isinstance(values, str) else values or ())
-    )
 
 
 def cite(names: str | Sequence[str], most: int = 8) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..common import InputError, Layout, Options, Report, words
+from ..common import InputError, Layout, Options, Report, flags, words
 from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, WIDE, Columns
 from ..common.numbers import ABSENT, UNKNOWNS, Numbers, is_number, says_missing
 from ..rows import Chunk, Table
@@ -25,7 +25,7 @@ def degree_note(degree: str, *, weighted: bool) -> str:
     """Say which degrees were counted."""
     where = {"out": "its source", "in": "its target", "total": "both its ends"}[degree]
     weight = ", as often as its weight says" if weighted else ""
-    return f"Counted each edge at {where} (--degree {degree}){weight}."
+    return f"Counted each edge at {where} ({flags(degree=degree)}){weight}."
 
 
 class _Key:
@@ -232,7 +232,8 @@ class Counting:
             place = self.table.place(chunk.lines[row], self.columns[index])
             if self.layout.format == "edges":
                 complaint = self.numbers.complaint(cell, place, "weight")
-                raise InputError(f"{complaint} To count each edge once, use --counts none.")
+                remedy = f"To count each edge once, use {flags(counts='none')}."
+                raise InputError(f"{complaint} {remedy}")
             fault = Fault(cell.strip(), self.numbers.complaint(cell, place))
             found.setdefault(item if len(found) < _MOST_FAULTS else -1, fault)
         hopeless = self.bad > 10**4 + _FOOTER * len(self.columns)
@@ -289,11 +290,15 @@ class Counting:
             if (sure and cells >= self.zeros) or self.layout.exact:
                 report.note(text)
             else:
-                report.warn(f"{text} If those counts are unknown, n is too low.")
+                doubt = "{read} If those counts are unknown, n is too low."
+                report.warn("gaps_read_as_zero", doubt, read=text)
         if self.numbers.decimal == "," and self.options.decimal is None:
             report.note("Read numbers with a decimal comma, so that 1.234 is 1234.")
         if self.layout.format == "edges" and not self.layout.exact:
             report.note(degree_note(self.degree, weighted=bool(self.columns)))
             if self.rows > 50 and self.table.head.flat[self.keys[1]].strip() == str(self.rows - 1):
-                doubt = "seems to give the numbers of nodes and edges. If so, put a # before it."
-                report.warn(f"The first row was counted as an edge, but {doubt}")
+                report.warn(
+                    "doubtful_header",
+                    "The first row was counted as an edge, but seems to give the numbers of nodes "
+                    "and edges. If so, put a # before it.",
+                )

@@ -51,7 +51,7 @@ class Margins:
         if layout.samples:
             self._warn_of_case(tally.samples)
         if self.left_out and self.report.layout:
-            self.report.layout += " " + flags(drop=list(dict.fromkeys(self.left_out)))
+            self.report.layout += flags(drop=list(dict.fromkeys(self.left_out)))
 
     def _apply(self, *searches: Search) -> None:
         for search in searches:
@@ -75,7 +75,8 @@ class Margins:
             if verdict is Verdict.LEAVE_OUT:
                 self.report.note(text)
             else:
-                self.report.warn(f"{text} {flags(keep=names[0])} counts it.")
+                keep = flags(keep=names[0])
+                self.report.warn("left_out", "{text} {keep} counts it.", text=text, keep=keep)
             self.report.dropped.update(name.casefold() for name in names)
             # To state a name that comes twice would leave out both.
             self.left_out += [x for x in names if x and [*side.listed.values()].count(x) == 1]
@@ -125,7 +126,8 @@ class Margins:
         if lost and (tally.layout.exact or lost == tally.totals.sum() or not tally.layout.counts):
             self.report.note(text)
         elif lost:
-            self.report.warn(f"{text} If they belong to the item above, fill it in.")
+            doubt = "{skipped} If they belong to the item above, fill it in."
+            self.report.warn("unlabelled_rows", doubt, skipped=text)
 
     def _empty_samples(self) -> None:
         """Samples that are left with nothing: a row of a subtotal, or a column left blank."""
@@ -149,8 +151,12 @@ class Margins:
         for reason in dict.fromkeys(reason for reason, _ in self.doubts.values()):
             names = [name for name, (other, _) in self.doubts.items() if other == reason]
             self.report.warn(
-                f"Counted {cite(names)}, though {'each' if names[1:] else 'it'} {reason}. "
-                f"{flags(drop=names[0])} leaves it out, and {flags(keep=names[0])} confirms it."
+                "may_not_be_data",
+                "Counted {names}, though {reason}. {drop} leaves it out, and {keep} confirms it.",
+                names=cite(names),
+                reason=f"{'each' if names[1:] else 'it'} {reason}",
+                drop=flags(drop=names[0]),
+                keep=flags(keep=names[0]),
             )
 
     def _warn_of_case(self, names: Sequence[str]) -> None:
@@ -159,8 +165,10 @@ class Margins:
         first: dict[str, str] = {}
         pairs = [(first[x.casefold()], x) for x in names if first.setdefault(x.casefold(), x) != x]
         if pairs:
-            both = " and ".join(map(cite, pairs[0]))
             self.report.warn(
-                f"Names that differ only in letter case, as {both} do, were kept apart "
-                f"({count(len(pairs), 'pair')}). If they are the same, spell them alike."
+                "names_differ_in_case",
+                "Names that differ only in letter case, as {both} do, were kept apart ({pairs}). "
+                "If they are the same, spell them alike.",
+                both=" and ".join(map(cite, pairs[0])),
+                pairs=count(len(pairs), "pair"),
             )

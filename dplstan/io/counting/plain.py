@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...data.validation import checked_counts, token_counts
-from ..common import InputError, Layout, Options, Report, cite, no_such
+from ..common import InputError, Layout, Option, Options, Report, cite, flags, no_such
 from ..common.layout import ITEMS_IN_ROWS, WIDE
 from ..rows import Text
 from ..rows.prose import tokenize
@@ -33,8 +33,9 @@ def count_texts(texts: Iterable[Text], names: Sequence[str], report: Report) -> 
     report.note("A word is a run of letters, in lower case.")
     if phrases > seen / 5:
         report.warn(
+            "unspaced_script",
             "This script puts no spaces between words, so whole phrases were counted as words. "
-            "Divide the text with a word segmenter first."
+            "Divide the text with a word segmenter first.",
         )
     return tallier.finish(Layout("text", exact=True), numbering.names, names)
 
@@ -78,7 +79,8 @@ def count_matrix(
     from scipy.sparse import coo_array
 
     if options.format not in (None, *WIDE) or matrix.ndim != 2:
-        raise InputError(f"A matrix of samples has two axes, and the --format {' or '.join(WIDE)}.")
+        ways = f"{flags(format=WIDE[0])} or {flags(format=WIDE[1])}"
+        raise InputError(f"A matrix of samples has two axes, and is read with {ways}.")
     options.updated(column="none", where=()).refuse_columns("a matrix of samples")
     format, entries = options.format or format, coo_array(matrix)
     values = entries.data.astype(np.int8) if entries.dtype == bool else entries.data
@@ -98,5 +100,6 @@ def count_matrix(
         values = tally.metadata[name]
         tally.drop_samples([i for i, x in enumerate(values) if (name, x) not in options.where])
         if not tally.samples:
-            raise InputError(f"--where leaves no sample. {name!r} has {cite(sorted(set(values)))}.")
+            known = cite(sorted(set(values)))
+            raise InputError(f"{Option('where')} leaves no sample. {name!r} has {known}.")
     return tally

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from ...base.display import count
-from ...base.messages import Diagnostic
+from ...base.messages import wording_for
 from ...data.presences import PresenceCollector
 from ...data.spectrum import Source, Spectrum, truncation_warning
-from ..common import InputError, Options, Question, Report, cite, flags, no_such, words
+from ..common import InputError, Option, Options, Question, Report, cite, flags, no_such, words
 from ..common.layout import ITEMS_IN_ROWS, WIDE
 from ..common.numbers import is_number
 from ..common.report import places_of
@@ -64,7 +64,7 @@ def split(
     """Each sample's name and its spectrum, or its error, or None if it holds nothing."""
     if tally.matrix is None:
         if tally.layout.format != "counts":
-            remedy = "If a column names the samples, give it to --samples."
+            remedy = f"If a column names the samples, give it to {Option('samples')}."
             raise InputError(f"This is not a table of items by samples. {remedy}")
         seen = np.flatnonzero(tally.totals)
         tally.samples = [report.column or "1"]
@@ -73,7 +73,8 @@ def split(
     _lacks_names(tally, options, report)
     _note_presence(tally, report, pooled=False)
     if repeated := cite(tally.repeated_samples()):
-        report.warn(f"Several samples are named {repeated}, and were numbered.")
+        text = "Several samples are named {names}, and were numbered."
+        report.warn("repeated_samples", text, names=repeated)
     matrix, taken = tally.matrix, set[str]()
     matrix.sort_indices()
     for index, sample in enumerate(tally.samples):
@@ -82,7 +83,7 @@ def split(
             number += 1
             key = f"{sample} ({number})"
         taken.add(key)
-        own = replace(report, column=key, notes=[*report.notes], warnings=[*report.warnings])
+        own = replace(report, column=key, notes=[*report.notes], diagnostics=[*report.diagnostics])
         cells = slice(*matrix.indptr[index : index + 2])
         try:
             for found in tally.faults.get(index, {}).values():
@@ -100,16 +101,18 @@ def split(
 def source_of(name: str, report: Report, own: Source, tally: Tally | None = None) -> Source:
     """What `report` holds, with what a spectrum's `own` source adds, and the samples of `tally`."""
     samples = tally.samples if tally else ()
+    with wording_for(shell=True):
+        layout = str(report.layout or "")
     return replace(
         own,
         name=name,
         format=report.format,
         column=report.column,
         notes=tuple(dict.fromkeys([*report.notes, *own.notes])),
-        diagnostics=tuple(Diagnostic.of_text("reading", x) for x in dict.fromkeys(report.warnings)),
+        diagnostics=tuple(dict.fromkeys(report.diagnostics)),
         paths=report.paths,
         tool=report.tool,
-        layout=report.layout,
+        layout=layout,
         samples=len(samples) or None,
         first_samples=tuple(samples[i] for i in range(min(_SHOWN, len(samples)))),
     )
@@ -132,7 +135,7 @@ def with_cut(spectrum: Spectrum, min_count: int | None) -> Spectrum:
 
 
 def _select(tally: Tally, report: Report) -> None:
-    """Keep only the sample that `--column` names."""
+    """Keep only the sample that `column` names."""
     name, samples = tally.layout.only, tally.samples
     if name is None:
         return
@@ -161,9 +164,9 @@ def _note_pooling(tally: Tally, report: Report) -> None:
     samples, format = len(tally.samples), tally.layout.format
     if format in WIDE:
         item, other = ("row", WIDE[1]) if format == ITEMS_IN_ROWS else ("column", WIDE[0])
-        turned = "" if report.tool else f"; --format {other} reads the table the other way round"
+        turned = f"; {flags(format=other)} reads the table the other way round"
         pooled = f"Pooled {samples:,} samples, with an item in each {item}."
-        report.note(f"{pooled} --column picks one{turned}.")
+        report.note(f"{pooled} {Option('column')} picks one{'' if report.tool else turned}.")
     if empty := int((np.diff(tally.matrix.indptr) == 0).sum()):
         report.note(f"Units that hold nothing count as sampled: {empty:,} of {samples:,}.")
 
@@ -179,7 +182,7 @@ def _note_presence(tally: Tally, report: Report, *, pooled: bool) -> bool:
     if pooled:
         report.note(text)
     else:
-        report.warn(f"{text} The models need the number of times each item was seen.")
+        report.warn("presences", text + " The models need the number of times each item was seen.")
     return True
 
 
@@ -196,11 +199,13 @@ def _by_unit(matrix: Any) -> Spectrum:
 def _check_units(by_unit: Spectrum, units: int, presence: bool) -> None:
     if not presence:
         raise InputError(
-            "--incidence is for one list of counts of units, but these data have "
-            f"{by_unit.units:,} samples of their own. Leave it out, or pick one with --column."
+            f"{Option('incidence')} is for one list of counts of units, but these data have "
+            f"{by_unit.units:,} samples of their own. Leave it out, or pick one with "
+            f"{Option('column')}."
         )
     if units < (by_unit.units or 0):
-        raise InputError(f"--incidence {units} is too few: the data have {by_unit.units:,} units.")
+        given = Option("incidence", units)
+        raise InputError(f"{given} is too few: the data have {by_unit.units:,} units.")
 
 
 def _spectrum(tally: Tally, items: Any, counts: Any, options: Options, report: Report) -> Spectrum:
@@ -218,13 +223,16 @@ def _spectrum(tally: Tally, items: Any, counts: Any, options: Options, report: R
         if tally.open_ended or is_pile:
             data.source = replace(data.source, open_ended=True)
             report.warn(
-                f"The last row ({data.clusters[-1]:,} items at {data.largest:,}) seems to pool "
-                "all higher counts. Then n is too low, and tau, which the largest counts decide, "
-                "is affected. Make the histogram again with a higher upper bound."
+                "open_ended",
+                "The last row ({items:,} items at {size:,}) seems to pool all higher counts. Then "
+                "n is too low, and tau, which the largest counts decide, is affected. Make the "
+                "histogram again with a higher upper bound.",
+                items=int(data.clusters[-1]),
+                size=data.largest,
             )
         return data
     if options.incidence and tally.layout.format == "text":
-        raise InputError("--incidence is for counts of units, but this is running text.")
+        raise InputError(f"{Option('incidence')} is for counts of units, but this is running text.")
     is_pooled = items is None and len(tally.samples) > 1
     if options.incidence and not is_pooled and counts.size and tally.layout.format != "tokens":
         counts = _without_units(label(0), counts, options.incidence, report)
@@ -243,8 +251,10 @@ def _without_units(label: str, counts: Counts, units: int, report: Report) -> Co
     first = int(counts[0])
     if first == units and (is_number(label) or label in _UNITS):
         report.warn(
-            f"Took the first entry, {units:,}, as the number of units, as iNEXT writes it. If it "
-            f"is an item that every unit holds, put another {units} before it."
+            "leading_units",
+            "Took the first entry, {units:,}, as the number of units, as iNEXT writes it. If it "
+            "is an item that every unit holds, put another {units} before it.",
+            units=units,
         )
         return np.r_[0, counts[1:]]
     if first == units:
@@ -253,6 +263,6 @@ def _without_units(label: str, counts: Counts, units: int, report: Report) -> Co
     if units < first == counts.max():
         raise InputError(
             f"An item cannot occur in {first:,} of {units:,} units. If this first entry is the "
-            f"number of units, as iNEXT writes it, use --incidence {first}."
+            f"number of units, as iNEXT writes it, use {Option('incidence', first)}."
         )
     return counts

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..common import InputError, Options, Question, Report, cite, flags, no_such
+from ..common import InputError, Option, Options, Question, Report, cite, flags, no_such
 from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, WIDE
 from ..counting.plain import compressed, count_matrix
 from ..counting.tally import Tally, sparse_of
@@ -73,7 +73,7 @@ def _anndata(root: Any, options: Options, report: Report) -> Tally:
             choices = {flags(sheet=name): "this layer has them" for name in whole}
             raise Question("X holds no counts, but several layers do.", choices)
     if others := [name for name in layers if name != chosen]:
-        report.note(f"Read {chosen!r}; --sheet picks one of {cite(others)}.")
+        report.note(f"Read {chosen!r}; {Option('sheet')} picks one of {cite(others)}.")
     frames = _frame(root["obs"]), _frame(root["raw/var" if chosen == "raw" else "var"])
     names, metadata = [frame[0] for frame in frames], [frame[1] for frame in frames]
     layer = layers[chosen]
@@ -81,7 +81,7 @@ def _anndata(root: Any, options: Options, report: Report) -> Tally:
     if options.format is None:
         report.note(
             f"The {len(names[0]):,} observations are the samples, and the {len(names[1]):,} "
-            "variables the items; --format items-by-samples reads it the other way round."
+            f"variables the items; {flags(format=ITEMS_IN_ROWS)} reads it the other way round."
         )
     return count_matrix(_matrix(layer, names, kind), SAMPLES_IN_ROWS, options, names, metadata)
 

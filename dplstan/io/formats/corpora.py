@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from ..common import InputError, Options, Question, Report
+from ..common import InputError, Options, Question, Report, flags
 from ..layouts.columns import profile, titles
 from ..layouts.long import one_each
 from ..rows import Row, Table, Text, table_of_rows
@@ -59,7 +59,8 @@ def _access_log(text: Text, options: Options, report: Report) -> Table:
         fields = [c for c in profile(table) if not c.is_empty]
         choices = one_each([c for c in fields if c.name not in ("day", "method", "status")])
         doubt = f"This is a log of requests, with the fields {', '.join(titles(fields))}."
-        raise Question(doubt, dict(sorted(choices.items(), key=lambda x: " path " not in x[0])))
+        by_path = flags(items="path", counts="none")
+        raise Question(doubt, dict(sorted(choices.items(), key=lambda x: x[0] != by_path)))
     return table.laid_out("tokens", samples=(), counts=(), exact=True)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..common import Options, Question, Report, cite, flags, no_such, words
+from ..common import Option, Options, Question, Report, cite, flags, no_such, words
 from ..common.layout import Columns
 from ..common.numbers import is_same
 from ..counting.tally import Tally
@@ -29,7 +29,7 @@ class Format:
 
     tool: str  # the program or the standard that writes it, or "" for a shape that many write
     read: Reader = lambda table, options, report: table  # by default, the layout is guessed
-    formats: tuple[str, ...] = ()  # the values of --format that do not turn it off
+    formats: tuple[str, ...] = ()  # the values of `format` that do not turn it off
     header: str = ""  # names that a `Table` must all have, with | between alternatives; * for any
     start: str = ""  # a pattern for the start of a `Text`
     certain: bool = True  # `start` is proof enough, without the closer look
@@ -109,7 +109,7 @@ def one_version(
 ) -> Iterator[Row]:
     """The rows of one version, if a file holds its data once for each `what`, named in cell `at`.
 
-    `--sheet` chooses, or else `usual`; with neither, there must be only one.
+    `sheet` chooses, or else `usual`; with neither, there must be only one.
     """
     asked = None if report.took_sheet else options.sheet
     wanted, kept, report.took_sheet = asked or usual, dict[str, bool](), True
@@ -126,4 +126,5 @@ def one_version(
         choices = {flags(sheet=name): f"you want the {what} {name}" for name in names[:40]}
         raise Question(f"The file holds the same observations once for each {what}{lack}.", choices)
     if others := [name for name in names if not kept[name]]:
-        report.note(f"Read only the {what} {cite(wanted)}; --sheet picks one of {cite(others)}.")
+        remedy = f"{Option('sheet')} picks one of {cite(others)}"
+        report.note(f"Read only the {what} {cite(wanted)}; {remedy}.")

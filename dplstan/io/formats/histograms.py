@@ -70,8 +70,11 @@ def _ntcard(text: Text, options: Options, report: Report) -> Table:
     held = sum(rough(row[0]) * rough(row[-1]) for _, row in body)
     if held < 0.99 * stated.get("F1", 0):
         report.warn(
-            f"The histogram holds {held:,.0f} of the {stated['F1']:,} k-mers that F1 states, so "
-            "the commonest seem to be left out, which affects tau. Run ntCard with a higher -c."
+            "histogram_cut_short",
+            "The histogram holds {held:,.0f} of the {stated:,} k-mers that F1 states, so the "
+            "commonest seem to be left out, which affects tau. Run ntCard with a higher -c.",
+            held=held,
+            stated=stated["F1"],
         )
     return spectrum_of("size", "k-mers", body)
 
@@ -111,8 +114,10 @@ def _spader(text: Text, options: Options, report: Report) -> Table | None:
         falling = clusters[0] == max(clusters) > 2 * clusters[-1] and cells[0] == "1"
         if len(cells) < 6 or len(cells) % 2 or not (straight and falling and _rises(cells[0::2])):
             return None
-        counts = "--format counts" if len(rows) > 1 else "--format samples-by-items"
-        ways = {"--format spectrum": "each pair is a count and the number of items that have it"}
+        counts = flags(format="counts" if len(rows) > 1 else "samples-by-items")
+        ways = {
+            flags(format="spectrum"): "each pair is a count and the number of items that have it"
+        }
         ways[counts] = "each number is the count of one item"
         raise Question("Every other number rises from 1, as in SpadeR's frequency counts.", ways)
     if len(cells) % 2:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from ..common import InputError, Options, Question, Report, cite, flags
+from ..common import InputError, Option, Options, Question, Report, cite, flags
 from ..common.layout import Columns
 from ..common.options import says_none
 from ..rows import Row, Table
@@ -20,9 +20,9 @@ def _cells(tool: str, cells: str, clonotypes: str, others: str) -> Format:
             return None
         if options.column is not None or (options.counts and not options.unweighted):
             remedy = "With no column of counts, the cells of each clonotype are counted."
-            report.warn(f"Each row is a chain, and a cell may have several. {remedy}")
+            report.warn("chains", "Each row is a chain, and a cell may have several. " + remedy)
             return table
-        if clones := table.find_all(options.items, "--items") or columns_of(table, clonotypes):
+        if clones := table.find_all(options.items, "items") or columns_of(table, clonotypes):
             return _by_cell(table, cell, clones, options, report)
         if not (names := list(map(table.name, columns_of(table, _SEQUENCES)))):
             raise InputError("These cells have neither clonotypes nor sequences to tell them by.")
@@ -35,7 +35,7 @@ def _cells(tool: str, cells: str, clonotypes: str, others: str) -> Format:
 def _by_cell(table: Table, cell: int, clones: Columns, options: Options, report: Report) -> Table:
     """The first row of each cell, with what all its chains hold in the columns `clones`."""
     samples = columns_of(table, "sample_id|sample|repertoire_id")
-    owners = [table.find(x, "--samples") for x in options.samples if not says_none(x)] or samples
+    owners = [table.find(x, "samples") for x in options.samples if not says_none(x)] or samples
     real = column_of(table, "is_cell")
     chains: dict[tuple[str, ...], set[tuple[str, ...]]] = defaultdict(set)
     rows, strays = dict[tuple[str, ...], Row](), 0
@@ -62,8 +62,12 @@ def _by_cell(table: Table, cell: int, clones: Columns, options: Options, report:
         report.note("Cells are one clonotype if all their chains agree in that column.")
     if (several := len({name[:-1] for name in rows})) > 1 and not (options.items or options.split):
         report.warn(
-            f"The {several:,} samples were pooled by {title}. That is right only if clonotypes "
-            "were named for all samples together; if not, give a sequence to --items."
+            "clonotypes_pooled",
+            "The {samples:,} samples were pooled by {column}. That is right only if clonotypes "
+            "were named for all samples together; if not, give a sequence to {items}.",
+            samples=several,
+            column=title,
+            items=Option("items"),
         )
     table = table.with_rows(rows[name] for name in chains)
     return table.laid_out("tokens", clones, samples, (), exact=True)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from ..common import InputError, Layout, Options, Report, cite
+from ..common import InputError, Layout, Options, Report, cite, flags
 from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, WIDE
 from ..common.numbers import Numbers
 from ..counting.cells import degree_note
@@ -50,10 +50,10 @@ def _matrix_market(text: Text, options: Options, report: Report) -> Table:
         return _documents(table, options.format, lambda: (rows, columns), report)
     if rows != columns:
         if options.degree == "total":
-            remedy = "use --degree out (rows) or in (columns)"
+            remedy = f"use {flags(degree='out')} (rows) or {flags(degree='in')} (columns)"
             raise InputError(f"The matrix is not square, so {remedy}.")
-        other = f"the {columns:,} columns with --degree in"
-        report.note(f"The items are the {rows:,} rows with --degree out, and {other}.")
+        other = f"the {columns:,} columns with {flags(degree='in')}"
+        report.note(f"The items are the {rows:,} rows with {flags(degree='out')}, and {other}.")
         format = SAMPLES_IN_ROWS if options.degree == "in" else ITEMS_IN_ROWS
         return _documents(table, format, lambda: (rows, columns), report)
     symmetric = "The matrix is symmetric: each edge counts at both ends, a loop once."

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from ..common import InputError, Options, Question, Report
+from ..common import InputError, Options, Question, Report, flags
 from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS
 from ..rows import Row, Table, Text, table_of_rows
 from .entry import Format, one_version, spectrum_of
@@ -114,8 +114,11 @@ def _abundances(text: Text, options: Options, report: Report) -> Table | None:
         kinds = ["sabund" if options.format == "spectrum" else "rabund"]
     if len(kinds) != 1:
         is_open = len(top) > 1 and options.sheet is None
-        levels = [f" --sheet {cells[0]}" for cells in top[:12]] if is_open else [""]
-        ways = {"--format spectrum": "it is an sabund", "--format counts": "it is an rabund"}
+        levels = [flags(sheet=cells[0]) for cells in top[:12]] if is_open else [flags()]
+        ways = {
+            flags(format="spectrum"): "it is an sabund",
+            flags(format="counts"): "it is an rabund",
+        }
         choices = {way + level: f"{kind} file" for level in levels for way, kind in ways.items()}
         raise Question("This can be either of mothur's files of abundances.", choices)
     lines = _checked(((number, _cells(line)) for number, line in text.lines()), 1)

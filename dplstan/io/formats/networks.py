@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from ..common import InputError, Options, Report, words
+from ..common import InputError, Options, Report, flags, words
 from ..counting.cells import degree_note
 from ..rows import Chunk, Dialect, Table, Text, table_of_rows
 from ..rows.dialect import find_dialect
@@ -24,10 +24,10 @@ _UNDIRECTED = "An undirected edge counts at both its ends."
 def _konect(text: Text, options: Options, report: Report) -> Table:
     kind, weights = re.findall(_KONECT, text.head[:200])[0]
     if kind == "bip" and options.degree == "total":
-        remedy = "use --degree out (the left) or --degree in (the right)"
+        remedy = f"use {flags(degree='out')} (the left) or {flags(degree='in')} (the right)"
         raise InputError(f"The two sides of this network are numbered apart, so {remedy}.")
     if weights == "dynamic" and not options.unweighted:
-        remedy = "To count every line as an edge, use --counts none."
+        remedy = f"To count every line as an edge, use {flags(counts='none')}."
         raise InputError(f"This network lists edges both as they come and as they go. {remedy}")
     lines = text.head.split("\n", 100)[:100]
     skip = next((i for i, line in enumerate(lines) if line.strip()[:1] not in "%"), len(lines))

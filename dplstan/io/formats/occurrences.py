@@ -20,13 +20,13 @@ _COUNTABLE = re.compile(
 _CHECKLISTS, _BIRDS = "SubmissionID|SamplingEventIdentifier", "Count|ObservationCount"
 _TERMS = "occurrenceID|basisOfRecord|individualCount|organismQuantity|occurrenceStatus"
 _NOTES = {
-    "absent": "Skipped {:,} records of absence.",
-    "uncounted": "Took each of {:,} records without a number of individuals as one.",
+    "absent": "Skipped {records:,} records of absence.",
+    "uncounted": "Took each of {records:,} records without a number of individuals as one.",
 }
 _WARNINGS = {
-    "measured": "The organismQuantity of {:,} records is not a number of individuals or reads, so "
-    "each was counted once.",
-    "present": "{:,} records say X, for present but not counted, and each was counted once.",
+    "measured": "The organismQuantity of {records:,} records is not a number of individuals or "
+    "reads, so each was counted once.",
+    "present": "{records:,} records say X, for present but not counted, and each was counted once.",
 }
 
 
@@ -34,7 +34,7 @@ def _occurrences(taxa: str, counts: str = "individualCount", events: str = "even
     """Add up the individuals by the first of the columns `taxa` that is filled."""
 
     def read(table: Table, options: Options, report: Report) -> Content | None:
-        items = table.find_all(options.items, "--items") or columns_of(table, taxa)
+        items = table.find_all(options.items, "items") or columns_of(table, taxa)
         count, header = column_of(table, counts), [*(table.header or ())]
         if count is None:
             count, header = table.width, [*header, "individualCount"]
@@ -76,8 +76,9 @@ def _records(table: Table, items: tuple[int, ...], count: int, report: Report) -
             cells[j] = "" if case == "absent" or is_blank(cells[j]) else cells[j]
         seen[case] += 1
         yield line, cells
-    report.notes += [text.format(seen[case]) for case, text in _NOTES.items() if seen[case]]
-    report.warnings += [text.format(seen[case]) for case, text in _WARNINGS.items() if seen[case]]
+    report.notes += [text.format(records=seen[x]) for x, text in _NOTES.items() if seen[x]]
+    for case in filter(seen.get, _WARNINGS):
+        report.warn("counted_once", _WARNINGS[case], records=seen[case])
 
 
 def _camtrap(table: Table, options: Options, report: Report) -> Content | None:
@@ -86,7 +87,7 @@ def _camtrap(table: Table, options: Options, report: Report) -> Content | None:
         table = table.with_chunks(keep_rows(table, level, "event".__eq__))
         report.note("Read only the events, which the rows of their media repeat.")
     else:
-        report.warn("Each row is a picture, so an animal may be counted several times.")
+        report.warn("pictures", "Each row is a picture, so an animal may be counted several times.")
     return _occurrences("scientificName", "count", "deploymentID")(table, options, report)
 
 

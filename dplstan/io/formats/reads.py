@@ -8,7 +8,7 @@ from operator import itemgetter
 
 import numpy as np
 
-from ..common import Options, Report
+from ..common import Option, Options, Report
 from ..common.layout import ITEMS_IN_ROWS, WIDE
 from ..common.vocabulary import Names
 from ..layouts.columns import Column, profile
@@ -45,7 +45,8 @@ def _star(table: Table, options: Options, report: Report) -> Table | None:
     if table.header or table.width < 4 or "N_noFeature" not in first:
         return None
     if not options.named:
-        report.note("Column 2 ignores the strand. For a stranded library, --counts picks 3 or 4.")
+        remedy = f"For a stranded library, {Option('counts')} picks 3 or 4."
+        report.note(f"Column 2 ignores the strand. {remedy}")
     return table.laid_out("counts", (), (), (1,), (0,))
 
 
@@ -87,7 +88,7 @@ def _one_rank(
 def _keep_or_all(
     table: Table, version: Callable[[list[str]], str], what: str, options: Options, report: Report
 ) -> Table:
-    """Versions that only the numbers suggest may be none, which `--sheet all` says."""
+    """Versions that only the numbers suggest may be none, which ``sheet="all"`` says."""
     if options.sheet == "all" and not report.took_sheet:
         report.took_sheet = True
         return table

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..common import Layout, Options, Report, cite, words
+from ..common import Flags, Layout, Options, Report, cite, words
 from ..common.layout import Columns
 from ..common.numbers import rough, says_missing
 from ..rows import Table
@@ -158,17 +158,19 @@ class Case:
         seen = Counter(cell for c in keys for cell in c.cells)
         lone = np.all([[seen[cell] == 1 for cell in c.cells] for c in keys], axis=0)
         if lone[0] and lone.size >= 20 and lone[1:].sum() <= lone.size / 200:
-            first = cite(list(self.table.head.cells[0]))
-            remedy = "If it is data, put a header above it."
-            self.report.warn(f"Took the first row, {first}, as a header. {remedy}")
+            self.report.warn(
+                "doubtful_header",
+                "Took the first row, {row}, as a header. If it is data, put a header above it.",
+                row=cite(list(self.table.head.cells[0])),
+            )
             self.settle(start=int(self.table.head.lines[1]))
 
     def note_uncounted(self, columns: Iterable[Column]) -> None:
         self.report.note("Columns not counted", titles(columns))
 
-    def warn_of_repeats(self, remedy: str) -> None:
-        doubt = "Some labels come more than once. Each row was taken as an item"
-        self.report.warn(f"{doubt}; {remedy} adds them up.")
+    def warn_of_repeats(self, remedy: Flags) -> None:
+        text = "Some labels come more than once. Each row was taken as an item; {way} adds them up."
+        self.report.warn("repeated_labels", text, way=remedy)
 
 
 def profile(table: Table) -> list[Column]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..common import Question, cite, flags, words
+from ..common import Flags, Option, Question, cite, flags, words
 from .columns import Case, Column, distinct_rows, tell_rows_apart, titles
 from .pairs import falls, judge_pair
 
@@ -55,7 +55,7 @@ def likeliest_first(case: Case, columns: list[Column]) -> list[Column]:
     return sorted(columns, key=lambda c: is_fixed(c, others))
 
 
-def as_counts(columns: list[Column], format: str | None = None) -> dict[str, str]:
+def as_counts(columns: list[Column], format: str | None = None) -> dict[Flags, str]:
     """The choices that take each of these columns as the counts."""
     names = titles(columns[:6])
     return {flags(format=format, counts=x): f"column {cite(x)} holds the counts" for x in names}
@@ -63,21 +63,31 @@ def as_counts(columns: list[Column], format: str | None = None) -> dict[str, str
 
 def note_doubts(case: Case, count: Column) -> None:
     """Say what speaks against a guessed column of counts: its numbers, or the columns beside it."""
-    confirm = f"{flags(counts=count.title)} confirms this reading"
+    confirm = flags(counts=count.title)
     named = [c.title for c in case.free if c.is_whole and c.is_named_as_count]
-    case.report.note("Other counts, which --counts can pick", named)
+    case.report.note(f"Other counts, which {Option('counts')} can pick", named)
     unknown = [c.title for c in _larger_than(count, case.free) if not words.is_known(c.name)]
     if len(unknown) >= 2 and _may_label_samples([c for c in case.columns if not c.is_numeric]):
         case.report.warn(
-            f"Only the column {cite(count.title)} was counted, though {cite(unknown)} hold larger "
-            f"numbers. If each column is an item, use --format samples-by-items; if not, {confirm}."
+            "larger_columns",
+            "Only the column {column} was counted, though {larger} hold larger numbers. If each "
+            "column is an item, use {wide}; if not, {confirm} confirms this reading.",
+            column=cite(count.title),
+            larger=cite(unknown),
+            wide=flags(format="samples-by-items"),
+            confirm=confirm,
         )
     # Counts have many small values and a long tail, which ages, lengths and heights have not.
     seen = count.numbers[count.numbers > 0]
     is_even = seen.size >= 10 and np.mean(seen <= 2) < 0.05 and seen.mean() < 1.3 * np.median(seen)
     if is_even and count.name and not (count.is_named_as_count or case.table.layout.counts):
-        doubt = "is not named as a count, and its numbers are spread as a measure's are"
-        case.report.warn(f"The column {cite(count.name)} {doubt}. If it counts items, {confirm}.")
+        case.report.warn(
+            "count_may_be_measure",
+            "The column {column} is not named as a count, and its numbers are spread as a "
+            "measure's are. If it counts items, {confirm} confirms this reading.",
+            column=cite(count.name),
+            confirm=confirm,
+        )
 
 
 def refuse_spectrum(count: Column, others: list[Column]) -> None:

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ..common import InputError, Layout, Question, cite, flags, words
+from ..common import InputError, Layout, Option, Question, cite, flags, words
 from ..rows import Table
 from .columns import Case, Column, indices
 from .pairs import judge_pair, share_names
@@ -60,15 +60,19 @@ def edges_layout(case: Case, columns: list[Column]) -> Layout:
     # The senders may also be the units.
     ends = case.at(layout.items) or named_ends(case.columns) or likely_ends(columns)
     if len(ends) != 2:
-        remedy = "To name them, give --items twice; --degree says which of them counts."
+        remedy = f"Name both with {Option('items')}; {Option('degree')} says which of them counts."
         raise InputError(f"An edge list needs two columns, the source and the target. {remedy}")
     others = [c for c in columns if c not in ends]
     weight = _weight(others, ends, layout) if layout.counts is None else layout.counts[:1]
     case.note_uncounted(c for c in others if c.index not in weight)
     undirected = any(re.search(r"(?i)\bundirected\b", remark) for remark in table.remarks)
     if undirected and case.options.degree != "total":
-        remedy = "If it lists each edge only once, use --degree total to count both ends."
-        report.warn(f"The file says that its network is undirected. {remedy}")
+        report.warn(
+            "one_end_counted",
+            "The file says that its network is undirected. If it lists each edge only once, use "
+            "{total} to count both ends.",
+            total=flags(degree="total"),
+        )
     case.skip_unknown_header(ends)
     samples = layout.samples or ()
     return case.settle(format="edges", items=indices(ends), samples=samples, counts=weight).layout

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..common import InputError, Layout, Options, Question, Report, cite, flags, words
+from ..common import InputError, Layout, Option, Options, Question, Report, cite, flags, words
 from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, WIDE
 from ..common.numbers import is_number
 from ..rows import Table
@@ -16,9 +16,9 @@ from .pairs import is_spectrum, judge_pair, plunges
 from .stated import stated
 from .wide import WAYS_ROUND, divide, likely_way_round, looks_wide, vote_of_names, wide_layout
 
-_EDGES = {"--format edges": "each row is an edge: source, target and perhaps a weight"}
-_SPECTRUM = {"--format spectrum": "each row is a count and the number of items that have it"}
-_TEXT = {"--format text": "this is running text"}
+_EDGES = {flags(format="edges"): "each row is an edge: source, target and perhaps a weight"}
+_SPECTRUM = {flags(format="spectrum"): "each row is a count and the number of items that have it"}
+_TEXT = {flags(format="text"): "this is running text"}
 
 
 def find_layout(table: Table, options: Options, report: Report) -> Layout:
@@ -90,7 +90,7 @@ class _Judge(Case):
         return edges_layout(self, self.open)
 
     def _take_column(self, name: str) -> Case:
-        """`--column` names the counts, the tokens or the weights, or else the one sample."""
+        """`column` names the counts, the tokens or the weights, or else the one sample."""
         layout = self.layout
         is_open = layout.format is None and not (layout.items or layout.samples)
         is_wide = is_open and not self._named_spectrum() and looks_wide(self)
@@ -116,8 +116,11 @@ class _Judge(Case):
         if vote_of_names(*divide(self)) >= 0:
             return self.settle(format=ITEMS_IN_ROWS, only=name)
         self.report.warn(
-            f"The columns seem to be items, so these are the counts of {cite(name)} in each "
-            "sample. To take one sample, give the label of its row to --column."
+            "column_is_item",
+            "The columns seem to be items, so these are the counts of {name} in each sample. To "
+            "take one sample, give the label of its row to {column}.",
+            name=cite(name),
+            column=Option("column"),
         )
         return self.settle(format="counts", counts=(index,))
 
@@ -132,7 +135,7 @@ class _Judge(Case):
             return False
         if columns[0].is_numeric or self.options.degree != "out" or self.layout.samples:
             return True
-        self.report.note("Each row is an item; --format edges sums them by node.")
+        self.report.note(f"Each row is an item; {flags(format='edges')} sums them by node.")
         return False
 
     def _wide_or_long(self) -> Layout:
@@ -193,7 +196,8 @@ class _Judge(Case):
             if not self.has_header and all(map(is_number, remark.split())):
                 raise InputError(
                     f"The line {cite(remark)} above the data does not fit their "
-                    f"{self.table.width} columns. If it is not data, name the --format to skip it."
+                    f"{self.table.width} columns. If it is not data, give {Option('format')} to "
+                    "skip it."
                 )
         vital = (words.SIZES, words.SOURCES, words.TARGETS, words.CLUSTERS)
         for column in (c for c in self.studied if c.is_empty and self.table.width <= 3):
@@ -246,7 +250,7 @@ class _Judge(Case):
         if is_end or (column.is_named_as_label and column.repeats):
             return self._tokens(column)
         if not column.is_named_as_count and self.table.width == 1:
-            hint = "If they are ids, one for each observation, use --format tokens."
+            hint = f"If they are ids, one for each observation, use {flags(format='tokens')}."
             self.report.note(f"Each number was taken as the count of one item. {hint}")
         return self._list(column)
 
@@ -256,7 +260,7 @@ class _Judge(Case):
                 return self._list(first)
             doubt = "This is the output of uniq -c, run on numbers that may be ids or counts."
             as_sizes = {flags(format="spectrum", counts=first.title): "they are counts"}
-            raise Question(doubt, {"--format counts": "they are ids"} | as_sizes)
+            raise Question(doubt, {flags(format="counts"): "they are ids"} | as_sizes)
         for ids, count in ((first, second), (second, first)):
             # k may be a degree, and "species" may say how many species there are.
             tallies = ids.repeats > 0 and judge_pair(count, ids) == "spectrum"
@@ -332,5 +336,6 @@ class _Judge(Case):
         is_bare = not self.has_header and (count.index == 0 or spill == label.index)
         if not is_bare or np.median([len(cell.split()) for cell in label.cells]) <= 7:
             return self._list(count)
-        ways = {"--format text": "the lines are numbered", "--format counts": "it is a count"}
+        ways = {flags(format="text"): "the lines are numbered"}
+        ways[flags(format="counts")] = "it is a count"
         raise Question("Each line has a number and then many words.", ways)

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ..common import InputError, Layout, Question, cite, flags, words
+from ..common import Flags, InputError, Layout, Option, Question, cite, flags, words
 from ..common.numbers import DASHES, UNKNOWNS
 from .axes import vote_of_columns, vote_of_labels
 from .columns import Case, Column, distinct_rows, indices, tell_rows_apart, titles
@@ -41,7 +41,8 @@ def long_layout(case: Case) -> Layout:
         case.settle(samples=indices(_samples(case, items) if items else []))
     layout = case.layout
     if not (layout.items or layout.counts):
-        raise InputError("With --counts none, a column must name the items: give it to --items.")
+        need = f"With {flags(counts='none')}, a column must name the items"
+        raise InputError(f"{need}: give it to {Option('items')}.")
     if not layout.items:
         case.settle(labels=layout.labels or indices(_labels(case)))
     elif count and not case.table.layout.format:
@@ -56,7 +57,7 @@ def long_layout(case: Case) -> Layout:
     return case.settle(format="counts" if layout.counts else "tokens", absent=absent).layout
 
 
-def one_each(columns: list[Column]) -> dict[str, str]:
+def one_each(columns: list[Column]) -> dict[Flags, str]:
     """The choices for a table in which each row is one observation."""
     # The rows of a sample often come together, and those of an item seldom.
     likely = sorted(columns, key=lambda c: (-vote_of_labels(c.cells[:200]), c.is_grouped))
@@ -118,7 +119,7 @@ def _is_plausible(case: Case, count: Column, items: list[Column]) -> bool:
     return is_alone or np.mean(count.values == 1) >= 0.1 or tell_rows_apart(items + others)
 
 
-def _count_or_not(found: list[Column], otherwise: dict[str, str]) -> Question:
+def _count_or_not(found: list[Column], otherwise: dict[Flags, str]) -> Question:
     named = any(c.is_named_as_count and c.name not in words.MASSES for c in found)
     choices = as_counts(found) | otherwise if named else otherwise | as_counts(found)
     return Question(f"The numbers in {cite(titles(found))} may be counts, or measures.", choices)
@@ -256,8 +257,12 @@ def _check_repeats(case: Case, count: Column, labels: list[Column]) -> None:
     kinds = [c for c in labels if c.repeats > 0.4 and len(c.distinct) >= 10]
     has_key = item.repeats and any(c.is_grouped or c.name for c in keys)
     if keyed and kinds:
-        remedy = f"If it only numbers the records, use {flags(items=kinds[0].title)}."
-        case.report.warn(f"Each {cite(keyed[0].title)} was taken as an item. {remedy}")
+        case.report.warn(
+            "items_may_be_records",
+            "Each {column} was taken as an item. If it only numbers the records, use {way}.",
+            column=cite(keyed[0].title),
+            way=flags(items=kinds[0].title),
+        )
     elif has_key or (repeated and (items or not ids)):
         case.warn_of_repeats(merge)
 
@@ -294,4 +299,5 @@ def _explain(case: Case, count: Column | None) -> None:
     named = [c for c in case.free if c.is_surely_count]
     if named and not count and case.options.column and layout.samples and not case.options.format:
         way = flags(items=name((layout.items or (0,))[0]), counts=named[0].title)
-        case.report.warn(f"Each row was counted once. To add up {cite(named[0].title)}, use {way}.")
+        text = "Each row was counted once. To add up {column}, use {way}."
+        case.report.warn("counts_not_used", text, column=cite(named[0].title), way=way)

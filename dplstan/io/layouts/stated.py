@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from ..common import InputError, Layout, Options, Report, cite, flags, no_such
+from ..common import Flags, InputError, Layout, Options, Report, cite, flags, no_such
 from ..common.layout import WIDE, Columns
 from ..common.numbers import is_same
 from ..common.options import says_none
@@ -17,7 +17,7 @@ def stated(table: Table, options: Options) -> Layout:
     layout = table.layout
     for role in ("items", "samples", "counts"):
         if names := getattr(options, role):
-            columns: Any = () if says_none(names[0]) else table.find_all(names, f"--{role}")
+            columns: Any = () if says_none(names[0]) else table.find_all(names, role)
             layout = replace(layout, **{role: columns})
     if options.unweighted:
         layout = replace(layout, counts=())
@@ -29,7 +29,7 @@ def stated(table: Table, options: Options) -> Layout:
 
 
 def filtered(table: Table, options: Options, report: Report) -> Table:
-    """The rows that `--where` keeps: those with one of the values for each of its columns."""
+    """The rows that `where` keeps: those with one of the values for each of its columns."""
     for name in dict(options.where):
         values = [value for other, value in options.where if other == name]
         table = table.with_chunks(_where(table, name, values))
@@ -44,13 +44,13 @@ def _where(table: Table, name: str, values: list[str]) -> Iterator[Chunk]:
         seen.append(cell)
         return any(is_same(cell, value) for value in values)
 
-    yield from keep_rows(table, table.find(name, "--where"), wanted)
+    yield from keep_rows(table, table.find(name, "where"), wanted)
     for value in values:
         if not any(is_same(cell, value) for cell in seen):
             raise no_such("row", seen, where=f"{name}={value}")
 
 
-def statement(table: Table, layout: Layout, options: Options) -> str:
+def statement(table: Table, layout: Layout, options: Options) -> Flags:
     """The options that would state `layout`."""
 
     def named(columns: Columns | None) -> list[str]:

@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from ..common import InputError, Layout, Question, cite, flags, words
+from ..common import InputError, Layout, Option, Question, cite, flags, words
 from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, WIDE, Columns
 from ..common.numbers import DASHES, UNKNOWNS
 from .axes import vote_of_columns, vote_of_heading, vote_of_labels, vote_of_totals
@@ -31,7 +31,7 @@ def wide_layout(case: Case) -> Layout:
     format = layout.format if layout.format in WIDE else _way_round(case, counts, labels)
     if layout.samples if format == ITEMS_IN_ROWS else layout.items:
         flag, what = ("samples", "sample") if format == ITEMS_IN_ROWS else ("items", "item")
-        raise InputError(f"--{flag} does not apply: in {format}, each column is one {what}.")
+        raise InputError(f"{Option(flag)} does not apply: in {format}, each column is one {what}.")
     keys = layout.items or layout.samples or ()
     label = layout.labels or keys or indices(_best_label(labels, format))
     # A line above that names the counts alone shows that spaces have divided the labels.
@@ -149,13 +149,24 @@ def _way_round(case: Case, counts: list[Column], labels: list[Column]) -> str:
 def _doubt_way(case: Case, format: str, counts: list[Column], labels: list[Column]) -> None:
     measures = sum(c.is_numeric and c.is_named_as_measure for c in case.free if c not in counts)
     if format == SAMPLES_IN_ROWS and measures >= max(3, len(counts)) and not case.layout.counts:
-        doubt = f"Most columns are measures, and {cite(titles(counts))} may be too."
-        case.report.warn(f"{doubt} If they count items, {flags(format=format)} confirms it.")
+        case.report.warn(
+            "counts_may_be_measures",
+            "Most columns are measures, and {columns} may be too. If they count items, {confirm} "
+            "confirms it.",
+            columns=cite(titles(counts)),
+            confirm=flags(format=format),
+        )
     # A corner may name what the header holds, and not what lies below it.
     if abs(names := vote_of_names(counts, labels)) == 2 and names * _vote_of_numbers(counts) < 0:
         other = SAMPLES_IN_ROWS if format == ITEMS_IN_ROWS else ITEMS_IN_ROWS
-        doubt = f"Read as {format}, by its names, but its totals look like those of {other}."
-        case.report.warn(f"{doubt} --format says which it is.")
+        case.report.warn(
+            "doubtful_orientation",
+            "Read as {format}, by its names, but its totals look like those of {other}. {option} "
+            "says which it is.",
+            format=format,
+            other=other,
+            option=Option("format"),
+        )
 
 
 def _best_label(labels: list[Column], format: str) -> list[Column]:
@@ -181,7 +192,7 @@ def _check_repeats(case: Case, label: Column, labels: list[Column], counts: list
     if item.name not in words.TAXA and vote_of_columns(sample, item, likely[0]) > 0:
         item, sample = sample, item
     long = flags(items=item.title, samples=sample.title)
-    choices = {f"{long} {option}": reading for option, reading in as_counts(likely).items()}
+    choices = {long + option: reading for option, reading in as_counts(likely).items()}
     merge = flags(format=ITEMS_IN_ROWS, items=item.title)
     choices[merge] = "each column is a sample, and those rows are to be added up"
     choices[flags(format=ITEMS_IN_ROWS)] = "each column is a sample, and each row its own item"
@@ -211,8 +222,11 @@ def _note_others(case: Case, others: list[Column], counts: list[Column]) -> None
     ]
     if damaged:
         case.report.warn(
-            f"Left out {cite(damaged)}, for not all cells are whole numbers. If they should "
-            f"be, mend them; {flags(drop=damaged[0])} confirms this reading."
+            "damaged_columns",
+            "Left out {columns}, for not all cells are whole numbers. If they should be, mend "
+            "them; {confirm} confirms this reading.",
+            columns=cite(damaged),
+            confirm=flags(drop=damaged[0]),
         )
 
 
@@ -236,7 +250,8 @@ def _every_count(case: Case, counts: list[Column], others: list[Column], blanks:
     empty = [c for c in unused if c.is_empty and c.name and not first < c.index < last]
     out |= {c.index for c in empty if c.index < first or _has_known_name(c)}
     unfilled = [c for c in empty if c.index not in out and not (blanks or c.distinct)]
-    case.report.warn("Skipped empty columns", sorted(titles(unfilled)))
+    if names := cite(sorted(titles(unfilled))):
+        case.report.warn("empty_columns", "Skipped empty columns: {names}.", names=names)
     out.update(indices(unfilled))
     return tuple(j for j in range(case.table.width) if j not in out)
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..common import InputError, Report, cite, words
+from ..common import InputError, Report, cite, flags, words
 from ..common.numbers import is_number
 from .dialect import Dialect
 from .quoting import Record, records
@@ -170,7 +170,7 @@ class Splitter:
         return InputError(
             f"Line {number} has {len(self.dialect.cells(line))} cells, but the table has "
             f"{self.dialect.width}: {cite(line)}. Put quotes around a cell that holds the "
-            "separator, or use --format text for running text."
+            f"separator, or use {flags(format='text')} for running text."
         )
 
 

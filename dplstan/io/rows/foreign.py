@@ -4,7 +4,7 @@ import importlib
 import re
 from typing import Any
 
-from ..common import InputError
+from ..common import InputError, flags
 
 _BINARY = {
     rb"%PDF-": "a PDF file. Save its text or its table as plain text",
@@ -41,7 +41,8 @@ def refuse_text(head: str) -> None:
     head = re.sub(r"\A(```\w*\n|//.*\n|/\*.*\n)", "", head[:10_000])
     for pattern, what in _TEXT.items():
         if re.match(pattern, head):
-            raise InputError(f"This is {what}. To count its words anyway, use --format text.")
+            remedy = f"To count its words anyway, use {flags(format='text')}."
+            raise InputError(f"This is {what}. {remedy}")
 
 
 def library(name: str, what: str) -> Any:

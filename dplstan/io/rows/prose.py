@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from ..common import InputError, Question
+from ..common import InputError, Question, flags
 from ..common.numbers import is_number
 from .dialect import sample_of
 
@@ -35,7 +35,8 @@ def is_prose(lines: list[str]) -> bool:
         return True
     if repeats >= 0.3 and length < 4:
         return False
-    ways = {"--format tokens": "each line is one observation", "--format text": "each word is one"}
+    ways = {flags(format="tokens"): "each line is one observation"}
+    ways[flags(format="text")] = "each word is one"
     raise Question("The lines hold a few words each.", ways)
 
 

@@ -10,7 +10,7 @@ from itertools import chain, islice
 from types import SimpleNamespace
 from typing import Any
 
-from ..common import InputError, Report
+from ..common import InputError, Report, cite
 from .chunks import CHUNK_CELLS, Row
 from .foreign import library
 from .streams import Text
@@ -62,7 +62,9 @@ def table_of_records(
         for number, record in chain(top, flat):
             late.update(dict.fromkeys(record.keys() - header.keys()))
             yield number, [cell_text(record.get(key)) for key in header]
-        report.warn("Fields that the first lines lack were not read", list(late))
+        if late:
+            text = "Fields that the first lines lack were not read: {fields}."
+            report.warn("late_fields", text, fields=cite(list(late)))
 
     return replace(table_of_rows([*header] or [""], rows()), unit="record")
 

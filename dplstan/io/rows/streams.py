@@ -11,7 +11,7 @@ from functools import partial
 from itertools import chain
 from typing import Any
 
-from ..common import InputError, Report
+from ..common import InputError, Option, Report
 
 # Small pieces keep the strings that are split from them in the processor's cache.
 PIECE = 2**16
@@ -170,12 +170,13 @@ def decoded(first: bytes, rest: Any, encoding: str | None, report: Report) -> It
                 text, has_strays = text.translate(_STRAY_BYTES), True
             yield text
     except LookupError:
-        raise InputError(f"Unknown --encoding {encoding!r}. Try utf-8 or cp1252.") from None
+        raise InputError(f"Unknown {Option('encoding', encoding)}. Try utf-8 or cp1252.") from None
     except UnicodeError as error:
-        remedy = "Name its encoding with --encoding."
+        remedy = f"Name its encoding with {Option('encoding')}."
         raise InputError(f"The text is not valid {encoding} ({error}). {remedy}") from None
     if has_strays:
-        report.note("Bytes that are not UTF-8 were read as Windows-1252; --encoding sets another.")
+        remedy = f"{Option('encoding')} sets another"
+        report.note(f"Bytes that are not UTF-8 were read as Windows-1252; {remedy}.")
 
 
 def _detect(sample: bytes, report: Report) -> str | None:
@@ -206,7 +207,7 @@ def _detect(sample: bytes, report: Report) -> str | None:
         best = from_bytes(sample[: sample.rfind(b"\n") + 1] or sample).best()
         found = None if best is None or best.encoding.startswith("utf") else best.encoding
     if found:
-        report.note(f"Not UTF-8: read as {found}; --encoding sets another.")
+        report.note(f"Not UTF-8: read as {found}; {Option('encoding')} sets another.")
     return found
 
 

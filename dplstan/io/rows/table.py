@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...data.validation import is_missing
-from ..common import InputError, Layout, Report, cite, no_such, words
+from ..common import InputError, Layout, Option, Report, cite, no_such, words
 from ..common.layout import Columns
 from ..common.report import places_of
 from .chunks import CHUNK_CELLS, Chunk, Row, Splitter, joined, make_chunk
@@ -87,17 +87,17 @@ class Table:
         """The columns with this name, or else with this name in another letter case."""
         return places_of(name.strip(), self.header or ())
 
-    def find(self, name: str, flag: str = "--column") -> int:
+    def find(self, name: str, option: str = "column") -> int:
         """The column with this name, or with this number from 1."""
         if len(found := self.named(name)) > 1:
             numbers = " or ".join(str(index + 1) for index in found[:5])
-            raise InputError(f"Several columns are named {name!r}. Use {flag} {numbers}.")
+            raise InputError(f"Several columns are named {name!r}. Use {Option(option)} {numbers}.")
         if found or (name.isdecimal() and 1 <= int(name) <= self.width):
             return found[0] if found else int(name) - 1
-        raise no_such("column", list(map(self.name, range(self.width))), **{flag[2:]: name})
+        raise no_such("column", list(map(self.name, range(self.width))), **{option: name})
 
-    def find_all(self, names: Iterable[str], flag: str) -> Columns:
-        return tuple(self.find(name, flag) for name in names)
+    def find_all(self, names: Iterable[str], option: str) -> Columns:
+        return tuple(self.find(name, option) for name in names)
 
 
 def dialect_of(text: Text, named: str | None, *, expect_table: bool) -> tuple[Dialect, list[str]]:
@@ -234,8 +234,10 @@ def _below(heading: Heading, chunks: Iterator[Chunk], report: Report) -> Table:
     report.note("Skipped above the data", heading.skipped, 4)
     if heading.doubtful:
         report.warn(
-            f"Took {cite(heading.doubtful, 4)} as a title or a header, and did not count it. "
-            "If it is data, put the header above it."
+            "doubtful_header",
+            "Took {rows} as a title or a header, and did not count it. "
+            "If it is data, put the header above it.",
+            rows=cite(heading.doubtful, 4),
         )
     table = table_of_chunks(heading.header, chunks)
     if heading.header and table.width == 1:

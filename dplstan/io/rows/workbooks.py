@@ -96,4 +96,4 @@ def _check_formulas(file: Any, sheet: Any, index: int, report: Report) -> None:
     # Sums on this sheet are totals, which would be left out anyway.
     if not all(re.fullmatch(r"=SUM\([\w$:]+\)", str(cell.value)) for cell in bare):
         raise InputError(text)
-    report.warn(f"{text} They are sums, and were not counted.")
+    report.warn("formulas_without_values", "{text} They are sums, and were not counted.", text=text)

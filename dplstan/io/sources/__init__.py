@@ -110,8 +110,8 @@ def _refuse_unused(tally: Tally, options: Options, report: Report) -> None:
             )
     if options.degree != "out" and report.format not in ("edges", "matrix-market"):
         raise InputError(
-            f"--degree {options.degree} is for networks, but this was read as {report.format}. For "
-            "an edge list, add --format edges."
+            f"{flags(degree=options.degree)} is for networks, but this was read as "
+            f"{report.format}. For an edge list, add {flags(format='edges')}."
         )
 
 
@@ -123,7 +123,7 @@ def by_known_samples(
         raise question
     reports = {way: Report() for way in WAYS_ROUND}
     try:
-        tallies = {x: tally_of_source(data, options.with_flags(x), reports[x]) for x in reports}
+        tallies = {x: tally_of_source(data, options.with_offer(x), reports[x]) for x in reports}
     except InputError:  # a stream can be read only once
         raise question from None
     ways = [way for way, tally in tallies.items() if known(tally.samples)]

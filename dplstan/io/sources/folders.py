@@ -11,7 +11,7 @@ import numpy as np
 
 from ...base.display import count
 from .. import formats
-from ..common import InputError, Layout, Options, Question, Report, cite, flags
+from ..common import InputError, Layout, Option, Options, Question, Report, cite, flags
 from ..counting.labels import Numbering
 from ..counting.margins import Margins
 from ..counting.plain import count_texts
@@ -50,7 +50,9 @@ def tally_of_folder(folder: Path, skip: list[Path], options: Options, report: Re
     votes = [options.format != "text" and _is_table(path, options) for path in files[:5]]
     are_tables = 2 * sum(votes) > len(votes) or options.format not in (None, "text")
     if are_tables := are_tables or options.named is not None:
-        report.warn(f"Skipped what is not named {usual}", [x.name for x in data if x not in files])
+        if others := cite([path.name for path in data if path not in files]):
+            text = "Skipped what is not named {ending}: {files}."
+            report.warn("skipped_files", text, ending=usual, files=others)
     else:  # beside .txt files, the others are a README or a table of titles
         files = data = [path for path in paths if _ending(path) == ".txt"] or paths
     if skipped := sorted(set(paths).difference(data)):
@@ -88,7 +90,8 @@ def tally_of_files(paths: list[Path], options: Options, report: Report) -> Tally
     if not reports:
         raise InputError("There are no data.")
     if "spectrum" in layouts and len(layouts) > 1:
-        raise InputError("Some of the files were read as spectra, and some not. Give the --format.")
+        remedy = f"Say what they are with {Option('format')}."
+        raise InputError(f"Some of the files were read as spectra, and some not. {remedy}")
     _sum_up(reports, report, shared)
     layout = Layout("spectrum" if "spectrum" in layouts else "counts", only=only, exact=True)
     tally = tallier.finish(layout, numbering.names, samples)
@@ -110,7 +113,7 @@ def _read(name: str, path: Path, options: Options, report: Report) -> tuple[Tall
         raise Question(f"{cite(path.name)}: {question.doubt}", choices) from None
     except InputError as error:
         raise InputError(f"{cite(path.name)}: {error} {flags(drop=name)} leaves it out.") from None
-    report.warnings += [f"{path.name}: {text}" for text in own.warnings]
+    report.diagnostics += [found.about(path.name) for found in own.diagnostics]
     report.dropped |= own.dropped
     report.took_sheet |= own.took_sheet
     return tally, own
@@ -130,7 +133,7 @@ def _keys(tally: Tally, sample: str) -> list[str]:
 def _sum_up(reports: list[Report], report: Report, shared: bool) -> None:
     first = reports[0]
     report.format, report.tool, report.column = first.format, first.tool, first.column
-    report.layout = first.layout if len({own.layout for own in reports}) == 1 else ""
+    report.layout = first.layout if len({own.layout for own in reports}) == 1 else None
     notes = Counter(note for own in reports for note in dict.fromkeys(own.notes))
     for note, files in notes.most_common(8):
         report.note(note if files == len(reports) else f"In {files:,} of the files: {note}")
@@ -140,7 +143,8 @@ def _sum_up(reports: list[Report], report: Report, shared: bool) -> None:
     ways = {f"{own.format} {own.column}".strip() for own in reports}
     # The column of counts may be named after its sample.
     if len({own.format for own in reports}) > 1 or 1 < len(ways) < len(reports):
-        report.warn(f"The files were not all read alike: {cite(sorted(ways))}.")
+        text = "The files were not all read alike: {ways}."
+        report.warn("files_read_differently", text, ways=cite(sorted(ways)))
 
 
 def _tally_of_texts(paths: list[Path], options: Options, report: Report) -> Tally:
@@ -152,8 +156,8 @@ def _tally_of_texts(paths: list[Path], options: Options, report: Report) -> Tall
             with _opened(path, options, report) as text:
                 if is_table or isinstance(text, Binary):
                     doubt = "This is a table, but the others are running text."
-                    other_way = ", or use --format text" if isinstance(text, Text) else ""
-                    raise InputError(f"{doubt} Move it{other_way}.")
+                    way = f", or use {flags(format='text')}" if isinstance(text, Text) else ""
+                    raise InputError(f"{doubt} Move it{way}.")
                 if options.format is None:
                     refuse_text(text.head)
                 yield text

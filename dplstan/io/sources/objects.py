@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...data.validation import checked_counts, degree_counts, is_graph, is_missing, is_sparse
-from ..common import InputError, Layout, Options, Question, Report
+from ..common import InputError, Layout, Options, Question, Report, flags
 from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS
 from ..common.numbers import is_number, rough
 from ..counting.cells import degree_note
@@ -113,7 +113,7 @@ def _sequence(data: Any, options: Options, report: Report) -> Content:
     if format == "spectrum" and has_keys:
         keys = [rough(key) if isinstance(key, str) else key for key in data.keys()]  # noqa: SIM118
         return count_list(format, checked_counts(keys, "size"), checked_counts(data))
-    raise InputError(f"A single sequence cannot be read with --format {format}.")
+    raise InputError(f"A single sequence cannot be read with {flags(format=format)}.")
 
 
 def _note_spectrum(keys: list[Any], counts: Any, report: Report) -> None:
@@ -123,11 +123,13 @@ def _note_spectrum(keys: list[Any], counts: Any, report: Report) -> None:
     if len(keys) < 3 or not are_numbers:
         return
     sizes, clusters = np.array(keys, float), counts[: len(keys)].astype(float)
-    hint = "If they are counts, and the values say how many items have each, use --format spectrum."
+    hint = "If they are counts, and the values say how many items have each, use {way}."
+    way = flags(format="spectrum")
     if sizes.min() >= 1 and clusters[sizes.argmin()] == clusters.max():
-        report.note(f"The keys were taken as labels. {hint}")
+        report.note("The keys were taken as labels. " + hint.format(way=way))
     if is_spectrum(sizes, clusters):
-        report.warn(f"The keys were taken as labels, but look like a spectrum's. {hint}")
+        doubt = "The keys were taken as labels, but look like a spectrum's. "
+        report.warn("keys_may_be_sizes", doubt + hint, way=way)
 
 
 def _weight_of(value: Any) -> Any:
@@ -157,17 +159,17 @@ def _format_of(data: Any, top: list[Any]) -> str:
     if len(texts) == len(present) and all(map(is_number, texts)):
         raise InputError(
             "These are numbers held as text. If they are counts, convert them to numbers; if "
-            "they are ids, one for each observation, use --format tokens."
+            f"they are ids, one for each observation, use {flags(format='tokens')}."
         )
     if sum(text.count(" ") for text in texts) > 6 * len(present):
         doubt = "These strings seem to be whole texts; to count their words, split them first."
-        raise Question(doubt, {"--format tokens": "each string is one observation"})
+        raise Question(doubt, {flags(format="tokens"): "each string is one observation"})
     return "tokens"
 
 
 def _degrees(data: Any, options: Options, report: Report) -> Content:
     if options.format not in (None, "edges"):
-        raise InputError(f"A graph cannot be read with --format {options.format}.")
+        raise InputError(f"A graph cannot be read with {flags(format=options.format)}.")
     options.refuse_columns("a network")
     weighted = not options.unweighted
     if is_graph(data) and weighted:
@@ -177,7 +179,8 @@ def _degrees(data: Any, options: Options, report: Report) -> Content:
     try:
         degrees = degree_counts(data, degree, weighted=weighted)
     except InputError as error:
-        raise InputError(f"{error} To count each edge once, use --counts none.") from None
+        remedy = f"To count each edge once, use {flags(counts='none')}."
+        raise InputError(f"{error} {remedy}") from None
     return count_list("edges", degrees, checked_counts(degrees))
 
 

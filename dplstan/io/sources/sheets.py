@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from ..common import InputError, Options, Question, Report, cite, flags, no_such
+from ..common import InputError, Option, Options, Question, Report, cite, flags, no_such
 from ..common.layout import WIDE
 from ..common.report import places_of
 from ..formats import Content
@@ -23,8 +23,8 @@ def sheets_of(binary: Binary) -> list[Sheet]:
         return [Sheet(name, value=value) for name, value in r_objects(binary.file).items()]
     if binary.kind == "HDF5":
         raise InputError(
-            "This HDF5 file is not a BIOM, AnnData or 10x Genomics table, or the --format does not "
-            "apply to it. Load its counts in Python and pass them to dpl.read."
+            f"This HDF5 file is not a BIOM, AnnData or 10x Genomics table, or {Option('format')} "
+            "does not apply to it. Load its counts in Python and pass them to dpl.read."
         )
     return list((xlsx_sheets if binary.kind == "xlsx" else other_sheets)(binary.file))
 
@@ -139,8 +139,8 @@ def _choose(sheets: list[Sheet], options: Options) -> Sheet:
             choices[flags(sheet=trial.sheet.title)] = f"it is this one ({trial.format})"
         elif isinstance(trial.error, Question):
             for more, reading in list(trial.error.choices.items())[:4]:
-                if not more.startswith("--sheet"):
-                    choices[f"{flags(sheet=trial.sheet.title)} {more}"] = reading
+                if "sheet" not in more.names:
+                    choices[flags(sheet=trial.sheet.title) + more] = reading
     failed = {t.sheet.title: getattr(t.error, "doubt", t.error) for t in found[:12] if t.error}
     reasons = "".join(f"\n  {cite(title)}: {reason}" for title, reason in failed.items())
     if not choices:

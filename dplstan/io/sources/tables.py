@@ -1,10 +1,10 @@
 """The one path: a table gets its layout, is counted, and loses its margins."""
 
-import shlex
 from dataclasses import replace
 
+from ...base.display import listing
 from .. import formats
-from ..common import InputError, Options, Question, Report, flags
+from ..common import InputError, Option, Options, Question, Report, flags
 from ..common.layout import WIDE
 from ..counting.cells import Counting
 from ..counting.margins import Margins
@@ -56,7 +56,7 @@ def _tried(question: Question, table: Table, options: Options, depth: int = 0) -
     """The question with those of its choices that read the first rows; if none does, why not."""
     working, errors = {}, []
     for way, reading in question.choices.items():
-        chosen = options.with_flags(way)
+        chosen = options.with_offer(way)
         try:
             if _works(table, chosen, options):
                 working[way] = reading
@@ -66,14 +66,14 @@ def _tried(question: Question, table: Table, options: Options, depth: int = 0) -
             if not isinstance(more := _tried(further, table, chosen, 1), Question):
                 errors.append(more)
                 continue
-            taken = set(shlex.split(way)[::2])
             for extra, detail in list(more.choices.items())[:3]:
-                if taken.isdisjoint(shlex.split(extra)[::2]):
-                    working.setdefault(f"{way} {extra}", f"{reading}, and {detail}")
+                if way.names.isdisjoint(extra.names):
+                    working.setdefault(way + extra, f"{reading}, and {detail}")
         except InputError as error:
             errors.append(error)
     if not working:
-        remedy = "State its layout with --format, --items, --samples and --counts."
+        roles = listing(str(Option(name)) for name in ("format", "items", "samples", "counts"))
+        remedy = f"State its layout with {roles}."
         return next(iter(errors), InputError(f"{question.doubt} {remedy}"))
     return Question(question.doubt, dict(list(working.items())[:_MOST_CHOICES]))
 

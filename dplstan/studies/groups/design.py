@@ -66,7 +66,7 @@ def choose(
     design = Design(group, list(adjust), average, unit_of(spectra))
     _check_distinct(design)
     for one in design.variables:
-        design.warnings += one.doubts()
+        design.warnings += map(str, one.diagnostics())
         lacking = [s for s in spectra if s not in one.values.index and s not in design.left_out]
         design.leave_out(
             dict.fromkeys(lacking, f"It has no value of {one.name}."),

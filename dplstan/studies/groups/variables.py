@@ -12,6 +12,7 @@ import pandas as pd
 
 from ...base.display import some
 from ...base.errors import InputError
+from ...base.messages import Diagnostic, Option
 from ..metadata import as_text
 from ..sheets import MISSING, is_number
 
@@ -24,6 +25,14 @@ SHARED_UNIT = re.compile(
     re.I,
 )
 _CODES = re.compile(r"group|treatment|condition|class|cluster|type|rep(licate)?|(.*[\W_])?id", re.I)
+_DOUBTS = {
+    "levels_spelled_alike": "{column!r} has the levels {levels}, which were kept apart. If they "
+    "are one, spell them alike.",
+    "level_may_be_missing": "In {column!r}, {levels} was taken as a level like any other. If it "
+    "means that the value is missing, leave those cells empty.",
+    "mostly_numbers": "{column!r} is mostly numbers, but holds {levels}, so it was taken as "
+    "levels. If it is a quantity, mend those cells or leave them empty.",
+}
 
 
 @dataclass(frozen=True)
@@ -47,7 +56,7 @@ class Variable:
             found[level].append(sample)
         return found
 
-    def doubts(self) -> list[str]:
+    def diagnostics(self) -> list[Diagnostic]:
         """About levels that may not be what was meant."""
         spellings = defaultdict(list)
         for level in self.levels:
@@ -56,24 +65,15 @@ class Variable:
             spellings[re.sub(r"[\u0300-\u036f\s_]|\.$|(?<=[a-z])-(?=[a-z])", "", letters)].append(
                 level
             )
-        found = [
-            f"{self.name!r} has the levels {some(alike)}, which were kept apart. If they are one, "
-            "spell them alike."
-            for alike in spellings.values()
-            if len(alike) > 1
-        ]
-        if unsure := list(filter(MISSING.fullmatch, self.levels)):
-            found.append(
-                f"In {self.name!r}, {some(unsure)} was taken as a level like any other. If it "
-                "means that the value is missing, leave those cells empty."
-            )
         words = [level for level in self.levels if not is_number(level)]
-        if words and len(self.levels) > 3 * len(words) + 1:
-            found.append(
-                f"{self.name!r} is mostly numbers, but holds {some(words)}, so it was taken as "
-                "levels. If it is a quantity, mend those cells or leave them empty."
-            )
-        return found
+        found = [("levels_spelled_alike", alike) for alike in spellings.values() if alike[1:]]
+        found.append(("level_may_be_missing", list(filter(MISSING.fullmatch, self.levels))))
+        found.append(("mostly_numbers", words if len(self.levels) > 3 * len(words) + 1 else []))
+        return [
+            Diagnostic(code, _DOUBTS[code], column=self.name, levels=some(levels))
+            for code, levels in found
+            if levels
+        ]
 
 
 def each(columns: Columns | None) -> list[Column]:
@@ -86,7 +86,7 @@ def grouping(metadata: pd.DataFrame, group: Columns, kind: str = "") -> Variable
     """The column that `group` names, or the combinations of several."""
     asked = each(group)
     if not asked:
-        raise InputError("Name a column of the metadata to group by, with --group.")
+        raise InputError(f"Name a column of the metadata to group by, with {Option('group')}.")
     parts = [variable(metadata, one, "levels" if len(asked) > 1 else kind) for one in asked]
     return parts[0] if len(parts) == 1 else _crossed(parts)
 
@@ -141,7 +141,7 @@ def _find(metadata: pd.DataFrame, asked: str) -> str:
     if not columns:
         raise InputError(
             f"Nothing is known about these samples, so there is no column {asked!r}. Give a table "
-            "with a row for each sample, with --metadata."
+            f"with a row for each sample, with {Option('metadata')}."
         )
     alike = [name for name in columns if name.casefold() == asked.strip().casefold()]
     if asked in columns or len(alike) == 1:
