@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..base.errors import InputError, whole_number
 from ..base.messages import Diagnostic, Option, in_words
-from .validation import LARGEST_TOTAL, checked_counts, degree_counts, token_counts
+from .edges import Edges, count_degrees, is_network
+from .validation import LARGEST_TOTAL, checked_counts, token_counts
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,6 +48,9 @@ class Source:
         The number of samples that were pooled, if there were several.
     first_samples : tuple of str
         The names of the first five of them.
+    edges : Edges or None
+        For the degrees of a network: which ends were counted (``degree``), whether an edge is
+        ``repeated``, the number of ``loops``, and whether every edge is listed ``both_ways``.
     paths : tuple of str
         The files and folders that were read, which dplstan refuses to overwrite. A saved fit does
         not keep them.
@@ -63,6 +67,7 @@ class Source:
     commonest: tuple[tuple[str, int], ...] = ()
     samples: int | None = None
     first_samples: tuple[str, ...] = ()
+    edges: Edges | None = None
     paths: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     @property
@@ -71,7 +76,7 @@ class Source:
 
     def to_dict(self) -> dict[str, Any]:
         """The attributes as plain values, as ``dplstan describe --json`` prints them."""
-        plain = {k: v for k, v in vars(self).items() if k not in ("diagnostics", "paths")}
+        plain = {k: v for k, v in vars(self).items() if k not in ("diagnostics", "edges", "paths")}
         return plain | {"warnings": self.warnings}
 
 
@@ -178,8 +183,9 @@ class Spectrum:
 
         Parameters
         ----------
-        counts : list, array, Series, Counter or dict
-            One whole number an item. Zeros are dropped with a note.
+        counts : list, array, Series, Counter, dict or networkx graph
+            One whole number an item. Zeros are dropped with a note. A graph gives its degrees, or
+            its out-degrees if it is directed.
         min_count : int, default 1
             As for `Spectrum`.
 
@@ -188,6 +194,8 @@ class Spectrum:
         >>> Spectrum.from_counts({"the": 3, "whale": 1, "sea": 1}).clusters
         array([2, 1])
         """
+        if is_network(counts):
+            return cls.from_edges(counts, min_count=min_count)
         return cls(*np.unique(checked_counts(counts), return_counts=True), min_count=min_count)
 
     @classmethod
@@ -216,7 +224,8 @@ class Spectrum:
         ----------
         edges : iterable, array, DataFrame, sparse matrix or networkx graph
             Rows of ``(source, target)`` or ``(source, target, weight)``, a sparse adjacency
-            matrix, or a graph. An edge of weight w counts w times.
+            matrix, or a graph. An edge of weight w counts w times. ``G.edges`` gives the edges of
+            the graph G without their weights.
         degree : {"out", "in", "total"}, default "out"
             Count an edge at its source, at its target, or at both. An undirected graph always
             counts both.
@@ -228,7 +237,9 @@ class Spectrum:
         >>> Spectrum.from_edges([("a", "b"), ("a", "c"), ("b", "c")], degree="in")
         <Spectrum: n=3, k=2, largest=2>
         """
-        return cls.from_counts(degree_counts(edges, degree), min_count=min_count)
+        degrees, found = count_degrees(edges, degree)
+        sizes, clusters = np.unique(checked_counts(degrees), return_counts=True)
+        return cls(sizes, clusters, min_count=min_count, source=Source(edges=found))
 
     def cut(self, min_count: int) -> Self:
         """Return the part with sizes of `min_count` and more, marked as cut there."""
@@ -291,8 +302,8 @@ def as_spectrum(data: Any, *, min_count: int | None = None) -> Spectrum:
 
     Parameters
     ----------
-    data : Spectrum, list, array, Series, Counter or dict
-        A spectrum, or the count of each item.
+    data : Spectrum, list, array, Series, Counter, dict or networkx graph
+        A spectrum, the count of each item, or a graph whose degrees are the counts.
     min_count : int, optional
         Cut the spectrum here. By default it keeps the cut that it has.
     """

@@ -3,7 +3,7 @@
 import math
 import os
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -11,11 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base.errors import InputError, check_choice
+from ..base.errors import InputError
 
 # Stan and numpy hold counts as doubles, which are exact up to here.
 LARGEST_TOTAL = 2**53
-DEGREES = ("out", "in", "total")
 
 
 def fault(value: Any) -> str | None:
@@ -45,11 +44,6 @@ def is_missing(value: Any) -> bool:
         return True
     except ValueError:  # nor has an array
         return False
-
-
-def is_graph(data: Any) -> bool:
-    """Whether `data` behaves as a networkx graph."""
-    return hasattr(type(data), "is_directed") and hasattr(data, "edges")
 
 
 def is_sparse(data: Any) -> bool:
@@ -98,55 +92,12 @@ def token_counts(tokens: Iterable[Any]) -> Counter[Any]:
         tally = Counter(tokens)
     except TypeError as error:
         raise InputError(f"Tokens must be a sequence of words or ids: {error}.") from None
-    _refuse_missing(tally, "token")
+    refuse_missing(tally, "token")
     return tally
 
 
-def degree_counts(edges: Any, degree: str, *, weighted: bool = True) -> Counter[Any]:
-    """Sum the weights of the edges at each node; see `Spectrum.from_edges`."""
-    check_choice("degree", degree, DEGREES)
-    if is_graph(edges) and not edges.is_directed():
-        degree = "total"
-    ends = {"out": (0,), "in": (1,), "total": (0, 1)}[degree]
-    tally: Counter[Any] = Counter()
-    for index, edge in enumerate(_edge_rows(edges)):
-        if isinstance(edge, str) or not hasattr(edge, "__len__") or len(edge) not in (2, 3):
-            raise InputError(
-                f"The edge {edge!r} at index {index} is not (source, target) or "
-                "(source, target, weight)."
-            )
-        weight = _weight(edge) if weighted and len(edge) == 3 else 1
-        for end in ends:
-            tally[edge[end]] += weight
-    _refuse_missing(tally, "node")
-    return tally
-
-
-def _edge_rows(edges: Any) -> Iterator[Any]:
-    if is_graph(edges):
-        return iter(edges.edges(data="weight", default=1))
-    if is_sparse(edges):
-        matrix = edges.tocoo()
-        return zip(matrix.row.tolist(), matrix.col.tolist(), matrix.data.tolist(), strict=True)
-    if hasattr(edges, "itertuples"):
-        return edges.itertuples(index=False, name=None)
-    if isinstance(edges, Mapping):
-        raise InputError("Edges must be pairs or triples, not a mapping.")
-    if isinstance(edges, str | bytes | os.PathLike) or not isinstance(edges, Iterable):
-        raise InputError(f"Edges must be pairs or triples, not {edges!r}. For a file use dpl.read.")
-    return iter(edges.tolist() if isinstance(edges, np.ndarray) else edges)
-
-
-def _weight(edge: Any) -> int:
-    weight = edge[2].get("weight", 1) if isinstance(edge[2], Mapping) else edge[2]
-    if weight is True or (type(weight) is int and 0 <= weight <= LARGEST_TOTAL):
-        return int(weight)
-    if reason := fault(weight):
-        raise InputError(f"The weight {weight!r} of the edge {edge[0]!r}, {edge[1]!r} {reason}.")
-    return int(weight)
-
-
-def _refuse_missing(tally: Counter[Any], what: str) -> None:
+def refuse_missing(tally: Counter[Any], what: str) -> None:
+    """Refuse a missing value among the keys, which are each a token or a node."""
     for key in tally:
         if type(key) not in (str, int) and is_missing(key):
             raise InputError(
@@ -162,11 +113,17 @@ def _vector(values: Any, what: str) -> NDArray[Any]:
             f"Expected {what}s, not the text {values!r:.80}. To read a file or a bundled data "
             "set, use dpl.read."
         )
-    if is_graph(values) or is_sparse(values) or not isinstance(values, Iterable):
+    if (
+        hasattr(type(values), "is_directed")
+        or is_sparse(values)
+        or not isinstance(values, Iterable)
+    ):
         raise InputError(
             f"Expected a sequence of {what}s, not {type(values).__name__}. "
             "dpl.read takes tables, sparse matrices and graphs."
         )
+    if type(values).__name__.endswith("DegreeView"):  # networkx gives pairs of node and degree
+        values = dict(values)
     if isinstance(values, np.ma.MaskedArray):
         values = np.ma.filled(values.astype(object), np.nan)
     if hasattr(values, "__array__"):

@@ -44,7 +44,7 @@ def read(
     where: Mapping[Any, Any] | str | Sequence[str] | None = None,
     column: Name | None = None,
     sheet: Name | None = None,
-    degree: str = "out",
+    degree: str | None = None,
     min_count: int | None = None,
     incidence: int | None = None,
     ordered: bool = False,
@@ -82,8 +82,9 @@ def read(
     sheet : str or int, optional
         The sheet of a workbook, the object in an R file or the layer of an .h5ad. Or the one
         distance level or taxonomic rank to read, in a file that has several.
-    degree : {"out", "in", "total"}, default "out"
-        Count an edge at its source, at its target, or at both.
+    degree : {"out", "in", "total"}, optional
+        Count an edge at its source, at its target, or at both. By default a network that says that
+        it is undirected is counted at both ends, and any other at its sources.
     min_count : int, optional
         Drop the items seen less often, and mark the spectrum as cut there.
     incidence : int, optional

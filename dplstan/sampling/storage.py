@@ -12,6 +12,7 @@ import numpy as np
 from ..base import files
 from ..base.errors import InputError
 from ..base.messages import Diagnostic, wording_for
+from ..data.edges import Edges
 from ..data.presences import Presences
 from ..data.spectrum import SEEMS_TRUNCATED, Order, Source, Spectrum
 from ..models.catalogue import ALL_MODELS
@@ -52,13 +53,15 @@ def source_to_plain(source: Source) -> dict[str, Any]:
     with wording_for(shell=True):
         warnings = list(map(str, source.diagnostics))
     codes = [found.code for found in source.diagnostics]
-    return source.to_dict() | {"warnings": warnings, "warning_codes": codes}
+    edges = source.edges and vars(source.edges)
+    return source.to_dict() | {"warnings": warnings, "warning_codes": codes, "edges": edges}
 
 
 def source_from_plain(plain: dict[str, Any]) -> Source:
     fields: dict[str, Any] = {k: tuple(v) if isinstance(v, list) else v for k, v in plain.items()}
     texts = fields.pop("warnings")
     codes = fields.pop("warning_codes", None) or map(_code_before_version_4, texts)
+    fields["edges"] = Edges(**fields["edges"]) if fields.get("edges") else None
     fields["commonest"] = tuple(map(tuple, fields.get("commonest", ())))
     return Source(**fields, diagnostics=tuple(map(Diagnostic.of_text, codes, texts)))
 

@@ -69,7 +69,6 @@ def test_containers(counts):
         ("words.txt", "dpl.read"),
         (Path("words.txt"), "dpl.read"),
         (np.ones((2, 2)), r"shape \(2, 2\)"),
-        (nx.path_graph(3), "dpl.read"),
         (7, "not int"),
     ],
 )

@@ -37,7 +37,7 @@ IDS = [f"{index}-{case[0]}" for index, case in enumerate(CASES)]
 def test_formats(tool, content, options, has_units, load, keywords):
     data = load(content, **options)
     assert (data, data.source.tool) == (Spectrum.from_counts(TRUTH), tool)
-    assert data.source.warnings == ()
+    assert {found.code for found in data.source.diagnostics} <= {"one_end_counted"}
     assert load(content, **keywords(data.source.layout) or options) == data
     assert data.by_unit == (BY_UNIT if has_units else None)
     if has_units and "Compressed" not in str(content):  # whose groups are interleaved

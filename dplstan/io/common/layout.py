@@ -22,6 +22,7 @@ class Layout:
     start: int = 0  # the number of the line or row at which the data start
     only: str | None = None  # the one sample to take
     degree: str | None = None  # the ends at which an edge counts, if the file says so
+    directed: bool = False  # the file says that its edges run from the source to the target
     absent: frozenset[str] = frozenset()  # what stands for 0, such as an empty cell or a dash
     apart: Columns = ()  # columns of counts that lie beyond a column of text, so may be none
     exact: bool = False  # the format is known to have no totals or remarks among its rows

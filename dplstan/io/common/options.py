@@ -7,7 +7,7 @@ from typing import Any
 
 from ...base.errors import InputError, check_choice, whole_number
 from ...base.messages import Option
-from ...data.validation import DEGREES
+from ...data.edges import ENDS
 from .layout import FORMATS
 from .report import Flags, flags
 
@@ -28,6 +28,7 @@ class Options:
     column: str | None = None
     sheet: str | None = None
     degree: str = "out"
+    states_degree: bool = False
     min_count: int | None = None
     incidence: int | None = None
     encoding: str | None = None
@@ -36,7 +37,7 @@ class Options:
     split: bool = False
 
     def __post_init__(self) -> None:
-        check_choice("degree", self.degree, DEGREES)
+        check_choice("degree", self.degree, ENDS)
         if self.format is not None:
             check_choice("format", self.format, FORMATS)
         if self.decimal not in (None, ".", ","):
@@ -51,6 +52,8 @@ class Options:
                     renamed = f"{Option(old)} is the old name of {Option(new)}."
                     raise InputError(f"{renamed} Give only one.")
                 given[new] = given.pop(old)
+        if "degree" in given:
+            given["states_degree"] = True
         forms: dict[str, Any] = {"column": str, "sheet": str, "where": _conditions}
         forms |= {name: partial(whole_number, name) for name in ("min_count", "incidence")}
         forms |= dict.fromkeys(_REPEATED, _texts)
@@ -67,7 +70,7 @@ class Options:
     def with_choices(self, roles: Flags) -> Flags:
         """The options in `roles`, and then those for what only the user can choose."""
         chosen = {x: getattr(self, x) for x in ("sheet", "drop", "keep", "decimal", "encoding")}
-        degree = None if self.degree == "out" else self.degree
+        degree = self.degree if self.states_degree else None
         return roles + flags(degree=degree, where=list(map("=".join, self.where)), **chosen)
 
     @property

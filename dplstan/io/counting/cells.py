@@ -7,25 +7,19 @@ from typing import Any
 
 import numpy as np
 
+from ...data.edges import ENDS
 from ..common import InputError, Layout, Options, Report, flags, words
 from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, WIDE, Columns
 from ..common.numbers import ABSENT, UNKNOWNS, Numbers, is_number, says_missing
 from ..rows import Chunk, Table
 from ..rows.table import OUTER
 from .labels import Codes, Numbering, Serial, merged, tidy
+from .networks import EdgeList, degree_note
 from .order import sort_of
 from .tally import Counts, Fault, Tallier, Tally
 
-_ENDS = {"out": [0], "in": [1], "total": [0, 1]}
 _OPEN_ENDED = re.compile(r"\s*(?:(>=?|≥)\s*(\d{1,15})|(\d{1,15})\s*\+)\s*")
 _FOOTER, _MOST_FAULTS = 8, 64
-
-
-def degree_note(degree: str, *, weighted: bool) -> str:
-    """Say which degrees were counted."""
-    where = {"out": "its source", "in": "its target", "total": "both its ends"}[degree]
-    weight = ", as often as its weight says" if weighted else ""
-    return f"Counted each edge at {where} ({flags(degree=degree)}){weight}."
 
 
 class _Key:
@@ -71,6 +65,7 @@ class Counting:
         self.constant = {j: dict[int, str]() for j in others if self.has_samples}
         self.faults: dict[int, dict[int, Fault]] = {}
         self.absences, self.bad, self.rows = Counter[str](), 0, 0
+        self.edges = EdgeList()
         self.nameless, self.open_ended, self.zeros = "", False, 0
 
     def tally(self) -> Tally:
@@ -78,7 +73,7 @@ class Counting:
         in_stream = self.options.ordered and bool(self.keys) and format not in ("spectrum", *WIDE)
         tallier = Tallier(ordered=in_stream)
         for chunk, counts in self._counted():
-            items, samples = self._items(chunk), self._samples(chunk)
+            items, samples = self._items(chunk, counts), self._samples(chunk)
             if counts is None:
                 tallier.add(items, None, samples)
                 continue
@@ -98,6 +93,9 @@ class Counting:
         tally = self._named(tallier)
         tally.sorted_by = sort_of(self.table, layout, numeric=self.has_ids) if in_stream else ""
         self._conclude()
+        if format == "edges" and self.rows:
+            is_known = layout.directed or layout.degree is not None or self.options.states_degree
+            tally.edges = self.edges.finish(self.degree, self.report, has_direction=is_known)
         return tally
 
     def _counted(self) -> Iterator[tuple[Chunk, Counts | None]]:
@@ -172,7 +170,7 @@ class Counting:
         spaced = self.table.dialect.separator == " " or words.is_total(filled[0])
         return spaced and not any(map(says_missing, values))
 
-    def _items(self, chunk: Chunk) -> Any:
+    def _items(self, chunk: Chunk, counts: Counts | None) -> Any:
         """The item of each row, or the two of an edge."""
         if self.layout.format == SAMPLES_IN_ROWS:
             return None
@@ -190,7 +188,8 @@ class Counting:
             if gaps:
                 place = self.table.place(chunk.lines[min(map(nodes.index, gaps))], column)
                 raise InputError(f"The node {place} is missing.")
-        return np.column_stack([self.items.numbering(ends[end]) for end in _ENDS[self.degree]])
+        self.edges.add(ends, counts)
+        return np.column_stack([self.items.numbering(ends[end]) for end in ENDS[self.degree]])
 
     def _sizes(self, chunk: Chunk) -> list[str]:
         sizes = self.numbers.counts(chunk.columns(self.keys))[:, 0]

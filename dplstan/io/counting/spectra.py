@@ -52,7 +52,8 @@ def pool(tally: Tally, name: str, options: Options, report: Report) -> Spectrum:
         data.by_unit = by_unit
         if options.ordered or tally.layout.format == "text":
             add_order(data, tally, report)
-    data.source = source_of(name, report, data.source, tally if has_units else None)
+    own = replace(data.source, edges=tally.edges)
+    data.source = source_of(name, report, own, tally if has_units else None)
     if by_unit:
         by_unit.source = data.source
     return with_cut(data, options.min_count)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...data.edges import Edges
 from ...data.validation import LARGEST_TOTAL
 from ..common import InputError, Layout
 from .labels import Codes, Packed, Serial, merged
@@ -49,6 +50,7 @@ class Tally:
     plain_words: bool = False  # among words, "total" and "unknown" are no surprise
     has_zeros: bool = False  # a count of 0 was written
     open_ended: bool = False  # the last size of a spectrum stands for all higher ones
+    edges: Edges | None = None  # if the counts are the degrees of one network
     shared: bool = True  # an item in one sample can be known again in another
 
     @property
@@ -85,7 +87,8 @@ class Tally:
         totals = self.matrix.sum(axis=0)
         lost = self.totals.sum() != totals.sum()
         self.samples, self.totals = names, totals
-        self.stretches = None if lost else self.stretches
+        if lost:  # these describe all the samples together
+            self.stretches, self.edges = None, None
         faults, self.faults = self.faults, {}
         for sample, found in faults.items():
             if groups[sample] >= 0:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from ..common import InputError, Layout, Options, Report, cite, flags
 from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, WIDE
 from ..common.numbers import Numbers
-from ..counting.cells import degree_note
+from ..counting.networks import degree_note
 from ..rows import Chunk, Dialect, Row, Table, Text, table_of_rows
 from .entry import Format, Reader, mirrored, table_below
 
@@ -44,7 +44,7 @@ def _matrix_market(text: Text, options: Options, report: Report) -> Table:
         table = table.with_chunks(both_ways)
     counts = () if field == "pattern" or options.unweighted else (2,)
     degree = "out" if symmetry == "symmetric" else None
-    table = table.laid_out("edges", (0, 1), (), counts, degree=degree, exact=True)
+    table = table.laid_out("edges", (0, 1), (), counts, degree=degree, directed=True, exact=True)
     report.format = options.format if options.format in WIDE else "matrix-market"
     if options.format in WIDE:
         return _documents(table, options.format, lambda: (rows, columns), report)

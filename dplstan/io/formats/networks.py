@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ..common import InputError, Options, Report, flags, words
-from ..counting.cells import degree_note
+from ..counting.networks import degree_note
 from ..rows import Chunk, Dialect, Table, Text, table_of_rows
 from ..rows.dialect import find_dialect
 from ..rows.table import table_of_text
@@ -41,7 +41,8 @@ def _konect(text: Text, options: Options, report: Report) -> Table:
     if kind == "sym":
         report.note(_UNDIRECTED)
     counts = (2,) if width > 2 and not rated else ()
-    return table.laid_out("edges", (0, 1), (), counts, degree="total" if kind == "sym" else None)
+    degree = "total" if kind == "sym" else None
+    return table.laid_out("edges", (0, 1), (), counts, degree=degree, directed=not degree)
 
 
 def _gephi(table: Table, options: Options, report: Report) -> Table | None:
@@ -57,7 +58,7 @@ def _gephi(table: Table, options: Options, report: Report) -> Table | None:
 
     if options.degree != "total":
         table = table.with_chunks(map(both_ways, table.chunks()))
-    return table.laid_out("edges", ends)
+    return table.laid_out("edges", ends, directed=True)
 
 
 def _networkx(text: Text, options: Options, report: Report) -> Table | None:
@@ -91,22 +92,21 @@ def _graph(parse: Callable[[str], graphs.Graph]) -> Reader:
         wanted = [*options.counts, options.column or "", "weight", "value"]
         weight = next((x for w in wanted for x in names if x.casefold() == w.casefold()), None)
         weight = None if options.unweighted else weight
-        rows = []
+        degree, rows = options.degree if any(edge.directed for edge in edges) else "total", []
         for number, (*ends, directed, attributes) in enumerate(edges, 1):
             ends = [labels.get(end, end) for end in ends]
             cells = [attributes.get(x) or ("1" if x == weight else "") for x in names]
             rows.append((number, [*ends, *cells]))
-            if not directed and options.degree != "total":
+            if not directed and degree != "total":
                 rows.append((number, [*ends[::-1], *cells]))
         others = [name for name in names if name not in (weight, "id")]
         report.note("Attributes of the edges not counted", others)
-        degree = options.degree if any(edge.directed for edge in edges) else "total"
         report.note(degree_note(degree, weighted=weight is not None))
         if degree != "total" and len(rows) > len(edges):
             report.note(_UNDIRECTED)
         counts = () if weight is None else (2 + names.index(weight),)
         table = replace(table_of_rows(["source", "target", *names], rows), unit="edge")
-        return table.laid_out("edges", (0, 1), (), counts, exact=True)
+        return table.laid_out("edges", (0, 1), (), counts, degree=degree, exact=True)
 
     return read
 

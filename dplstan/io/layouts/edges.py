@@ -56,7 +56,7 @@ def look_like_edges(case: Case, columns: list[Column]) -> bool:
 
 def edges_layout(case: Case, columns: list[Column]) -> Layout:
     """Complete the layout of an edge list, whose ends are among `columns`."""
-    layout, table, report = case.layout, case.table, case.report
+    layout, table = case.layout, case.table
     # The senders may also be the units.
     ends = case.at(layout.items) or named_ends(case.columns) or likely_ends(columns)
     if len(ends) != 2:
@@ -65,14 +65,9 @@ def edges_layout(case: Case, columns: list[Column]) -> Layout:
     others = [c for c in columns if c not in ends]
     weight = _weight(others, ends, layout) if layout.counts is None else layout.counts[:1]
     case.note_uncounted(c for c in others if c.index not in weight)
-    undirected = any(re.search(r"(?i)\bundirected\b", remark) for remark in table.remarks)
-    if undirected and case.options.degree != "total":
-        report.warn(
-            "one_end_counted",
-            "The file says that its network is undirected. If it lists each edge only once, use "
-            "{total} to count both ends.",
-            total=flags(degree="total"),
-        )
+    remarks = " ".join(table.remarks)
+    if re.search(r"(?i)\bdirected\b", remarks) and not re.search(r"(?i)\bundirected\b", remarks):
+        case.settle(directed=True)
     case.skip_unknown_header(ends)
     samples = layout.samples or ()
     return case.settle(format="edges", items=indices(ends), samples=samples, counts=weight).layout

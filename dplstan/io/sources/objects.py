@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ...data.validation import checked_counts, degree_counts, is_graph, is_missing, is_sparse
+from ...data.edges import count_degrees, is_network
+from ...data.validation import checked_counts, is_missing, is_sparse
 from ..common import InputError, Layout, Options, Question, Report, flags
 from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS
 from ..common.numbers import is_number, rough
-from ..counting.cells import degree_note
+from ..counting.networks import degree_note
 from ..counting.plain import compressed, count_list, count_matrix, count_tokens
 from ..formats import Content
 from ..layouts.axes import vote_of_labels, vote_of_totals
@@ -28,7 +29,7 @@ def content_of(data: Any, options: Options, report: Report) -> Content:
     """A table still to be understood, or the tally of an object whose meaning is plain."""
     if isinstance(data, Table):
         return data
-    if is_graph(data) or (is_sparse(data) and options.format == "edges"):
+    if is_network(data) or (is_sparse(data) and options.format == "edges"):
         return _degrees(data, options, report)
     if is_sparse(data):
         return count_matrix(data, SAMPLES_IN_ROWS, options)
@@ -77,7 +78,8 @@ def _nested(data: Mapping[Any, Any], options: Options, report: Report) -> Conten
     report.note(f"Read what lies under {tables[0]!r}.")
     content = content_of(parts[tables[0]], options, report)
     if links and isinstance(content, Table):
-        content.layout = Layout("edges", degree="total" if data.get("directed") is False else None)
+        directed = bool(data.get("directed"))
+        content.layout = Layout("edges", degree=None if directed else "total", directed=directed)
     return content
 
 
@@ -171,17 +173,9 @@ def _degrees(data: Any, options: Options, report: Report) -> Content:
     if options.format not in (None, "edges"):
         raise InputError(f"A graph cannot be read with {flags(format=options.format)}.")
     options.refuse_columns("a network")
-    weighted = not options.unweighted
-    if is_graph(data) and weighted:
-        weighted = any(weight != 1 for *_, weight in data.edges(data="weight", default=1))
-    degree = "total" if is_graph(data) and not data.is_directed() else options.degree
-    report.note(degree_note(degree, weighted=weighted))
-    try:
-        degrees = degree_counts(data, degree, weighted=weighted)
-    except InputError as error:
-        remedy = f"To count each edge once, use {flags(counts='none')}."
-        raise InputError(f"{error} {remedy}") from None
-    return count_list("edges", degrees, checked_counts(degrees))
+    degrees, edges = count_degrees(data, options.degree, weighted=not options.unweighted)
+    report.note(degree_note(edges.degree, weighted=bool(edges.repeated) and not options.unweighted))
+    return replace(count_list("edges", degrees, checked_counts(degrees)), edges=edges)
 
 
 def _r_matrix(data: Any, options: Options) -> Content:
