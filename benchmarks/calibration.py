@@ -14,9 +14,9 @@ from matplotlib.figure import Figure
 from scipy import special, stats
 
 import dplstan as dpl
-from dplstan.models.catalogue import MAIN_MODELS, MODELS, RIVALS
+from dplstan.models.catalogue import ALTERNATIVES, MAIN_MODELS, MODELS
 
-NAMES = (*MAIN_MODELS, *RIVALS)
+NAMES = (*MAIN_MODELS, *ALTERNATIVES)
 PRIORS = dpl.Priors(logit_sigma=(-0.5, 0.8), log_delta=(0.3, 0.5), log_eta=(4, 1), log_theta=(4, 1))
 N = 2000
 KEPT = 99  # draws that a true value is ranked among
@@ -25,7 +25,7 @@ KEPT = 99  # draws that a true value is ranked among
 def draw_process(model: str, rng: np.random.Generator) -> Any:
     values = {"sigma": special.expit(rng.normal(*PRIORS.logit_sigma))}
     values["tau"] = values["sigma"] + rng.lognormal(*PRIORS.log_delta)
-    for name in ("eta", "theta", *(["spread", "shape"] if model in RIVALS else [])):
+    for name in ("eta", "theta", *(["spread", "shape"] if model in ALTERNATIVES else [])):
         values[name] = rng.lognormal(*getattr(PRIORS, f"log_{name}"))
     return MODELS[model].build(values)
 

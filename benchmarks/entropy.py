@@ -18,14 +18,15 @@ from forecasts import command_line, fitted, read, show, study_samples, thinning,
 from scipy import special
 
 import dplstan as dpl
-from dplstan.api.diversity import diversity_of
+from dplstan.api.result import posterior_of
+from dplstan.diversity.samples import diversity_row
 
 MOST_FOR_R = 250_000  # observations; iNEXT's series is slow beyond this
 
 
 def compare(part: dpl.Spectrum, whole: dpl.Spectrum, seed: int) -> dict[str, Any]:
     with warnings.catch_warnings(action="ignore"):
-        found = diversity_of(fitted(part, seed))
+        found = diversity_row(posterior_of(fitted(part, seed)))
         truth = np.log(fitted(whole, 1).diversity(1)["q50"].item())
     return {
         "part": part,

@@ -20,7 +20,7 @@ import peers
 
 import dplstan as dpl
 
-RIVALS = {
+ALTERNATIVES = {
     "released": "the paper's models",
     "preseqr": "preseqR",
     "zipfr_gigp": "zipfR GIGP",
@@ -129,7 +129,7 @@ def main() -> None:
     table = with_peers(folder, table)
     show("The flexible model", table.groupby("factor").apply(scores))
     print(f"ok: {table['ok'].sum()} of {len(table)}; at once: {(table['attempts'] == 1).sum()}")
-    names = {"k_q50": "flexible", "k_mean": "its mean"} | RIVALS
+    names = {"k_q50": "flexible", "k_mean": "its mean"} | ALTERNATIVES
     misses = pd.DataFrame({name: error(table, column).abs() for column, name in names.items()})
     by_factor = misses.groupby(table["factor"])
     for title, found in [

@@ -14,10 +14,11 @@ import peers
 from forecasts import command_line, fitted, read, show, study_samples, thinning, thinnings
 
 import dplstan as dpl
-from dplstan.api.diversity import diversity_of
+from dplstan.api.result import posterior_of
 from dplstan.data.common_size import diversity_at
 from dplstan.data.presences import PresenceCollector
 from dplstan.data.rarefaction import items_in_units, rarefy_units
+from dplstan.diversity.samples import diversity_row
 
 ORDERS = {"k": "richness_at_size", "hill_1": "hill_1_at_size", "hill_2": "hill_2_at_size"}
 MOST_FOR_R = 20_000  # observations; iNEXT is slow beyond this
@@ -26,7 +27,7 @@ MOST_FOR_VEGAN = 2000  # items; it takes the correlation of every pair
 
 def at_size(folder: Path, row: dict[str, Any], size: int) -> dict[str, Any]:
     with warnings.catch_warnings(action="ignore"):
-        return diversity_of(fitted(thinning(folder, row), row["seed"]), size)
+        return diversity_row(posterior_of(fitted(thinning(folder, row), row["seed"])), size)
 
 
 def hill_numbers(folder: Path, run: joblib.Parallel) -> None:

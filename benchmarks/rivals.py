@@ -13,7 +13,7 @@ from typing import Any
 import pandas as pd
 
 import dplstan as dpl
-from dplstan.models.catalogue import RIVALS
+from dplstan.models.catalogue import ALTERNATIVES
 
 
 def once(path: Path, model: str) -> dict[str, Any]:
@@ -40,9 +40,9 @@ def main() -> None:
     parser.add_argument("files", nargs="+", type=Path)
     files = parser.parse_args().files
     warnings.simplefilter("ignore", dpl.DplstanWarning)
-    for model in RIVALS:
+    for model in ALTERNATIVES:
         once(files[0], model)  # loads the libraries and the program
-    table = pd.DataFrame(once(path, model) for path in files for model in RIVALS)
+    table = pd.DataFrame(once(path, model) for path in files for model in ALTERNATIVES)
     print(table.round(2).to_string(index=False))
     summary = table.groupby("model").agg(
         fits=("ok", "size"),

@@ -12,11 +12,11 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 import dplstan as dpl
-from dplstan.api.comparison import standings_of
-from dplstan.comparing.standings import tied
-from dplstan.models.catalogue import MAIN_MODELS, MODELS, RIVALS
+from dplstan.api.comparison import ranking_of
+from dplstan.comparing.ranking import tied
+from dplstan.models.catalogue import ALTERNATIVES, MAIN_MODELS, MODELS
 
-NAMES = (*MAIN_MODELS, *RIVALS)
+NAMES = (*MAIN_MODELS, *ALTERNATIVES)
 SIZES = (1_000, 30_000, 1_000_000)
 
 
@@ -43,11 +43,11 @@ def once(model: str, n: int, case: int, chains: int) -> dict[str, Any]:
     data = dpl.simulate(draw_process(model, rng), n, seed=rng)
     options: dict[str, Any] = {"engine": "embedded", "cores": 1, "chains": chains}
     comparison = dpl.compare(data, seed=case, replicates=0, progress=False, **options)
-    standings = standings_of(comparison)
+    ranking = ranking_of(comparison)
     # The verdict speaks of every model that ties with the winner.
-    laws = {len(one.fit.spec.exponents) for one in tied(standings.ranked)}
+    laws = {len(one.fit.spec.exponents) for one in tied(ranking.ranked)}
     families, truth = {bool(count) for count in laws}, bool(MODELS[model].exponents)
-    fewest_laws = min(len(one.fit.spec.exponents) for one in tied(standings.power_laws))
+    fewest_laws = min(len(one.fit.spec.exponents) for one in tied(ranking.power_laws))
     return {
         "model": model,
         "n": n,

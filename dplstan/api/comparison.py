@@ -1,6 +1,6 @@
 """Several models on one data set: their evidence, their checks, and a verdict."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -9,16 +9,18 @@ import numpy as np
 
 from ..base import display, seeds
 from ..base.errors import EngineError, InputError, capture_warnings, explain, warn, whole_number
+from ..base.messages import Diagnostic, in_words
 from ..base.progress import Progress
-from ..comparing.assessing import Assessor
-from ..comparing.evidence import NO_EVIDENCE, model_weights
-from ..comparing.standings import Standings
-from ..comparing.verdict import Verdict, caveats, judge
+from ..comparing.evaluation import BackgroundEvaluator
+from ..comparing.evidence import model_weights
+from ..comparing.ranking import Ranking
+from ..comparing.verdict import caveats, judge
 from ..data.spectrum import as_spectrum
-from ..forecasting.forecaster import Forecaster, Weighted
-from ..models.catalogue import MAIN_MODELS, MODELS, RIVALS, get_model
+from ..models.catalogue import ALTERNATIVES, MAIN_MODELS, MODELS, get_model
+from ..sampling.posterior import Weighted
 from ..sampling.running import processors
 from .fitting import fit
+from .forecaster import Forecaster
 from .result import Fit, posterior_of
 
 if TYPE_CHECKING:  # `compare` loads pandas while its first model samples
@@ -73,46 +75,48 @@ class Comparison(Forecaster):
             )
         _require_evidence(every)
         seed = fits[0].seed if seed is None else seeds.as_integer(seed)
-        with Assessor(seed, replicates, processors()) as assessor:
+        with BackgroundEvaluator(seed, replicates, processors()) as evaluator:
             for one in every.values():
-                assessor.add(posterior_of(one))
-            assessor.last_added([one.model for one in fits])
-            assessed = assessor.results(progress)
-        self._fill(every, Standings(assessed, {}, tuple(one.model for one in rivals)), seed)
+                evaluator.add(posterior_of(one))
+            evaluator.last_added([one.model for one in fits])
+            evaluated = evaluator.results(progress)
+        self._fill(every, Ranking(evaluated, {}, tuple(one.model for one in rivals)), seed)
 
     @classmethod
-    def _of(cls, every: dict[str, Fit], standings: Standings, seed: int) -> "Comparison":
+    def _of(cls, every: dict[str, Fit], ranking: Ranking, seed: int) -> "Comparison":
         comparison = cls.__new__(cls)
-        cls._fill(comparison, every, standings, seed)
+        cls._fill(comparison, every, ranking, seed)
         return comparison
 
-    def _fill(self, every: dict[str, Fit], standings: Standings, seed: int) -> None:
-        members, beside = standings.members.items(), standings.beside
-        self._standings, self.seed = standings, seed
+    def _fill(self, every: dict[str, Fit], ranking: Ranking, seed: int) -> None:
+        members, alternatives = ranking.members.items(), ranking.alternatives
+        self._ranking, self.seed = ranking, seed
         self.data = next(iter(every.values())).data
         self.fits = {name: every[name] for name, _ in members}
-        self.rival_fits = {name: every[name] for name in beside if name in every}
+        self.rival_fits = {name: every[name] for name in alternatives if name in every}
         self.evidence = {name: one.evidence for name, one in members}
         self.checks = {name: one.check for name, one in members if one.check}
         self.predictive = {name: one.replicates for name, one in members if one.replicates}
-        self.errors = {name: why for name, why in standings.errors.items() if name not in beside}
+        self.errors = {
+            name: why for name, why in ranking.errors.items() if name not in alternatives
+        }
 
     @cached_property
     def weights(self) -> dict[str, float]:
         """Each model's share of the evidence. A fit with R-hat above 1.1 gets none."""
-        members = self._standings.members.values()
+        members = self._ranking.members.values()
         shares = model_weights({one.fit: one.evidence.log_evidence for one in members})
         return {one.model: share for one, share in shares.items()}
 
     @property
     def best(self) -> Fit:
         """The fit with the most evidence, leaving out the rivals and any with R-hat above 1.1."""
-        return self.fits[self._standings.best_member.fit.model]
+        return self.fits[self._ranking.best_member.fit.model]
 
     @property
     def winner(self) -> str:
         """The name of the model with the most evidence, the rivals included. Others may tie."""
-        return self._standings.ranked[0].fit.model
+        return self._ranking.ranked[0].fit.model
 
     @property
     def ok(self) -> bool:
@@ -122,30 +126,27 @@ class Comparison(Forecaster):
     def _weighted(self) -> Weighted:
         return [(posterior_of(self.fits[name]), weight) for name, weight in self.weights.items()]
 
-    @cached_property
-    def _verdict(self) -> Verdict:
-        return judge(self._standings)
-
     @property
     def verdict(self) -> str:
         """Whether anything fits; a power law or a rival; one law or two; and what to quote."""
-        return " ".join([*self._verdict.sentences, *self._verdict.caveats])
+        found = judge(self._ranking)
+        return " ".join([*found.sentences, *in_words(found.caveats)])
 
     @property
     def notes(self) -> tuple[str, ...]:
         """Where the data do not settle an exponent."""
-        return tuple(caveats(self._standings.power_laws))
+        return in_words(caveats(self._ranking.power_laws))
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """Every reason to doubt the comparison."""
-        return tuple(self._standings.doubts)
+        return in_words(self._ranking.warnings)
 
     def _scores(self, name: str) -> dict[str, Any]:
-        return self._standings.scores(name, self.weights.get(name, 0.0))
+        return self._ranking.scores(name, self.weights.get(name, 0.0))
 
     def _row(self, name: str, parameters: Iterable[str]) -> dict[str, Any]:
-        summary = self._standings.summary(name)
+        summary = self._ranking.summary(name)
         return self._scores(name) | {
             parameter + suffix: summary.get(parameter, {}).get(quantile, np.nan)
             for parameter in parameters
@@ -155,73 +156,77 @@ class Comparison(Forecaster):
     @property
     def table(self) -> "pd.DataFrame":
         """A row a model, best first: evidence, KS, diagnostics, and the exponents' quantiles."""
-        names = self._standings.order(beside=False)
+        names = self._ranking.order(alternative=False)
         return display.frame({name: self._row(name, ("sigma", "tau")) for name in names}, "model")
 
     @property
     def rivals(self) -> "pd.DataFrame":
         """The same for the rivals, with their own parameters. It has no rows if none was fitted."""
-        names = self._standings.order(beside=True)
-        parameters = [p for name in (*RIVALS, *names) for p in MODELS[name].process_parameters]
+        names = self._ranking.order(alternative=True)
+        parameters = [p for name in (*ALTERNATIVES, *names) for p in MODELS[name].parameter_names]
         table = display.frame({name: self._row(name, parameters) for name in names}, "model")
         return table.reindex(columns=list(self._row("", parameters)))
 
     def _entry(self, name: str) -> dict[str, Any]:
-        one, assessed = (self.fits | self.rival_fits).get(name), self._standings.assessed.get(name)
+        one, evaluated = (self.fits | self.rival_fits).get(name), self._ranking.evaluated.get(name)
         fitted = one.to_dict() if one else {"parameters": {}, "exponents": {}, "divergences": None}
         return self._scores(name) | {
             **{key: fitted[key] for key in ("parameters", "exponents", "divergences")},
-            "check": assessed.check.to_dict() if assessed and assessed.check else None,
-            "error": self._standings.errors.get(name),
+            "check": evaluated.check.to_dict() if evaluated and evaluated.check else None,
+            "error": self._ranking.errors.get(name),
         }
 
     def to_dict(self) -> dict[str, Any]:
         """Everything as plain values: what ``dplstan compare --json`` prints."""
-        best, order = self.best.to_dict(), self._standings.order
+        best, order = self.best.to_dict(), self._ranking.order
         return {key: best[key] for key in ("engine", "n", "k", "min_count", "seed")} | {
             "best": self.best.model,
             "winner": self.winner,
             "verdict": self.verdict,
             "warnings": list(self.warnings),
-            "models": {name: self._entry(name) for name in order(beside=False)},
-            "rivals": {name: self._entry(name) for name in order(beside=True)},
+            "models": {name: self._entry(name) for name in order(alternative=False)},
+            "rivals": {name: self._entry(name) for name in order(alternative=True)},
         }
 
     def __repr__(self) -> str:
-        return f"{display.wrap(self.verdict)}\n\n{display.text_table(self._standings.readable())}"
+        return f"{display.wrap(self.verdict)}\n\n{display.text_table(self._ranking.readable())}"
 
     def _repr_html_(self) -> str:
-        table = display.frame(self._standings.readable(), "model")
+        table = display.frame(self._ranking.readable(), "model")
         return display.html([self.verdict, *self.warnings], table)
 
 
-def standings_of(comparison: Comparison) -> Standings:
-    return comparison._standings  # noqa: SLF001
+def ranking_of(comparison: Comparison) -> Ranking:
+    return comparison._ranking  # noqa: SLF001
 
 
-def verdict_of(comparison: Comparison) -> Verdict:
-    return comparison._verdict  # noqa: SLF001
+def warnings_of(source: Fit | Comparison) -> Sequence[Diagnostic]:
+    """Its `warnings`, as values."""
+    return (posterior_of(source) if isinstance(source, Fit) else ranking_of(source)).warnings
 
 
-def contenders(comparison: Comparison) -> list[Fit]:
+def best_fits(comparison: Comparison) -> list[Fit]:
     """The best power law and the best rival, as far as it has them."""
-    standings, fits = standings_of(comparison), comparison.fits | comparison.rival_fits
-    return [fits[one.fit.model] for one in standings.power_laws[:1] + standings.rivals[:1]]
+    ranking, fits = ranking_of(comparison), comparison.fits | comparison.rival_fits
+    return [fits[one.fit.model] for one in ranking.power_laws[:1] + ranking.other_laws[:1]]
 
 
 def _require_evidence(names: Iterable[str]) -> None:
-    if not all(get_model(name).is_parametric for name in names):
-        raise InputError(NO_EVIDENCE)
+    for name in names:
+        if why := get_model(name).why_no_evidence:
+            raise InputError(why)
 
 
-def line_up(models: Iterable[str] | None, rivals: bool | None) -> tuple[list[str], list[str]]:
+def resolve_models(
+    models: Iterable[str] | None, rivals: bool | None
+) -> tuple[list[str], list[str]]:
     """The names of the models to compare, and of the rivals to stand beside them."""
     named = MAIN_MODELS if models is None else [models] if isinstance(models, str) else models
     members = [get_model(name).name for name in dict.fromkeys(named)]
     if not members:
         raise InputError("Name one model or more, or leave models out for the usual ones.")
     wanted = models is None if rivals is None else rivals
-    return members, [name for name in RIVALS if wanted and name not in members]
+    return members, [name for name in ALTERNATIVES if wanted and name not in members]
 
 
 @contextmanager
@@ -245,7 +250,7 @@ def comparing(
     `preload` names modules that it will need afterwards.
     """
     spectrum, number = as_spectrum(data, min_count=min_count), seeds.as_integer(seed)
-    members, beside = line_up(models, rivals)
+    members, alternatives = resolve_models(models, rivals)
     _require_evidence(members)
     given = options.get("cores")
     cores = processors() if given is None else whole_number("cores", given)
@@ -254,30 +259,31 @@ def comparing(
     unfitted: dict[str, str] = {}
 
     def finish() -> Comparison:
-        standings = Standings(assessor.results(progress), unfitted, tuple(beside))
-        for message in standings.doubts:
-            warn(message)
-        return Comparison._of(fits, standings, number)  # noqa: SLF001
+        ranking = Ranking(evaluator.results(progress), unfitted, tuple(alternatives))
+        warn(*ranking.warnings)
+        return Comparison._of(fits, ranking, number)  # noqa: SLF001
 
     # An augmented run warns of its length, and an import in another thread could swallow that.
-    with Assessor(number, replicates, cores if likelihood == "marginal" else 1) as assessor:
-        assessor.preload(["scipy.special", "pandas", *preload])
-        for name in members + beside:
-            is_plain = likelihood == "augmented" and not MODELS[name].has_tilts
+    with BackgroundEvaluator(
+        number, replicates, cores if likelihood == "marginal" else 1
+    ) as evaluator:
+        evaluator.preload(["scipy.special", "pandas", *preload])
+        for name in members + alternatives:
+            is_plain = likelihood == "augmented" and not MODELS[name].has_latent_y
             form = "marginal" if is_plain else likelihood
             try:
                 with (
                     capture_warnings() if form == "marginal" else nullcontext()
                 ):  # a long run says so first
                     fits[name] = fit(spectrum, name, likelihood=form, **options)
-                assessor.add(posterior_of(fits[name]))
+                evaluator.add(posterior_of(fits[name]))
             except Exception as error:
                 if isinstance(error, InputError | TypeError) and name in members:
                     raise  # a bad option is bad for every model
                 unfitted[name] = f"it could not be fitted. {explain(error)}"
         if not fits.keys() & set(members):
             raise EngineError(f"No model could be fitted: {unfitted[members[0]]}")
-        assessor.last_added(members)
+        evaluator.last_added(members)
         yield finish
 
 

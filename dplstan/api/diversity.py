@@ -5,35 +5,44 @@ from typing import Any
 
 import pandas as pd
 
-from ..base import seeds
 from ..data.spectrum import Spectrum
-from ..diversity.samples import common_effort, counts_for_diversity, diversity_row, with_curves
+from ..diversity.samples import DiversityTable, common_effort, counts_for_diversity, diversity_row
+from ..forecasting.assumptions import of_abundances
 from ..models.catalogue import FLEXIBLE
-from ..sampling.batches import Rows, load_all, spread
+from ..sampling.batches import Rows, load_all, parallel_map
 from .fitting import fit
-from .result import Fit, abundances_of
+from .result import Fit, posterior_of
 
 
-def diversity_of(
-    result: Fit, size: int | None = None, coverage: float | None = None, *, curves: bool = True
-) -> dict[str, Any]:
-    rng = seeds.for_answer(result.seed, None, "diversity")
-    return diversity_row(abundances_of(result), rng, size, coverage, curves)
+class _Curves(dict[str, Any]):
+    """pandas copies a table's attrs deeply at every step. These are large, and never change."""
+
+    def __deepcopy__(self, memo: Any) -> "_Curves":
+        return self
+
+
+def diversity_frame(found: DiversityTable) -> pd.DataFrame:
+    """The public form of the result, in which `plots.diversity` finds the curves."""
+    table = found.table.copy()
+    table.attrs = {"curves": _Curves(found.curves)} if found.curves else {}
+    table.attrs["left_out"] = found.left_out
+    return table
 
 
 def _diversity_rows(
     data: Spectrum, size: int | None, coverage: float | None, **options: Any
 ) -> Rows:
-    return [diversity_of(fit(data, FLEXIBLE.name, **options), size, coverage)]
+    return [diversity_row(posterior_of(fit(data, FLEXIBLE.name, **options)), size, coverage)]
 
 
 def diversity_table(
     label: str, result: Fit, n: int | None, units: int | None, coverage: float | None
 ) -> pd.DataFrame:
     """The table of `diversity_many`, for one fit that exists already."""
-    common, _ = common_effort({label: abundances_of(result).fitted}, n, units, coverage)
-    row = {"data": label} | diversity_of(result, **common) | {"seed": result.seed}
-    return with_curves(pd.DataFrame([row]))
+    posterior = of_abundances(posterior_of(result))
+    common, _ = common_effort({label: posterior.fitted}, n, units, coverage)
+    row = {"data": label} | diversity_row(posterior, **common) | {"seed": result.seed}
+    return diversity_frame(DiversityTable.of(pd.DataFrame([row]), []))
 
 
 def diversity_many(
@@ -82,6 +91,5 @@ def diversity_many(
     loaded = load_all(sources, read_options, lambda data: counts_for_diversity(data, more))
     samples = {name: data for name, data in loaded.items() if isinstance(data, Spectrum)}
     common, left_out = common_effort(samples, n, units, coverage)
-    table = with_curves(spread(_diversity_rows, loaded, **common, **options))
-    table.attrs["left_out"] = left_out
-    return table.assign(left_out=table["data"].isin(left_out)) if left_out else table
+    rows = parallel_map(_diversity_rows, loaded, **common, **options)
+    return diversity_frame(DiversityTable.of(rows, left_out))

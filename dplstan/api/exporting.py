@@ -6,10 +6,11 @@ from typing import Any
 
 from ..base import display, files
 from ..base.errors import InputError
+from ..base.messages import Option
 from ..data.spectrum import Spectrum, as_spectrum
 from ..models.catalogue import get_model
 from ..models.priors import Priors
-from ..sampling.programs import STUDY, data_block, default_more, program_name, program_source
+from ..sampling.programs import STUDY, data_block, default_scheme, program_name, program_source
 
 
 def stan_data(
@@ -35,9 +36,11 @@ def stan_data(
 
         return study_data(as_study(data), min_count)
     if _is_study(data):
-        raise InputError(f"{model} is a model of one sample. For a study, give --model study.")
+        raise InputError(
+            f"{model} is a model of one sample. For a study, give {Option('model', 'study')}."
+        )
     spectrum, spec = as_spectrum(data, min_count=min_count), get_model(model)
-    return data_block(default_more(spectrum, spec).counts(spectrum), spec, priors, psi)
+    return data_block(default_scheme(spectrum, spec).counts(spectrum), spec, priors, psi)
 
 
 def _is_study(data: Any) -> bool:

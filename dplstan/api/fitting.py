@@ -4,6 +4,7 @@ from typing import Any
 
 from ..base import seeds
 from ..base.errors import warn
+from ..base.messages import Diagnostic, Option
 from ..base.progress import Progress
 from ..data.spectrum import as_spectrum
 from ..models.priors import Priors
@@ -93,17 +94,14 @@ def fit(
         retries=retries,
         progress=progress,
     )
-    if not posterior.spec.is_parametric and posterior.priors != Priors():
-        warn(
-            "The flexible model has a prior of its own, so the priors that you gave are not used. "
-            "They are for the paper's models, such as --model gbfry."
+    if not posterior.spec.priors and posterior.priors != Priors():
+        template = (
+            "The {name} model has a prior of its own, so the priors that you gave are not used. "
+            "They are for the paper's models, such as {model}."
         )
-    if more is not None and posterior.settings.get("fallback"):
-        warn(posterior.notes[0])
-    return announce(wrap(posterior))
-
-
-def announce(result: Fit) -> Fit:
-    for message in result.warnings:
-        warn(message)
-    return result
+        example = Option("model", "gbfry")
+        warn(Diagnostic("unused_prior", template, name=posterior.spec.label, model=example))
+    if more is not None and posterior.scheme.fallback:
+        warn(*posterior.notes)
+    warn(*posterior.warnings)
+    return wrap(posterior)

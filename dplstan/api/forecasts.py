@@ -6,45 +6,40 @@ from typing import Any
 import pandas as pd
 
 from ..base.errors import InputError, warn
-from ..data import more
+from ..base.messages import Diagnostic, Option
+from ..data import schemes
 from ..data.spectrum import Spectrum
-from ..forecasting.outlook import Question
+from ..forecasting.query import ForecastQuery
+from ..forecasting.summary import batch_rows
 from ..models.catalogue import FLEXIBLE, get_model
-from ..sampling.batches import Rows, spread
+from ..sampling.batches import Rows, parallel_map
 from .comparison import Comparison, compare
 from .fitting import fit
+from .forecaster import forecast
 from .result import Fit
 
 
 def fit_for(
-    data: Spectrum, question: Question, models: Sequence[str], **options: Any
+    data: Spectrum, query: ForecastQuery, models: Sequence[str], **options: Any
 ) -> Fit | Comparison:
     """The flexible fit; or the paper's models, if they are named, weighed by their evidence."""
-    question.check(data)
-    if question.units is not None:
+    query.check(data)
+    if query.units is not None:
         options["more"] = options.get("more") or "units"
-    elif question.at_least > 1 and more.choose(data).by_unit and not more.incidence_units(data):
+    elif query.at_least > 1 and schemes.choose(data).by_unit and not schemes.incidence_units(data):
         options["more"] = options.get("more") or "pool"  # "seen R times" is not "in R units"
     if FLEXIBLE.name not in models and models:
         return compare(data, models, replicates=0, **options)
     if set(models) - {FLEXIBLE.name}:
-        raise InputError("flexible has no evidence to be averaged by. Give it as the only --model.")
+        raise InputError("flexible has no evidence to be averaged by. Give it as the only model.")
     if options.pop("likelihood", None) == "augmented":
-        warn("Only the paper's models have an augmented likelihood. Name one with --model.")
+        template = "Only the paper's models have an augmented likelihood. Name one with {model}."
+        warn(Diagnostic("unused_option", template, model=Option("model")))
     return fit(data, FLEXIBLE.name, **options)
 
 
-def forecast_rows(source: Fit | Comparison, question: Question) -> Rows:
-    """One data set's rows in a table of many."""
-    table = question.table(source, progress=False)
-    state = {name: table.attrs[name] for name in ("more", "assumption")} | {"ok": source.ok}
-    if question.at_least > 1:
-        state["counted"] = table.attrs["counted"]
-    return [row | state for row in table.to_dict("records")]
-
-
-def _fit_and_forecast(data: Spectrum, question: Question, **options: Any) -> Rows:
-    return forecast_rows(fit_for(data, question, **options), question)
+def _fit_and_forecast(data: Spectrum, query: ForecastQuery, **options: Any) -> Rows:
+    return batch_rows(forecast(fit_for(data, query, **options), query, progress=False))
 
 
 def predict_many(
@@ -76,7 +71,7 @@ def predict_many(
         A row for each data set and effort.
     """
     names = [get_model(name).name for name in ([models] if isinstance(models, str) else models)]
-    question = Question(
+    query = ForecastQuery(
         n=n, times=times, units=units, at_least=at_least, total=total, backtest=backtest
     )
-    return spread(_fit_and_forecast, sources, question=question, models=names, **options)
+    return parallel_map(_fit_and_forecast, sources, query=query.or_ahead(), models=names, **options)

@@ -12,18 +12,18 @@ from typing import Any
 import numpy as np
 
 from ..base import seeds
-from ..base.errors import InputError, capture_warnings
+from ..base.errors import InputError, capture_warnings, warn
 from ..base.files import PathLike, absolute_paths, expand
-from ..comparing.evidence import coordinates, log_posterior
+from ..base.messages import Option
+from ..comparing.evidence import HasLogPosterior, coordinates
 from ..comparing.replicates import items_from
 from ..data.spectrum import as_spectrum
 from ..models.catalogue import ALL_MODELS, get_model
 from ..models.priors import Priors, as_priors
 from ..sampling.engines.stan_csv import is_chain, is_other_table, read_chains
 from ..sampling.posterior import Posterior
-from ..sampling.programs import default_more, from_stan_data
+from ..sampling.programs import default_scheme, from_stan_data
 from ..sampling.running import own_versions, split_columns
-from .fitting import announce
 from .result import Fit, posterior_of
 
 
@@ -58,30 +58,32 @@ def from_csv(
         data, stated = from_stan_data(data)
     spectrum = copy(as_spectrum(data, min_count=min_count))
     spectrum.source = replace(spectrum.source, paths=spectrum.source.paths + inputs)
-    assumed = default_more(spectrum, spec)
+    assumed = default_scheme(spectrum, spec)
     result = Fit(
         model=model,
         data=spectrum,
         priors=stated if priors is None else as_priors(priors),
         seed=seeds.as_integer(seed),
         engine="csv",
-        settings={} if spec.is_parametric else assumed.settings(),
+        settings=assumed.settings() if spec.takes_units else {},
         versions=own_versions(),
         **split_columns(read_chains(chains), spec, assumed.counts(spectrum)),
     )
     _check_draws_belong(posterior_of(result))
-    return announce(result)
+    warn(*posterior_of(result).warnings)
+    return result
 
 
-def _density_is_level(fit: Posterior) -> bool:
+def _density_is_level(fit: Posterior, spec: HasLogPosterior) -> bool:
     """Among a posterior's own draws, the log density varies by about root(dimension / 2)."""
     try:
         with np.errstate(all="ignore"):
-            q = coordinates(fit)
-        heights = log_posterior(fit, q.reshape(fit.size, -1)[:: max(fit.size // 500, 1)])
+            q = coordinates(fit, spec)
+        some = q.reshape(fit.size, -1)[:: max(fit.size // 500, 1)]
+        log_density = spec.log_posterior(some, fit.data, fit.priors)
     except InputError:
         return False
-    low, high = np.quantile(np.maximum(heights, -1e300), [0.1, 0.9])
+    low, high = np.quantile(np.maximum(log_density, -1e300), [0.1, 0.9])
     return low > -1e300 and high - low < 12
 
 
@@ -96,7 +98,11 @@ def _curve_follows_data(fit: Posterior) -> bool:
 
 
 def _check_draws_belong(fit: Posterior) -> None:
-    belongs = _density_is_level(fit) if fit.spec.is_parametric else _curve_follows_data(fit)
+    spec = fit.spec
+    if isinstance(spec, HasLogPosterior):
+        belongs = _density_is_level(fit, spec)
+    else:
+        belongs = _curve_follows_data(fit)
     if not belongs:
         raise InputError(
             f"These draws are not from the posterior of {fit.model} on these data. Check the "
@@ -141,12 +147,13 @@ def cmdstan_run(paths: Sequence[str], model: str | None) -> Fit | None:
         return from_csv(draws, block, model)
     columns, fits = read_chains(draws), []
     for spec in ALL_MODELS.values():
-        if {*spec.parameters} <= columns.keys() or not spec.is_parametric:
+        if {*spec.outputs} <= columns.keys() or not spec.parameters:
             with suppress(InputError), capture_warnings():
                 fits.append(from_csv(draws, block, spec.name))
     if len(fits) != 1:
         raise InputError(
             f"The draws in {draws[0]} belong to {len(fits) or 'none'} of the models. "
-            f"Check that Stan ran on {block}, and name the model with --model."
+            f"Check that Stan ran on {block}, and name the model with {Option('model')}."
         )
-    return announce(fits[0])
+    warn(*posterior_of(fits[0]).warnings)
+    return fits[0]

@@ -8,8 +8,8 @@ import pandas as pd
 
 from ..data.spectrum import Spectrum
 from ..models.catalogue import get_model
-from ..sampling.batches import Rows, spread
-from .comparison import compare, line_up, standings_of
+from ..sampling.batches import Rows, parallel_map
+from .comparison import compare, ranking_of, resolve_models
 from .fitting import fit
 from .result import posterior_of
 
@@ -21,16 +21,18 @@ def _fit_rows(data: Spectrum, **options: Any) -> Rows:
     return [about | {"parameter": name} | stats | {"ok": result.ok} for name, stats in summary]
 
 
-def _compare_rows(data: Spectrum, models: list[str], beside: list[str], **options: Any) -> Rows:
-    members = [name for name in models if name not in beside]
-    result = compare(data, members, rivals=bool(beside), **options)
+def _compare_rows(
+    data: Spectrum, models: list[str], alternatives: list[str], **options: Any
+) -> Rows:
+    members = [name for name in models if name not in alternatives]
+    result = compare(data, members, rivals=bool(alternatives), **options)
     about = {"n": result.data.n, "k": result.data.k}
-    standings = standings_of(result)
-    rival = next((one for one in standings.ranked if one.fit.model in beside), None)
+    ranking = ranking_of(result)
+    rival = next((one for one in ranking.ranked if one.fit.model in alternatives), None)
     outcome = {
         "winner": result.winner,
         "rival": rival.fit.model if rival else "",
-        "rival_lead": rival.lead_over(standings.best_member) if rival else np.nan,
+        "rival_lead": rival.lead_over(ranking.best_member) if rival else np.nan,
     }
     return [about | row | outcome for row in result.table.reset_index().to_dict("records")]
 
@@ -58,7 +60,7 @@ def fit_many(sources: Any, model: str = "gbfry", **options: Any) -> pd.DataFrame
     pandas.DataFrame
         A row for each data set and parameter.
     """
-    return spread(_fit_rows, sources, model=get_model(model).name, **options)
+    return parallel_map(_fit_rows, sources, model=get_model(model).name, **options)
 
 
 def compare_many(
@@ -70,6 +72,8 @@ def compare_many(
     row has its data set's ``winner``, its best ``rival``, and ``rival_lead``: how far that rival
     is ahead of the best model in log evidence, which is negative if it is behind.
     """
-    members, beside = line_up(models, rivals)
+    members, alternatives = resolve_models(models, rivals)
     options = {"psi": "grid"} | options
-    return spread(_compare_rows, sources, models=members + beside, beside=beside, **options)
+    return parallel_map(
+        _compare_rows, sources, models=members + alternatives, alternatives=alternatives, **options
+    )

@@ -7,20 +7,21 @@ from typing import TYPE_CHECKING, Any
 from ..base import display, seeds
 from ..base.errors import warn
 from ..base.files import PathLike
+from ..base.messages import in_words
 from ..base.progress import Progress
 from ..comparing.exponents import exponents
-from ..forecasting.forecaster import Forecaster, Weighted
 from ..sampling import storage
-from ..sampling.diagnostics import band
-from ..sampling.posterior import Posterior, Record, contents
+from ..sampling.diagnostics import quantile_summary
+from ..sampling.posterior import Posterior, Record, Weighted, contents
+from .forecaster import Forecaster
 
 # The modules that answer the questions need pandas and scipy, which a plain fit must not load.
 if TYPE_CHECKING:
     import pandas as pd
 
     from ..comparing.checks import Check
-    from ..comparing.evidence import Evidence
     from ..comparing.replicates import PosteriorPredictive
+    from ..sampling.bridge import Evidence
 
 
 class Fit(Record, Forecaster):
@@ -40,7 +41,7 @@ class Fit(Record, Forecaster):
 
     @cached_property
     def _posterior(self) -> Posterior:
-        return Posterior(**contents(self))
+        return Posterior.of(self)
 
     def _weighted(self) -> Weighted:
         return [(self._posterior, 1.0)]
@@ -57,12 +58,12 @@ class Fit(Record, Forecaster):
     @property
     def warnings(self) -> tuple[str, ...]:
         """Every reason to doubt this fit, in plain words."""
-        return self._posterior.warnings
+        return in_words(self._posterior.warnings)
 
     @property
     def notes(self) -> tuple[str, ...]:
         """Where the prior, more than the data, sets an exponent."""
-        return self._posterior.notes
+        return in_words(self._posterior.notes)
 
     def summary(self) -> "pd.DataFrame":
         """A row a parameter: mean, sd, quantiles, effective sample sizes and R-hat."""
@@ -81,12 +82,6 @@ class Fit(Record, Forecaster):
     @cached_property
     def _exponents(self) -> dict[str, dict[str, float]]:
         return exponents(self._posterior)
-
-    @cached_property
-    def _abundances(self) -> Posterior:
-        from ..forecasting.assumptions import of_abundances
-
-        return of_abundances(self._posterior)
 
     def diversity(
         self, q: float | Iterable[float] = (1, 2), *, seed: seeds.Seed = None
@@ -109,19 +104,21 @@ class Fit(Record, Forecaster):
         diversity_many : also entropy, coverage and richness, for one sample or many.
         """
         from ..diversity.population import Population, orders
+        from ..forecasting.assumptions import of_abundances
 
-        wanted, fit = orders(q), self._abundances
-        for message in fit.warnings:
-            warn(message)
+        wanted, fit = orders(q), of_abundances(self._posterior)
+        warn(*fit.warnings)
         population = Population(fit, self._rng(seed, "diversity"))
-        population.warn_if_thin()
-        return display.frame({order: band(population.hill(order)) for order in wanted}, "q")
+        population.warn_of_low_coverage()
+        return display.frame(
+            {order: quantile_summary(population.hill(order)) for order in wanted}, "q"
+        )
 
     def evidence(self, *, seed: seeds.Seed = None) -> "Evidence":
         """The log probability of the spectrum under the model and its priors, with its error."""
-        from ..comparing.evidence import bridge_sample
+        from ..comparing.evidence import evidence_of
 
-        return bridge_sample(self._posterior, self._rng(seed, "evidence"))
+        return evidence_of(self._posterior, self._rng(seed, "evidence"))
 
     def posterior_predictive(
         self, replicates: int = 200, *, seed: seeds.Seed = None, progress: Progress = None
@@ -204,8 +201,3 @@ def wrap(posterior: Posterior) -> Fit:
 
 def posterior_of(fit: Fit) -> Posterior:
     return fit._posterior  # noqa: SLF001
-
-
-def abundances_of(fit: Fit) -> Posterior:
-    """The posterior to ask about the items' shares. It is made once, if it is not the fit's own."""
-    return fit._abundances  # noqa: SLF001

@@ -1,6 +1,5 @@
 """`StudyFit`: the posterior of every sample, its answers as tables, and its saved form."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass
 from functools import partial
@@ -9,58 +8,43 @@ from typing import Any
 import pandas as pd
 
 from ..base import seeds
-from ..base.display import count, some
+from ..base.display import count
 from ..base.errors import InputError, warn
 from ..base.files import PathLike, check_outputs
-from ..base.phrasing import phrase
+from ..base.messages import Diagnostic, in_words
 from ..base.progress import Progress
-from ..data.spectrum import Spectrum, truncation_warning
-from ..diversity.samples import common_effort, counts_for_diversity, with_curves
-from ..forecasting.outlook import Question
+from ..data.checks import RARE_ITEMS_MISSING, check_data
+from ..data.spectrum import Spectrum
+from ..diversity.samples import DiversityTable, common_effort, counts_for_diversity, diversity_row
+from ..forecasting.query import ForecastQuery
+from ..forecasting.summary import answer, batch_rows
 from ..sampling import storage
-from ..sampling.batches import Rows, doubts_in, tabulate
-from ..sampling.diagnostics import data_doubts, stray_singletons
+from ..sampling.batches import FAILED, Rows, attempt, gather, grouped, tabulate
+from ..sampling.diagnostics import unreliable
 from ..sampling.posterior import Posterior
 from ..sampling.programs import STUDY
 from ..studies import filtering
 from ..studies.model import Layout
-from ..studies.parts import Part, unreliable
-from .diversity import diversity_of
-from .forecasts import forecast_rows
-from .result import wrap
+from ..studies.parts import Part
+from .diversity import diversity_frame
 from .study import Study, study_from_plain, study_to_plain
 
 _WORTH_WORKERS = 100  # samples; fewer are answered before the workers have started
-_MOST_WARNINGS = 6
 _SHOWS_A_FILTER = 15  # items; fewer may lack singletons by chance
 
 
 def _diversity_rows(posterior: Posterior, seed: int, **common: Any) -> Rows:
-    return [diversity_of(wrap(posterior), **common)]
+    return [diversity_row(posterior, **common)]
 
 
-def _forecast_rows(posterior: Posterior, seed: int, question: Question) -> Rows:
-    question.check(posterior.data)
-    return forecast_rows(wrap(posterior), question)
+def _forecast_rows(posterior: Posterior, seed: int, query: ForecastQuery) -> Rows:
+    query.check(posterior.data)
+    return batch_rows(answer([(posterior, 1.0)], query.or_ahead(), posterior.seed))
 
 
-def _grouped(doubts: Iterable[tuple[str, str]]) -> list[str]:
-    """Samples' doubts, with each message once and only the commonest of many."""
-    names = defaultdict(list)
-    for name, message in doubts:
-        names[message].append(name)
-    ranked = sorted(names.items(), key=lambda pair: -len(pair[1]))
-    said = [f"{some(who)}: {message}" for message, who in ranked[:_MOST_WARNINGS]]
-    if rest := dict.fromkeys(name for _, who in ranked[_MOST_WARNINGS:] for name in who):
-        said.append(f"There are more doubts about {some(rest)}, which each one's row gives.")
-    return said
-
-
-def _without_cut_advice(text: str, data: Spectrum) -> str:
-    """A study is not mended by cutting its lists, as one sample is. `filtering` speaks for it."""
-    for advice in filter(None, (truncation_warning(data), stray_singletons(data))):
-        text = text.replace(phrase(str(advice)), "")
-    return text.strip()
+def _without_truncation_advice(found: Iterable[Diagnostic]) -> tuple[Diagnostic, ...]:
+    """Truncating the lists does not mend a study, as it does one sample. See `filtering`."""
+    return tuple(one for one in found if one.code not in RARE_ITEMS_MISSING)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -95,33 +79,32 @@ class StudyFit:
         """Every reason to doubt this fit, in plain words."""
         said = []
         if shared := [data for part in self._parts for data in part.samples.values()]:
-            total = filtering.together(shared)
-            doubts = (
-                _without_cut_advice(phrase(d), total) for d in data_doubts(total, power_law=False)
+            found = _without_truncation_advice(
+                check_data(filtering.together(shared), power_law=False)
             )
-            said = [f"Over the samples that share a curve: {doubt}" for doubt in doubts if doubt]
-        return (*self._filtering(), *said, *_grouped(self._doubts()))
+            said = [one.about("Over the samples that share a curve") for one in found]
+        return in_words([*self._filtering(), *said, *grouped(self._warnings_by_sample())])
 
-    def _filtering(self) -> list[str]:
+    def _filtering(self) -> list[Diagnostic]:
         """The warning that the rarest items were removed: from the study, or from a few samples."""
         samples = self.study.samples
         if filtering.seems_filtered(samples.values()):
             return [filtering.WARNING]
         large = (name for name in self.alone if samples[name].k >= _SHOWS_A_FILTER)
-        return _grouped(
+        return grouped(
             (n, filtering.WARNING) for n in large if filtering.seems_filtered([samples[n]])
         )
 
-    def _doubts(self) -> Iterator[tuple[str, str]]:
+    def _warnings_by_sample(self) -> Iterator[tuple[str, Diagnostic]]:
         for part in self._parts:
             if part.sampling_problems:
-                yield from ((name, unreliable(part.sampling_problems)) for name in part.samples)
+                found = unreliable("shared curve", part.sampling_problems)
+                yield from ((name, found) for name in part.samples)
         for name, fit in self._singles.items():
             if isinstance(fit, str):
-                yield name, phrase(fit)
+                yield name, Diagnostic.of_text(FAILED, fit)
             else:
-                doubts = (_without_cut_advice(doubt, fit.data) for doubt in fit.warnings)
-                yield from ((name, doubt) for doubt in doubts if doubt)
+                yield from ((name, found) for found in _without_truncation_advice(fit.warnings))
 
     @property
     def method(self) -> str:
@@ -159,16 +142,13 @@ class StudyFit:
         total = len(self.study.samples)
         jobs = self._jobs if total >= _WORTH_WORKERS else 1
         how: dict[str, Any] = {"total": total, "jobs": jobs, "progress": progress}
-        table = tabulate(
-            task, self._posteriors(), f"{title} of {total:,} samples", self.seed, **how
-        )
-        said = zip(
-            table["warnings"], (self.study.samples[name] for name in table["data"]), strict=True
-        )
-        table["warnings"] = [text and _without_cut_advice(text, data) for text, data in said]
-        for message in self._filtering() + _grouped(doubts_in(table).items()):
-            warn(message)
-        return table
+        arguments = ((task, name, fit, self.seed) for name, fit in self._posteriors())
+        outcomes = [
+            one._replace(warnings=_without_truncation_advice(one.warnings))
+            for one in gather(attempt, arguments, f"{title} of {total:,} samples", **how)
+        ]
+        warn(*self._filtering(), *grouped((x.label, d) for x in outcomes for d in x.diagnostics))
+        return tabulate(outcomes)
 
     def diversity(
         self,
@@ -184,9 +164,8 @@ class StudyFit:
         pulled together and not independent, so do not test them: use `Study.contrast`.
         """
         common, left_out = common_effort(counts_of(self.study), n, units, coverage)
-        table = with_curves(self._table(partial(_diversity_rows, **common), "Diversity", progress))
-        table.attrs["left_out"] = left_out
-        return table.assign(left_out=table["data"].isin(left_out)) if left_out else table
+        rows = self._table(partial(_diversity_rows, **common), "Diversity", progress)
+        return diversity_frame(DiversityTable.of(rows, left_out))
 
     def predict(
         self,
@@ -202,8 +181,8 @@ class StudyFit:
         The arguments and the columns are those of `predict_many`. Further data are taken to come
         from each sample's own pool; for incidence data, from new units.
         """
-        question = Question(n=n, times=times, units=units, at_least=at_least)
-        return self._table(partial(_forecast_rows, question=question), "Forecasts", progress)
+        query = ForecastQuery(n=n, times=times, units=units, at_least=at_least)
+        return self._table(partial(_forecast_rows, query=query), "Forecasts", progress)
 
     def to_arviz(self) -> Any:
         """The draws as ArviZ's own type: `InferenceData` before ArviZ 1, `DataTree` since.
@@ -241,7 +220,8 @@ class StudyFit:
             f"Study fit, {state} ({self.engine} engine, seed {self.seed}): "
             f"{total - len(self.alone):,} of {count(total, 'sample')} share a curve"
         ]
-        return "\n".join(lines + [f"Fitted alone: {why}" for why in _grouped(self.alone.items())])
+        reasons = ((name, Diagnostic.of_text("alone", why)) for name, why in self.alone.items())
+        return "\n".join(lines + [f"Fitted alone: {why}" for why in grouped(reasons)])
 
 
 def counts_of(study: Study) -> dict[str, Spectrum]:

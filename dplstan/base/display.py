@@ -157,7 +157,7 @@ def wrap(text: str) -> str:
     return textwrap.fill(text, min(shutil.get_terminal_size().columns, 100), break_on_hyphens=False)
 
 
-def band_in(row: Mapping[str, Any], name: str) -> str:
+def interval_in(row: Mapping[str, Any], name: str) -> str:
     """The median and interval of one quantity in a row of forecasts."""
     stats = {q: float(row[f"{name}_{q}"]) for q in ("q2.5", "q50", "q97.5")}
     if name in ("k", "n", "units") and stats["q97.5"] < 1e13:
@@ -165,19 +165,19 @@ def band_in(row: Mapping[str, Any], name: str) -> str:
     return interval(stats)
 
 
-_IN_A_BAND = re.compile(r"(.+)_(mean|q2\.5|q50|q97\.5)|(backtest)_(factor|error)")
+_SUMMARY_COLUMN = re.compile(r"(.+)_(mean|q2\.5|q50|q97\.5)|(backtest)_(factor|error)")
 
 
-def flatten(bands: Rows) -> dict[str, Any]:
+def flatten(summaries: Rows) -> dict[str, Any]:
     """Bands by name as the columns of one row: k_mean, k_q2.5, and so on."""
-    return {f"{name}_{q}": value for name, stats in bands.items() for q, value in stats.items()}
+    return {f"{name}_{q}": value for name, stats in summaries.items() for q, value in stats.items()}
 
 
 def nest(row: Mapping[str, Any]) -> dict[str, Any]:
     """Invert `flatten`, leaving the other columns as they are."""
     nested: dict[str, Any] = {}
     for key, value in row.items():
-        if match := _IN_A_BAND.fullmatch(key):
+        if match := _SUMMARY_COLUMN.fullmatch(key):
             nested.setdefault(match[1] or match[3], {})[match[2] or match[4]] = value
         else:
             nested[key] = value

@@ -13,7 +13,7 @@ from types import FrameType
 import click
 
 from ..base.errors import DplstanWarning, EngineError, InputError
-from ..base.phrasing import with_flags
+from ..base.messages import wording_for
 from .commands import cli
 from .output import tell
 
@@ -23,7 +23,7 @@ def _fail(message: str, status: int) -> int:
     return status
 
 
-@with_flags()
+@wording_for(shell=True)
 def run(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status: 0 done, 2 bad input or usage, 1 anything else.
 

@@ -8,13 +8,10 @@ from typing import Any
 
 import click
 
+from ..base.display import listing
 from ..models.priors import PRESETS, Priors
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
-MODEL_HELP = (
-    "gbfry, beta_prime, ggp, pitman_yor, lognormal, negative_binomial, stable, ggp_pareto, "
-    "ggp_generalized_pareto, ggp_inverse_gamma or flexible."
-)
 
 
 class _Count(click.ParamType):  # type: ignore[type-arg, unused-ignore]
@@ -37,9 +34,20 @@ SHARE = click.FloatRange(0, 1, min_open=True, max_open=True)
 
 
 class _Option(click.Option):
-    def __init__(self, *names: Any, heading: str = "Options", **settings: Any) -> None:
+    def __init__(
+        self,
+        *names: Any,
+        heading: str = "Options",
+        choices: Callable[[], str] | None = None,
+        **settings: Any,
+    ) -> None:
+        """`choices` ends the help, and is worked out only when that is shown."""
         super().__init__(*names, **settings)
-        self.heading = heading
+        self.heading, self.choices = heading, choices
+
+    def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
+        record = super().get_help_record(ctx)
+        return (record[0], f"{record[1]} {self.choices()}") if record and self.choices else record
 
 
 class _Command(click.Command):
@@ -123,9 +131,22 @@ sampler = group(
 sampling = group(program(), sampler)
 
 
-def models(default: str) -> Decorator:
-    help = f"Repeat for several. [default: {default}] {MODEL_HELP}"
-    return click.option("--model", "models", multiple=True, help=help, metavar="NAME")
+def model(*names: str, help: str, compared: bool = False, **settings: Any) -> Decorator:
+    """--model. Its help lists the models; if they are to be `compared`, those that can be."""
+
+    def choices() -> str:
+        from ..models.catalogue import ALL_MODELS
+
+        usable = (k for k, one in ALL_MODELS.items() if not (compared and one.why_no_evidence))
+        return f"The models are {listing(usable)}."
+
+    settings |= {"help": help, "choices": choices, "metavar": "NAME"}
+    return click.option("--model", *names, cls=_Option, **settings)
+
+
+def models(default: str, compared: bool = False) -> Decorator:
+    help = f"Repeat for several. [default: {default}]"
+    return model("models", help=help, compared=compared, multiple=True)
 
 
 def plot(what: str) -> Decorator:

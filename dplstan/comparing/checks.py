@@ -61,7 +61,7 @@ class Check:
             f"{_more(row['excess'])} items {_seen(row['low'], row['high'])} than it expects"
             for _, row in worst.iterrows()
         ]
-        misses += misses_at_the_top(self)[:1]
+        misses += misfits_at_the_top(self)[:1]
         details = f": the data have {display.listing(misses)}" if misses else ""
         return (
             f"The {self.label} model misses by more than chance, putting {misplaced_share(self)} "
@@ -88,12 +88,12 @@ def misplaced_share(check: Check) -> str:
     return display.percent(check.misplaced).lstrip("+")
 
 
-def misses_in_the_body(check: Check) -> bool:
+def fails_in_the_body(check: Check) -> bool:
     """Whether an alarm is about the numbers of items, and not only the largest counts."""
-    return bool(check.table["alarm"].sum() > len(misses_at_the_top(check)))
+    return bool(check.table["alarm"].sum() > len(misfits_at_the_top(check)))
 
 
-def misses_at_the_top(check: Check) -> list[str]:
+def misfits_at_the_top(check: Check) -> list[str]:
     return [
         f"a {name} of {row['observed']:,.0f} where it expects {row['expected']:,.0f} "
         f"({display.percent(row['excess'])})"
@@ -138,7 +138,6 @@ def _deviance(counts: Array, means: Array) -> Array:
 
 def _psi(fit: Posterior, draws: Draws, cuts: Array) -> Array:
     """The expected items at each cut or above, with shape (draw, cut)."""
-
     return fit.spec.items_from(draws, fit.fitted, cuts)
 
 
@@ -182,7 +181,7 @@ def check(fit: Posterior, rng: np.random.Generator) -> Check:
     cuts = np.unique(np.round(data.min_count * 2.0**steps))
     cuts = np.union1d(cuts, [data.units, data.units + 1]) if data.units else cuts
     psi = _psi(fit, draws, cuts)
-    pooled = data.source.open_ended and not fit.spec.is_parametric  # its top counts are unknown
+    pooled = data.source.open_ended and fit.spec.takes_units  # its top counts are unknown
 
     is_edge = np.isin(cuts, data.min_count * 2.0 ** np.arange(octaves))
     is_edge[2:] &= np.maximum(items_from(data, cuts), np.median(psi, axis=0))[2:] >= 5

@@ -1,7 +1,5 @@
 """The local exponent: what the data look like, when no power law is assumed."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..base import display
@@ -43,6 +41,6 @@ def describe(fit: Posterior) -> str:
     return f"Instead, the exponent changes with the count: it is {display.listing(steps)}."
 
 
-def flexible_twin(fit: Posterior) -> Posterior:
+def refit_flexible(fit: Posterior) -> Posterior:
     """The flexible model on the counts that one of the paper's was fitted to."""
-    return refit(replace(fit, model=FLEXIBLE.name), fit.data, fit.seed, more="pool")
+    return refit(FLEXIBLE, fit.priors, fit.data, fit.seed, more="pool")

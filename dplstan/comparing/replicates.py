@@ -10,8 +10,6 @@ from ..base.numerics import Array
 from ..base.progress import Advance, Progress, stage
 from ..data.spectrum import Spectrum
 from ..models.draws import Draws, take
-from ..models.processes.sampling import sample_at_time
-from ..models.simulation import simulate
 from ..sampling.posterior import Posterior
 from ..sampling.running import processors
 
@@ -87,20 +85,12 @@ def joined(one: PosteriorPredictive, other: PosteriorPredictive) -> PosteriorPre
 
 
 def _one(fit: Posterior, draws: Draws, row: int, rng: np.random.Generator) -> Spectrum:
-    draw = {name: column[row, 0] for name, column in draws.items()}
-    data = fit.fitted
-    if data.min_count == 1 and fit.spec.is_parametric:
-        return simulate(fit.spec.build(draw), data.n, seed=rng)
+    draw, data = take(draws, slice(row, row + 1)), fit.fitted
     for _ in range(1000):
-        if fit.spec.is_parametric:
-            process = fit.spec.measure(draw)
-            sizes, clusters = sample_at_time(process, np.log(draw["u"]), data.min_count, rng)
-        else:
-            curve = fit.spec.curve(take(draws, slice(row, row + 1)), data)
-            sizes, clusters = curve.sample(data.min_count, rng)
+        sizes, clusters = fit.spec.replicate(draw, data, rng)
         if 0 < sizes.astype(float) @ clusters < 2.0**53:  # a spectrum can be neither empty nor vast
             return Spectrum(sizes, clusters, min_count=data.min_count, units=data.units)
-    raise InputError("The fit gives no usable replicates of this cut list: it has too few items.")
+    raise InputError("The fit gives no usable replicates of these data: they have too few items.")
 
 
 def draw_replicates(

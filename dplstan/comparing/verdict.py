@@ -5,19 +5,21 @@ power law or two. Then it gives the figures that are worth quoting.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from typing import NamedTuple
 
 from ..base import display
 from ..base.errors import EngineError
-from ..sampling.diagnostics import HELD_ABOVE_ZERO
+from ..base.messages import Diagnostic, has_code
 from ..sampling.posterior import Posterior
-from .assessing import Assessment
-from .checks import misplaced_share, misses_at_the_top, misses_in_the_body
-from .exponents import exponents, in_words
-from .local_exponent import describe, flexible_twin
-from .standings import Standings, is_power_law, tied, ties
+from ..sampling.prior_sensitivity import SIGMA_AT_ZERO
+from .checks import fails_in_the_body, misfits_at_the_top, misplaced_share
+from .evaluation import Evaluation
+from .exponents import exponents, parameters_in_words
+from .local_exponent import describe, refit_flexible
+from .ranking import Ranking, is_power_law, tied, ties
 
 _BADLY = 0.03  # of the items in the wrong bin
 _LOW_CROSSOVER = 10  # times the least count
@@ -27,16 +29,17 @@ class Verdict(NamedTuple):
     """`quoted` is the fit whose σ and τ it gives, if any, and `caveats` are the doubts of them."""
 
     sentences: Sequence[str]
-    caveats: Sequence[str] = ()
+    caveats: Sequence[Diagnostic] = ()
     quoted: Posterior | None = None
 
 
-def judge(standings: Standings) -> Verdict:
-    ranked, laws, rivals = standings.ranked, standings.power_laws, standings.rivals
+@lru_cache(maxsize=2)  # it may need a flexible fit
+def judge(ranking: Ranking) -> Verdict:
+    ranked, laws, rivals = ranking.ranked, ranking.power_laws, ranking.other_laws
     winner, level = ranked[0], tied(ranked)
     # Of models that tie, the one that fits best speaks for all.
-    closest = min(level, key=lambda one: (_misses_badly(one), _misses(one)))
-    fits = not _misses_badly(closest)
+    closest = min(level, key=lambda one: (_fails_badly(one), _fails_checks(one)))
+    fits = not _fails_badly(closest)
     if fits and len(level) > 1 and _too_few(winner.fit):
         return Verdict(["The data are too few to test these models, or to tell them apart."])
     quotable = fits and any(map(is_power_law, level))
@@ -58,20 +61,20 @@ def judge(standings: Standings) -> Verdict:
         simplest = [one for one in tied(laws) if not _has_two_laws(one)] or tied(laws)
         quoted = [one.fit for one in simplest]
         sentences.append(_estimates(quoted[0], contested=contested))
-        return Verdict(sentences, _doubts(quoted), quoted[0])
+        return Verdict(sentences, _caveats(quoted), quoted[0])
     if fits:  # rivals that tie may differ widely about the total, so each has its say
-        sentences += [in_words(one.fit) for one in level]
+        sentences += [parameters_in_words(one.fit) for one in level]
     elif not is_power_law(winner):
-        words = in_words(winner.fit)
+        words = parameters_in_words(winner.fit)
         sentences.append(f"As a rough guide only, {words[0].lower()}{words[1:]}")
     return Verdict(sentences)
 
 
-def _name(one: Assessment) -> str:
+def _name(one: Evaluation) -> str:
     return one.fit.spec.label if is_power_law(one) else f"the {one.fit.spec.label}"
 
 
-def _margin(ahead: Assessment, behind: Assessment) -> str:
+def _margin(ahead: Evaluation, behind: Evaluation) -> str:
     gap = max(abs(ahead.lead_over(behind)), 0.1)
     return f"{gap:,.{1 if gap < 9.95 else 0}f}"
 
@@ -80,27 +83,27 @@ def _too_few(fit: Posterior) -> bool:
     return fit.data.k < 10 or len(fit.data.sizes) == 1
 
 
-def _has_two_laws(one: Assessment) -> bool:
+def _has_two_laws(one: Evaluation) -> bool:
     return len(one.fit.spec.exponents) == 2
 
 
-def _misses(one: Assessment) -> bool:
+def _fails_checks(one: Evaluation) -> bool:
     return not (one.check and one.check.passed)
 
 
-def _misses_badly(one: Assessment) -> bool:
+def _fails_badly(one: Evaluation) -> bool:
     """On large data every model misses by more than chance, so the size of the miss decides.
 
     A smaller one will do if the fit presses against σ = 0, where its power law ends. On small
     data chance alone misplaces many items, so an alarm about the largest counts is not enough.
     """
-    if not one.check or not misses_in_the_body(one.check):
+    if not one.check or not fails_in_the_body(one.check):
         return False
-    pressed = any(HELD_ABOVE_ZERO in note for note in one.fit.notes)
+    pressed = has_code(one.fit.notes, SIGMA_AT_ZERO)
     return one.check.misplaced >= (_BADLY / 3 if pressed else _BADLY)
 
 
-def _how_well(one: Assessment) -> str:
+def _how_well(one: Evaluation) -> str:
     subject, check = f"The {one.fit.spec.label} model", one.check
     if not check:
         return f"{subject} could not be checked against the data."
@@ -108,15 +111,15 @@ def _how_well(one: Assessment) -> str:
         return "The data are too few to test any model."
     if check.passed:
         return f"{subject} describes the data: no miss exceeds chance."
-    misses = [f"the data have {miss}" for miss in misses_at_the_top(check)[:1]]
-    if misses_in_the_body(check):
+    misses = [f"the data have {miss}" for miss in misfits_at_the_top(check)[:1]]
+    if fails_in_the_body(check):
         misses.insert(
             0, f"it puts {misplaced_share(check)} of the items in the wrong range of counts"
         )
     return f"{subject} describes the data, though not exactly: {', and '.join(misses)}."
 
 
-def _none_fits(one: Assessment, compared: int) -> str:
+def _none_fits(one: Evaluation, compared: int) -> str:
     assert one.check
     opening = f"None of these models describes the data: even the best, {_name(one)},"
     if compared == 1:
@@ -124,12 +127,12 @@ def _none_fits(one: Assessment, compared: int) -> str:
     text = f"{opening} puts {one.check.misplaced:.0%} of the items in the wrong range of counts"
     text += ", so do not quote its exponents." if is_power_law(one) else "."
     with suppress(EngineError):
-        text += f" {describe(flexible_twin(one.fit))}"
+        text += f" {describe(refit_flexible(one.fit))}"
     return text
 
 
 def _which_family(
-    winner: Assessment, laws: list[Assessment], rivals: list[Assessment], *, fits: bool
+    winner: Evaluation, laws: list[Evaluation], rivals: list[Evaluation], *, fits: bool
 ) -> str:
     law, rival = laws[0], rivals[0]
     margin = f"{_margin(law, rival)} in log evidence"
@@ -151,14 +154,14 @@ def _which_family(
     return f"{beats} {beaten} by {margin}, so do not quote σ or τ."
 
 
-def _leader(ranked: list[Assessment]) -> str:
+def _leader(ranked: list[Evaluation]) -> str:
     level = tied(ranked)
     if len(level) > 1:
         return f"{display.listing(map(_name, level))} tie"
     return f"{_name(ranked[0])} is {_margin(*ranked[:2])} ahead of {_name(ranked[1])}"
 
 
-def _how_many_laws(laws: list[Assessment], rivals: list[Assessment], *, contested: bool) -> str:
+def _how_many_laws(laws: list[Evaluation], rivals: list[Evaluation], *, contested: bool) -> str:
     best, single = laws[0], [one for one in laws if not _has_two_laws(one)]
     if len(single) in (0, len(laws)):
         return f"Among the power laws, {_leader(laws)}."
@@ -185,30 +188,32 @@ def _estimates(fit: Posterior, *, contested: bool) -> str:
     return f"The distinct items now grow with a Heaps' exponent of {now}; {model}, {text}."
 
 
-def _doubts(level: list[Posterior]) -> list[str]:
+def _about(parameter: str, notes: Iterable[Diagnostic]) -> list[Diagnostic]:
+    return [note for note in notes if note.figures.get("parameter") == parameter]
+
+
+def _caveats(level: list[Posterior]) -> list[Diagnostic]:
     """About the exponents of the first of these fits, which tie."""
     best, notes = level[0], list(level[0].notes)
-    notes[1:] = [note.replace(f"Under {best.spec.label}, t", "T") for note in notes[1:]]
     crossover = exponents(best).get("crossover", {}).get("q50", math.inf)
-    is_doubted = any("σ" in note for note in notes)  # one reason is enough
-    if crossover < _LOW_CROSSOVER * best.data.min_count and not is_doubted:
-        notes.append(
-            f"With the crossover at a count of only {display.number(crossover, 2)}, σ is "
-            "an extrapolation: for how fast the items grow, quote Heaps' exponent."
+    if crossover < _LOW_CROSSOVER * best.data.min_count and not _about("sigma", notes):
+        template = (
+            "With the crossover at a count of only {count}, σ is an extrapolation: for how fast "
+            "the items grow, quote Heaps' exponent."
         )
+        notes.append(Diagnostic("low_crossover", template, count=display.number(crossover, 2)))
     sigma = [fit.summary["sigma"] for fit in level]
     if any(not a["q2.5"] <= b["q50"] <= a["q97.5"] for a in sigma for b in sigma):
         each = (f"{s['q50']:.2f} under {f.spec.label}" for f, s in zip(level, sigma, strict=True))
-        notes.append(f"The tied models disagree about σ: it is {display.listing(each)}.")
+        template = "The tied models disagree about σ: it is {values}."
+        notes.append(Diagnostic("models_disagree", template, values=display.listing(each)))
     return notes
 
 
-def caveats(laws: list[Assessment]) -> list[str]:
+def caveats(laws: list[Evaluation]) -> list[Diagnostic]:
     """Where the data do not settle an exponent: of the best power law, or the best with two."""
     if not laws:
         return []
-    notes = _doubts([one.fit for one in tied(laws)])
+    notes = _caveats([one.fit for one in tied(laws)])
     double = next(filter(_has_two_laws, laws), laws[0])
-    if double is not laws[0]:
-        notes += [note for note in double.fit.notes if "τ" in note]
-    return notes
+    return notes + (_about("tau", double.fit.notes) if double is not laws[0] else [])

@@ -62,7 +62,7 @@ def diversity_at(data: Spectrum, size: int) -> Diversity:
     """
     whole = size_of(data)
     if data.min_count > 1:
-        raise InputError("A cut list has no subsamples: its rare items are unknown.")
+        raise InputError("A truncated list has no subsamples: its rare items are unknown.")
     if not 1 <= size <= whole:
         raise InputError(f"A subsample of {size:,} cannot be drawn from {whole:,}.")
     counts, items = data.sizes.astype(float), data.clusters.astype(float)

@@ -10,15 +10,16 @@ import numpy as np
 import scipy
 
 from ..base.errors import InputError, warn
+from ..base.messages import Diagnostic
 from ..base.numerics import Array
 from ..data.spectrum import Spectrum
-from ..forecasting.curve_future import curve_of
+from ..forecasting.curve_predictor import curve_of
 from ..forecasting.efforts import each
 from ..models.curve import RESOLVED, Curve
 from ..sampling.posterior import Posterior
 
 _DRAWS = 800
-_THIN = 0.2  # the coverage below which the entropy's interval can miss by a nat
+_LOW_COVERAGE = 0.2  # the coverage below which the entropy's interval can miss by a nat
 _PLAIN_ORDER = 10  # up to here, no power of a count overflows
 _LARGE = 200  # a count that fixes its weight to a quarter of a cell
 _LIGHT = -8  # below this log weight, chance in the number of unseen items changes no answer
@@ -95,14 +96,15 @@ class Population:
         (w, common), count = self._common, self.curve.expected_count
         return self._in_cells @ term(count(self.curve.w)) + term(count(w)) @ common
 
-    def warn_if_thin(self) -> None:
+    def warn_of_low_coverage(self) -> None:
         """Say so if the data show too little of the population for its entropy to be trusted."""
-        if (coverage := float(np.median(self.coverage))) < _THIN:
-            warn(
-                f"The data show only about {100 * coverage:.2g}% of the population, so its entropy "
-                "and Hill 1 rest on the prior. The entropy can be outside its interval, and a nat "
-                "or more too high. Compare samples at a common size instead."
+        if (coverage := float(np.median(self.coverage))) < _LOW_COVERAGE:
+            template = (
+                "The data show only about {percent:.2g}% of the population, so its entropy and "
+                "Hill 1 rest on the prior. The entropy can be outside its interval, and a nat or "
+                "more too high. Compare samples at a common size instead."
             )
+            warn(Diagnostic("low_coverage", template, percent=100 * coverage))
 
     @cached_property
     def entropy(self) -> Array:

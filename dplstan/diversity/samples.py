@@ -1,21 +1,22 @@
 """A sample's diversity as a row, and the effort at which several samples compare."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
-from ..base import display
+from ..base import display, seeds
 from ..base.errors import InputError, warn, whole_number
-from ..data import more as assumptions
+from ..base.messages import Diagnostic, Option
+from ..data import schemes
 from ..data.common_size import common_size, size_of
 from ..data.rarefaction import sample_coverage
 from ..data.spectrum import Spectrum
-from ..forecasting.curve_future import FARTHEST
+from ..forecasting.curve_predictor import FARTHEST
 from ..forecasting.efforts import LARGEST_SAMPLE, coverages
 from ..forecasting.totals import richness
-from ..sampling.diagnostics import band
+from ..sampling.diagnostics import quantile_summary
 from ..sampling.posterior import Posterior
 from .population import Population
 from .sizes import OtherSizes
@@ -26,7 +27,7 @@ _NO_TOTAL = dict.fromkeys(["mean", "q2.5", "q50", "q97.5"], np.nan)
 
 
 def _curves(sizes: OtherSizes, up_to: int | None) -> dict[str, Any]:
-    """What `plots.diversity` draws. A curve is three lists: the band's ends about the estimate."""
+    """What `plots.diversity` draws. A curve is three lists: low, middle and high."""
     times = np.append(_TIMES, np.geomspace(2, max((up_to or 0) / sizes.present, 2), 8))
     efforts = np.unique(np.maximum(np.round(times * sizes.present), 1))
     found = sizes.hill_numbers(efforts)
@@ -43,23 +44,27 @@ def _curves(sizes: OtherSizes, up_to: int | None) -> dict[str, Any]:
 
 def diversity_row(
     posterior: Posterior,
-    rng: np.random.Generator,
     size: int | None = None,
     coverage: float | None = None,
     curves: bool = True,
 ) -> dict[str, Any]:
     """One sample's row; with `curves`, also what `plots.diversity` draws."""
+    rng = seeds.for_answer(posterior.seed, None, "diversity")
     data, population = posterior.fitted, Population(posterior, rng)
-    population.warn_if_thin()
+    population.warn_of_low_coverage()
     sizes, in_all = OtherSizes(population, rng), richness(posterior)
     row: dict[str, Any] = {"n": data.n, "k": data.k} | ({"units": data.units} if data.units else {})
-    bands = {"entropy": band(population.entropy), "coverage": band(population.coverage)}
-    bands |= {f"hill_{order}": band(population.hill(order)) for order in (1, 2)}
-    row |= display.flatten(bands | {"total": in_all.total or _NO_TOTAL})
+    summaries = {
+        "entropy": quantile_summary(population.entropy),
+        "coverage": quantile_summary(population.coverage),
+    }
+    summaries |= {f"hill_{order}": quantile_summary(population.hill(order)) for order in (1, 2)}
+    row |= display.flatten(summaries | {"total": in_all.total or _NO_TOTAL})
     row |= {"why_no_total": in_all.why_not, "richness_at_least": in_all.at_least}
     if size:
         if size > FARTHEST * sizes.present:
-            warn(f"The size {size:,} is over {FARTHEST:,} times the data's: take it as a guess.")
+            template = "The size {size:,} is over {times:,} times the data's: take it as a guess."
+            warn(Diagnostic("far_ahead", template, size=size, times=FARTHEST))
         row |= display.flatten(sizes.at_size(size)) | {"common_size": size}
     if coverage:
         row |= display.flatten({"richness_at_coverage": sizes.richness_at_coverage(coverage)})
@@ -72,11 +77,13 @@ def diversity_row(
 def counts_for_diversity(data: Spectrum, more: str | None) -> Spectrum:
     """Diversity is of the pooled counts, unless they are presences or units are asked for."""
     if more == "stream":
-        raise InputError("Diversity does not depend on the order. Give --more pool or units.")
-    kind = more or ("units" if assumptions.incidence_units(data) else "pool")
-    assumed = assumptions.choose(data, kind)
+        raise InputError(
+            f"Diversity does not depend on the order. Give {Option('more', 'pool')} or units."
+        )
+    kind = more or ("units" if schemes.incidence_units(data) else "pool")
+    assumed = schemes.choose(data, kind)
     if assumed.fallback:
-        raise InputError(f"{assumed.fallback} Leave out --more units.")
+        raise InputError(f"{assumed.fallback} Leave out {Option('more', 'units')}.")
     counts = assumed.counts(data)
     return Spectrum(
         counts.sizes,
@@ -87,6 +94,28 @@ def counts_for_diversity(data: Spectrum, more: str | None) -> Spectrum:
     )
 
 
+def _stated_size(samples: Iterable[Spectrum], n: int | None, units: int | None) -> int | None:
+    """The common size that was asked for, if it suits the samples."""
+    in_units = {bool(sample.units) for sample in samples}
+    if len(in_units) > 1:
+        raise InputError("Abundance and incidence data do not compare. Give them in separate runs.")
+    if in_units == {True} and n is not None:
+        raise InputError(
+            f"Incidence data compare at a number of units: give {Option('units')}, "
+            f"not {Option('n')}."
+        )
+    if in_units == {False} and units is not None:
+        raise InputError(
+            f"These are abundances: give {Option('n')}, or count their units with "
+            f"{Option('more', 'units')}."
+        )
+    size = n if units is None else units
+    size = None if size is None else whole_number("The common size", size)
+    if size and size > LARGEST_SAMPLE:
+        raise InputError(f"The common size must be at most {LARGEST_SAMPLE:.0e}.")
+    return size
+
+
 def common_effort(
     samples: Mapping[str, Spectrum], n: int | None, units: int | None, coverage: float | None
 ) -> tuple[dict[str, Any], list[str]]:
@@ -94,17 +123,7 @@ def common_effort(
 
     By default they are the least that a sample has, leaving out those that are far too small.
     """
-    in_units = {bool(sample.units) for sample in samples.values()}
-    if len(in_units) > 1:
-        raise InputError("Abundance and incidence data do not compare. Give them in separate runs.")
-    if in_units == {True} and n is not None:
-        raise InputError("Incidence data compare at a number of units: give --units, not --n.")
-    if in_units == {False} and units is not None:
-        raise InputError("These are abundances: give --n, or count their units with --more units.")
-    size = n if units is None else units
-    size = None if size is None else whole_number("The common size", size)
-    if size and size > LARGEST_SAMPLE:
-        raise InputError(f"The common size must be at most {LARGEST_SAMPLE:.0e}.")
+    size = _stated_size(samples.values(), n, units)
     coverage = None if coverage is None else coverages(coverage)[0]
     complete = all(sample.min_count == 1 for sample in samples.values())
     if len(samples) < 2 or not complete or (size and coverage):
@@ -118,24 +137,28 @@ def common_effort(
         chosen = [what for what, given in (("size", size), ("coverage", coverage)) if not given]
         named = [f"{name} ({sizes[name]:,})" for name in left_out[:10]]
         named += [f"{len(left_out) - 10:,} more"] * (len(left_out) > 10)
-        warn(
-            f"Left out in choosing the common {' and '.join(chosen)}, as under a quarter of the "
-            f"median size: {display.listing(named)}. Their figures there are extrapolated."
+        template = (
+            "Left out in choosing the common {what}, as under a quarter of the median size: "
+            "{samples}. Their figures there are extrapolated."
         )
+        figures = {"what": " and ".join(chosen), "samples": display.listing(named)}
+        warn(Diagnostic("small_samples", template, **figures))
     coverage = coverage or (covered if 0.001 < covered < 1 else None)
     return {"size": size or least, "coverage": coverage}, left_out
 
 
-class _Curves(dict[str, Any]):
-    """pandas copies a table's attrs deeply at every step. These are large, and never change."""
+class DiversityTable(NamedTuple):
+    """A row for each sample, the curves that `plots.diversity` draws, and the smallest samples."""
 
-    def __deepcopy__(self, memo: Any) -> "_Curves":
-        return self
+    table: pd.DataFrame
+    curves: dict[str, dict[str, Any]]
+    left_out: list[str]  # of the choice of the common effort
 
-
-def with_curves(table: pd.DataFrame) -> pd.DataFrame:
-    """Move the curves out of the columns, to where `plots.diversity` finds them."""
-    if "curves" in table:
-        curves = table.pop("curves").set_axis(table["data"]).dropna()
-        table.attrs["curves"] = _Curves(curves.to_dict())
-    return table
+    @classmethod
+    def of(cls, rows: pd.DataFrame, left_out: list[str]) -> Self:
+        """From a table of `diversity_row`s, whose curves move out of the columns."""
+        curves = {}
+        if "curves" in rows:
+            curves = rows.pop("curves").set_axis(rows["data"]).dropna().to_dict()
+        table = rows.assign(left_out=rows["data"].isin(left_out)) if left_out else rows
+        return cls(table, curves, left_out)

@@ -13,8 +13,8 @@ import scipy
 from ..base.numerics import Array, Real
 from ..data.common_size import diversity_at, size_of
 from ..data.rarefaction import least_size, sample_coverage, subsample_moments
-from ..forecasting.curve_future import model_error
-from ..sampling.diagnostics import Stats, band
+from ..forecasting.curve_predictor import model_error
+from ..sampling.diagnostics import Stats, quantile_summary
 from .population import Population
 
 _NUDGE = 0.1  # the step in log size over which a slope is taken
@@ -51,7 +51,7 @@ class OtherSizes:
         self.present = size_of(self.data) if known else round(np.median(mass))
         # A draw's weights need not add up to n, so it takes more or less effort to reach a size.
         self._log_stretch = 0 if self.data.units else np.log(self.present / mass)
-        self._student = scipy.special.stdtrit(3, (rng.permutation(mass.size) + 0.5) / mass.size)
+        self._t_error = scipy.special.stdtrit(3, (rng.permutation(mass.size) + 0.5) / mass.size)
 
     @cached_property
     def _shares(self) -> Array:
@@ -64,10 +64,10 @@ class OtherSizes:
         return -np.expm1(-times[:, None] * self.w) @ self.population.items.T
 
     def _allowed(self, found: Array, times: Array) -> Array:
-        """Beyond the present effort, the gain carries the allowance for the model's error."""
+        """Beyond the present effort, the gain carries the term for the model's error."""
         present = self._found(np.ones(1))
         gain = np.maximum(found - present, 0)
-        return found + gain * (model_error(times, self.population.fit, self._student) - 1)
+        return found + gain * (model_error(times, self.population.fit, self._t_error) - 1)
 
     def _fresh(self, sizes: Array) -> Array:
         """Each draw's Hill numbers of orders 0 to 2 in a fresh sample, as (order, size, draw)."""
@@ -107,7 +107,7 @@ class OtherSizes:
             centre = np.log(np.median(hill_1)) / np.log(np.median(found))
             evenness = np.clip(evenness + centre - np.median(evenness), 0, 1)
         draws = {"richness": found, "hill_1": hill_1, "hill_2": hill_2, "evenness": evenness}
-        return {f"{name}_at_size": _band(values) for name, values in draws.items()}
+        return {f"{name}_at_size": _centred_summary(values) for name, values in draws.items()}
 
     def _fresh_at_coverage(self, coverage: float) -> Array:
         """Each draw's items in a fresh sample that is just large enough for this coverage."""
@@ -145,10 +145,10 @@ class OtherSizes:
         elif self.is_complete:
             gap = self.data.k / np.median(self._fresh_at_coverage(max(own, 1e-9)))
             draws = draws * gap ** ((1 - coverage) / (1 - own))
-        return _band(draws if self.data.units else np.maximum(draws, 1))
+        return _centred_summary(draws if self.data.units else np.maximum(draws, 1))
 
 
-def _band(draws: Array) -> Stats:
-    """The draws are centred on an expected value, and the allowance has no mean of its own."""
-    stats = band(draws)
+def _centred_summary(draws: Array) -> Stats:
+    """The draws are centred on an expected value, and the error term has no mean of its own."""
+    stats = quantile_summary(draws)
     return stats | {"mean": stats["q50"]}

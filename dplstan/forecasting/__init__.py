@@ -1,9 +1,9 @@
 """What will more data bring?
 
-`forecaster` has the methods that users call. `efforts` turns their question into sample sizes. A
-future says what the draws expect at a size: `process_future` for a model with parameters,
-`curve_future` for the flexible one, and `repeats` for the items seen r times or more. `forecasts`
-makes tables with bands from the futures, and `targets` finds the effort that a target needs.
-`assumptions` is about where further data come from, `totals` about all the items that there are,
-and `backtests` about the real error. `outlook` gathers these for the command and the report.
+`query` has the question and its answer as types, and `efforts` turns it into sample sizes. A
+`predictor` says what the draws expect at a size: `process_predictor` by closed forms,
+`curve_predictor` from any model's curve, and `repeats` for the items seen r times or more.
+`predicting` makes prediction intervals from them, and `targets` finds the effort that a target
+needs. `assumptions` is about where further data come from, `totals` about all the items that there
+are, and `backtests` about the real error. `summary` gathers these for the commands and the report.
 """

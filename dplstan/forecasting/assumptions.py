@@ -1,9 +1,10 @@
 """Where further data are taken to come from: in words, and as the fit that assumes it."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 from ..base import seeds
-from ..data import more
+from ..data import schemes
 from ..sampling.posterior import Posterior
 from ..sampling.running import refit
 
@@ -12,10 +13,6 @@ MEANINGS = {
     "units": "further data are assumed to be new units like these.",
     "stream": "the stream is assumed to go on, and to drift as it has so far.",
 }
-INDEPENDENT_ITEMS = (
-    "The band for fewer units assumes that items occur independently of each other, since the "
-    "table of units is not at hand. It is too narrow if the units differ in richness."
-)
 
 
 def counted(fit: Posterior, at_least: int) -> str:
@@ -29,22 +26,23 @@ def counted(fit: Posterior, at_least: int) -> str:
 
 def assuming(fit: Posterior, kind: str) -> Posterior:
     """A flexible fit for another source of further data. Its draws serve if they can."""
-    assumed = more.choose(fit.data, kind)
+    assumed = schemes.choose(fit.data, kind)
     if assumed.counts(fit.data) is fit.fitted:
-        return replace(fit, settings={**fit.settings, **assumed.settings()})
-    return refit(fit, fit.data, seeds.derive(fit.seed, kind), more=kind)
+        return replace(fit, scheme=assumed)
+    return refit(fit.spec, fit.priors, fit.data, seeds.derive(fit.seed, kind), more=kind)
 
 
+@lru_cache(maxsize=4)
 def of_abundances(fit: Posterior) -> Posterior:
     """The fit to ask about an item's share. Counts of units do not hold it, if others exist."""
-    if fit.fitted is fit.data or more.is_presence(fit.data):
+    if fit.fitted is fit.data or schemes.is_presence(fit.data):
         return fit
     return assuming(fit, "pool")
 
 
 def assumption(fit: Posterior) -> str:
     """Where a fit's forecasts take further data to come from, in one sentence."""
-    if fit.more == "pool":
+    if fit.scheme.kind == "pool":
         return (
             "This assumes that further data come from the same pool, as if the present data were "
             "a random part of them."

@@ -3,20 +3,23 @@
 What is held out matches the question: random observations, random units, or the stream's end.
 """
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..base.errors import EngineError, InputError, capture_warnings, warn, whole_number
+from ..base.messages import Diagnostic
 from ..base.progress import Progress, stage
-from ..comparing.evidence import bridge_sample, chains_agree, model_weights
-from ..data.more import LEAST_UNITS, choose
+from ..comparing.evidence import chains_agree, evidence_of, model_weights
+from ..data.schemes import LEAST_UNITS, choose
 from ..data.spectrum import Spectrum
 from ..models.simulation import thin
 from ..sampling.posterior import Posterior
 from ..sampling.running import refit
-from .forecasts import predict
+from .predicting import predict
+from .query import Forecast, ForecastQuery
 from .repeats import seen_at_least
 
 LEAST_SAMPLE = 20
@@ -48,7 +51,7 @@ def _start_of_stream(data: Spectrum, factor: float) -> Spectrum | None:
 
 def can_test(fit: Posterior, factor: float) -> bool:
     """Whether enough is left of the data when they are divided by this."""
-    if fit.more == "stream":
+    if fit.scheme.kind == "stream":
         return _start_of_stream(fit.data, factor) is not None
     if units := fit.fitted.units:
         return LEAST_UNITS <= round(units / factor) < units
@@ -58,7 +61,7 @@ def can_test(fit: Posterior, factor: float) -> bool:
 def _part(fit: Posterior, factor: float, rng: np.random.Generator) -> tuple[Spectrum, float]:
     """The part to refit, and how many times its effort the whole is."""
     whole = fit.fitted
-    if fit.more == "stream" and (start := _start_of_stream(fit.data, factor)):
+    if fit.scheme.kind == "stream" and (start := _start_of_stream(fit.data, factor)):
         return start, fit.data.n / start.n
     size = whole.units or whole.n
     return thin(whole, round(size / factor), seed=rng), size / round(size / factor)
@@ -69,7 +72,7 @@ def _refit(fits: list[Posterior], part: Spectrum, rng: np.random.Generator) -> l
     refits: list[Posterior] = []
     for old in fits:
         try:
-            refits.append(refit(old, part, rng, more=old.more, retries=0))
+            refits.append(refit(old.spec, old.priors, part, rng, more=old.scheme.kind, retries=0))
         except EngineError:
             if old is fits[-1] and not refits:
                 raise
@@ -81,9 +84,11 @@ def _once(fits: list[Posterior], factor: float, rng: np.random.Generator, at_lea
     with capture_warnings():
         refits = _refit(fits, part, rng)
         several = len(refits) > 1
-        evidence = {one: bridge_sample(one, rng).log_evidence if several else 0 for one in refits}
+        evidence = {one: evidence_of(one, rng).log_evidence if several else 0 for one in refits}
         weighted = list(model_weights(evidence).items())
-        forecast = predict(weighted, rng, times=times, at_least=at_least).iloc[0]
+        forecast = predict(weighted, ForecastQuery(times=times, at_least=at_least), rng).table.iloc[
+            0
+        ]
     mean, low, high = forecast[["k_mean", "k_q2.5", "k_q97.5"]]
     then, now = (seen_at_least(fit.fitted, at_least) for fit in (refits[0], fits[0]))
     fewest = 1 if at_least == 1 else 20  # the error in a handful of repeats is only chance
@@ -111,16 +116,21 @@ def backtest(
 ) -> pd.DataFrame:
     first, repeats = fits[0], whole_number("repeats", repeats)
     if first.data.min_count > 1:
-        raise InputError("A cut list cannot be backtested: thinning needs its rare items.")
+        raise InputError("A truncated list cannot be backtested: thinning needs its rare items.")
+    if why := next(filter(None, (fit.spec.why_no_refit for fit in fits)), ""):
+        raise InputError(why)
     usable = []
     for factor in np.atleast_1d(factors).tolist():
         if isinstance(factor, str) or not factor > 1:
             raise InputError(f"A backtest's factor must be above 1, not {factor!r}.")
         if can_test(first, factor):
-            usable += [factor] * (1 if first.more == "stream" else repeats)  # it has one start
+            usable += [factor] * (
+                1 if first.scheme.kind == "stream" else repeats
+            )  # it has one start
         else:
             what = "units" if first.fitted.units else "observations"
-            warn(f"No backtest at a factor of {factor}: it would leave too few {what}.")
+            template = "No backtest at a factor of {factor}: it would leave too few {what}."
+            warn(Diagnostic("no_backtest", template, factor=factor, what=what))
     rows = []
     with stage("Backtesting", len(usable), progress) as advance:
         for factor in usable:
@@ -128,26 +138,25 @@ def backtest(
             if advance:
                 advance(1)
     if not all(row.converged for row in rows):
-        warn("Some fits to the thinned data failed or did not converge, so the backtest is rough.")
+        text = "Some fits to the thinned data failed or did not converge, so the backtest is rough."
+        warn(Diagnostic("rough_backtest", text))
     table = pd.DataFrame(rows, columns=_Trial._fields)
     return table.rename(columns={"k_low": "k_q2.5", "k_high": "k_q97.5"})
 
 
-def beside(
-    forecast: pd.DataFrame,
-    fits: list[Posterior],
-    rng: np.random.Generator,
-    progress: Progress,
-    at_least: int,
-) -> pd.DataFrame:
-    """Add to each forecast the error of a backtest that extrapolates about as far."""
-    data = fits[0].data
+def add_backtest_columns(
+    forecast: Forecast, fits: list[Posterior], rng: np.random.Generator, progress: Progress
+) -> Forecast:
+    """Add to each row the error of a backtest that extrapolates about as far."""
+    data, table = fits[0].data, forecast.table
     ladder = np.array([factor for factor in _LADDER if can_test(fits[0], factor)])
-    factors, ahead = pd.Series(np.nan, forecast.index), forecast["n"] > data.n
+    factors, ahead = pd.Series(np.nan, table.index), table["n"] > data.n
     errors: dict[float, float] = {}
-    if data.min_count == 1 and ladder.size and ahead.any():
-        reach = forecast["n"][ahead].to_numpy(float)[:, None] / data.n
+    can_refit = data.min_count == 1 and not any(fit.spec.why_no_refit for fit in fits)
+    if can_refit and ladder.size and ahead.any():
+        reach = table["n"][ahead].to_numpy(float)[:, None] / data.n
         factors[ahead] = ladder[np.abs(np.log(reach / ladder)).argmin(axis=1)]
-        tested = backtest(fits, sorted(set(factors[ahead])), 1, rng, progress, at_least)
+        tested = backtest(fits, sorted(set(factors[ahead])), 1, rng, progress, forecast.at_least)
         errors = dict(zip(tested["factor"], tested["error"], strict=True))
-    return forecast.assign(backtest_factor=factors, backtest_error=factors.map(errors))
+    table = table.assign(backtest_factor=factors, backtest_error=factors.map(errors))
+    return replace(forecast, table=table)

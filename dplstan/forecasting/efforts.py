@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..base.errors import InputError, whole_number
+from ..base.messages import Option
 from ..data.spectrum import Spectrum
 from ..sampling.posterior import Posterior
 
@@ -18,16 +19,18 @@ def true_total(data: Spectrum, total: int | None) -> int:
     if total is None:
         if data.min_count > 1:
             raise InputError(
-                f"This list is cut at a count of {data.min_count:,}, so its sample size is "
-                "unknown. Give the true number of observations, cut items included, with --total; "
-                "or ask for multiples of the present effort, as in --times 10."
+                f"This list is truncated at a count of {data.min_count:,}, so its sample size is "
+                f"unknown. Give the true number of observations with {Option('total')}, counting "
+                "those of the rarer items. Or ask for multiples of the present effort, as in "
+                f"{Option('times', 10)}."
             )
         return data.n
     total = whole_number("total", total)
     if total < data.n or (data.min_count == 1 and total != data.n):
         raise InputError(
-            f"--total is {total:,}, but the list holds {data.n:,} observations. It is for a list "
-            "cut with --min-count, and counts the cut items' observations too."
+            f"{Option('total', total)} does not agree with the {data.n:,} observations in the "
+            f"list. It is for a list truncated with {Option('min_count')}, and counts the rarer "
+            "items' observations too."
         )
     return total
 
@@ -48,33 +51,29 @@ def coverages(values: Any) -> list[float]:
 
 def least_count(data: Spectrum, at_least: Any) -> int:
     """The count from which an item is counted."""
-    at_least = whole_number("--at-least", at_least)
+    at_least = whole_number(str(Option("at_least")), at_least)
     if at_least > MOST_REPEATS:
         raise InputError(
-            f"--at-least must be {MOST_REPEATS:,} or less. Counts that large simply grow with the "
-            "effort: an item gets to R at t times the effort if it has about R / t now."
+            f"{Option('at_least')} must be {MOST_REPEATS:,} or less. Counts that large simply grow "
+            "with the effort: an item gets to R at t times the effort if it has about R / t now."
         )
     if data.source.open_ended and at_least > data.largest:
         raise InputError(
-            f"The last row of these data pools all counts from {data.largest:,} up, so --at-least "
-            "can be no more than that."
+            f"The last row of these data pools all counts from {data.largest:,} up, so "
+            f"{Option('at_least')} can be no more than that."
         )
     return at_least
 
 
 def _multiple(value: Any) -> float:
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, numbers.Real)
-        or not 0 < float(value) < 1e30
-    ):
-        raise InputError(f"--times must be a positive number, such as 10, not {value!r}.")
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value) > 0:
+        raise InputError(f"{Option('times')} must be a positive number, such as 10, not {value!r}.")
     return float(value)
 
 
 def present_units(fit: Posterior) -> int | None:
     """How many units the data have, if the fit's forecasts are to be counted in them."""
-    wanted = fit.more != "pool" or fit.settings.get("fallback")
+    wanted = fit.scheme.kind != "pool" or fit.scheme.fallback
     return (fit.data.by_unit or fit.data).units if wanted else None
 
 
@@ -88,17 +87,20 @@ def sample_sizes(fit: Posterior, total: int, n: Any, times: Any, units: Any) -> 
         if fit.data.units and min(sizes) < total:
             raise InputError(
                 f"n counts observations, and these incidence data hold {total:,}, in "
-                f"{fit.data.units:,} units. For a number of units, give --units {min(sizes)}."
+                f"{fit.data.units:,} units. For a number of units, give "
+                f"{Option('units', min(sizes))}."
             )
     if times is not None:
         sizes += [_multiple(value) * total for value in each(times)]
     if units is not None:
         if not (present := present_units(fit)):
             raise InputError(
-                "--units needs a flexible fit to data with units, made with --more units. "
-                "Otherwise give --n or --times."
+                f"{Option('units')} needs a flexible fit to data with units, made with "
+                f"{Option('more', 'units')}. Otherwise give {Option('n')} or {Option('times')}."
             )
         sizes += [whole_number("units", value) * total / present for value in each(units)]
     if max(sizes) > LARGEST_SAMPLE:
-        raise InputError(f"The sample size n must be at most {LARGEST_SAMPLE:.0e}.")
+        raise InputError(
+            f"The sample size to predict at must be at most {LARGEST_SAMPLE:.0e}. Ask for less."
+        )
     return sizes if fit.fitted.units else [max(round(size), 1) for size in sizes]

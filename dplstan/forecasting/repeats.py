@@ -14,7 +14,7 @@ from ..data.rarefaction import Moments
 from ..data.spectrum import Spectrum
 from ..models.curve import chance_of_at_least
 from ..sampling.posterior import Posterior
-from .curve_future import CurveFuture
+from .curve_predictor import CurvePredictor
 
 
 def seen_at_least(data: Spectrum, least: int) -> int:
@@ -22,7 +22,7 @@ def seen_at_least(data: Spectrum, least: int) -> int:
     return int(data.clusters[data.sizes >= least].sum())
 
 
-class RepeatsFuture(CurveFuture):
+class RepeatsPredictor(CurvePredictor):
     """Any model's draws as curves, where an item counts once it is seen `least` times."""
 
     def __init__(

@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 
 from ..base.errors import InputError, warn, whole_number
+from ..base.messages import Diagnostic
 from ..base.numerics import Array
 from ..data.rarefaction import least_size, subsample_moments
-from .curve_future import FARTHEST, model_error
+from ..sampling.posterior import Weighted
+from .curve_predictor import FARTHEST, model_error
 from .efforts import coverages, each, least_count, present_units
-from .forecaster import Weighted
-from .forecasts import Future, futures_of, students_of, warn_if_far, with_error
+from .predicting import draw_t_errors, predictors_of, warn_if_far, with_error
+from .predictor import Predictor
 from .repeats import seen_at_least
 
 _LARGEST = 1e30  # observations
@@ -21,26 +23,24 @@ _STEPS = 90
 class _Search:
     """Each draw's path of growth, on a scale on which the target is a height to climb to."""
 
-    def __init__(
-        self, futures: list[Future], name: str, at_least: int, rng: np.random.Generator
-    ) -> None:
-        self.futures, self.name, self.at_least = futures, name, at_least
-        self.fit, self.total = futures[0].fit, futures[0].total
-        self.student = np.concatenate(students_of(futures, 1, rng))[:, 0]
-        self.normal = rng.standard_normal(self.student.size)
+    def __init__(self, predictors: list[Predictor], name: str, rng: np.random.Generator) -> None:
+        self.predictors, self.name, self.at_least = predictors, name, predictors[0].at_least
+        self.fit, self.total = predictors[0].fit, predictors[0].total
+        self.t_error = np.concatenate(draw_t_errors(predictors, 1, rng))[:, 0]
+        self.normal = rng.standard_normal(self.t_error.size)
         # Far enough out, the flexible model's assumed tail would reach any number of items.
-        has_end = name == "k" and not self.fit.spec.is_parametric
-        self.farthest = FARTHEST * at_least * self.total if has_end else _LARGEST
+        has_end = name == "k" and self.fit.spec.allows_for_discrepancy
+        self.farthest = FARTHEST * self.at_least * self.total if has_end else _LARGEST
 
     def height(self, value: Any) -> Any:
         return value if self.name == "k" else -np.log(np.maximum(1 - value, 1e-300))
 
     def _heights_at(self, n: float) -> Array:
-        error = model_error(n / self.total, self.fit, self.student, self.at_least)
+        error = model_error(n / self.total, self.fit, self.t_error, self.at_least)
         if self.name == "coverage":
-            missing = np.concatenate([future.missing(n) for future in self.futures])
+            missing = np.concatenate([predictor.missing(n) for predictor in self.predictors])
             return -np.log(np.maximum(with_error(missing, error, self.at_least), 1e-300))
-        k, variance = np.hstack([future.at(n)[:2] for future in self.futures])
+        k, variance = np.hstack([predictor.at(n)[:2] for predictor in self.predictors])
         present = seen_at_least(self.fit.fitted, self.at_least)
         items = present + (k - present) * error + self.normal * np.sqrt(np.abs(variance) * error)
         return np.minimum(items, n / self.at_least)
@@ -82,7 +82,7 @@ def sample_size_for(
     name = "coverage" if k is None else "k"
     targets = coverages(coverage) if k is None else [whole_number("k", one) for one in each(k)]
     at_least = least_count(weighted[0][0].data, at_least)
-    search = _Search(futures_of(weighted, total, rng, at_least=at_least), name, at_least, rng)
+    search = _Search(predictors_of(weighted, total, rng, at_least=at_least), name, rng)
     log_n, paths = search.paths(search.height(max(targets)))
     rows = []
     for target in targets:
@@ -96,13 +96,14 @@ def sample_size_for(
         rows.append({name: target, "n_mean": float(sizes.mean()), **stats})
         if np.isinf(stats["n_q97.5"]):
             what = f"A coverage of {target}" if k is None else f"A count of {target:,} items"
-            warn(
-                f"{what} may never be reached: the chance that it takes over "
-                f"{search.farthest:.2g} observations is {np.isinf(sizes).mean():.0%}. That is "
-                "shown as inf."
+            template = (
+                "{what} may never be reached: the chance that it takes over {limit:.2g} "
+                "observations is {chance:.0%}. That is shown as inf."
             )
+            figures = {"what": what, "limit": search.farthest, "chance": np.isinf(sizes).mean()}
+            warn(Diagnostic("out_of_reach", template, **figures))
         if np.isfinite(stats["n_q50"]):
-            warn_if_far(search.futures[0], stats["n_q50"])
+            warn_if_far(search.predictors[0], stats["n_q50"])
     table = pd.DataFrame(rows)
     if present := present_units(search.fit):
         units = table.filter(regex="^n_") * present / search.total

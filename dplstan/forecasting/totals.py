@@ -6,11 +6,12 @@ import numpy as np
 
 from ..base import display, seeds
 from ..base.errors import InputError
-from ..data.more import incidence_units
+from ..data.checks import stray_singletons
+from ..data.schemes import incidence_units
 from ..data.spectrum import as_spectrum, truncation_warning
-from ..sampling.diagnostics import Stats, band, stray_singletons
+from ..sampling.diagnostics import Stats, quantile_summary
 from ..sampling.posterior import Posterior
-from .curve_future import FARTHEST, curve_of, model_error
+from .curve_predictor import FARTHEST, curve_of, model_error
 
 _LEVEL = 1.1  # discovery has levelled off if the last tenfold of effort adds less than 10%
 _DRAWS, _SAMPLES_A_DRAW = 2000, 2
@@ -32,7 +33,7 @@ def chao1(data: Any) -> float:
     """
     data = as_spectrum(data)
     if data.min_count > 1:
-        raise InputError("Chao1 needs the items seen once and twice, which a cut list lacks.")
+        raise InputError("Chao1 needs the items seen once and twice, which a truncated list lacks.")
     once, twice = (float(data.clusters[data.sizes == m].sum()) for m in (1, 2))
     unseen = once**2 / (2 * twice) if twice else once * (once - 1) / 2
     return data.k + (1 - 1 / (incidence_units(data) or data.n)) * unseen
@@ -52,7 +53,7 @@ class Richness(NamedTuple):
                 f"{_NO_TOTAL[self.why_not]}, so there is no estimate of the total. There are at "
                 f"least {self.at_least:,} items in all."
             )
-        total = display.band_in(display.flatten({"k": self.total}), "k")
+        total = display.interval_in(display.flatten({"k": self.total}), "k")
         return f"Discovery levels off, at a total of about {total} items."
 
 
@@ -65,10 +66,10 @@ def richness(fit: Posterior) -> Richness:
     rng, data = seeds.for_answer(fit.seed, None, "richness"), fit.data
     curve = curve_of(fit, _DRAWS, rng)
     far, last = (curve.new_items(times, data.min_count) for times in (FARTHEST / 10, FARTHEST))
-    student = rng.standard_t(3, (_DRAWS * _SAMPLES_A_DRAW // last.size, last.size))
+    t_error = rng.standard_t(3, (_DRAWS * _SAMPLES_A_DRAW // last.size, last.size))
 
     def found(times: float) -> np.ndarray:
-        new = curve.new_items(times, data.min_count) * model_error(times, fit, student)
+        new = curve.new_items(times, data.min_count) * model_error(times, fit, t_error)
         return data.k + rng.poisson(np.minimum(new, 1e18))
 
     def sure(times: float) -> int:
@@ -80,6 +81,6 @@ def richness(fit: Posterior) -> Richness:
     drifts = fit.drift and fit.drift.is_real
     if drifts or data.k + np.median(last) >= _LEVEL * (data.k + np.median(far)):
         return Richness(bound, None, "not levelled off")
-    # The far allowance must not take back what nearer efforts are sure to find. It has no mean.
-    total = band(np.maximum(found(FARTHEST), max(bound, sure(20))))
+    # The far error term must not take back what nearer efforts are sure to find. It has no mean.
+    total = quantile_summary(np.maximum(found(FARTHEST), max(bound, sure(20))))
     return Richness(bound, total | {"mean": data.k + float(last.mean())})

@@ -1,6 +1,7 @@
 """The models, in numpy.
 
-`processes` has the random measures, and `simulation` draws data from them. A `model.Model` joins a
-process to its Stan program and its `priors`, and works on many `draws` at once. `catalogue` lists
-the models, of which `rivals` has the two with no power law. `curve` is any of them on a grid.
+`processes` has the random measures, and `simulation` draws data from them. `model` says what the
+package asks of a model, which works on many `draws` at once and gives each as a `curve`. Its kinds
+are `closed_form` (with `integrated` and `alternatives`) and `flexible`. `catalogue` lists the
+built-in ones. Their `parameters` have `priors`, on the scales that `transforms` lead to.
 """

@@ -5,8 +5,8 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from ..base.errors import InputError, check_choice
-
-Normal = tuple[float, float]
+from . import parameters
+from .parameters import Normal
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,15 +22,15 @@ class Priors:
     (0.0, 1.0)
     """
 
-    logit_sigma: Normal = (0.0, 1.0)
-    log_delta: Normal = (0.0, 1.0)
-    log_eta: Normal = (0.0, 10.0)
-    log_theta: Normal = (0.0, 10.0)
-    log_tau: Normal = (0.0, 1.0)
-    log_beta: Normal = (0.0, 10.0)
-    log_scale: Normal = (0.0, 10.0)
-    log_spread: Normal = (0.5, 0.75)
-    log_shape: Normal = (0.0, 1.5)
+    logit_sigma: Normal = parameters.SIGMA.default_prior
+    log_delta: Normal = parameters.TAU_ABOVE_SIGMA.default_prior
+    log_eta: Normal = parameters.ETA.default_prior
+    log_theta: Normal = parameters.THETA.default_prior
+    log_tau: Normal = parameters.TAU.default_prior
+    log_beta: Normal = parameters.BETA.default_prior
+    log_scale: Normal = parameters.SCALE.default_prior
+    log_spread: Normal = parameters.SPREAD.default_prior
+    log_shape: Normal = parameters.SHAPE.default_prior
 
     def __post_init__(self) -> None:
         for field in fields(self):

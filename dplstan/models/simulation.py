@@ -9,7 +9,7 @@ from ..base.errors import InputError, whole_number
 from ..base.seeds import Seed, generator
 from ..data.spectrum import Spectrum, as_spectrum
 from ..data.thinning import subsample, subsample_units
-from .processes import Process, unchecked
+from .processes import Process, log_scale
 
 MAX_OBSERVATIONS = 10**14
 MAX_EDGES = 10**8
@@ -34,7 +34,7 @@ def simulate(process: Process, n: int, *, seed: Seed = None) -> Spectrum:
     n = whole_number("n", n)
     if n > MAX_OBSERVATIONS:
         raise InputError(f"n must be at most {MAX_OBSERVATIONS:.0e}, not {n:.3g}.")
-    return Spectrum(*unchecked.sample(process, n, generator(seed)))
+    return Spectrum(*log_scale.sample(process, n, generator(seed)))
 
 
 def thin(data: Any, n: int, *, seed: Seed = None) -> Spectrum:
@@ -47,7 +47,7 @@ def thin(data: Any, n: int, *, seed: Seed = None) -> Spectrum:
     """
     spectrum, n = as_spectrum(data), whole_number("n", n)
     if spectrum.min_count > 1:
-        raise InputError("A cut list cannot be thinned: its rare items are unknown.")
+        raise InputError("A truncated list cannot be thinned: its rare items are unknown.")
     if spectrum.units:
         if n > spectrum.units:
             raise InputError(f"n must be at most the {spectrum.units:,} units, not {n:,}.")

@@ -1,7 +1,7 @@
 """Figures. Each function draws on `ax`, or on a new figure if none is given, and returns it."""
 
 from .fits import local_exponent, misses, trace
-from .forecasts import growth
+from .growth_curve import growth
 from .samples import diversity, exponents
 from .spectra import counts, ranks
 

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..api.comparison import Comparison, contenders
-from ..api.result import Fit, abundances_of
+from ..api.comparison import Comparison, best_fits
+from ..api.result import Fit, posterior_of
 from ..base.errors import InputError, check_choice
 from ..comparing.checks import Check
 from ..comparing.local_exponent import exponent_by_count
+from ..forecasting.assumptions import of_abundances
 from . import style
 
 
@@ -26,18 +27,18 @@ def local_exponent(
     Parameters
     ----------
     fit
-        Drawn with its 95% band; usually a flexible fit, which assumes no shape.
+        Drawn with its 95% interval; usually a flexible fit, which assumes no shape.
     over
         Another fit of the same data, whose median is drawn over it; or a `Comparison`, for its
         best power law and its best rival. A lognormal is a straight line.
     """
-    own = abundances_of(fit)
-    fits = contenders(over) if isinstance(over, Comparison) else [over] if over else []
-    others = list(map(abundances_of, fits))
+    own = of_abundances(posterior_of(fit))
+    fits = best_fits(over) if isinstance(over, Comparison) else [over] if over else []
+    others = [of_abundances(posterior_of(one)) for one in fits]
     if any(one.data != fit.data or one.fitted.units != own.fitted.units for one in others):
         raise InputError("The two fits must be of the same counts.")
     ax, (counts, (low, median, high)) = style.axes(ax), exponent_by_count(own)
-    ax.fill_between(counts, low, high, label=f"{own.spec.label} fit, 95% band", **style.BAND)
+    ax.fill_between(counts, low, high, label=f"{own.spec.label} fit, 95% interval", **style.SHADING)
     ax.plot(counts, median, color=style.BLUE)
     ax.axhline(0, color="0.6", lw=0.8)
     # The few largest items say little, so the band may leave the figure there.
@@ -46,7 +47,7 @@ def local_exponent(
         min(max(low.min(), median.min() - spread), -0.1),
         min(high.max(), median.max() + spread),
     )
-    for other, look in zip(others, (style.COMMON, style.RIVAL), strict=False):
+    for other, look in zip(others, (style.COMMON, style.ALTERNATIVE), strict=False):
         counts, quantiles = exponent_by_count(other)
         ax.plot(counts, quantiles[1], label=other.spec.label, **look)
     labels = {"xlabel": "units" if own.fitted.units else "count", "ylabel": "local exponent"}
@@ -58,7 +59,7 @@ def misses(check: Check, *, ax: Axes | None = None, title: str | None = None) ->
     ax, bins = style.axes(ax), check.bins
     x = np.sqrt(bins["low"] * (2 * bins["low"] - 1))
     low, high = (100 * (bins[q] / bins["expected"] - 1) for q in ("q2.5", "q97.5"))
-    ax.fill_between(x, low, high, label="95% of replicates", **style.BAND)
+    ax.fill_between(x, low, high, label="95% of replicates", **style.SHADING)
     ax.axhline(0, color="0.6", lw=0.8)
     excess = np.minimum(100 * bins["excess"], 1000)
     ax.plot(x, excess, "o", color="black", ms=3)

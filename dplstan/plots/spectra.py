@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..api.comparison import Comparison, contenders
-from ..api.result import Fit, abundances_of, posterior_of
+from ..api.comparison import Comparison, best_fits
+from ..api.result import Fit, posterior_of
 from ..comparing.replicates import PosteriorPredictive, count_at_rank, items_from
 from ..data.spectrum import Spectrum, as_spectrum
+from ..forecasting.assumptions import of_abundances
 from . import style
 
 
@@ -17,16 +18,16 @@ def _subject(source: Any) -> tuple[Spectrum, list[Spectrum], list[Fit]]:
     if isinstance(source, PosteriorPredictive):
         return source.data, source.spectra, []
     if isinstance(source, Fit):
-        return abundances_of(source).fitted, [], [source]
+        return of_abundances(posterior_of(source)).fitted, [], [source]
     if isinstance(source, Comparison):
-        return source.data, [], contenders(source)
+        return source.data, [], best_fits(source)
     return as_spectrum(source), [], []
 
 
-def _draw_band(ax: Axes, x: np.ndarray, replicates: list[np.ndarray], floor: float) -> float:
+def _shade_replicates(ax: Axes, x: np.ndarray, replicates: list[np.ndarray], floor: float) -> float:
     """Draw the replicates' 95% range, which log axes need to stay above 0. Returns its top."""
     low, high = np.maximum(np.quantile(replicates, [0.025, 0.975], axis=0), floor)
-    ax.fill_between(x, low, high, label="95% of replicates", **style.BAND)
+    ax.fill_between(x, low, high, label="95% of replicates", **style.SHADING)
     return float(high.max())
 
 
@@ -36,13 +37,13 @@ def _medians(fit: Fit) -> dict[str, float]:
 
 
 def _expected_items_from(fit: Fit, cuts: np.ndarray) -> np.ndarray:
-    posterior = abundances_of(fit)
+    posterior = of_abundances(posterior_of(fit))
     draws = posterior.pick(25, np.random.default_rng(fit.seed))
     return np.median(posterior.spec.items_from(draws, posterior.fitted, cuts.astype(float)), axis=0)
 
 
 def _looks(fits: list[Fit]) -> list[tuple[Fit, dict[str, Any]]]:
-    pairs = zip(fits, (style.FITTED, style.RIVAL), strict=False)
+    pairs = zip(fits, (style.FITTED, style.ALTERNATIVE), strict=False)
     return [(fit, look | {"label": f"{posterior_of(fit).spec.label} fit"}) for fit, look in pairs]
 
 
@@ -54,7 +55,7 @@ def counts(source: Any, *, ax: Axes | None = None, title: str | None = None) -> 
     source
         Data; or a `Fit`, which adds its curve and the slope of the common items; or a
         `Comparison`, for its best power law and its best rival; or the result of
-        `posterior_predictive`, which adds a 95% band.
+        `posterior_predictive`, which adds a 95% interval.
     """
     data, replicates, fits = _subject(source)
     ax = style.axes(ax)
@@ -67,7 +68,7 @@ def counts(source: Any, *, ax: Axes | None = None, title: str | None = None) -> 
     y = shares(data)
     floor = y[y > 0].min() / 10
     if replicates:
-        _draw_band(ax, x, [shares(spectrum) for spectrum in replicates], floor / 10)
+        _shade_replicates(ax, x, [shares(spectrum) for spectrum in replicates], floor / 10)
     ax.plot(x[y > 0], y[y > 0], **style.DATA)
     for fit, look in _looks(fits):
         expected = _expected_items_from(fit, edges)
@@ -98,8 +99,8 @@ def ranks(source: Any, *, ax: Axes | None = None, title: str | None = None) -> A
     y, top, floor = count_at_rank(data, rank), float(data.largest), data.min_count / 2
     if replicates:
         wider = np.unique([*rank, *np.geomspace(data.k, 1.5 * data.k, 12).astype(np.int64)])
-        bands = [count_at_rank(spectrum, wider) for spectrum in replicates]
-        top = max(top, _draw_band(ax, wider, bands, floor / 2))
+        summaries = [count_at_rank(spectrum, wider) for spectrum in replicates]
+        top = max(top, _shade_replicates(ax, wider, summaries, floor / 2))
     ax.plot(rank, y, **style.DATA)
     cuts = np.unique(np.geomspace(data.min_count, data.units or 3 * top, 60).round())
     for fit, look in _looks(fits):

@@ -19,10 +19,10 @@ SYMBOLS = {
     "heaps_now": "Heaps' exponent at the present size",
 }
 DATA: dict[str, Any] = {"color": "black", "marker": "o", "ms": 3, "ls": "", "label": "data"}
-BAND: dict[str, Any] = {"color": SKY, "alpha": 0.5, "lw": 0}
+SHADING: dict[str, Any] = {"color": SKY, "alpha": 0.5, "lw": 0}
 FITTED: dict[str, Any] = {"color": GREEN, "ls": "-", "lw": 1.6}
 COMMON: dict[str, Any] = {"color": VERMILION, "ls": "--", "lw": 1.6}
-RIVAL: dict[str, Any] = {"color": PURPLE, "ls": "-.", "lw": 1.6}
+ALTERNATIVE: dict[str, Any] = {"color": PURPLE, "ls": "-.", "lw": 1.6}
 MARK: dict[str, Any] = {"color": "0.35", "ls": ":", "lw": 1.2}
 
 

@@ -7,12 +7,13 @@ templates and writes the files.
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..api.comparison import Comparison, standings_of, verdict_of
+from ..api.comparison import Comparison, ranking_of
 from ..api.result import Fit, posterior_of
 from ..base import display, files
 from ..base.progress import Progress
-from ..comparing.assessing import REPLICATES
+from ..comparing.evaluation import REPLICATES
 from ..comparing.exponents import worth_printing
+from ..comparing.verdict import judge
 from ..data.spectrum import Source
 from ..models.catalogue import ALL_MODELS, FLEXIBLE
 from .findings import TABLES, Findings, Request, gather, pooling_note
@@ -93,17 +94,17 @@ def _input_paths(source: Any) -> tuple[str, ...]:
 def _facts(found: Findings) -> dict[str, Any]:
     """What the page's templates can refer to."""
     comparison, fits = found.comparison, found.fits
-    standings = standings_of(comparison) if comparison else None
-    verdict = verdict_of(comparison) if comparison else None
+    ranking = ranking_of(comparison) if comparison else None
+    verdict = judge(ranking) if ranking else None
     law = posterior_of(found.winner)  # the fit whose exponents are listed
-    if verdict and standings and standings.power_laws:
-        law = verdict.quoted or standings.power_laws[0].fit
+    if verdict and ranking and ranking.power_laws:
+        law = verdict.quoted or ranking.power_laws[0].fit
     return {
         "found": found,
         "data": found.data,
         "pooling_note": pooling_note(found.data),
         "comparison": comparison,
-        "standings": standings,
+        "ranking": ranking,
         "verdict": verdict,
         "winner": found.winner,
         "law": law,
@@ -121,7 +122,7 @@ def _python_call(found: Findings, path: Any, request: Request) -> str:
         "models": list(dict.fromkeys([*models, FLEXIBLE.name])),
         "priors": winner.priors,
     }
-    given |= {"rivals": True} if comparison and standings_of(comparison).beside else {}
+    given |= {"rivals": True} if comparison and ranking_of(comparison).alternatives else {}
     given |= request.options
     given |= {"seed": found.result.seed, "engine": winner.engine if len(engines) == 1 else None}
     given |= {"replicates": request.replicates, "total": request.total}

@@ -13,9 +13,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from .. import plots
+from ..api.forecaster import Forecaster
 from ..api.result import Fit
-from ..data.more import is_presence
-from ..forecasting.forecaster import Forecaster
+from ..data.schemes import is_presence
 from ..models.catalogue import ALL_MODELS
 from ..plots.samples import exponents_in
 from .findings import Findings
@@ -98,9 +98,9 @@ def recipes(found: Findings, total: int | None, *, every: bool) -> dict[str, Cal
             made[f"{name}_ranks"] = partial(panel, plots.ranks, replicates)
         if check := found.checks.get(name):
             made[f"{name}_misses"] = partial(panel, plots.misses, check)
-    if found.outlook:
+    if found.summary and found.forecaster:
         options = {"total": total, "backtest": found.tables.get("backtest")}
-        made["growth"] = partial(growth, found.outlook.source, **options)
+        made["growth"] = partial(growth, found.forecaster, **options)
     return made | {"trace": partial(_trace, winner)}
 
 

@@ -6,21 +6,25 @@ from typing import Any
 
 import pandas as pd
 
-from ..api.comparison import Comparison, comparing, standings_of, verdict_of
-from ..api.diversity import diversity_of
+from ..api.comparison import Comparison, comparing, ranking_of, warnings_of
 from ..api.fitting import fit
-from ..api.result import Fit
+from ..api.forecaster import forecast, weighted
+from ..api.result import Fit, posterior_of
 from ..base import seeds
 from ..base.errors import InputError, capture_warnings, explain, warn
+from ..base.messages import Diagnostic, in_words
 from ..base.progress import Progress
 from ..comparing.checks import Check
 from ..comparing.replicates import PosteriorPredictive
-from ..data import more
+from ..comparing.verdict import judge
+from ..data import schemes
 from ..data.spectrum import Spectrum, as_spectrum
+from ..diversity.samples import diversity_row
+from ..forecasting.assumptions import of_abundances
 from ..forecasting.backtests import can_test
 from ..forecasting.efforts import true_total
-from ..forecasting.forecaster import weighted
-from ..forecasting.outlook import AHEAD, Outlook
+from ..forecasting.query import AHEAD, ForecastQuery
+from ..forecasting.summary import ForecastSummary
 from ..models.catalogue import FLEXIBLE
 
 TABLES = (
@@ -50,9 +54,10 @@ class Findings:
     flexible: Fit | None = None
     checks: dict[str, Check] = field(default_factory=dict)
     replicates: dict[str, PosteriorPredictive] = field(default_factory=dict)
-    outlook: Outlook | None = None
+    forecaster: Fit | Comparison | None = None
+    summary: ForecastSummary | None = None
     diversity: dict[str, Any] | None = None
-    diversity_doubts: list[Any] = field(default_factory=list)
+    diversity_warnings: list[Diagnostic] = field(default_factory=list)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     missing: dict[str, str] = field(default_factory=dict)
 
@@ -68,7 +73,7 @@ class Findings:
         fits = {}
         if comparison := self.comparison:
             every = comparison.fits | comparison.rival_fits
-            fits = {name: every[name] for name in standings_of(comparison).order() if name in every}
+            fits = {name: every[name] for name in ranking_of(comparison).order() if name in every}
         return fits | ({FLEXIBLE.name: self.flexible} if self.flexible else {})
 
     @property
@@ -76,13 +81,14 @@ class Findings:
         return next(iter(self.fits.values()))
 
     @property
-    def doubts(self) -> list[str]:
-        doubts = []
+    def warnings(self) -> tuple[str, ...]:
+        found: list[Diagnostic] = []
         if self.comparison:
-            doubts += [*self.comparison.warnings, *verdict_of(self.comparison).caveats]
+            ranking = ranking_of(self.comparison)
+            found += [*ranking.warnings, *judge(ranking).caveats]
         if self.flexible:
-            doubts += self.flexible.warnings
-        return list(dict.fromkeys(doubts + list(map(str, self.diversity_doubts))))
+            found += posterior_of(self.flexible).warnings
+        return in_words(found + self.diversity_warnings)
 
     def attempt(self, name: str, make: Callable[[], Any]) -> Any:
         """A part's failure is told on the page, which keeps everything else."""
@@ -91,7 +97,8 @@ class Findings:
         except Exception as error:
             self.missing[name] = explain(error)
             if self.data.min_count == 1:
-                warn(f"The report has no {name}: {self.missing[name]}")
+                template = "The report has no {part}: {why}"
+                warn(Diagnostic("missing_part", template, part=name, why=self.missing[name]))
 
 
 @dataclass(frozen=True)
@@ -108,11 +115,12 @@ class Request:
 def _add_forecast(found: Findings, ahead: Fit | Comparison | None, request: Request) -> None:
     if ahead is None:
         return
-    found.outlook = found.attempt(
-        "forecast", lambda: Outlook.of(ahead, ahead.predict(times=[1, *AHEAD], total=request.total))
+    found.forecaster, query = ahead, ForecastQuery(times=[1, *AHEAD], total=request.total)
+    found.summary = found.attempt(
+        "forecast", lambda: ForecastSummary.of(weighted(ahead), forecast(ahead, query))
     )
-    if found.outlook:
-        found.tables["forecast"] = found.outlook.table
+    if found.summary:
+        found.tables["forecast"] = found.summary.forecast.table
     if request.backtest:
         factors = [f for f in (2, 10, 100) if can_test(weighted(ahead)[0][0], f)][-2:] or [2]
         tested = found.attempt(
@@ -123,12 +131,12 @@ def _add_forecast(found: Findings, ahead: Fit | Comparison | None, request: Requ
 
 def _add_diversity(found: Findings) -> None:
     if flexible := found.flexible:
-        with capture_warnings() as found.diversity_doubts:
+        with capture_warnings() as found.diversity_warnings:
             found.diversity = found.attempt(
-                "diversity", lambda: diversity_of(flexible, curves=False)
+                "diversity",
+                lambda: diversity_row(of_abundances(posterior_of(flexible)), curves=False),
             )
-        for message in found.diversity_doubts:
-            warn(message)
+        warn(*found.diversity_warnings)
     if found.diversity:
         found.tables["diversity"] = pd.DataFrame([found.diversity])
 
@@ -151,7 +159,7 @@ def _from_data(data: Spectrum, request: Request) -> Findings:
     rest = options | shared
     rest |= {"models": paper or None, "replicates": request.replicates}
     rest["more"] = options.get("more") if theirs else None
-    more.choose(data, options.get("more"))
+    schemes.choose(data, options.get("more"))
     with comparing(data, preload=_DRAWING, **rest) as finish:
         with capture_warnings() as later:  # the comparison's warnings come first
             found.flexible = found.attempt("flexible fit", lambda: fit(data, FLEXIBLE.name, **own))
@@ -159,8 +167,7 @@ def _from_data(data: Spectrum, request: Request) -> Findings:
                 _add_forecast(found, found.flexible, request)
             _add_diversity(found)
         found.comparison = finish()
-    for message in later:
-        warn(message)
+    warn(*later)
     if theirs:
         _add_forecast(found, found.comparison, request)
     return found
@@ -172,8 +179,7 @@ def _from_fits(source: Fit | Comparison, request: Request) -> Findings:
         options.pop("rivals", None)  # a single fit has none
     if unused := options.keys() - ({"seed"} if isinstance(source, Fit) else set()):
         raise InputError(f"The models are fitted already, so {', '.join(unused)} cannot be set.")
-    for message in source.warnings:
-        warn(message)
+    warn(*warnings_of(source))
     if isinstance(source, Fit) and source.model == FLEXIBLE.name:
         found = Findings(source.data, flexible=source)
     else:
@@ -199,9 +205,9 @@ def _add_fit_tables(found: Findings) -> None:
         tables["comparison"] = found.comparison.table
         if len(rivals := found.comparison.rivals):
             tables["rivals"] = rivals
-        assessed = standings_of(found.comparison).assessed.items()
-        found.checks = {name: one.check for name, one in assessed if one.check}
-        found.replicates = {name: one.replicates for name, one in assessed if one.replicates}
+        evaluated = ranking_of(found.comparison).evaluated.items()
+        found.checks = {name: one.check for name, one in evaluated if one.check}
+        found.replicates = {name: one.replicates for name, one in evaluated if one.replicates}
     else:
         found.checks = {FLEXIBLE.name: fits[FLEXIBLE.name].check()}
     if checks := found.checks:

@@ -92,6 +92,6 @@ def _template(name: str) -> jinja2.Template:
         "whole": display.whole,
         "interval": display.interval,
         "percent": display.percent,
-        "band": display.band_in,
+        "interval_in": display.interval_in,
     }
     return environment.get_template(name)

@@ -47,7 +47,7 @@ class Overview:
         self.filtered = filtering.seems_filtered(study.samples.values())
         self.warnings = [*study.source.warnings, *study.warnings]
         if self.filtered:
-            self.warnings.append(filtering.WARNING)
+            self.warnings.append(str(filtering.WARNING))
         self.unit = unit_of(study.samples)
         self.estimates: dict[str, Row] = {}
         self.forecasts: dict[str, list[Row]] = {}
@@ -167,9 +167,9 @@ class Overview:
                 cells[title] = display.number(row[f"rarefied_{measure}"], 3)
             if self.fit and not row["error"]:
                 cells["coverage"] = _as_percent(row, decimals, brief)
-                cells["entropy"] = display.band_in(row, "entropy")
+                cells["entropy"] = display.interval_in(row, "entropy")
                 for ahead in self.forecasts.get(row["sample"], [])[-1 if brief else 0 :]:
-                    cells[f"items at {ahead['times']:g}× effort"] = display.band_in(ahead, "k")
+                    cells[f"items at {ahead['times']:g}× effort"] = display.interval_in(ahead, "k")
             shown.append(cells | ({"ok": display.number(row["ok"])} if not self.ok else {}))
         titles = max(shown, key=len)
         return [{title: cells.get(title, "-") for title in titles} for cells in shown]

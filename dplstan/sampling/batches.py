@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import joblib
 import pandas as pd
@@ -17,17 +17,19 @@ import pandas as pd
 from ..base import seeds
 from ..base.display import some
 from ..base.errors import InputError, capture_warnings, explain, warn
-from ..base.phrasing import phrase, with_flags
+from ..base.messages import Diagnostic, Option, in_shell, in_words, wording_for
 from ..base.progress import Progress, long_stage
 from ..data.spectrum import Spectrum, as_spectrum
 from ..io import read
-from ..models.catalogue import FLEXIBLE, Model, get_model
+from ..models.catalogue import FLEXIBLE, get_model
+from ..models.model import Model
 from ..models.priors import as_priors
 from . import engines
 from .programs import program_name, program_source
 
 Rows = list[dict[str, Any]]
 T = TypeVar("T")
+FAILED = "failed"
 _MOST_ALIKE = 10
 
 
@@ -71,24 +73,36 @@ def load_all(
     return {label: load(source) for label, source in _labelled(sources).items()}
 
 
-def _work(task: Callable[..., Rows], label: str, data: Any, seed: int) -> Rows:
-    """A worker cannot tell who is calling, so it leaves the flags in its messages."""
+class Outcome(NamedTuple):
+    """What came of one data set: its rows and their warnings, or else an error."""
+
+    label: str
+    seed: int
+    rows: Rows
+    warnings: tuple[Diagnostic, ...] = ()
+    error: str = ""
+
+    @property
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        """The warnings and the error, which may have named the file already."""
+        failure = Diagnostic.of_text(FAILED, self.error.removeprefix(f"{self.label}: "))
+        return (*self.warnings, failure) if self.error else self.warnings
+
+
+def attempt(task: Callable[..., Rows], label: str, data: Any, seed: int) -> Outcome:
+    """Run a task on one data set, which may be an exception already, with a seed of its own."""
     seed = seeds.derive(seed, label)
-    with with_flags(), capture_warnings() as doubts:
+    about_reading = data.source.diagnostics if isinstance(data, Spectrum) else ()
+    with capture_warnings() as held:
         if not isinstance(data, Exception):
             try:
                 rows = task(data, seed=seed)
-                state = {
-                    "warnings": " ".join(map(str, dict.fromkeys(doubts))),
-                    "seed": seed,
-                    "error": "",
-                }
-                return [{"data": label} | row | state for row in rows]
+                return Outcome(label, seed, rows, tuple(dict.fromkeys(held)))
             except TypeError:
                 raise  # an unknown option
             except Exception as error:
                 data = error
-        return [{"data": label, "ok": False, "warnings": "", "error": explain(data)}]
+        return Outcome(label, seed, [], about_reading, explain(data))
 
 
 def _models(options: Mapping[str, Any]) -> list[Model]:
@@ -100,13 +114,14 @@ def _programs(options: Mapping[str, Any]) -> list[str]:
     likelihood = options.get("likelihood", "marginal")
     models = _models(options)
     return [
-        program_source(program_name(m, likelihood if m.has_tilts else "marginal")) for m in models
+        program_source(program_name(m, likelihood if m.has_latent_y else "marginal"))
+        for m in models
     ]
 
 
 def _hint(options: Mapping[str, Any]) -> str:
-    slow = options.get("psi") != "grid" and any(model.has_tilts for model in _models(options))
-    return phrase("--psi grid gives the same answers sooner.") if slow else ""
+    slow = options.get("psi") != "grid" and any(model.has_latent_y for model in _models(options))
+    return f"{Option('psi', 'grid')} gives the same answers sooner." if slow else ""
 
 
 def workers(jobs: int | None) -> int:
@@ -149,6 +164,12 @@ def _started(calls: Iterable[Any], jobs: int | None) -> Iterator[Iterable[Any]]:
             results.close()
 
 
+def _worded(shell: bool, task: Callable[..., T], *arguments: Any) -> T:
+    """A worker cannot tell by itself whether the shell or Python is calling."""
+    with wording_for(shell):
+        return task(*arguments)
+
+
 def gather(
     task: Callable[..., T],
     arguments: Iterable[tuple[Any, ...]],
@@ -167,7 +188,8 @@ def gather(
         total = len(arguments := list(arguments))
     if not total:
         return []
-    calls, found = (joblib.delayed(task)(*given) for given in arguments), []
+    shell = in_shell()
+    calls, found = (joblib.delayed(_worded)(shell, task, *given) for given in arguments), []
     with long_stage(title, total, progress, hint) as advance, _started(calls, jobs) as results:
         for result in results:
             found.append(result)
@@ -175,35 +197,20 @@ def gather(
     return found
 
 
-def tabulate(
-    task: Callable[..., Rows],
-    labelled: Iterable[tuple[str, Any]],
-    title: str,
-    seed: int,
-    **how: Any,
-) -> pd.DataFrame:
-    """The rows that `task` makes of each value, with their warnings; or a row with its error.
-
-    A value may be an exception already. The other options are those of `gather`.
-    """
-    arguments = ((task, label, data, seed) for label, data in labelled)
-    rows = [
-        row | {key: phrase(row[key]) for key in ("warnings", "error")}
-        for part in gather(_work, arguments, title, **how)
-        for row in part
-    ]
+def tabulate(outcomes: Iterable[Outcome]) -> pd.DataFrame:
+    """The rows of each data set, with its warnings; or a row with its error."""
+    rows: Rows = []
+    for one in outcomes:
+        state = {"warnings": " ".join(in_words(one.warnings)), "seed": one.seed, "error": ""}
+        rows += [{"data": one.label} | row | state for row in one.rows]
+        if one.error:
+            rows.append({"data": one.label, "ok": False, "warnings": "", "error": one.error})
     fullest = max(rows, key=len)
     table = pd.DataFrame(rows, columns=list(fullest))
     return table.astype({name: "Int64" for name in ("n", "k", "seed") if name in table})
 
 
-def doubts_in(table: pd.DataFrame) -> dict[str, str]:
-    """The error or the warnings of each data set that has any."""
-    said = zip(table["data"], table["error"], table["warnings"], strict=True)
-    return {label: (a or b).removeprefix(f"{label}: ") for label, a, b in said if a or b}
-
-
-def spread(
+def parallel_map(
     task: Callable[..., Rows],
     sources: Any,
     *,
@@ -222,31 +229,28 @@ def spread(
     task, seed = partial(task, progress=False, **options), seeds.as_integer(seed)
     loaded = load_all(sources, read_options)
     title = f"Fitting {len(loaded)} data set{'s' * (len(loaded) > 1)}"
-    how = {"jobs": jobs, "progress": progress, "hint": _hint(options)}
-    table = tabulate(task, loaded.items(), title, seed, **how)
-    _announce(loaded, doubts_in(table))
-    return table
+    arguments = [(task, label, data, seed) for label, data in loaded.items()]
+    outcomes = gather(attempt, arguments, title, jobs=jobs, progress=progress, hint=_hint(options))
+    warn(*grouped((one.label, found) for one in outcomes for found in one.diagnostics))
+    return tabulate(outcomes)
 
 
-def _announce(loaded: Mapping[str, Spectrum | Exception], doubts: dict[str, str]) -> None:
-    """Give each warning once, for all who share it: those about the reading, and then the fits'.
+def grouped(said: Iterable[tuple[str, Diagnostic]]) -> list[Diagnostic]:
+    """Give each diagnostic once, with the names of all the data sets that share it.
 
-    Where many fits' warnings differ only in their figures, the first speaks for the others.
+    Where many differ only in their figures, the first speaks for the others.
     """
-    sharing = defaultdict(list)
-    for label, data in loaded.items():
-        for text in data.source.warnings if isinstance(data, Spectrum) else ():
-            sharing[phrase(text)].append(label)
-            doubts[label] = doubts.get(label, "").replace(phrase(text), "").strip()
-    for text, labels in sharing.items():
-        warn(f"{labels[0] if len(labels) == 1 else some(labels)}: {text}")
-    alike = defaultdict(list)
-    for label in filter(doubts.get, doubts):
-        alike[re.sub(r"\d[\d,.]*", "0", doubts[label])].append(label)
-    for labels in alike.values():
-        if len(labels) > _MOST_ALIKE:
-            others = f"Likewise {some(labels[1:])}; the JSON or the table has each one's message."
-            warn(f"{labels[0]}: {doubts[labels[0]]} {others}")
-        else:
-            for label in labels:
-                warn(f"{label}: {doubts[label]}")
+    kinds: dict[tuple[str, str], dict[Diagnostic, list[str]]] = defaultdict(dict)
+    for label, found in said:
+        # An error has no template, so its text without the numbers stands in for one.
+        form = re.sub(r"\d[\d,.]*", "0", found.figures.get("text", found.template))
+        kinds[found.code, form].setdefault(found, []).append(label)
+    result = []
+    for (code, _), sharing in kinds.items():
+        each = [x.about(some(who) if who[1:] else who[0]) for x, who in sharing.items()]
+        if len(each) > _MOST_ALIKE:
+            others = some(label for who in list(sharing.values())[1:] for label in who)
+            template = "{first} Likewise {others}; the JSON or the table has each one's message."
+            each = [Diagnostic(code, template, first=each[0], others=others)]
+        result += each
+    return result

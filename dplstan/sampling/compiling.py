@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ..base.errors import check_choice
-from ..models.catalogue import ALL_MODELS, FLEXIBLE, MAIN_MODELS, MODELS, RIVALS
+from ..models.catalogue import ALL_MODELS, ALTERNATIVES, FLEXIBLE, MAIN_MODELS, MODELS
 from .engines import cmdstan
 from .programs import OVERLAP, STUDY, program_name, program_source
 
@@ -21,9 +21,11 @@ def compile_programs(models: str | Iterable[str] | None = None) -> dict[str, Pat
         the programs of the augmented likelihood, and "study" that of `fit_study`.
     """
     if models is None:
-        models = [*MAIN_MODELS, *RIVALS, FLEXIBLE.name]
+        models = [*MAIN_MODELS, *ALTERNATIVES, FLEXIBLE.name]
     names = list(dict.fromkeys([models] if isinstance(models, str) else models))
-    augmented = [program_name(model, "augmented") for model in MODELS.values() if model.has_tilts]
+    augmented = [
+        program_name(model, "augmented") for model in MODELS.values() if model.has_latent_y
+    ]
     for name in names:
         check_choice("model", name, [*ALL_MODELS, *augmented, STUDY, OVERLAP])
     cmdstan.versions()

@@ -3,25 +3,21 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from ..base.phrasing import phrase
-from ..data.more import Drift, More, drift
+from ..base.messages import Diagnostic, Option
+from ..data.checks import check_data
+from ..data.schemes import Drift, SamplingScheme, drift
 from ..data.spectrum import Spectrum
-from ..models.catalogue import ALL_MODELS, Model
+from ..models.catalogue import get_model
 from ..models.draws import Draws, take
+from ..models.model import Model
 from ..models.priors import Priors
-from .diagnostics import (
-    Stats,
-    data_doubts,
-    prior_notes,
-    range_problems,
-    sampling_problems,
-    summarize,
-)
+from .diagnostics import Stats, range_problems, sampling_problems, summarize, unreliable
 from .engines import Columns
+from .prior_sensitivity import prior_notes
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -41,15 +37,25 @@ class Record:
 
 
 def contents(record: Record) -> dict[str, Any]:
-    return {part.name: getattr(record, part.name) for part in fields(record)}
+    return {part.name: getattr(record, part.name) for part in fields(Record)}
 
 
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Posterior(Record):
-    """The package's own view of a run. `Fit` wraps it, so none of these names is public."""
+    """The package's own view of a run. `Fit` wraps it, so none of these names is public.
 
-    @property
-    def spec(self) -> Model:
-        return ALL_MODELS[self.model]
+    `settings` is only a record for the user. What the answers depend on has a field of its own.
+    """
+
+    spec: Model
+    scheme: SamplingScheme = SamplingScheme("pool")  # noqa: RUF009 (it is a tuple)
+    between_sample_sd: float = 0  # if it is one sample of a joint fit
+
+    @classmethod
+    def of(cls, record: Record) -> Self:
+        """From the record of a built-in model."""
+        scheme = SamplingScheme.from_settings(record.settings)
+        return cls(**contents(record), spec=get_model(record.model), scheme=scheme)
 
     @property
     def size(self) -> int:
@@ -57,61 +63,52 @@ class Posterior(Record):
         return next(iter(self.draws.values())).size
 
     @property
-    def more(self) -> str:
-        """Where its forecasts take further data to come from."""
-        return self.settings.get("more", "pool")
-
-    @property
     def fitted(self) -> Spectrum:
         """The spectrum that Stan saw: the data's own, or their counts of units."""
-        return More(self.more, self.settings.get("by_unit", False)).counts(self.data)
+        return self.scheme.counts(self.data)
 
     @cached_property
     def drift(self) -> Drift | None:
-        return drift(self.fitted) if self.more == "stream" else None
+        return drift(self.fitted) if self.scheme.kind == "stream" else None
 
     @cached_property
     def summary(self) -> dict[str, Stats]:
         return {name: summarize(values) for name, values in self.draws.items()}
 
     @cached_property
-    def sampling_problems(self) -> list[str]:
+    def sampling_problems(self) -> list[Diagnostic]:
         return sampling_problems(self.summary, self.divergences)
 
     @cached_property
-    def problems(self) -> list[str]:
-        if not self.spec.is_parametric:
-            return self.sampling_problems
-        edges = range_problems(self.draws, self.sample_stats.get("grid_load"))
-        return self.sampling_problems + edges
+    def problems(self) -> list[Diagnostic]:
+        grid_load = self.sample_stats.get("grid_load")
+        return self.sampling_problems + range_problems(self.spec.parameters, self.draws, grid_load)
 
     @property
     def ok(self) -> bool:
         return not self.problems
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        """Every reason to doubt this fit, in plain words."""
-        doubts = data_doubts(
-            self.data, power_law=bool(self.spec.exponents), abundances=self.spec.is_parametric
+    def warnings(self) -> tuple[Diagnostic, ...]:
+        """Every reason to doubt this fit."""
+        spec = self.spec
+        found = check_data(
+            self.data, power_law=bool(spec.exponents), abundances=not spec.takes_units
         )
         if self.problems:
-            longer = "more --draws and --warmup, a higher --adapt-delta, or "
-            doubts.append(
-                f"Do not rely on the {self.spec.label} fit: {'; '.join(self.problems)}. "
-                f"Try {longer if self.sampling_problems else ''}a simpler model."
-            )
-        return tuple(map(phrase, doubts))
+            longer = bool(self.sampling_problems)
+            found.append(unreliable(f"{spec.label} fit", self.problems, longer=longer))
+        return tuple(found)
 
-    @property
-    def notes(self) -> tuple[str, ...]:
+    @cached_property
+    def notes(self) -> tuple[Diagnostic, ...]:
         """Where the prior, more than the data, sets an exponent; or what the data did not allow."""
-        if not self.spec.is_parametric:
-            fallback = self.settings.get("fallback")
-            note = f"{fallback} So the forecast is made with --more {self.more}."
-            return (phrase(note),) if fallback else ()
         notes = prior_notes(self.spec, self.draws, self.priors)
-        return tuple(f"Under {self.spec.label}, {note}." for note in notes)
+        if self.scheme.fallback:
+            template, used = "{why} So the forecast is made with {used}.", self.scheme.kind
+            figures = {"why": self.scheme.fallback, "used": Option("more", used)}
+            notes.append(Diagnostic("other_scheme", template, **figures))
+        return tuple(notes)
 
     def columns(self) -> Draws:
         """Every draw, as the columns that a `Model` takes."""
@@ -124,3 +121,6 @@ class Posterior(Record):
         """`count` completed draws, repeating none until all are used."""
         rows = np.resize(rng.permutation(self.size), count)
         return self.spec.complete(take(self.columns(), rows), self.data, rng)
+
+
+Weighted = list[tuple[Posterior, float]]  # each posterior, with its share of a forecast

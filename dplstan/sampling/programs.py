@@ -7,9 +7,9 @@ from typing import Any
 
 from ..base import files
 from ..base.errors import InputError, check_choice
-from ..data import more
+from ..data import schemes
 from ..data.spectrum import Source, Spectrum
-from ..models.catalogue import Model
+from ..models.model import Model
 from ..models.priors import Priors, as_priors
 
 STUDY = "study"  # the program of many samples, which is not a `Model` of one
@@ -36,7 +36,7 @@ def program_name(model: Model, likelihood: str) -> str:
     check_choice("likelihood", likelihood, LIKELIHOODS)
     if likelihood == "marginal":
         return model.name
-    if not model.has_tilts:
+    if not model.has_latent_y:
         raise InputError(
             f"{model.name} has no latent tilts, and so no augmented program. "
             "Use the marginal likelihood."
@@ -54,11 +54,11 @@ def program_source(name: str) -> str:
     return resolve(f"{name}.stan")
 
 
-def default_more(data: Spectrum, model: Model) -> more.More:
+def default_scheme(data: Spectrum, model: Model) -> schemes.SamplingScheme:
     """What a Stan program assumes on its own. It knows of units, but not of a stream's drift."""
-    if model.is_parametric or more.default_kind(data) == "stream":
-        return more.More("pool")
-    return more.choose(data)
+    if not model.takes_units or schemes.default_kind(data) == "stream":
+        return schemes.SamplingScheme("pool")
+    return schemes.choose(data)
 
 
 def data_block(spectrum: Spectrum, spec: Model, priors: str | Priors, psi: str) -> dict[str, Any]:
@@ -70,7 +70,7 @@ def data_block(spectrum: Spectrum, spec: Model, priors: str | Priors, psi: str) 
         "clusters": spectrum.clusters.astype(float).tolist(),
         "min_count": float(spectrum.min_count),
     }
-    if spec.has_tilts:
+    if spec.has_latent_y:
         block["psi_on_grid"] = int(psi == "grid")
     chosen = as_priors(priors)
     return (

@@ -8,11 +8,10 @@ import numpy as np
 
 from ..base import seeds
 from ..base.errors import whole_number
+from ..base.messages import Diagnostic
 from ..base.progress import Progress, stage
-from ..data.compression import compress
 from .diagnostics import MIN_ESS, Stats, least_ess
 from .engines import Columns, Engine, Run, SamplingError
-from .posterior import Posterior
 
 
 class Sampled(Protocol):
@@ -27,7 +26,7 @@ class Sampled(Protocol):
     @property
     def summary(self) -> dict[str, Stats]: ...
     @property
-    def sampling_problems(self) -> list[str]: ...
+    def sampling_problems(self) -> list[Diagnostic]: ...
 
 
 Result = TypeVar("Result", bound=Sampled)
@@ -82,20 +81,6 @@ def until_ok(
     return result
 
 
-def step_cost(result: Posterior) -> float:
-    """The rough cost of one gradient, in microseconds of one core."""
-    data, spec = result.data, result.spec
-    if result.settings["likelihood"] == "augmented":
-        return 20 + data.k / 10  # these slow runs are allowed several times the others' work
-    if not spec.is_parametric:
-        return 10
-    rows, is_cut = len(compress(data, spec.panel_ratio).sizes), data.min_count > 1
-    if not spec.has_tilts:  # closed forms, or the mixtures, which are allowed more work too
-        return 20 + rows / 2 + 50 * is_cut
-    is_wide = np.log(result.draws["u"]).std() > 0.4  # then it has two frames and a long grid
-    return 150 + 250 * is_cut + rows * (9 if is_wide else 2)
-
-
 def _with_smaller_steps(run: Run) -> Run:
     return replace(
         run,
@@ -112,7 +97,7 @@ def _remedy(run: Run, result: Sampled, ess: float) -> tuple[Run, float]:
         run, steps = careful, 2 * steps
     else:  # a longer run would find the rare divergence, so it takes slightly smaller steps
         run, steps = replace(run, adapt_delta=max(run.adapt_delta, 0.93)), 1.3 * steps
-    if ess < 100:  # the program's frames do not suit; let Stan rescale them
+    if ess < 100:  # the program's own scaling does not suit, so Stan adapts it
         run = replace(careful, adapt_delta=run.adapt_delta, metric="diag_e")
     return run, steps
 

@@ -19,8 +19,9 @@ from ..base.errors import (
     warn,
     whole_number,
 )
+from ..base.messages import Diagnostic, Option
 from ..base.progress import Progress
-from ..data.more import KINDS, More, choose
+from ..data.schemes import KINDS, SamplingScheme, choose
 from ..data.spectrum import Spectrum
 from ..models.catalogue import Model, get_model
 from ..models.priors import Priors, as_priors
@@ -28,7 +29,7 @@ from . import engines
 from .engines import Columns, Run, SamplingError
 from .posterior import Posterior
 from .programs import data_block, program_name, program_source
-from .retrying import Attempt, step_cost, until_ok
+from .retrying import Attempt, until_ok
 
 MAX_LATENT_BYTES = 8e9
 _QUOTAS = ("/sys/fs/cgroup/cpu.max", "/sys/fs/cgroup/cpu/cpu.cfs_quota_us")
@@ -37,7 +38,7 @@ _SECONDS_PER_ITEM_STEP = 4e-7  # of an augmented program's gradient, on one core
 
 def draw_posterior(
     spectrum: Spectrum,
-    model: str,
+    model: str | Model,
     *,
     seed: seeds.Seed,
     priors: str | Priors = "default",
@@ -55,7 +56,7 @@ def draw_posterior(
 ) -> Posterior:
     """Sample until a run is ok or the repeats are spent. `dplstan.fit` describes the options."""
     spec = get_model(model)
-    assumed = _assumption(spectrum, spec, more)
+    assumed = _scheme(spectrum, spec, more)
     fitted = assumed.counts(spectrum)
     adapt_delta = spec.adapt_delta if adapt_delta is None else adapt_delta
     source = program_source(program_name(spec, likelihood))
@@ -69,7 +70,9 @@ def draw_posterior(
     if augmented:
         _check_augmented_cost(spectrum, first)
     record: dict[str, Any] = {
-        "model": model,
+        "model": spec.name,
+        "spec": spec,
+        "scheme": assumed,
         "data": spectrum,
         "priors": as_priors(priors),
         "seed": first.seed,
@@ -83,15 +86,19 @@ def draw_posterior(
         data = block if used == psi else data_block(fitted, spec, priors, used)
         columns = attempt.sample(runner, source, data, spec.label, progress)
         settings: dict[str, Any] = {"likelihood": likelihood, "psi": used}
-        settings |= {} if spec.is_parametric else assumed.settings()
+        settings |= assumed.settings() if spec.takes_units else {}
         try:
             fields = split_columns(columns, spec, fitted, attempt.thin)
         except InputError as error:
             raise SamplingError(str(error)) from error
         return Posterior(**record, **fields, settings=settings | attempt.settings)
 
+    def cost(result: Posterior) -> float:
+        # The slow augmented runs are allowed several times the others' work.
+        return 20 + spectrum.k / 10 if augmented else spec.gradient_cost(result.draws, spectrum)
+
     try:
-        return until_ok(make, first, retries, step_cost)
+        return until_ok(make, first, retries, cost)
     except SamplingError as failure:
         raise EngineError(
             f"{spec.label} could not be fitted. {failure}\nIf the data are far from any power "
@@ -124,16 +131,16 @@ def first_run(
     )
 
 
-def _assumption(data: Spectrum, spec: Model, more: str | None) -> More:
-    if not spec.is_parametric:
+def _scheme(data: Spectrum, spec: Model, more: str | None) -> SamplingScheme:
+    if spec.takes_units:
         return choose(data, more)
     if more not in (None, "pool"):
         check_choice("more", more, KINDS)
         raise InputError(
-            f"{spec.label} takes further data to come from the same pool. For --more {more}, use "
-            "the model flexible."
+            f"{spec.label} takes further data to come from the same pool. For "
+            f"{Option('more', more)}, use the model flexible."
         )
-    return More("pool")
+    return SamplingScheme("pool")
 
 
 def processors() -> int:
@@ -163,10 +170,11 @@ def _check_augmented_cost(data: Spectrum, run: Run) -> None:
     minutes = steps * data.k * _SECONDS_PER_ITEM_STEP / 60
     if minutes > 5:
         length = f"{minutes / 60:.0f} hours" if minutes > 90 else f"{minutes:.0f} minutes"
-        warn(
-            f"The augmented likelihood has a latent variable for each of the {data.k:,} items, "
-            f"and may take {length} or more. The marginal one gives the same posterior in seconds."
+        template = (
+            "The augmented likelihood has a latent variable for each of the {items:,} items, and "
+            "may take {length} or more. The marginal one gives the same posterior in seconds."
         )
+        warn(Diagnostic("slow", template, items=data.k, length=length))
 
 
 def _require(columns: Columns, names: tuple[str, ...], spec: Model) -> None:
@@ -182,18 +190,20 @@ def split_columns(columns: Columns, spec: Model, data: Spectrum, thin: int = 1) 
     kept = {name: values[:, thin - 1 :: thin] for name, values in columns.items()}
     _require(kept, spec.latent(data), spec)
     kept |= spec.derive(kept, data)
-    _require(kept, spec.parameters, spec)
+    _require(kept, spec.outputs, spec)
     extra = (*spec.latent(data), "grid_load")
     stats = {k.rstrip("_"): v for k, v in kept.items() if k.endswith("__") or k in extra}
     return {
-        "draws": {name: kept[name] for name in spec.parameters},
+        "draws": {name: kept[name] for name in spec.outputs},
         "sample_stats": stats,
         "divergences": int(columns["divergent__"].sum()),  # those thinned away count too
     }
 
 
-def refit(old: Posterior, data: Spectrum, seed: seeds.Seed, **options: Any) -> Posterior:
-    """The same model and priors, by the quickest way."""
+def refit(
+    model: Model, priors: Priors, data: Spectrum, seed: seeds.Seed, **options: Any
+) -> Posterior:
+    """A further fit that an answer needs, by the quickest way and in silence."""
     quick: dict[str, Any] = {"engine": engines.quickest(), "psi": "grid", "progress": False}
     with capture_warnings():
-        return draw_posterior(data, old.model, priors=old.priors, seed=seed, **quick | options)
+        return draw_posterior(data, model, priors=priors, seed=seed, **quick | options)

@@ -17,7 +17,7 @@ from ..data.presences import Presences
 from ..data.spectrum import SEEMS_TRUNCATED, Order, Source, Spectrum
 from ..models.catalogue import ALL_MODELS
 from ..models.priors import Priors
-from .posterior import Posterior
+from .posterior import Posterior, Record
 from .programs import OVERLAP, STUDY
 
 FORMAT = "dplstan-fit"
@@ -117,14 +117,15 @@ def posterior_to_plain(fit: Posterior, encode: Callable[[np.ndarray], Any]) -> d
 
 
 def posterior_from_plain(plain: dict[str, Any]) -> Posterior:
-    names = ALL_MODELS[plain["model"]].parameters
-    return Posterior(
+    names = ALL_MODELS[plain["model"]].outputs
+    record = Record(
         **{name: plain[name] for name in _PLAIN},
         priors=Priors(**plain["priors"]),
         data=spectrum_from_plain(plain["data"]),
         draws={name: as_array(plain["draws"][name]) for name in names},
         sample_stats={name: as_array(values) for name, values in plain["sample_stats"].items()},
     )
+    return Posterior.of(record)
 
 
 def write_plain(body: dict[str, Any], path: files.PathLike) -> None:

@@ -4,14 +4,16 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ..base.messages import Diagnostic
+from ..data.checks import stray_singletons
 from ..data.spectrum import Spectrum, truncation_warning
-from ..sampling.diagnostics import stray_singletons
 
-WARNING = (
+WARNING = Diagnostic(
+    "filtered",
     "These samples have far too few items that were seen once, so the rarest seem to have been "
     "removed, as denoising (DADA2, Deblur) and filters do. Coverage and forecasts rest on those "
     "items: they will make the samples look more complete than they are. Richness at a common size "
-    "may still favour the deeper samples. Hill 1 and Hill 2 suffer least."
+    "may still favour the deeper samples. Hill 1 and Hill 2 suffer least.",
 )
 
 

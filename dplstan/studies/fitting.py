@@ -12,7 +12,6 @@ import numpy as np
 from ..base import seeds
 from ..base.display import count, some
 from ..base.errors import EngineError, InputError, capture_warnings, explain, warn, whole_number
-from ..base.phrasing import with_flags
 from ..base.progress import Progress
 from ..data.spectrum import Spectrum, as_spectrum
 from ..diversity.samples import counts_for_diversity
@@ -90,7 +89,7 @@ def _share(
 
 def _fit_alone(data: Spectrum, seed: int, **options: Any) -> Posterior | str:
     """The flexible fit, or what stopped it: one bad sample must not lose the rest."""
-    with with_flags(), capture_warnings():
+    with capture_warnings():
         try:
             more = "units" if data.units else "pool"
             return draw_posterior(data, FLEXIBLE.name, seed=seed, more=more, **options)

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from ..base.messages import Diagnostic
 from ..base.numerics import Array
-from ..base.phrasing import phrase
 from ..base.progress import Progress
 from ..data.spectrum import Spectrum
 from ..models.catalogue import FLEXIBLE
 from ..models.priors import Priors
 from ..sampling import engines
 from ..sampling.convergence import convergence
-from ..sampling.diagnostics import MIN_ESS, Stats, sampling_problems, summarize
+from ..sampling.diagnostics import MIN_ESS, Stats, sampling_problems, summarize, unreliable
 from ..sampling.engines import Columns, Run, SamplingError
 from ..sampling.posterior import Posterior
 from ..sampling.programs import STUDY, program_source
@@ -28,23 +28,19 @@ TIMES = (2, 10, 100)
 _SAMPLES_R_HAT = 1.03
 
 
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class _Member(Posterior):
     """One sample's curves. It is as sound as the run of its part, which was judged as a whole."""
 
+    joint_problems: list[Diagnostic]
+
     @cached_property
-    def sampling_problems(self) -> list[str]:
-        return list(self.settings["problems"])
+    def sampling_problems(self) -> list[Diagnostic]:
+        return self.joint_problems
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        return (unreliable(self.problems),) if self.problems else ()
-
-
-def unreliable(problems: list[str]) -> str:
-    return phrase(
-        f"Do not rely on the shared curve: {'; '.join(problems)}. Try more --draws and --warmup, "
-        "or a higher --adapt-delta."
-    )
+    def warnings(self) -> tuple[Diagnostic, ...]:
+        return (unreliable("shared curve", self.problems),) if self.problems else ()
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -88,7 +84,7 @@ class Part:
         return watched
 
     @cached_property
-    def sampling_problems(self) -> list[str]:
+    def sampling_problems(self) -> list[Diagnostic]:
         return sampling_problems(self.summary, self.divergences)
 
     def posterior(self, name: str, seed: int, engine: str) -> Posterior:
@@ -108,7 +104,9 @@ class Part:
             draws={part: d[..., i] for i, part in enumerate(DEVIATIONS)},
             sample_stats={"lightest": lightest, "log_density": log_f},
             divergences=self.divergences,
-            settings={**self.settings, "problems": self.sampling_problems},
+            spec=FLEXIBLE,
+            between_sample_sd=self.settings["spread"],
+            joint_problems=self.sampling_problems,
         )
 
 

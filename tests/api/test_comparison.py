@@ -6,6 +6,7 @@ from support import needs_shared, spectrum
 
 import dplstan as dpl
 from dplstan.api import comparison as module
+from dplstan.models.catalogue import get_model
 from dplstan.sampling import running
 from dplstan.sampling.running import draw_posterior
 
@@ -47,7 +48,7 @@ def test_the_rivals_stand_beside_the_four_models(moby_comparison):
     ],
 )
 def test_naming_models_leaves_the_rivals_out(models, rivals, beside):
-    assert module.line_up(models, rivals)[1] == beside
+    assert module.resolve_models(models, rivals)[1] == beside
 
 
 @pytest.mark.slow
@@ -104,7 +105,7 @@ def test_the_best_model_can_still_be_wrong():
 @pytest.mark.slow
 def test_one_model_failing_loses_only_its_row(small, monkeypatch, tmp_path):
     def fit(data, model, **options):
-        if model == "stable":
+        if get_model(model).name == "stable":
             raise dpl.EngineError("out of luck")
         return dpl.fit(data, model, **options)
 
@@ -132,7 +133,7 @@ def test_chains_that_disagree_cannot_win(moby_comparison):
 @pytest.mark.slow
 def test_a_backtest_says_when_a_model_could_not_be_refitted(small, monkeypatch):
     def fit(data, model, **options):
-        if model == "stable":
+        if get_model(model).name == "stable":
             raise dpl.EngineError("out of luck")
         return draw_posterior(data, model, **options)
 

@@ -107,7 +107,7 @@ def test_simulate_prints_a_spectrum(cli, model, tmp_path):
         "shape": 0.5,
         "scale": 2,
     }
-    options = " ".join(f"--{name} {values[name]}" for name in MODELS[model].process_parameters)
+    options = " ".join(f"--{name} {values[name]}" for name in MODELS[model].parameter_names)
     (tmp_path / "out.csv").write_text(cli(f"simulate {model} --n 1e3 --seed 1 {options}"))
     assert dpl.read("out.csv").n == 1000
 

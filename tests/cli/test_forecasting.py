@@ -53,7 +53,9 @@ def test_repeats_in_a_folder_of_texts_are_of_words_unless_units_are_asked_for(cl
 
 
 def test_a_cut_list_needs_only_times(cli):
-    assert "below the cut" in " ".join(cli("predict small.csv --min-count 2 --times 5").split())
+    assert "too rare to be listed" in " ".join(
+        cli("predict small.csv --min-count 2 --times 5").split()
+    )
 
 
 @pytest.mark.slow
@@ -139,7 +141,7 @@ def test_cmdstans_files_serve_predict_and_report(cli, small, model, tmp_path):
     [
         ("predict small.csv --units 5", "no units"),
         ("predict small.csv --model ggp --more stream", "same pool"),
-        ("predict small.csv --model ggp --model flexible", "only --model"),
+        ("predict small.csv --model ggp --model flexible", "only model"),
         ("predict small.csv moby_dick --coverage 0.9", "one data set"),
         ("fit incidence.csv --incidence 12", "Use the model flexible"),
         ("diversity small.csv --plot d.doc", "ending"),

@@ -8,15 +8,15 @@ import pytest
 from support import SHARED, needs_shared, spectrum
 
 import dplstan as dpl
-from dplstan.api.comparison import standings_of
+from dplstan.api.comparison import ranking_of
 from dplstan.api.result import posterior_of
-from dplstan.comparing.evidence import Evidence
 from dplstan.comparing.exponents import worth_printing
-from dplstan.comparing.standings import Standings
+from dplstan.comparing.ranking import Ranking
 from dplstan.comparing.verdict import caveats, judge
+from dplstan.sampling.bridge import Evidence
 
 pytestmark = pytest.mark.filterwarnings("ignore::dplstan.DplstanWarning")
-RIVALS = ("lognormal", "negative_binomial")
+ALTERNATIVES = ("lognormal", "negative_binomial")
 
 
 def compare(data, models=("ggp",), **options):
@@ -26,22 +26,22 @@ def compare(data, models=("ggp",), **options):
 @pytest.fixture
 def scored(moby_comparison):
     """Moby Dick's fits with evidence of our choosing, and checks that all pass."""
-    assessed = standings_of(moby_comparison).assessed
+    evaluated = ranking_of(moby_comparison).evaluated
 
-    def standings(**log_evidence):
+    def ranking(**log_evidence):
         chosen = {
             name: replace(
-                assessed[name], evidence=Evidence(value, 0), check=assessed["gbfry"].check
+                evaluated[name], evidence=Evidence(value, 0), check=evaluated["gbfry"].check
             )
             for name, value in log_evidence.items()
         }
-        return Standings(chosen, {}, RIVALS)
+        return Ranking(chosen, {}, ALTERNATIVES)
 
-    return standings
+    return ranking
 
 
-def said(standings):
-    return " ".join(judge(standings).sentences)
+def said(ranking):
+    return " ".join(judge(ranking).sentences)
 
 
 def test_a_books_verdict_answers_in_order_with_the_margin_over_the_best_rival(
@@ -75,10 +75,10 @@ def test_one_power_law_is_enough_if_it_ties(scored):
 
 
 def test_a_few_items_get_one_sentence_and_no_exponent(scored):
-    standings = scored(gbfry=0, ggp=-1, lognormal=-1)
-    for one in standings.assessed.values():
+    ranking = scored(gbfry=0, ggp=-1, lognormal=-1)
+    for one in ranking.evaluated.values():
         one.fit = replace(one.fit, data=dpl.Spectrum([1, 5], [2, 1]))
-    assert said(standings) == "The data are too few to test these models, or to tell them apart."
+    assert said(ranking) == "The data are too few to test these models, or to tell them apart."
 
 
 def test_a_winning_rival_is_described_and_no_exponent_is_quoted(scored):
@@ -101,29 +101,29 @@ def test_a_tie_with_a_rival_is_called_one_whichever_is_ahead(scored, lead):
 @pytest.mark.slow
 @pytest.mark.parametrize(("behind", "told"), [(5, True), (5000, False)])
 def test_a_rival_that_is_not_ok_is_warned_of_only_if_it_matters(scored, behind, told):
-    standings = scored(gbfry=0, negative_binomial=-behind)
-    rival = standings.assessed["negative_binomial"]
+    ranking = scored(gbfry=0, negative_binomial=-behind)
+    rival = ranking.evaluated["negative_binomial"]
     rival.fit = replace(rival.fit, divergences=3)
-    assert any("Do not rely" in doubt for doubt in standings.doubts) is told
+    assert any("Do not rely" in doubt for doubt in ranking.warnings) is told
 
 
 def test_a_rival_that_is_left_out_is_warned_of_if_it_might_have_been_the_best(scored):
-    standings = scored(gbfry=0, lognormal=-500, negative_binomial=-5000)
-    rival = standings.assessed["lognormal"]
+    ranking = scored(gbfry=0, lognormal=-500, negative_binomial=-5000)
+    rival = ranking.evaluated["lognormal"]
     stuck = np.sort(rival.fit.draws["spread"], axis=None).reshape(4, -1)
     rival.fit = replace(rival.fit, draws=rival.fit.draws | {"spread": stuck})
-    assert "lognormal takes no part" in standings.doubts[-1]
+    assert "lognormal takes no part" in ranking.warnings[-1]
 
 
 def test_an_alarm_about_the_largest_count_alone_does_not_sink_a_model(scored):
-    standings = scored(gbfry=0, lognormal=-40)
-    best = standings.assessed["gbfry"]
+    ranking = scored(gbfry=0, lognormal=-40)
+    best = ranking.evaluated["gbfry"]
     table, bins = best.check.table, best.check.bins
     noisy = bins.assign(expected=1.2 * bins["expected"])
     best.check = replace(
         best.check, table=table.assign(alarm=table.index == "largest count"), bins=noisy
     )
-    assert "not exactly: the data have a largest count of 14,086" in said(standings)
+    assert "not exactly: the data have a largest count of 14,086" in said(ranking)
 
 
 @pytest.mark.parametrize(("shift", "gap", "told"), [(0.3, 1, True), (0, 1, False), (0.3, 9, False)])

@@ -7,8 +7,9 @@ import stanli
 from support import SHARED, needs_shared, quiet_fit
 
 import dplstan as dpl
+from dplstan.data.schemes import SamplingScheme
 from dplstan.data.spectrum import Source
-from dplstan.forecasting.curve_future import allowance
+from dplstan.forecasting.curve_predictor import discrepancy_scale
 
 
 def equal_items(items, depth, seed=1):
@@ -63,8 +64,8 @@ def test_the_allowance_is_the_same_in_stan(more, units, spread):
     in_stan = stanli.Function("allowance", mir=mir)(
         times=times, units=float(units), spread=float(spread)
     )
-    fit = SimpleNamespace(more=more, settings={"spread": spread})
-    assert in_stan == pytest.approx(allowance(times, fit))
+    fit = SimpleNamespace(scheme=SamplingScheme(more), between_sample_sd=spread)
+    assert in_stan == pytest.approx(discrepancy_scale(times, fit))
 
 
 @pytest.mark.slow

@@ -6,7 +6,7 @@ import pytest
 from support import quiet_fit
 
 import dplstan as dpl
-from dplstan.data.more import choose, drift
+from dplstan.data.schemes import choose, drift
 
 SHARES = 1 / np.arange(3, 500_003) ** 1.1
 SHARES /= SHARES.sum()
@@ -142,7 +142,7 @@ def test_what_cannot_be_assumed_is_refused(small):
         (incidence, "flexible", "pool", "no pooled counts"),
         (small, "ggp", "units", "same pool"),
         (small, "flexible", "units", "samples="),
-        (small.cut(2), "flexible", "stream", "cut list"),
+        (small.cut(2), "flexible", "stream", "truncated list"),
     ]:
         with pytest.raises(dpl.InputError, match=message):
             dpl.fit(data, model, more=more)

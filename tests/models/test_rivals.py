@@ -9,8 +9,8 @@ from support import SHARED, needs_shared, quiet_fit, reference
 
 import dplstan as dpl
 from dplstan.api.result import posterior_of
-from dplstan.comparing.exponents import in_words
-from dplstan.models.catalogue import MODELS, RIVALS
+from dplstan.comparing.exponents import parameters_in_words
+from dplstan.models.catalogue import ALTERNATIVES, MODELS
 
 TRUTH = {
     "lognormal": dpl.Lognormal(1.5, 2000),
@@ -30,7 +30,7 @@ def simulated(model):
 @pytest.mark.parametrize(
     "name", ["moby_dick", "tcr", "eco_pond_invertebrates", "seq_crispr_guides_hl60"]
 )
-@pytest.mark.parametrize("model", RIVALS)
+@pytest.mark.parametrize("model", ALTERNATIVES)
 @pytest.mark.slow
 def test_fits_match_the_reference(name, model):
     row = REFERENCE.set_index(["data", "model"]).loc[name, model]
@@ -44,7 +44,7 @@ def test_fits_match_the_reference(name, model):
 
 
 @pytest.mark.parametrize("cut", [1, 3])
-@pytest.mark.parametrize("model", RIVALS)
+@pytest.mark.parametrize("model", ALTERNATIVES)
 @pytest.mark.slow
 def test_a_small_posterior_matches_a_plain_grid(model, cut):
     """Few items give a wide and bent posterior, in which a wrong Jacobian shows."""
@@ -67,7 +67,7 @@ def test_a_small_posterior_matches_a_plain_grid(model, cut):
 
     fit = quiet_fit(data, model, priors=priors, seed=1)
     assert fit.evidence().log_evidence == pytest.approx(evidence, abs=0.05)
-    for name, values in [(spec.parameters[0], x), ("eta", log_eta), ("u", log_u)]:
+    for name, values in [(spec.outputs[0], x), ("eta", log_eta), ("u", log_u)]:
         draws, ess = np.log(fit.draws[name]), fit.summary().loc[name, "ess_bulk"]
         expected = (special.softmax(log_joint) * values).sum()
         assert draws.mean() == pytest.approx(expected, abs=4 * draws.std() / np.sqrt(ess))
@@ -75,7 +75,7 @@ def test_a_small_posterior_matches_a_plain_grid(model, cut):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("cut", [1, 5])
-@pytest.mark.parametrize("model", RIVALS)
+@pytest.mark.parametrize("model", ALTERNATIVES)
 def test_known_parameters_are_recovered(model, cut):
     fit = simulated(model)[1]
     fit = fit if cut == 1 else dpl.fit(fit.data, model, min_count=cut, seed=1)
@@ -86,12 +86,12 @@ def test_known_parameters_are_recovered(model, cut):
     assert np.mean([one.k for one in replicates]) == pytest.approx(
         fit.data.k, abs=fit.data.k**0.5 * 1.5
     )
-    for name in MODELS[model].process_parameters:
+    for name in MODELS[model].parameter_names:
         draws, truth = fit.draws[name], getattr(TRUTH[model], name)
         assert abs(draws.mean() - truth) < 3.5 * draws.std() < truth
 
 
-@pytest.mark.parametrize("model", RIVALS)
+@pytest.mark.parametrize("model", ALTERNATIVES)
 def test_a_forecast_holds_the_larger_sample(model):
     whole, fit = simulated(model)
     forecast = fit.predict([whole.n]).iloc[0]
@@ -104,17 +104,17 @@ def test_the_check_tells_one_rival_from_the_other():
     assert not dpl.fit(data, "negative_binomial", seed=1).check().passed
 
 
-@pytest.mark.parametrize("model", RIVALS)
+@pytest.mark.parametrize("model", ALTERNATIVES)
 def test_a_fit_has_no_exponents_but_heaps_and_survives_saving(model, tmp_path):
     fit = simulated(model)[1]
     assert list(fit.exponents().index) == ["heaps_now"]
     assert fit.warnings == fit.notes == ()
-    assert in_words(posterior_of(fit)).endswith("items in all.")
+    assert parameters_in_words(posterior_of(fit)).endswith("items in all.")
     fit.save(tmp_path / "fit.json")
     assert dpl.load(tmp_path / "fit.json").to_dict() == fit.to_dict()
 
 
-@pytest.mark.parametrize("model", RIVALS)
+@pytest.mark.parametrize("model", ALTERNATIVES)
 def test_draws_made_elsewhere_are_taken_only_with_their_own_data(model, moby, tmp_path):
     fit = simulated(model)[1]
     for chain in range(4):
@@ -134,12 +134,12 @@ def test_a_rival_that_loses_by_thousands_raises_no_alarm(moby):
     fit = dpl.fit(moby, "negative_binomial", seed=1)
     assert fit.ok
     assert fit.evidence().log_evidence == pytest.approx(-6412.2, abs=0.1)
-    assert "Fisher's log-series, with α = 5,0" in in_words(posterior_of(fit))
+    assert "Fisher's log-series, with α = 5,0" in parameters_in_words(posterior_of(fit))
 
 
 @pytest.mark.slow
 def test_a_total_that_is_mostly_unseen_is_not_given(moby):
-    assert "in all" not in in_words(posterior_of(dpl.fit(moby, "lognormal", seed=1)))
+    assert "in all" not in parameters_in_words(posterior_of(dpl.fit(moby, "lognormal", seed=1)))
 
 
 def test_a_fit_says_when_the_prior_decides():

@@ -104,11 +104,11 @@ def test_a_cut_list_gets_a_forecast_and_is_told_why_it_has_no_backtest(moby, tmp
     dpl.report(dpl.fit(moby, "ggp", min_count=5, seed=1), tmp_path / "cut.html", replicates=5)
     page = (tmp_path / "cut.html").read_text()
     assert "Ten times the data" in page
-    assert "There is no backtest. A cut list" in page
+    assert "There is no backtest. A truncated list" in page
 
 
 def test_a_study_gets_the_page_of_a_study(monkeypatch, tmp_path):
-    from dplstan.reporting import study
+    from dplstan.reporting import study_page as study
 
     monkeypatch.setattr(study, "report_study", lambda source, page, **options: options["group"])
     samples = dpl.Study({"a": dpl.Spectrum([1, 2], [5, 2]), "b": dpl.Spectrum([1, 3], [4, 2])})

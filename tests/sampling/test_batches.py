@@ -83,7 +83,7 @@ def test_a_warning_about_the_reading_is_given_once_even_if_the_fits_fail():
         assert not dpl.fit_many(sets, "ggp", seed=1)["ok"].any()
     said = [str(warning.message) for warning in caught]
     assert [text for text in said if "total" in text] == ["'a', 'b': A row may be a total."]
-    assert sum("incidence" in text for text in said) == 2
+    assert sum(text.startswith("'a', 'b': These are incidence") for text in said) == 1
 
 
 def test_many_like_messages_are_one_warning_and_all_stay_in_the_table():

@@ -18,7 +18,7 @@ from support import PROGRAMS, TYPED, assert_same_posterior, quiet_fit
 
 import dplstan as dpl
 from dplstan.cli import run
-from dplstan.models.catalogue import MAIN_MODELS, MODELS, RIVALS
+from dplstan.models.catalogue import ALTERNATIVES, MAIN_MODELS, MODELS
 from dplstan.sampling.convergence import convergence
 from dplstan.sampling.engines import cmdstan
 from dplstan.sampling.engines.stan_csv import read_chains
@@ -37,13 +37,13 @@ def assert_the_engines_agree(data, model):
     return compiled
 
 
-@pytest.mark.parametrize("model", each([*MAIN_MODELS, *RIVALS, "flexible"]))
+@pytest.mark.parametrize("model", each([*MAIN_MODELS, *ALTERNATIVES, "flexible"]))
 @pytest.mark.parametrize(("name", "cut"), [("moby_dick", 1), ("moby_dick", 4), ("weblinks", 1)])
 def test_the_engines_agree(model, name, cut):
     assert assert_the_engines_agree(dpl.datasets.load(name).cut(cut), model).ok
 
 
-@pytest.mark.parametrize("model", each(["gbfry", "beta_prime", *RIVALS, "flexible"]))
+@pytest.mark.parametrize("model", each(["gbfry", "beta_prime", *ALTERNATIVES, "flexible"]))
 def test_the_engines_agree_on_a_small_survey(model):
     """Its posteriors are wide, so the sampler meets the edges of the numerics."""
     assert_the_engines_agree(dpl.Spectrum([1, 2, 3, 5, 9, 31], [7, 3, 2, 2, 1, 1]), model)
@@ -81,7 +81,7 @@ def test_the_engines_agree_on_a_study(theta):
     assert medians == pytest.approx(np.median(expected[1], axis=(0, 1)), rel=0.1, abs=1.5)
 
 
-@pytest.mark.parametrize("model", each(sorted(MODELS.keys() - {*MAIN_MODELS, *RIVALS})))
+@pytest.mark.parametrize("model", each(sorted(MODELS.keys() - {*MAIN_MODELS, *ALTERNATIVES})))
 def test_the_engines_agree_on_the_further_models(model):
     values = {"sigma": 0.3, "tau": 1.5, "eta": 2000, "beta": 400, "scale": 20}
     assert_the_engines_agree(dpl.simulate(MODELS[model].build(values), 10**5, seed=1), model)
@@ -132,7 +132,7 @@ def test_typed_data_run_with_default_settings_and_bad_data_are_named(name, tmp_p
 
     assert sample(TYPED).returncode == 0
     columns = read_chains([tmp_path / "output.csv"])
-    for parameter in MODELS[name.removesuffix("_augmented")].parameters:
+    for parameter in MODELS[name.removesuffix("_augmented")].outputs:
         assert np.isfinite(columns[parameter]).all()
         assert np.unique(columns[parameter]).size > 200
     refused = sample(TYPED | {"clusters": [120, -1, 9, 1]})

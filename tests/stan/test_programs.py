@@ -35,9 +35,9 @@ def test_gradients_agree_with_finite_differences(name, cut, small):
 def test_every_program_runs_from_typed_data_with_default_settings(name):
     draws = load(name, TYPED).sample(chains=1, warmup=150, samples=50, refresh=0, seed=1)
     outputs = {column for column in draws.variables if column not in ("z", "grid_load", "log_u")}
-    assert outputs == set(MODELS[name].parameters)
+    assert outputs == set(MODELS[name].outputs)
     assert all(np.isfinite(draws[column]).all() for column in outputs)
-    assert np.unique(draws[MODELS[name].parameters[0]]).size > 10
+    assert np.unique(draws[MODELS[name].outputs[0]]).size > 10
 
 
 @pytest.mark.parametrize("name", ["gbfry", "pitman_yor", "beta_prime_augmented"])

@@ -6,7 +6,6 @@ from scipy import optimize, special
 from support import quiet_fit
 
 import dplstan as dpl
-from dplstan.comparing.evidence import log_posterior
 
 pytestmark = pytest.mark.posterior
 PARTICLES = 1200
@@ -15,7 +14,7 @@ PARTICLES = 1200
 def heights(fit, q):
     """Like points go together, since a block's most extreme one sets the cost of its quadrature."""
     order = np.lexsort([q[:, 1], q[:, 3] // 20])
-    return log_posterior(fit._posterior, q[order])[np.argsort(order)]
+    return fit._posterior.spec.log_posterior(q[order], fit.data, fit.priors)[np.argsort(order)]
 
 
 def tempered_draws(fit, rng):

@@ -9,9 +9,10 @@ import pandas as pd
 import pytest
 
 import dplstan as dpl
+from dplstan.api import study_fit as result
 from dplstan.base.errors import capture_warnings
 from dplstan.sampling.engines import SamplingError, embedded
-from dplstan.studies import filtering, fitting, result
+from dplstan.studies import filtering, fitting
 from dplstan.studies.centring import screen
 
 POOL = np.random.default_rng(0).lognormal(0, 1.5, 300)
@@ -43,7 +44,7 @@ def fit(plots):
 def test_a_sample_unlike_the_rest_is_named_and_fitted_alone(fit):
     assert fit.ok
     assert fit.alone == {"even": "the shared curve does not describe it"}
-    assert "'even'" in repr(fit)
+    assert "alone: even: " in repr(fit)
     assert "6 samples were fitted together" in fit.method
     alone = dpl.predict_many({"even": fit.study.samples["even"]}, times=[10], seed=1, cores=1)
     pd.testing.assert_frame_equal(fit.predict(times=[10])[:1], alone)
@@ -172,8 +173,8 @@ def test_filtered_singletons_get_one_warning_for_the_study():
         with capture_warnings() as said:
             found = dpl.fit_study(samples, **QUICK)
             found.predict(times=2)
-        assert sum(filtering.WARNING in warning for warning in found.warnings) == 1
-        assert not any("min_count" in warning for warning in said)
+        assert sum(str(filtering.WARNING) in warning for warning in found.warnings) == 1
+        assert not any("min_count" in str(warning) for warning in said)
 
 
 def test_tiny_samples_are_no_trouble():

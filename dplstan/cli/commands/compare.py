@@ -24,7 +24,7 @@ no_rivals = options.option(
 
 @options.command(example="moby_dick --seed 1")
 @click.argument("data", nargs=-1, required=True)
-@options.models("the first four, with the rivals beside them")
+@options.models("the first four, with the two alternatives to a power law", compared=True)
 @no_rivals
 @options.replicates
 @options.many
@@ -62,7 +62,7 @@ def _winners(table: "pd.DataFrame") -> str:
         for name in ("sigma", "tau"):
             known = not math.isnan(best[name])
             found[name] = (
-                display.band_in(best | {f"{name}_q50": best[name]}, name) if known else "-"
+                display.interval_in(best | {f"{name}_q50": best[name]}, name) if known else "-"
             )
         found["passes checks"] = best["passes_checks"]
         if table["rival_lead"].notna().any():
@@ -75,13 +75,14 @@ def _winners(table: "pd.DataFrame") -> str:
 
 def in_words(result: "Comparison") -> list[str]:
     """The verdict and the table, where the winner misses, and the exponents if they stand."""
-    from ...api.comparison import standings_of, verdict_of
+    from ...api.comparison import ranking_of
     from ...comparing.exponents import worth_printing
+    from ...comparing.verdict import judge
 
     paragraphs = [repr(result)]
-    if (check := standings_of(result).ranked[0].check) and not check.passed:
+    if (check := ranking_of(result).ranked[0].check) and not check.passed:
         paragraphs.append(display.wrap(check.verdict))
-    if best := verdict_of(result).quoted:
+    if best := judge(ranking_of(result)).quoted:
         found, heading = worth_printing(best), "median (95% interval)"
         rows = {display.EXPONENTS[k]: {heading: display.interval(s)} for k, s in found.items()}
         paragraphs.append(display.text_table(rows, f"Under {best.spec.label}"))

@@ -8,6 +8,7 @@ import dplstan as dpl
 
 from ...base import display, files
 from ...base.errors import capture_warnings, warn
+from ...base.messages import in_words
 from .. import options, output, reading
 
 if TYPE_CHECKING:
@@ -25,8 +26,8 @@ def _diversity_document(record: dict[str, Any]) -> dict[str, Any]:
 
 def _population_cells(row: dict[str, Any]) -> dict[str, str]:
     titles = {"entropy": "entropy", "hill_1": "Hill 1", "hill_2": "Hill 2", "coverage": "coverage"}
-    cells = {title: display.band_in(row, name) for name, title in titles.items()}
-    total = row["why_no_total"] or display.band_in(row, "total")
+    cells = {title: display.interval_in(row, name) for name, title in titles.items()}
+    total = row["why_no_total"] or display.interval_in(row, "total")
     return cells | {"total": total, "total at least": display.whole(row["richness_at_least"])}
 
 
@@ -41,7 +42,7 @@ def _common_cells(row: dict[str, Any]) -> dict[str, str]:
         titles |= {f"{name}_at_size": f"{title} at {size}" for name, title in names.items()}
     if "common_coverage" in row:
         titles["richness_at_coverage"] = f"richness at coverage {row['common_coverage']:.4g}"
-    return {title: display.band_in(row, name) for name, title in titles.items()}
+    return {title: display.interval_in(row, name) for name, title in titles.items()}
 
 
 def _many(table: "pd.DataFrame") -> str:
@@ -133,16 +134,15 @@ def diversity(
         if source is None:
             counts = counts_for_diversity(reading.read(data[0], stated, quiet), more)
             source = dpl.fit(counts, "flexible", progress=not quiet, **rest)
-        with capture_warnings() as doubts:
+        with capture_warnings() as held:
             table, status = diversity_table(data[0], source, **common), 0
-        for message in doubts:
-            warn(message)
+        warn(*held)
         document = _diversity_document(table.to_dict("records")[0])
         output.emit(
-            as_json, document | {"warnings": [*source.warnings, *map(str, doubts)]}, _one(table)
+            as_json, document | {"warnings": [*source.warnings, *in_words(held)]}, _one(table)
         )
         if csv:
             files.write(csv, display.to_csv(table))
-    if plot and "curves" in table.attrs:
+    if plot and "entropy_q50" in table:
         output.save_figure(plot, "diversity_of_samples", table)
     return status

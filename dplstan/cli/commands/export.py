@@ -14,12 +14,7 @@ from .. import options, output, reading
 
 @options.command(example="moby_dick --model gbfry -o moby")
 @click.argument("data")
-@click.option(
-    "--model",
-    default="gbfry",
-    show_default=True,
-    help=f"{options.MODEL_HELP} Or study, for a table of samples.",
-)
+@options.model(help="A model, or study for a table of samples. [default: gbfry]", default="gbfry")
 @click.option("--output", "-o", "folder", required=True, metavar="DIR")
 @options.option("--metadata", "For study: a table with a row for each sample.", metavar="FILE")
 @reading.options

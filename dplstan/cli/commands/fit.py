@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 @options.command(example="moby_dick --model beta_prime --seed 1 -o fit.json")
 @click.argument("data", nargs=-1, required=True)
-@click.option("--model", default="gbfry", show_default=True, help=options.MODEL_HELP)
+@options.model(help="The model to fit. [default: gbfry]", default="gbfry")
 @click.option(
     "--output",
     "-o",

@@ -8,10 +8,13 @@ import dplstan as dpl
 
 from ...base import display, files
 from ...base.errors import InputError, capture_warnings, warn
+from ...base.messages import in_words
 from .. import options, output, reading
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from ...forecasting.query import Forecast
 
 
 def _efforts(record: dict[str, Any]) -> dict[str, str]:
@@ -24,32 +27,32 @@ def _efforts(record: dict[str, Any]) -> dict[str, str]:
 
 def _forecast_cells(record: dict[str, Any], counted: str) -> dict[str, str]:
     cells = _efforts(record)
-    cells[counted] = display.band_in(record, "k")
-    cells["coverage"] = display.band_in(record, "coverage")
+    cells[counted] = display.interval_in(record, "k")
+    cells["coverage"] = display.interval_in(record, "coverage")
     if "backtest_error" in record:
         factor, error = record["backtest_factor"], display.percent(record["backtest_error"])
         cells["backtest error"] = "-" if error == "-" else f"{error} from 1/{factor:g}"
     return cells
 
 
-def _forecasts(table: "pd.DataFrame") -> str:
-    return display.columns(
-        _forecast_cells(row, table.attrs["counted"]) for row in table.to_dict("records")
-    )
+def _forecasts(forecast: "Forecast") -> str:
+    rows = forecast.table.to_dict("records")
+    return display.columns(_forecast_cells(row, forecast.counted) for row in rows)
 
 
-def _bands(table: "pd.DataFrame", corner: str, headings: dict[str, str]) -> str:
-    """Rows of bands as text, labelled by their first column."""
+def _intervals(table: "pd.DataFrame", corner: str, headings: dict[str, str]) -> str:
+    """Rows of intervals as text, labelled by their first column."""
     shown = {name: title for name, title in headings.items() if f"{name}_q50" in table}
     return display.columns(
         {corner: f"{next(iter(record.values())):,}"}
-        | {title: display.band_in(record, name) for name, title in shown.items()}
+        | {title: display.interval_in(record, name) for name, title in shown.items()}
         for record in table.to_dict("records")
     )
 
 
 def _many_forecasts(table: "pd.DataFrame") -> str:
-    from ...forecasting.assumptions import INDEPENDENT_ITEMS, MEANINGS
+    from ...forecasting.assumptions import MEANINGS
+    from ...forecasting.query import INDEPENDENT_ITEMS
 
     done = table[~table["error"].astype(bool)].to_dict("records")
     rows = [
@@ -59,45 +62,49 @@ def _many_forecasts(table: "pd.DataFrame") -> str:
         for row in done
     ]
     assumed = [display.wrap(f"{kind}: {MEANINGS[kind]}") for kind in {r["more"]: 0 for r in done}]
-    if any(INDEPENDENT_ITEMS in row["assumption"] for row in done):
+    if any(row.get("assumes_independence") is True for row in done):
         assumed.append(display.wrap(INDEPENDENT_ITEMS))
     failed = [f"{label}: failed" for label in table["data"][table["error"].astype(bool)]]
     return "\n".join([display.columns(rows), *failed, "", *assumed]).strip()
 
 
 def _one_forecast(
-    source: Any, question: Any, targets: dict[str, Any], seen: Any, seed: int | None, quiet: bool
+    source: Any, query: Any, targets: dict[str, Any], seen: Any, seed: int | None, quiet: bool
 ) -> tuple["pd.DataFrame", dict[str, Any], list[str]]:
     """The table, the JSON document and the paragraphs of one data set's forecast."""
-    from ...forecasting.outlook import Outlook
+    from ...api.forecaster import forecast, weighted
+    from ...forecasting.summary import ForecastSummary
 
-    table = question.table(source, seed=seed, progress=not quiet)
-    outlook, shared = Outlook.of(source, table), {"total": question.total, "seed": seed}
-    document = {"n": table.attrs["total"], "k": source.data.k, "seed": source.seed, "ok": source.ok}
-    document |= {"weights": outlook.weights, "more": table.attrs["more"]}
-    document |= {"assumption": outlook.assumption, "predictions": output.nested(table)}
-    bound, in_all, _ = outlook.in_all or (None, None, None)
-    document |= {"chao1": outlook.chao, "richness_at_least": bound, "total": in_all}
-    document["alternatives"] = {k: output.nested(t) for k, t in outlook.alternatives.items()}
-    text = [_forecasts(table), display.wrap(outlook.assumption)]
-    if question.at_least > 1:
-        document |= {"at_least": question.at_least, "counted": table.attrs["counted"]}
-        words = f"Coverage is the chance that the next observation is of the {document['counted']}."
-        text[-1] = display.wrap(f"{words} {outlook.assumption}")
-    for kind, other in outlook.alternatives.items():
-        doubt = "" if other.attrs["ok"] else " Its fit failed its diagnostics."
-        words = f"With --more {kind} the answer differs. {other.attrs['assumption']}{doubt}"
+    found = forecast(source, query.or_ahead(), seed, progress=not quiet)
+    table, summary = found.table, ForecastSummary.of(weighted(source), found)
+    shared = {"total": query.total, "seed": seed}
+    document = {"n": found.total, "k": source.data.k, "seed": source.seed, "ok": source.ok}
+    document |= {"weights": summary.weights, "more": found.scheme}
+    document |= {"assumption": summary.assumption, "predictions": output.nested(table)}
+    bound, in_all, _ = summary.in_all or (None, None, None)
+    document |= {"chao1": summary.chao, "richness_at_least": bound, "total": in_all}
+    document["alternatives"] = {k: output.nested(x.table) for k, x in summary.alternatives.items()}
+    text = [_forecasts(found), display.wrap(summary.assumption)]
+    if query.at_least > 1:
+        document |= {"at_least": query.at_least, "counted": found.counted}
+        words = f"Coverage is the chance that the next observation is of the {found.counted}."
+        text[-1] = display.wrap(f"{words} {summary.assumption}")
+    for kind, other in summary.alternatives.items():
+        failure = "" if other.ok else " Its fit failed its diagnostics."
+        words = f"With --more {kind} the answer differs. {other.assumption}{failure}"
         text += [f"{display.wrap(words)}\n{_forecasts(other)}"]
     for name, values in targets.items():
-        needed = source.sample_size_for(**{name: values}, at_least=question.at_least, **shared)
+        needed = source.sample_size_for(**{name: values}, at_least=query.at_least, **shared)
         document.setdefault("sample_sizes", []).extend(output.nested(needed))
-        corner = table.attrs["counted"] if name == "k" else name
-        text.append(_bands(needed, corner, {"n": "sample size needed", "units": "units"}))
+        corner = found.counted if name == "k" else name
+        text.append(_intervals(needed, corner, {"n": "sample size needed", "units": "units"}))
     if seen:
         chances = source.item_probability(seen, **shared)
         document["probabilities"] = output.nested(chances)
-        text.append(_bands(chances, "times seen", {"probability": "probability of one such item"}))
-    return table, document, [*text, display.wrap(f"{outlook.method} {outlook.richness}")]
+        text.append(
+            _intervals(chances, "times seen", {"probability": "probability of one such item"})
+        )
+    return table, document, [*text, display.wrap(f"{summary.method} {summary.richness}")]
 
 
 @options.command(example="moby_dick --times 2 --times 10")
@@ -168,8 +175,9 @@ def predict(
     DATA may be many data sets; or a saved fit; or CmdStan's CSV files, with the data.json that
     they were run on.
     """
+    from ...api.comparison import warnings_of
     from ...api.forecasts import fit_for
-    from ...forecasting.outlook import Question
+    from ...forecasting.query import ForecastQuery
 
     asked = {"n": given.pop("sizes") or None, "backtest": given.pop("backtest")}
     asked |= {name: given.pop(name) or None for name in ("times", "units", "total", "at_least")}
@@ -189,24 +197,21 @@ def predict(
         return output.many(as_json, table, output.nested(table), _many_forecasts(table), csv)
     spectrum = source.data if source else reading.read(data[0], stated, quiet)
     if targets or seen:
-        Question(total=asked["total"]).check(spectrum)
+        ForecastQuery(total=asked["total"]).check(spectrum)
         if not (asked["n"] or asked["times"] or asked["units"]):
             asked["times"] = (1,)
-    question = Question(**asked)
-    question.check(spectrum)
-    with capture_warnings() as doubts:
-        source = source or fit_for(spectrum, question, models, progress=not quiet, **rest)
-        table, document, text = _one_forecast(
-            source, question, targets, seen, rest.get("seed"), quiet
-        )
-    document["warnings"] = list(dict.fromkeys([*source.warnings, *map(str, doubts)]))
-    for message in document["warnings"]:
-        warn(message)
+    query = ForecastQuery(**asked)
+    query.check(spectrum)
+    with capture_warnings() as held:
+        source = source or fit_for(spectrum, query, models, progress=not quiet, **rest)
+        table, document, text = _one_forecast(source, query, targets, seen, rest.get("seed"), quiet)
+    document["warnings"] = in_words([*warnings_of(source), *held])
+    warn(*warnings_of(source), *held)
     output.emit(as_json, document, *text)
     if csv:
         files.write(csv, display.to_csv(table))
     if plot:
         up_to = max(*table["n"], 2 * document["n"])
-        shown = {"total": question.total, "at_least": question.at_least, "up_to": up_to}
+        shown = {"total": query.total, "at_least": query.at_least, "up_to": up_to}
         output.save_figure(plot, "growth", source, **shown)
     return 0

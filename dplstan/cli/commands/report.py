@@ -21,7 +21,7 @@ from .compare import in_words, no_rivals
     "--figure-format", type=click.Choice(["pdf", "svg", "png"]), default="pdf", show_default=True
 )
 @click.option("--tables", metavar="DIR", help="Also save each table here, as CSV.")
-@options.models("the first four, with the rivals beside them")
+@options.models("the first four, with the two alternatives to a power law")
 @no_rivals
 @options.replicates
 @options.forecasting
@@ -56,7 +56,7 @@ def report(
     else:
         source = reading.read(data[0], stated, quiet)
         if not quiet and (note := pooling_note(source)):
-            click.echo(note, err=True)
+            output.tell(note)
         if "seed" not in rest:
             rest["seed"] = as_integer(None)
             arguments = [*arguments, "--seed", str(rest["seed"])]

@@ -7,7 +7,12 @@ import click
 import dplstan as dpl
 
 from ...base import files
+from ...models.parameters import ALL_PARAMETERS
 from .. import options, output
+
+_PARAMETERS = {
+    one.name: click.option(f"--{one.name}", type=float, help=one.help) for one in ALL_PARAMETERS
+}
 
 
 @options.command(example="gbfry --n 1e5 --sigma 0.2 --tau 2 --eta 500 --seed 1")
@@ -15,18 +20,7 @@ from .. import options, output
 @click.option(
     "--n", required=True, type=options.COUNT, help="The number of observations, or of edges."
 )
-@click.option("--sigma", type=float, help="The exponent of rare items.")
-@click.option("--tau", type=float, help="The exponent of common items.")
-@click.option(
-    "--eta",
-    type=float,
-    help="The total mass; for lognormal and negative_binomial, the mean number of items.",
-)
-@click.option("--spread", type=float, help="The lognormal's standard deviation of log weights.")
-@click.option("--shape", type=float, help="The shape of the negative binomial's gamma weights.")
-@click.option("--theta", type=float, help="Pitman-Yor's concentration.")
-@click.option("--beta", type=float, help="A mixture's mean number of heavy atoms.")
-@click.option("--scale", type=float, help="The scale of a mixture's heavy atoms.")
+@options.group(*_PARAMETERS.values())
 @click.option("--c", type=float, help="The paper's c, for gbfry and beta_prime. [default: 1]")
 @click.option("--zeta", type=float, help="The tilt, for ggp. [default: 1]")
 @click.option("--edges", is_flag=True, help="Print the edges of a multigraph, as source,target.")

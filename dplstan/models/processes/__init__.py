@@ -1,7 +1,7 @@
 """Random measures, as frozen objects.
 
 `base` says what a process offers. `tilted`, `scaled`, `mixtures` and `pitman_yor` have the paper's,
-and `finite` their rivals. `sampling` simulates from any of them, and `unchecked` is the way in
+and `finite` the alternatives. `sampling` simulates from any of them, and `log_scale` is the way in
 for the rest of the package.
 """
 

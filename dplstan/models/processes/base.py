@@ -80,7 +80,7 @@ class PowerLaw(Process):
         return alpha * np.exp(log_size_factor(counts("j", j), alpha))
 
 
-class CRM(Process):
+class CRM(Process, sampling.AtomSource):
     """A completely random measure, given by its Lévy density. Everything includes the mass eta.
 
     Every method broadcasts over its arguments and the process's parameters.
@@ -135,10 +135,6 @@ class CRM(Process):
     # The rest is this folder's own view of a process. It is in logarithms, and unchecked.
 
     @abstractmethod
-    def _log_intensity(self, log_w: Real) -> Array:
-        """log of the mean number of atoms per unit of log weight."""
-
-    @abstractmethod
     def _log_tail(self, log_x: Real) -> Array: ...
 
     @abstractmethod
@@ -146,33 +142,3 @@ class CRM(Process):
 
     @abstractmethod
     def _log_psi(self, log_u: Real, min_count: Real = 1) -> Array: ...
-
-    @abstractmethod
-    def _atoms(self, low: float, high: float, rng: np.random.Generator) -> Array:
-        """One draw of the log weights between `low` and `high`."""
-
-    @abstractmethod
-    def _light_rule(self, edges: Array) -> tuple[Array, Array]:
-        """Log weights, and the log mean number of atoms that each stands for, below edges[-1].
-
-        The first edge is far enough below `_log_knee` for the density to be a pure power there.
-        """
-
-    @abstractmethod
-    def _none_below(self, log_w: float) -> bool:
-        """Whether there is, all but surely, no lighter atom."""
-
-    @property
-    @abstractmethod
-    def _log_knee(self) -> float:
-        """A log weight below which the density soon becomes a pure power, or dies away."""
-
-    @property
-    def _peak(self) -> tuple[float, float]:
-        """Where to look for atoms first: a log weight, and a width of at most 1 about it."""
-        return 0.0, 1.0
-
-    @property
-    @abstractmethod
-    def _mean_atoms(self) -> float:
-        """The mean number of atoms, which may be infinite."""

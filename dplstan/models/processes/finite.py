@@ -1,4 +1,4 @@
-"""The rivals of the power laws: finitely many atoms, with lognormal or gamma weights."""
+"""The alternatives to a power law: finitely many atoms, with lognormal or gamma weights."""
 
 from abc import abstractmethod
 from dataclasses import dataclass

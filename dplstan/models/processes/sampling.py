@@ -5,16 +5,13 @@ the top down. The light ones, below a floor, are never drawn: how many of them e
 time t is a Poisson count, whose mean is an integral. Nothing is truncated.
 """
 
-from typing import TYPE_CHECKING
+from abc import ABC, abstractmethod
 
 import numpy as np
 
 from ...base.errors import InputError
-from ...base.numerics import Array, gamma_reach, log_poisson
+from ...base.numerics import Array, Real, gamma_reach, log_poisson
 from ...data.thinning import Counts, subsample, tally
-
-if TYPE_CHECKING:
-    from .base import CRM
 
 MAX_ATOMS = 20_000_000
 MAX_MEAN = 1e15  # at a fixed time one atom can outweigh int64; its mean count is held here
@@ -24,7 +21,45 @@ _PROBES = np.sinh(np.linspace(-12, 12, 161))
 _STEPS = 2.0 ** np.arange(-4, 11, 0.5)
 
 
-def highest_atom(process: "CRM") -> float:
+class AtomSource(ABC):
+    """What a measure must tell of itself to be simulated. It is in logarithms, and unchecked."""
+
+    @abstractmethod
+    def _log_intensity(self, log_w: Real) -> Array:
+        """log of the mean number of atoms per unit of log weight."""
+
+    @abstractmethod
+    def _atoms(self, low: float, high: float, rng: np.random.Generator) -> Array:
+        """One draw of the log weights between `low` and `high`."""
+
+    @abstractmethod
+    def _light_rule(self, edges: Array) -> tuple[Array, Array]:
+        """Log weights, and the log mean number of atoms that each stands for, below edges[-1].
+
+        The first edge is far enough below `_log_knee` for the density to be a pure power there.
+        """
+
+    @abstractmethod
+    def _none_below(self, log_w: float) -> bool:
+        """Whether there is, all but surely, no lighter atom."""
+
+    @property
+    @abstractmethod
+    def _log_knee(self) -> float:
+        """A log weight below which the density soon becomes a pure power, or dies away."""
+
+    @property
+    def _peak(self) -> tuple[float, float]:
+        """Where to look for atoms first: a log weight, and a width of at most 1 about it."""
+        return 0.0, 1.0
+
+    @property
+    @abstractmethod
+    def _mean_atoms(self) -> float:
+        """The mean number of atoms, which may be infinite."""
+
+
+def highest_atom(process: AtomSource) -> float:
     """A log weight above which the chance of any atom is below 1e-15."""
     centre, width = process._peak
     probes = centre + width * _PROBES
@@ -43,7 +78,7 @@ def _log_total(terms: Array) -> float:
 class Atoms:
     """The atoms of one draw of a process above a floor, which can be lowered."""
 
-    def __init__(self, process: "CRM", rng: np.random.Generator) -> None:
+    def __init__(self, process: AtomSource, rng: np.random.Generator) -> None:
         self.process, self.rng = process, rng
         self.floor = highest_atom(process)
         self.log_weights = process._atoms(self.floor, np.inf, rng)
@@ -103,7 +138,7 @@ class Atoms:
         return np.arange(1, means.size + 1), self.rng.poisson(means)
 
 
-def largest_atoms(process: "CRM", k: int, rng: np.random.Generator) -> Atoms:
+def largest_atoms(process: AtomSource, k: int, rng: np.random.Generator) -> Atoms:
     """At least the k largest atoms, or all that there are."""
     atoms = Atoms(process, rng)
     while atoms.log_weights.size < k and not process._none_below(atoms.floor):
@@ -123,7 +158,7 @@ def _log_time_for(n: int, atoms: Atoms) -> float:
     return float(np.log((half + root) / (1 - spread)) - log_mean)
 
 
-def sample_of_size(process: "CRM", n: int, rng: np.random.Generator) -> Counts:
+def sample_of_size(process: AtomSource, n: int, rng: np.random.Generator) -> Counts:
     """n observations from the normalized process: a subsample of the points by a late time.
 
     That time depends on the heavy atoms alone, so the light ones keep their law.
@@ -145,7 +180,7 @@ def sample_of_size(process: "CRM", n: int, rng: np.random.Generator) -> Counts:
 
 
 def sample_at_time(
-    process: "CRM", log_u: float, min_count: int, rng: np.random.Generator
+    process: AtomSource, log_u: float, min_count: int, rng: np.random.Generator
 ) -> Counts:
     """The items seen `min_count` times or more by time u. Their total is random."""
     atoms = Atoms(process, rng)

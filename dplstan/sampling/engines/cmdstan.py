@@ -15,6 +15,7 @@ from typing import Any
 
 from ...base import files
 from ...base.errors import EngineError, InputError
+from ...base.messages import Diagnostic, Option
 from ...base.progress import Advance, say
 from .base import Columns, Run, SamplingError
 from .stan_csv import read_chains
@@ -24,7 +25,9 @@ INSTALL = (
     "To install it, get make and a C++ compiler and run `python -m cmdstanpy.install_cmdstan`; "
     "or run `conda install -c conda-forge cmdstan`; or set CMDSTAN to a folder that has it."
 )
-_INSTEAD = "Or use --engine embedded, which needs no compiler."
+_INSTEAD = Diagnostic(
+    "other_engine", "Or use {engine}, which needs no compiler.", engine=Option("engine", "embedded")
+)
 _EXE = ".exe" if sys.platform == "win32" else ""
 
 
@@ -148,7 +151,7 @@ def executable(source: str, name: str = "the Stan program") -> Path:
             if not target.exists():
                 say(
                     f"Compiling {name} with CmdStan. This takes a few minutes, once a model. "
-                    '--engine embedded (in Python, engine="embedded") needs no compiling.'
+                    f"{Option('engine', 'embedded')} needs no compiling."
                 )
                 _compile(source, target)
         finally:

@@ -1,10 +1,12 @@
-"""Where further data will come from: the same pool, new units, or the rest of a stream."""
+"""The sampling scheme: whether further data come from the same pool, new units or a stream."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from ..base.errors import InputError, check_choice
+from ..base.messages import Option
 from .rarefaction import log_unseen
 from .spectrum import Spectrum
 
@@ -14,7 +16,7 @@ LEAST_STREAM = 500  # observations
 _REAL = 3  # standard errors, above which a drift is taken for real
 
 
-class More(NamedTuple):
+class SamplingScheme(NamedTuple):
     """A forecast's assumption, and what it means for the fit."""
 
     kind: str
@@ -24,6 +26,12 @@ class More(NamedTuple):
     def counts(self, data: Spectrum) -> Spectrum:
         """The spectrum to fit."""
         return data.by_unit if self.by_unit and data.by_unit else data
+
+    @classmethod
+    def from_settings(cls, settings: Mapping[str, Any]) -> Self:
+        if "more" not in settings:
+            return cls("pool")
+        return cls(settings["more"], settings["by_unit"], settings["fallback"])
 
     def settings(self) -> dict[str, str | bool]:
         """The record of it in a fit's settings."""
@@ -51,41 +59,44 @@ def _has_enough_units(data: Spectrum) -> bool:
     return data.by_unit is not None and (data.by_unit.units or 0) >= LEAST_UNITS
 
 
-def choose(data: Spectrum, kind: str | None = None) -> More:
+def choose(data: Spectrum, kind: str | None = None) -> SamplingScheme:
     """The kind that was asked for, or the data's default; or the nearest that they allow."""
     kind = default_kind(data) if kind is None else kind
     check_choice("more", kind, KINDS)
     if data.units:
         if kind != "units":
             raise InputError(
-                f"Incidence data have no pooled counts and no order, so --more {kind} cannot be "
-                "used. Leave it out."
+                f"Incidence data have no pooled counts and no order, so {Option('more', kind)} "
+                "cannot be used. Leave it out."
             )
-        return More("units")
+        return SamplingScheme("units")
     if kind == "pool":
-        return More("pool")
+        return SamplingScheme("pool")
     if data.min_count > 1:
-        raise InputError(f"A cut list keeps no units and no order. Leave out --more {kind}.")
+        raise InputError(
+            f"A truncated list keeps no units and no order. Leave out {Option('more', kind)}."
+        )
     by_unit = _has_enough_units(data) or is_presence(data)
     if kind == "units":
         if data.by_unit is None:
             raise InputError(
                 "These data have no units. Give a table of samples, a folder of texts, or records "
-                "with --samples; or, if the counts are numbers of units, give --incidence."
+                f"with {Option('samples')}. If the counts are numbers of units, give "
+                f"{Option('incidence')}."
             )
         few = f"There are only {data.by_unit.units} units, and {LEAST_UNITS} are needed."
-        return More("units", True) if by_unit else More("pool", fallback=few)
+        return SamplingScheme("units", True) if by_unit else SamplingScheme("pool", fallback=few)
     if by_unit and data.by_unit and data.by_unit.order:
-        return More("stream", True)
+        return SamplingScheme("stream", True)
     if data.order and data.n >= LEAST_STREAM and not is_presence(data):
-        return More("stream")
+        return SamplingScheme("stream")
     why = (
         f"A drift cannot be measured in under {LEAST_STREAM} observations."
         if data.n < LEAST_STREAM
         else "These data have no order to follow: they are counts, are sorted, or were read "
         "without ordered=True."
     )
-    return More("units", True, why) if by_unit else More("pool", fallback=why)
+    return SamplingScheme("units", True, why) if by_unit else SamplingScheme("pool", fallback=why)
 
 
 def available(data: Spectrum) -> list[str]:

@@ -1,4 +1,4 @@
-"""Larger samples under the flexible model, with a stream's drift and the model's own error."""
+"""Larger samples from any model's curve, with a stream's drift and the model's own error."""
 
 from functools import cached_property
 
@@ -14,21 +14,21 @@ FARTHEST = 1000  # times the data. Beyond it nothing has been measured, and the 
 _FEWEST_DRAWS = 400
 
 
-def allowance(times: Real, fit: Posterior, at_least: int = 1) -> Real:
+def discrepancy_scale(times: Real, fit: Posterior, at_least: int = 1) -> Real:
     """The scale of the model's error in the log of the new items, a Student variable with 3 d.f.
 
     The Stan programs have the same figures, and docs/flexible.md says how they were set.
     """
     reach = np.log10(np.clip(times, 1, FARTHEST))
-    by_kind = {"pool": 0, "units": 0.1 * np.sqrt(reach), "stream": 0.17}[fit.more]
-    in_a_study = fit.settings.get("spread", 0) / 2 * reach
+    by_kind = {"pool": 0, "units": 0.1 * np.sqrt(reach), "stream": 0.17}[fit.scheme.kind]
+    in_a_study = fit.between_sample_sd / 2 * reach
     for_repeats = 0.12 * reach / at_least**2 if at_least > 1 else 0
     return 0.02 * reach**2 + by_kind + in_a_study + for_repeats
 
 
-def model_error(times: Real, fit: Posterior, student: Array, at_least: int = 1) -> Array:
+def model_error(times: Real, fit: Posterior, t_error: Array, at_least: int = 1) -> Array:
     """The factor by which the new items at this effort are off, for each Student variable."""
-    return np.exp(np.clip(allowance(times, fit, at_least) * student, -20, 20))
+    return np.exp(np.clip(discrepancy_scale(times, fit, at_least) * t_error, -20, 20))
 
 
 def curve_of(fit: Posterior, count: int, rng: np.random.Generator) -> Curve:
@@ -36,8 +36,8 @@ def curve_of(fit: Posterior, count: int, rng: np.random.Generator) -> Curve:
     return fit.spec.curve(fit.pick(min(count, max(fit.size, _FEWEST_DRAWS)), rng), fit.fitted)
 
 
-class CurveFuture:
-    """What a flexible fit's draws say about samples of other sizes. It mirrors `ProcessFuture`."""
+class CurvePredictor:
+    """What a fit's curves say about samples of other sizes. It is a `Predictor`."""
 
     at_least = 1  # the count from which an item is counted
 
@@ -73,14 +73,14 @@ class CurveFuture:
         others = np.maximum(self.curve.distinct(times) - listed * known.k / self.data.k, 0)
         return Moments(known.k + others, known.k_variance + others, self.missing(n), spread)
 
-    def error(self, n: float, student: Array) -> Array:
+    def error(self, n: float, t_error: Array) -> Array:
         """What multiplies the new items, given Student variables of shape (draw, sample)."""
         times = n / self.total
         if times <= 1:
-            return np.ones_like(student)
-        # A growing allowance must not make a path fall, so each keeps the most that it has reached.
+            return np.ones_like(t_error)
+        # A growing error must not make a path fall, so each keeps the most that it has reached.
         reached = [
-            self._new(r)[:, None] * model_error(r, self.fit, student, self.at_least)
+            self._new(r)[:, None] * model_error(r, self.fit, t_error, self.at_least)
             for r in np.geomspace(1, times, 9)[1:]
         ]
         return (np.max(reached, axis=0) + 1e-300) / (self._new(times)[:, None] + 1e-300)

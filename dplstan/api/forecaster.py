@@ -7,14 +7,12 @@ from typing import TYPE_CHECKING
 from ..base import seeds
 from ..base.progress import Progress
 from ..data.spectrum import Spectrum
-from ..sampling.posterior import Posterior
+from ..forecasting.query import Forecast, ForecastQuery
+from ..sampling.posterior import Weighted
 
 if TYPE_CHECKING:
     import numpy as np
     import pandas as pd
-
-
-Weighted = list[tuple[Posterior, float]]  # each posterior, with its share of a forecast
 
 
 class Forecaster(ABC):
@@ -72,22 +70,17 @@ class Forecaster(ABC):
             apply. ``attrs["assumption"]`` says where the further data were taken to come from,
             and ``attrs["counted"]`` what ``k`` counts.
         """
-        from .forecasts import predict
-
-        table = predict(
-            self._weighted(),
-            self._rng(seed, "predict"),
-            n=n,
-            times=times,
-            units=units,
-            total=total,
-            at_least=at_least,
+        query = ForecastQuery(
+            n=n, times=times, units=units, at_least=at_least, total=total, backtest=backtest
         )
-        if backtest:
-            from .backtests import beside
-
-            table = beside(table, self._to_refit(), self._rng(seed, "backtest"), progress, at_least)
-        return table
+        found = forecast(self, query, seed, progress)
+        found.table.attrs = {
+            "more": found.scheme,
+            "assumption": found.assumption,
+            "total": found.total,
+            "counted": found.counted,
+        }
+        return found.table
 
     def sample_size_for(
         self,
@@ -110,7 +103,7 @@ class Forecaster(ABC):
             As for `predict`. With ``k=5000, at_least=10``, the target is 5,000 items that have
             each been seen ten times.
         """
-        from .targets import sample_size_for
+        from ..forecasting.targets import sample_size_for
 
         targets = {"coverage": coverage, "k": k}
         rng = self._rng(seed, "size")
@@ -123,7 +116,7 @@ class Forecaster(ABC):
 
         For incidence data, the chance that the next unit holds an item that m units held.
         """
-        from .forecasts import item_probability
+        from ..forecasting.predicting import item_probability
 
         return item_probability(self._weighted(), m, total, self._rng(seed, "probability"))
 
@@ -146,19 +139,20 @@ class Forecaster(ABC):
             A row a thinning. ``error`` is the relative error in the number of new items, and
             ``covered`` says whether the 95% band held the truth.
         """
-        from .backtests import backtest
+        from ..forecasting.backtests import backtest
 
-        return backtest(
-            self._to_refit(),
-            factors,
-            repeats,
-            self._rng(seed, "backtest"),
-            progress,
-        )
-
-    def _to_refit(self) -> list[Posterior]:
-        return [posterior for posterior, _ in self._weighted()]
+        fits = [posterior for posterior, _ in self._weighted()]
+        return backtest(fits, factors, repeats, self._rng(seed, "backtest"), progress)
 
 
 def weighted(source: Forecaster) -> Weighted:
     return source._weighted()  # noqa: SLF001
+
+
+def forecast(
+    source: Forecaster, query: ForecastQuery, seed: seeds.Seed = None, progress: Progress = None
+) -> Forecast:
+    """What `predict` returns, as a typed result."""
+    from ..forecasting.summary import answer
+
+    return answer(weighted(source), query, source.seed, seed, progress)

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ..data.more import incidence_units
-from ..forecasting.assumptions import INDEPENDENT_ITEMS
-from ..forecasting.forecaster import Forecaster, weighted
+from ..api.forecaster import Forecaster, forecast, weighted
+from ..data.schemes import incidence_units
+from ..forecasting.query import ForecastQuery
 from ..forecasting.repeats import seen_at_least
 from . import style
 
@@ -34,24 +34,30 @@ def growth(
     up_to
         The largest sample size; by default, 100 times the observed one.
     at_least, total
-        As for `predict`. Without a total, a cut list's is estimated.
+        As for `predict`. Without a total, a truncated list's is estimated.
     backtest
         The result of ``source.backtest()``, to mark what each thinned sample predicted.
     """
     ax, data = style.axes(ax), source.data
-    n = source.predict(times=1, total=total).attrs["total"] if data.min_count > 1 else data.n
+    n = (
+        forecast(source, ForecastQuery(times=1, total=total)).total
+        if data.min_count > 1
+        else data.n
+    )
     end = up_to or min(100 * n, 10**18)
     fitted = weighted(source)[0][0].fitted
     units = fitted.units
     start = min(n / units, end) if units else max(min(n, end) / 300, 1)
     sizes = np.unique([*np.geomspace(start, end, 28), min(n, end)])
-    curve = source.predict(times=sizes / n, at_least=at_least, total=total)
+    found = forecast(source, ForecastQuery(times=sizes / n, at_least=at_least, total=total))
+    curve = found.table
     in_units = units and incidence_units(data)
     per_observation = in_units / n if in_units else 1
     x, below, above = per_observation * sizes, sizes <= n, sizes >= n
-    assumes = INDEPENDENT_ITEMS in curve.attrs["assumption"]
-    band = "95% band" + " (for fewer units, if items are independent)" * assumes
-    ax.fill_between(x, curve["k_q2.5"], curve["k_q97.5"], label=band, **style.BAND)
+    caveat = " (for fewer units, if items are independent)" * found.assumes_independence
+    ax.fill_between(
+        x, curve["k_q2.5"], curve["k_q97.5"], label=f"95% interval{caveat}", **style.SHADING
+    )
     shuffled = "shuffled units" if units else "shuffled" if data.order else "smaller samples"
     ax.plot(x[below], curve["k_mean"][below], color=style.BLUE, label=shuffled)
     ax.plot(x[above], curve["k_q50"][above], color=style.BLUE, ls="--", label="forecast")
@@ -68,7 +74,7 @@ def growth(
         look: dict[str, Any] = {"marker": "s", "mfc": "none", "ls": ":", "lw": 1}
         label = "backtests: start and forecast"
         ax.plot(per_observation * ends, y, color=style.VERMILION, label=label, **look)
-    labels = {"xlabel": "units" if in_units else "sample size", "ylabel": curve.attrs["counted"]}
+    labels = {"xlabel": "units" if in_units else "sample size", "ylabel": found.counted}
     style.finish(ax, title, xscale="log", yscale="log", **labels)
     if at_least > 1:  # a small sample has next to no repeats, which log axes cannot show
         ax.set_ylim(bottom=max(ax.get_ylim()[0], 0.5))

@@ -5,32 +5,45 @@ observations take about r = (N - n) / M, and bring psi(u (1 + r)) - psi(u) new i
 are to first order in the fluctuations of r and M; the tests measure the error.
 """
 
+from typing import Protocol, runtime_checkable
+
 import numpy as np
 
 from ..base.numerics import Array
 from ..data.compression import compress
 from ..data.rarefaction import Moments, rarefy
 from ..models.draws import Draws, in_blocks
-from ..models.processes import unchecked
+from ..models.processes import CRM, log_scale
 from ..sampling.posterior import Posterior
 
 
-class ProcessFuture:
-    """What some of a posterior's draws say about samples of other sizes.
+@runtime_checkable
+class HasMeasure(Protocol):
+    """A model that gives the measure of many draws at once, with closed forms for psi and mu."""
 
-    `total` is the true number of observations, which exceeds the data's own if they are cut.
-    """
+    @property
+    def bin_ratio(self) -> float | None: ...
+
+    def measure(self, draws: Draws) -> CRM: ...
+
+
+class ProcessPredictor:
+    """A `Predictor` that works from the closed forms of a measure."""
+
+    at_least = 1
 
     def __init__(self, fit: Posterior, count: int, total: int, rng: np.random.Generator) -> None:
         self.fit, self.data, self.total, self.count = fit, fit.data, total, count
+        assert isinstance(fit.spec, HasMeasure)
+        self._measure = fit.spec.measure
         self.draws = fit.pick(count, rng)
-        self.process, self.log_u = fit.spec.measure(self.draws), np.log(self.draws["u"])
-        self.listed = np.exp(unchecked.log_psi(self.process, self.log_u, self.data.min_count))[:, 0]
+        self.process, self.log_u = self._measure(self.draws), np.log(self.draws["u"])
+        self.listed = np.exp(log_scale.log_psi(self.process, self.log_u, self.data.min_count))[:, 0]
         self.unseen_mass, unseen_variance = self._unseen(np.zeros(count))
         if self.data.min_count > 1:  # given the rest, the total weight is about Gamma(total)
             self.mass = self.mass_variance = np.full(count, float(total))
         else:
-            short = compress(self.data, fit.spec.panel_ratio)
+            short = compress(self.data, fit.spec.bin_ratio)
             mean, variance = self.weight_moments(short.sizes)
             self.mass = mean @ short.weights + self.unseen_mass
             self.mass_variance = variance @ short.weights + unseen_variance
@@ -40,7 +53,7 @@ class ProcessFuture:
 
         def block(draws: Draws) -> Array:
             sizes = m + np.arange(3.0)[:, None, None]
-            log_mu = unchecked.log_mu(self.fit.spec.measure(draws), sizes, np.log(draws["u"]))
+            log_mu = log_scale.log_mu(self._measure(draws), sizes, np.log(draws["u"]))
             return np.moveaxis((sizes[1:] * np.exp(np.diff(log_mu, axis=0))), 0, -1)
 
         mean, next_mean = np.moveaxis(in_blocks(block, self.draws, 50), -1, 0)
@@ -50,12 +63,12 @@ class ProcessFuture:
     def _unseen(self, log_growth: Array) -> tuple[Array, Array]:
         """The mean and variance of the weight that is unseen at time exp(log_growth)."""
         log_t = log_growth[:, None]
-        log_mu = unchecked.log_mu(self.process, np.array([1.0, 2.0]), self.log_u + log_t)
+        log_mu = log_scale.log_mu(self.process, np.array([1.0, 2.0]), self.log_u + log_t)
         mean, half = np.exp(log_mu - log_t * [1, 2]).T
         return mean, 2 * half
 
     def _psi(self, log_growth: Array) -> Array:
-        return np.exp(unchecked.log_psi(self.process, self.log_u + log_growth[:, None]))[:, 0]
+        return np.exp(log_scale.log_psi(self.process, self.log_u + log_growth[:, None]))[:, 0]
 
     def _log_growth(self, n: float) -> Array:
         if n < self.total:
@@ -87,13 +100,13 @@ class ProcessFuture:
         spread = unseen_variance * (1 - 2 * missing) + missing**2 * with_mass
         return Moments(known.k + new, known.k_variance + variance, missing, spread / mass**2)
 
-    def error(self, n: float, student: Array) -> Array:
+    def error(self, n: float, t_error: Array) -> Array:
         """A parametric model is taken at its word."""
-        return np.ones_like(student)
+        return np.ones_like(t_error)
 
     def unlisted_observations(self) -> Array:
         """The observations of items below the cut that each draw expects."""
         cut = self.data.min_count
         m = np.unique(np.round(np.geomspace(1, cut - 1, 60)))
-        each = m * np.exp(unchecked.log_mu(self.process, m, self.log_u))
+        each = m * np.exp(log_scale.log_mu(self.process, m, self.log_u))
         return np.trapezoid(each, m) + (each[:, 0] + each[:, -1]) / 2

@@ -19,9 +19,10 @@ import numpy as np
 from ..base import seeds
 from ..base.errors import explain, whole_number
 from ..base.progress import Progress, stage
+from ..sampling.bridge import Evidence
 from ..sampling.posterior import Posterior
 from .checks import Check, check
-from .evidence import Evidence, bridge_sample, rank
+from .evidence import evidence_of, rank
 from .replicates import PosteriorPredictive, draw_replicates, joined
 
 REPLICATES = 100
@@ -30,7 +31,7 @@ _OUT_OF_THE_RUNNING = 10  # in log evidence behind the best
 
 
 @dataclass(eq=False)
-class Assessment:
+class Evaluation:
     """How one fit fared. After an `error`, it keeps what had been worked out."""
 
     fit: Posterior
@@ -39,11 +40,11 @@ class Assessment:
     replicates: PosteriorPredictive | None = None
     error: str | None = None
 
-    def lead_over(self, other: "Assessment") -> float:
+    def lead_over(self, other: "Evaluation") -> float:
         return self.evidence.log_evidence - other.evidence.log_evidence
 
 
-class Assessor(AbstractContextManager["Assessor"]):
+class BackgroundEvaluator(AbstractContextManager["BackgroundEvaluator"]):
     """Takes fits as they come. With one core it does nothing until `results` is called.
 
     Unless a number of replicates is asked for, each fit gets a few, and those that turn out to be
@@ -58,7 +59,7 @@ class Assessor(AbstractContextManager["Assessor"]):
         self._thread = ThreadPoolExecutor(1) if cores > 1 else None
         self._stopped = threading.Event()
         self._waiting: list[Callable[[], None]] = []
-        self._found: dict[str, Assessment] = {}
+        self._found: dict[str, Evaluation] = {}
 
     def __exit__(self, *_: object) -> None:
         self._stopped.set()
@@ -72,8 +73,8 @@ class Assessor(AbstractContextManager["Assessor"]):
                 self._thread.submit(importlib.import_module, name)
 
     def add(self, fit: Posterior) -> None:
-        self._found[fit.model] = Assessment(fit)
-        self._queue(self._assess, self._found[fit.model])
+        self._found[fit.model] = Evaluation(fit)
+        self._queue(self._evaluate, self._found[fit.model])
 
     def last_added(self, members: Collection[str]) -> None:
         """There are no more fits. The best of `members` decides which are in the running."""
@@ -81,7 +82,7 @@ class Assessor(AbstractContextManager["Assessor"]):
             for found in self._found.values():
                 self._queue(partial(self._top_up, members), found)
 
-    def results(self, progress: Progress) -> dict[str, Assessment]:
+    def results(self, progress: Progress) -> dict[str, Evaluation]:
         with stage("Checking the fits", len(self._waiting), progress) as advance:
             for wait in self._waiting:
                 wait()
@@ -89,7 +90,7 @@ class Assessor(AbstractContextManager["Assessor"]):
                     advance(1)
         return self._found
 
-    def _queue(self, step: Callable[[Assessment], None], found: Assessment) -> None:
+    def _queue(self, step: Callable[[Evaluation], None], found: Evaluation) -> None:
         def guarded() -> None:
             try:
                 step(found)
@@ -99,14 +100,14 @@ class Assessor(AbstractContextManager["Assessor"]):
         task = partial(copy_context().run, guarded)
         self._waiting.append(self._thread.submit(task).result if self._thread else task)
 
-    def _assess(self, found: Assessment) -> None:
-        found.evidence = bridge_sample(found.fit, self._rng("evidence"))
+    def _evaluate(self, found: Evaluation) -> None:
+        found.evidence = evidence_of(found.fit, self._rng("evidence"))
         self._go_on()
         found.check = check(found.fit, self._rng("check"))
         if self._replicates:
             found.replicates = self._replicate(found.fit, self._replicates, "replicates")
 
-    def _top_up(self, members: Collection[str], found: Assessment) -> None:
+    def _top_up(self, members: Collection[str], found: Evaluation) -> None:
         fitted = (one for name, one in self._found.items() if name in members)
         best = self._found[rank({one.fit: one.evidence.log_evidence for one in fitted})[0].model]
         if found.replicates and not best.lead_over(found) > _OUT_OF_THE_RUNNING:

@@ -1,4 +1,4 @@
-"""The rivals of the power laws, as models: what they say in words, and their coordinates."""
+"""The alternatives to a power law: what they say in words, and their coordinates."""
 
 from abc import ABC, abstractmethod
 
@@ -6,15 +6,16 @@ import numpy as np
 
 from ..base.numerics import Array, log1p_exp
 from ..data.spectrum import Spectrum
+from .closed_form import ClosedFormModel
 from .curve import STEP
 from .draws import Draws
-from .model import Model, interval
+from .model import interval
 
 MOST_UNLISTED = 2  # times the listed items. A total beyond that is the model's, not the data's
 LOG_SERIES = 0.1  # a shape below this is as good as 0
 
 
-class _Rival(Model, ABC):
+class _FiniteModel(ClosedFormModel, ABC):
     """A model with finitely many items."""
 
     @abstractmethod
@@ -36,7 +37,7 @@ class _Rival(Model, ABC):
         return f", and there are {median}{f' ({low} to {high})' * (low != high)} items in all"
 
 
-class LognormalModel(_Rival):
+class LognormalModel(_FiniteModel):
     """Under a large spread log u runs down a ridge, which dividing by 1 + spread^2 straightens."""
 
     def _width(self, draws: Draws) -> Array:
@@ -59,7 +60,7 @@ class LognormalModel(_Rival):
         return super().from_coordinates(np.column_stack([q[:, :-1], log_u]), data)[0], log_jacobian
 
 
-class NegativeBinomialModel(_Rival):
+class NegativeBinomialModel(_FiniteModel):
     def _width(self, draws: Draws) -> Array:
         return draws["shape"] ** -0.5
 

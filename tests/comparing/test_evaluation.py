@@ -8,9 +8,9 @@ import pytest
 import dplstan as dpl
 from dplstan.api import comparison
 from dplstan.api.result import posterior_of
-from dplstan.comparing import assessing, replicates
-from dplstan.comparing.assessing import Assessor
-from dplstan.comparing.evidence import Evidence
+from dplstan.comparing import evaluation, replicates
+from dplstan.comparing.evaluation import BackgroundEvaluator
+from dplstan.sampling.bridge import Evidence
 
 
 @pytest.mark.slow
@@ -24,14 +24,14 @@ def test_only_a_model_far_behind_the_best_gets_fewer_replicates(
     small_fit, monkeypatch, asked, counts
 ):
     evidence = {"stable": -11, "ggp": 0, "gbfry": -9, "lognormal": 50}
-    monkeypatch.setattr(assessing, "bridge_sample", lambda fit, _: Evidence(evidence[fit.model], 0))
-    monkeypatch.setattr(assessing, "check", lambda *_: None)
+    monkeypatch.setattr(evaluation, "evidence_of", lambda fit, _: Evidence(evidence[fit.model], 0))
+    monkeypatch.setattr(evaluation, "check", lambda *_: None)
     monkeypatch.setattr(replicates, "_one", lambda fit, *_: fit.data)
-    with Assessor(1, asked, cores=2) as assessor:
+    with BackgroundEvaluator(1, asked, cores=2) as evaluator:
         for name in evidence:
-            assessor.add(replace(posterior_of(small_fit), model=name))
-        assessor.last_added(["stable", "ggp", "gbfry"])
-        found = assessor.results(progress=False).values()
+            evaluator.add(replace(posterior_of(small_fit), model=name))
+        evaluator.last_added(["stable", "ggp", "gbfry"])
+        found = evaluator.results(progress=False).values()
     assert [len(one.replicates.ks_values) for one in found] == counts
 
 
