@@ -21,8 +21,8 @@ from scipy import stats
 
 import dplstan as dpl
 from dplstan.models.curve import STEP, Curve
-from dplstan.studies.centring import SPREADS
-from dplstan.studies.model import Layout, Prior, deviation_scale
+from dplstan.studies.laplace import BETWEEN_SAMPLE_SDS
+from dplstan.studies.model import Grid, Prior, deviation_scale
 
 LEAST_SIZE, MOST_SAMPLES, LEAST_NEW = 150, 24, 3
 
@@ -83,15 +83,15 @@ def curves_from_the_prior(samples: int, rng: np.random.Generator) -> Curve | Non
     powers = np.arange(-1, 9)
     bend = 0.05 * 2.0 ** rng.choice(powers, p=(odds := np.exp(-abs(powers))) / odds.sum())
     depths = rng.normal(0, 0.7, samples)
-    layout = Layout(0, 61, np.round((depths - depths.mean()) / STEP).astype(int).tolist())
-    prior = Prior(layout.wide, np.exp(3.5), bend)
+    grid = Grid(0, 61, np.round((depths - depths.mean()) / STEP).astype(int).tolist())
+    prior = Prior(grid.wide, np.exp(3.5), bend)
     theta = rng.multivariate_normal(prior.centre, np.linalg.inv(prior.precision))
     theta[0] = rng.normal(3.5, 1)  # the model's own is all but flat
     if rng.random() > np.exp(-(max(theta @ prior.left_slope - 3.5, 0) ** 2) / 2):
         return None
-    d = rng.normal(0, deviation_scale(rng.choice(SPREADS)), (samples, 4))
-    log_f = layout.shared_basis @ theta + d @ layout.deviation_basis.T
-    return Curve.continued(layout.lightest, np.minimum(log_f, 100), None)
+    d = rng.normal(0, deviation_scale(rng.choice(BETWEEN_SAMPLE_SDS)), (samples, 4))
+    log_f = grid.shared_basis @ theta + d @ grid.deviation_basis.T
+    return Curve.continued(grid.lightest, np.minimum(log_f, 100), None)
 
 
 def study_from_the_prior(samples: int, rng: np.random.Generator) -> tuple[list[Any], Curve]:

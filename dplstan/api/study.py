@@ -9,7 +9,6 @@ import scipy
 
 from ..base.display import count, some
 from ..base.errors import warn
-from ..base.phrasing import phrase
 from ..data.spectrum import Spectrum
 from ..io import Samples
 from ..sampling.storage import source_from_plain, source_to_plain
@@ -88,15 +87,14 @@ class Study(SampleSet):
             ``notes``, ``method`` and ``at_size`` (each sample's measures).
         """
         found = compare_groups(self, group, adjust, n, against=against, average=average)
-        for doubt in found.warnings:
-            warn(doubt)
+        warn(*found.warnings)
         table, left_out = found.ratios(), found.design.left_out
         table.attrs = {
             "common_size": found.design.size,
             "left_out": list(left_out),
             "why_left_out": left_out,
             "summary": " ".join(wording.sentences(found)),
-            "notes": list(map(phrase, wording.notes(found, self.metadata))),
+            "notes": wording.notes(found, self.metadata),
             "method": wording.method(found),
             "at_size": found.values.to_dict("index"),
         }

@@ -24,8 +24,8 @@ from ..sampling.diagnostics import unreliable
 from ..sampling.posterior import Posterior
 from ..sampling.programs import STUDY
 from ..studies import filtering
-from ..studies.model import Layout
-from ..studies.parts import Part
+from ..studies.joint import JointFit
+from ..studies.model import Grid
 from .diversity import diversity_frame
 from .study import Study, study_from_plain, study_to_plain
 
@@ -64,15 +64,15 @@ class StudyFit:
     engine: str
     versions: Mapping[str, str]
     alone: dict[str, str]
-    _parts: list[Part]
-    _singles: dict[str, Posterior | str]  # a string says why the fit failed
+    _parts: list[JointFit]
+    _unpooled: dict[str, Posterior | str]  # a string says why the fit failed
     _jobs: int | None = None
 
     @property
     def ok(self) -> bool:
         """Whether every sample was fitted, and every run passed its diagnostics."""
-        singles = (isinstance(fit, Posterior) and fit.ok for fit in self._singles.values())
-        return all(singles) and not any(part.sampling_problems for part in self._parts)
+        unpooled = (isinstance(fit, Posterior) and fit.ok for fit in self._unpooled.values())
+        return all(unpooled) and not any(part.sampling_problems for part in self._parts)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -100,7 +100,7 @@ class StudyFit:
             if part.sampling_problems:
                 found = unreliable("shared curve", part.sampling_problems)
                 yield from ((name, found) for name in part.samples)
-        for name, fit in self._singles.items():
+        for name, fit in self._unpooled.items():
             if isinstance(fit, str):
                 yield name, Diagnostic.of_text(FAILED, fit)
             else:
@@ -109,8 +109,8 @@ class StudyFit:
     @property
     def method(self) -> str:
         """How the samples were fitted, in sentences for a paper."""
-        fits: list[Part | Posterior] = [*self._parts]
-        fits += [fit for fit in self._singles.values() if not isinstance(fit, str)]
+        fits: list[JointFit | Posterior] = [*self._parts]
+        fits += [fit for fit in self._unpooled.values() if not isinstance(fit, str)]
         text = ""
         if self._parts:
             shared = count(len(self.study.samples) - len(self.alone), "sample")
@@ -135,7 +135,7 @@ class StudyFit:
             if name in parts:
                 yield name, parts[name].posterior(name, seeds.derive(self.seed, name), self.engine)
             else:
-                fit = self._singles[name]
+                fit = self._unpooled[name]
                 yield name, InputError(fit) if isinstance(fit, str) else fit
 
     def _table(self, task: Callable[..., Rows], title: str, progress: Progress) -> pd.DataFrame:
@@ -192,8 +192,8 @@ class StudyFit:
         """
         from .study_to_arviz import convert
 
-        singles = {name: fit for name, fit in self._singles.items() if not isinstance(fit, str)}
-        return convert(list(self.study.samples), self._parts, singles, self.versions)
+        unpooled = {name: fit for name, fit in self._unpooled.items() if not isinstance(fit, str)}
+        return convert(list(self.study.samples), self._parts, unpooled, self.versions)
 
     def save(self, path: PathLike) -> None:
         """Write the fit, with its study, seed and versions, for `load` to open."""
@@ -209,7 +209,7 @@ class StudyFit:
                 name: fit
                 if isinstance(fit, str)
                 else storage.posterior_to_plain(fit, storage.packed)
-                for name, fit in self._singles.items()
+                for name, fit in self._unpooled.items()
             },
         }
         storage.write_plain(plain, path)
@@ -229,10 +229,10 @@ def counts_of(study: Study) -> dict[str, Spectrum]:
     return {name: counts_for_diversity(data, None) for name, data in study.samples.items()}
 
 
-def _part_to_plain(part: Part) -> dict[str, Any]:
+def _part_to_plain(part: JointFit) -> dict[str, Any]:
     return {
         "samples": list(part.samples),
-        "layout": asdict(part.layout),
+        "layout": asdict(part.grid),
         "theta": storage.packed(part.theta),
         "d": storage.packed(part.d),
         "sample_stats": {name: storage.packed(v) for name, v in part.sample_stats.items()},
@@ -241,10 +241,10 @@ def _part_to_plain(part: Part) -> dict[str, Any]:
     }
 
 
-def _part_from_plain(plain: dict[str, Any], counts: Mapping[str, Spectrum]) -> Part:
-    return Part(
+def _part_from_plain(plain: dict[str, Any], counts: Mapping[str, Spectrum]) -> JointFit:
+    return JointFit(
         samples={name: counts[name] for name in plain["samples"]},
-        layout=Layout(**plain["layout"]),
+        grid=Grid(**plain["layout"]),
         theta=storage.as_array(plain["theta"]),
         d=storage.as_array(plain["d"]),
         sample_stats={name: storage.as_array(v) for name, v in plain["sample_stats"].items()},
@@ -262,7 +262,7 @@ def from_plain(plain: dict[str, Any]) -> StudyFit:
         study=study,
         **{key: plain[key] for key in ("seed", "engine", "versions", "alone")},
         _parts=[_part_from_plain(part, counts) for part in plain["parts"]],
-        _singles={
+        _unpooled={
             name: fit if isinstance(fit, str) else storage.posterior_from_plain(fit)
             for name, fit in plain["singles"].items()
         },

@@ -78,7 +78,7 @@ def fit_study(
         versions=own_versions() | fitted.engine.versions(),
         alone=fitted.alone,
         _parts=fitted.parts,
-        _singles=fitted.singles,
+        _unpooled=fitted.unpooled,
         _jobs=jobs,
     )
     warn(*result.warnings)

@@ -9,8 +9,8 @@ import xarray
 from ..base.errors import InputError
 from ..sampling.engines import Columns
 from ..sampling.posterior import Posterior
+from ..studies.joint import TIMES, JointFit
 from ..studies.model import DEVIATIONS
-from ..studies.parts import TIMES, Part
 from .to_arviz import assemble, sampler_columns
 
 _DRAW = ("chain", "draw")
@@ -18,31 +18,31 @@ _DRAW = ("chain", "draw")
 
 def convert(
     order: Sequence[str],
-    parts: Sequence[Part],
-    singles: Mapping[str, Posterior],
+    parts: Sequence[JointFit],
+    unpooled: Mapping[str, Posterior],
     versions: Mapping[str, str],
 ) -> Any:
     """The runs are independent, so their draws side by side are draws of the whole."""
-    runs: list[Part | Posterior] = [*parts, *singles.values()]
+    runs: list[JointFit | Posterior] = [*parts, *unpooled.values()]
     if not runs:
         raise InputError("No sample could be fitted, so there are no draws. See the warnings.")
     shared = [name for part in parts for name in part.samples]
     new = [part.new_items() for part in parts] + [
         np.stack([fit.draws[f"new_at_{times}x"] for times in TIMES], axis=-1)[:, :, None]
-        for fit in singles.values()
+        for fit in unpooled.values()
     ]
     draws = min(values.shape[1] for values in new)
     posterior = xarray.Dataset(
         {"new_items": ((*_DRAW, "sample", "times"), np.dstack([v[:, :draws] for v in new]))},
         {"chain": range(len(new[0])), "draw": range(draws), "times": list(TIMES)},
         {"model": "study", **versions},
-    ).assign_coords(sample=[*shared, *singles])
+    ).assign_coords(sample=[*shared, *unpooled])
     if parts:
         d = np.dstack([part.d for part in parts])[:, :draws]
         coordinates = {"sample": shared, "aspect": list(DEVIATIONS)}
         posterior["deviation"] = xarray.DataArray(d, coordinates, (*_DRAW, "sample", "aspect"))
     stats = _overall([sampler_columns(run.sample_stats) for run in runs], draws)
-    fitted = {*shared, *singles}
+    fitted = {*shared, *unpooled}
     groups = {
         "posterior": posterior.sel(sample=[name for name in order if name in fitted]),
         "sample_stats": xarray.Dataset(

@@ -12,6 +12,7 @@ import numpy as np
 from ..base import seeds
 from ..base.display import count, some
 from ..base.errors import EngineError, InputError, capture_warnings, explain, warn, whole_number
+from ..base.messages import Diagnostic, Option
 from ..base.progress import Progress
 from ..data.spectrum import Spectrum, as_spectrum
 from ..diversity.samples import counts_for_diversity
@@ -23,11 +24,11 @@ from ..sampling.engines import Run, SamplingError
 from ..sampling.posterior import Posterior
 from ..sampling.programs import STUDY, program_source
 from ..sampling.running import draw_posterior
-from .centring import LEAST_SAMPLES, data_block, mode_of, screen
-from .parts import TIMES, Part, sample_part
+from .joint import TIMES, JointFit, sample_jointly
+from .laplace import LEAST_SAMPLES, data_block, mode_of, screen_outliers
 from .samples import SampleSet
 
-PART_SIZE = 30  # a curve gains little from more samples, and grows harder to sample
+BATCH_SIZE = 30  # a curve gains little from more samples, and grows harder to sample
 _WORTH_WORKERS = 12  # fits alone; fewer are done before the workers have started
 _UNLIKE = "the shared curve does not describe it"
 _FAR_DEEPER = 200  # times the median size. Such a sample pins the curve where no other sees it.
@@ -38,8 +39,8 @@ _TOO_FEW = f"fewer than {LEAST_SAMPLES} samples could share a curve"
 class FittedSamples(NamedTuple):
     """The joint fits, and the fits of the samples that are `alone`, each with its reason."""
 
-    parts: list[Part]
-    singles: dict[str, Posterior | str]
+    parts: list[JointFit]
+    unpooled: dict[str, Posterior | str]
     alone: dict[str, str]
     engine: engines.Engine
 
@@ -61,25 +62,27 @@ def _cannot_share(samples: Mapping[str, Spectrum]) -> dict[str, str]:
 def divide(samples: Mapping[str, Spectrum]) -> list[dict[str, Spectrum]]:
     """Equal parts of like depths. Over a wide range of depths, the sampler tends to diverge.
 
-    Two parts are not worth starting the workers for, so up to twice `PART_SIZE` stay together.
+    Two parts are not worth starting the workers for, so up to twice `BATCH_SIZE` stay together.
     """
     ranked = sorted(samples, key=lambda name: (samples[name].n, name))
-    parts = -(-len(ranked) // PART_SIZE)
+    parts = -(-len(ranked) // BATCH_SIZE)
     ends = np.linspace(0, len(ranked), (1 if parts == 2 else parts) + 1).astype(int)
     return [{name: samples[name] for name in ranked[a:b]} for a, b in pairwise(ends)]
 
 
 def _share(
     samples: dict[str, Spectrum], first: Run, **options: Any
-) -> tuple[Part | None, dict[str, str]]:
+) -> tuple[JointFit | None, dict[str, str]]:
     """A part's run, and the samples that it leaves to be fitted alone."""
     deep = _FAR_DEEPER * np.median([float(data.n) for data in samples.values()])
     alone = {name: _TOO_DEEP for name, data in samples.items() if data.n > deep}
     try:
-        names, mode = screen({name: data for name, data in samples.items() if name not in alone})
+        names, mode = screen_outliers(
+            {name: data for name, data in samples.items() if name not in alone}
+        )
         if mode is None:
             return None, dict.fromkeys(samples, "the samples are too unlike to share a curve")
-        part = sample_part({name: samples[name] for name in names}, mode, first, **options)
+        part = sample_jointly({name: samples[name] for name in names}, mode, first, **options)
     except (np.linalg.LinAlgError, SamplingError) as error:
         return None, dict.fromkeys(samples, f"the shared curve could not be fitted ({error})")
     if part.sampling_problems and options["retries"] and part.size > MIN_ESS:  # it had its chance
@@ -133,7 +136,7 @@ def fit_samples(
     alone = {name: alone[name] for name in samples if name in alone}
 
     few = len(alone) < _WORTH_WORKERS
-    singles = gather(
+    unpooled = gather(
         partial(
             _fit_alone, chains=first.chains, cores=cores if few else in_worker, **given, **options
         ),
@@ -143,7 +146,7 @@ def fit_samples(
         progress=progress,
     )
     runner = engines.choose(options["engine"], sources[0 if parts else 1])
-    return FittedSamples(parts, dict(zip(alone, singles, strict=True)), alone, runner)
+    return FittedSamples(parts, dict(zip(alone, unpooled, strict=True)), alone, runner)
 
 
 def study_data(study: SampleSet, min_count: int | None) -> dict[str, Any]:
@@ -154,14 +157,15 @@ def study_data(study: SampleSet, min_count: int | None) -> dict[str, Any]:
     }
     for name, why in _cannot_share(samples).items():
         raise InputError(
-            f"Sample {name!r} cannot share a curve: {why}. Leave it out, or use --model flexible "
-            "on each sample."
+            f"Sample {name!r} cannot share a curve: {why}. Leave it out, or use "
+            f"{Option('model', FLEXIBLE.name)} on each sample."
         )
-    mode, odd = mode_of(list(samples.values()))
-    if odd.any():
-        names = [name for name, out in zip(samples, odd, strict=True) if out]
-        warn(
-            f"The shared curve does not describe {some(names)}. They are in the data all the "
+    mode, outliers = mode_of(list(samples.values()))
+    if outliers.any():
+        names = [name for name, out in zip(samples, outliers, strict=True) if out]
+        text = (
+            "The shared curve does not describe {samples}. They are in the data all the "
             "same, and may pull the others; fit_study would fit them alone."
         )
+        warn(Diagnostic("outlying_samples", text, samples=some(names)))
     return data_block(list(samples.values()), mode, TIMES)

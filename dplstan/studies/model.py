@@ -12,7 +12,8 @@ import numpy as np
 
 from ..base.numerics import Array
 from ..data.spectrum import Spectrum
-from ..models.curve import STEP, Curve, chance_of_at_least, grid
+from ..models.curve import STEP, Curve, chance_of_at_least
+from ..models.curve import grid as cell_centres
 
 DEVIATIONS = ("level", "slope", "curvature", "common_curvature")
 _FIRST = -6  # the x at which a sample's grid starts
@@ -40,10 +41,10 @@ class Prior:
 
     def __init__(self, x: Array, items: Array, bend: float) -> None:
         knots, basis = knots_of(x), curve_basis(x)
-        wiggle = min(6 * bend, 0.3) * np.exp(0.25 * np.clip(knots, -4, 4))
+        gp_sd = min(6 * bend, 0.3) * np.exp(0.25 * np.clip(knots, -4, 4))
         near = np.exp(-np.abs(knots[:, None] - knots))
         covariance = np.diag(np.r_[10, 0.4 + 2 * bend, 0 * knots] ** 2)
-        covariance[2:, 2:] = (0.7 * bend) ** 2 + np.outer(wiggle, wiggle) * near
+        covariance[2:, 2:] = (0.7 * bend) ** 2 + np.outer(gp_sd, gp_sd) * near
         self.precision = np.linalg.inv(covariance)
         self.centre = np.zeros((*np.shape(items), len(covariance))) + bend
         self.centre[..., 0], self.centre[..., 1] = np.log(items), 0.3
@@ -62,12 +63,12 @@ class Prior:
         return (self.centre - theta) @ self.precision - bound
 
     def information(self, theta: Array) -> Array:
-        wall = np.outer(self.left_slope, self.left_slope)
-        return self.precision + np.multiply.outer(self._excess(theta) > 0, wall)
+        bound = np.outer(self.left_slope, self.left_slope)
+        return self.precision + np.multiply.outer(self._excess(theta) > 0, bound)
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class Grid:
     """The grid that samples have in common, and where each lies on the shared curve."""
 
     origin: float  # a cell's log weight is origin + x
@@ -86,13 +87,13 @@ class Layout:
 
     @cached_property
     def x(self) -> Array:
-        return grid(_FIRST, self.cells)
+        return cell_centres(_FIRST, self.cells)
 
     @cached_property
     def wide(self) -> Array:
         """The shared curve's grid, which has room for every depth."""
         deepest = max(self.depths)
-        return grid(_FIRST - STEP * deepest, self.cells + deepest - min(self.depths))
+        return cell_centres(_FIRST - STEP * deepest, self.cells + deepest - min(self.depths))
 
     @cached_property
     def shared_basis(self) -> Array:
@@ -119,13 +120,13 @@ class Bins:
     """The samples' `items` in each bin of counts. f @ `means` gives what a curve expects."""
 
     def __init__(self, samples: Sequence[Spectrum]) -> None:
-        self.layout = layout = Layout.of(samples)
+        self.grid = grid = Grid.of(samples)
         least, most = samples[0].min_count, 2.5 * max(data.largest for data in samples)
-        ends = np.ceil(np.exp(layout.origin + layout.x + STEP / 2))
+        ends = np.ceil(np.exp(grid.origin + grid.x + STEP / 2))
         edges = np.unique(np.r_[least, 1:14, ends])
         edges = edges[(least <= edges) & (edges <= most)]
-        at_least = chance_of_at_least(edges, layout.unit_curves.w[:, None], None)
-        self.means = layout.unit_curves.items @ np.maximum(-np.diff(at_least, append=0), 0)
+        at_least = chance_of_at_least(edges, grid.unit_curves.w[:, None], None)
+        self.means = grid.unit_curves.items @ np.maximum(-np.diff(at_least, append=0), 0)
         self.items = np.array(
             [
                 np.bincount(edges.searchsorted(data.sizes, "right") - 1, data.clusters, edges.size)

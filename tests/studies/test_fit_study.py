@@ -13,7 +13,7 @@ from dplstan.api import study_fit as result
 from dplstan.base.errors import capture_warnings
 from dplstan.sampling.engines import SamplingError, embedded
 from dplstan.studies import filtering, fitting
-from dplstan.studies.centring import screen
+from dplstan.studies.laplace import screen_outliers
 
 POOL = np.random.default_rng(0).lognormal(0, 1.5, 300)
 QUICK = {"seed": 1, "chains": 1, "draws": 20, "warmup": 20, "cores": 1}
@@ -186,7 +186,10 @@ def test_tiny_samples_are_no_trouble():
 
 def test_two_kinds_of_sample_are_not_forced_onto_one_curve():
     pools = [1 / np.arange(1, 1e4)] * 4 + [np.ones(60)] * 4
-    assert screen({str(i): draw(2000, i, pool) for i, pool in enumerate(pools)}) == ([], None)
+    assert screen_outliers({str(i): draw(2000, i, pool) for i, pool in enumerate(pools)}) == (
+        [],
+        None,
+    )
 
 
 def test_what_stan_cannot_fit_does_not_lose_the_rest(plots, monkeypatch):
@@ -209,7 +212,7 @@ def test_what_stan_cannot_fit_does_not_lose_the_rest(plots, monkeypatch):
 def test_a_big_study_is_fitted_in_parts_alike_on_a_dask_cluster(monkeypatch, afresh):
     from distributed import Client
 
-    monkeypatch.setattr(fitting, "PART_SIZE", 5)
+    monkeypatch.setattr(fitting, "BATCH_SIZE", 5)
     monkeypatch.setattr(result, "_WORTH_WORKERS", 6)
     samples = {f"s{i}": draw(40 + 10 * i, i) for i in range(15)}
     serial = quiet(dpl.fit_study, samples, jobs=1, **QUICK)

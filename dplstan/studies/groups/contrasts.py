@@ -9,8 +9,8 @@ import pandas as pd
 
 from ...base.display import count, some
 from ...base.errors import InputError
+from ...base.messages import Diagnostic, Option
 from ...base.numerics import Array
-from ...base.phrasing import quoted
 from ...data.common_size import Diversity, diversity_at
 from ..metadata import as_text
 from ..samples import SampleSet
@@ -35,7 +35,7 @@ class Contrast:
     design: Design
     values: pd.DataFrame
     effects: pd.DataFrame
-    warnings: list[str]
+    warnings: list[Diagnostic]
 
     @property
     def pairs(self) -> int:
@@ -78,7 +78,7 @@ def compare_groups(
     measured = [diversity_at(study.samples[name], design.size) for name in design.samples]
     values = pd.DataFrame(measured, design.samples)
     effects = _effects(design, values, None if against is None else as_text(against))
-    return Contrast(design, values, effects, design.warnings + _doubts(design, values))
+    return Contrast(design, values, effects, design.warnings + _size_warnings(design, values))
 
 
 def _effects(design: Design, values: pd.DataFrame, against: str | None) -> pd.DataFrame:
@@ -105,7 +105,7 @@ def _averaged(one: Variable, over: Variable) -> Variable:
     if mixed := [level for level, distinct in parts.nunique().items() if distinct > 1]:
         raise InputError(
             f"{one.name!r} varies within {some(mixed, 3)} of {over.name!r}, so their samples "
-            f"cannot be averaged. Use --adjust {quoted(over.name)} to compare within each, "
+            f"cannot be averaged. Use {Option('adjust', over.name)} to compare within each, "
             f"or give each {over.name} a name of its own."
         )
     return Variable(one.name, parts.first(), one.levels)
@@ -187,22 +187,24 @@ def _why_confounded(group: Variable, culprits: list[Variable], pair: tuple[str, 
     if len(first.levels) >= 2 * max(len(group.levels), 2):
         return message + (
             f"If each {first.name} is one replicate, do not adjust for it, but use "
-            f"--average {quoted(first.name)}."
+            f"{Option('average', first.name)}."
         )
     return message + "Without adjusting for it, a difference may be due to either."
 
 
-def _doubts(design: Design, values: pd.DataFrame) -> list[str]:
-    size = count(design.size, design.unit)
-    if design.unit == "observation" and values["richness"].median() > _CEILING * design.size:
-        return [
-            f"At {size} nearly every observation is a different item, so the measures are at "
-            "their ceiling. The ratios understate any real difference, and the p-values may be far "
-            "too small. --n sets a larger size, and leaves out the samples below it."
-        ]
-    if design.unit == "observation" and design.size < _TELLING:
-        return [
-            f"A common size of {size} says little about any but the commonest items. --n sets a "
-            "larger size, and leaves out the samples below it."
-        ]
+def _size_warnings(design: Design, values: pd.DataFrame) -> list[Diagnostic]:
+    if design.unit != "observation":
+        return []
+    figures = {"size": count(design.size, design.unit), "option": Option("n")}
+    remedy = " {option} sets a larger size, and leaves out the samples below it."
+    if values["richness"].median() > _CEILING * design.size:
+        text = (
+            "At {size} nearly every observation is a different item, so the measures are at their "
+            "ceiling. The ratios understate any real difference, and the p-values may be far too "
+            "small."
+        )
+        return [Diagnostic("at_ceiling", text + remedy, **figures)]
+    if design.size < _TELLING:
+        text = "A common size of {size} says little about any but the commonest items."
+        return [Diagnostic("tiny_common_size", text + remedy, **figures)]
     return []

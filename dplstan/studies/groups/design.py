@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from ...base.display import count, some
 from ...base.errors import InputError, whole_number
+from ...base.messages import Diagnostic, Option
 from ...data.common_size import common_size, size_of
 from ...data.spectrum import Spectrum
 from ..sheets import is_number
@@ -25,7 +26,7 @@ class Design:
     unit: str  # what the size counts: "observation" or "unit"
     size: int = 0
     left_out: dict[str, str] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Diagnostic] = field(default_factory=list)
 
     @property
     def samples(self) -> list[str]:
@@ -35,11 +36,12 @@ class Design:
     def variables(self) -> list[Variable]:
         return [self.group, *self.adjust, *filter(None, [self.average])]
 
-    def leave_out(self, reasons: Mapping[str, str], warning: str) -> None:
-        """Drop some samples. The warning goes on to name them."""
+    def leave_out(self, reasons: Mapping[str, str], why: Diagnostic) -> None:
+        """Drop some samples, with a warning that says why and names them."""
         if reasons:
             self.left_out |= reasons
-            self.warnings.append(f"{warning}: {some(reasons, 12)}.")
+            figures = {"why": why, "samples": some(reasons, 12)}
+            self.warnings.append(Diagnostic(why.code, "{why}: {samples}.", **figures))
         self.group = self.group.of([name for name in self.samples if name not in reasons])
 
     def replicates(self) -> dict[str, int]:
@@ -61,16 +63,20 @@ def choose(
     if any(data.min_count > 1 for data in spectra.values()):
         raise InputError(
             "Groups are compared on subsamples, and a cut list has none: its rare items are "
-            "unknown. Give the whole counts, without --min-count."
+            f"unknown. Give the whole counts, without {Option('min_count')}."
         )
     design = Design(group, list(adjust), average, unit_of(spectra))
     _check_distinct(design)
     for one in design.variables:
-        design.warnings += map(str, one.diagnostics())
+        design.warnings += one.diagnostics()
         lacking = [s for s in spectra if s not in one.values.index and s not in design.left_out]
         design.leave_out(
             dict.fromkeys(lacking, f"It has no value of {one.name}."),
-            f"Left out of the contrast, with no value of {one.name!r}",
+            Diagnostic(
+                "no_value",
+                "Left out of the comparison, with no value of {column!r}",
+                column=one.name,
+            ),
         )
     _check_groups(design)
     _leave_out_lone(design)
@@ -139,8 +145,12 @@ def _leave_out_lone(design: Design) -> None:
     lone = [level for level, size in design.replicates().items() if size == 1]
     design.leave_out(
         {s: f"Its group, {level}, has only one {one}." for level in lone for s in members[level]},
-        f"A group of one {one} cannot be compared, so {some(lone)} of {design.group.name!r} "
-        f"{'is' if len(lone) == 1 else 'are'} left out",
+        Diagnostic(
+            "lone_group",
+            "Left out, since a group of one {one} cannot be compared ({levels})",
+            one=one,
+            levels=some(lone),
+        ),
     )
 
 
@@ -153,7 +163,11 @@ def _leave_out_small(design: Design, sizes: dict[str, int], asked: int | None) -
         small = [name for name in sizes if sizes[name] < size]
     design.leave_out(
         {name: f"It has only {count(sizes[name], design.unit)}." for name in small},
-        f"Left out of the contrast, with fewer than {count(size, design.unit)}",
+        Diagnostic(
+            "too_small",
+            "Left out of the comparison, with fewer than {size}",
+            size=count(size, design.unit),
+        ),
     )
     _leave_out_lone(design)
     if design.group.values.nunique() < 2:
@@ -164,13 +178,14 @@ def _leave_out_small(design: Design, sizes: dict[str, int], asked: int | None) -
         ]
         raise InputError(
             f"Too few samples have {count(size, design.unit)} to compare any groups: "
-            f"{'; '.join(ranges[:6])}. Give a smaller size with --n."
+            f"{'; '.join(ranges[:6])}. Give a smaller size with {Option('n')}."
         )
     if lost := [level for level in group.levels if level not in design.group.levels]:
-        design.warnings.append(f"Too few samples of {some(lost)} are large enough to compare.")
+        text = "Too few samples of {levels} are large enough to compare."
+        design.warnings.append(Diagnostic("group_too_small", text, levels=some(lost)))
     design.size = size if asked else min(sizes[name] for name in design.samples)
     if design.size < 2:
         raise InputError(
             f"Many samples have a single {design.unit}, and at that size all are alike. Give a "
-            "larger size with --n, or check which column names the samples (--samples)."
+            f"larger size with {Option('n')}, or name the samples' column with {Option('samples')}."
         )

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...base import display
 from ...base.display import count, some
-from ...base.phrasing import quoted
+from ...base.messages import Option
 from ..metadata import as_text
 from .contrasts import MEASURES, Contrast
 from .variables import SHARED_UNIT
@@ -205,7 +205,7 @@ def notes(contrast: Contrast, metadata: pd.DataFrame) -> list[str]:
         else:
             said.append(
                 f"Some samples share their {name}. If that makes them alike, they are not "
-                f"independent: add {'--average' if nested else '--adjust'} {quoted(name)}."
+                f"independent: add {Option('average' if nested else 'adjust', name)}."
             )
     return said
 

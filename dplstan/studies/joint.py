@@ -20,8 +20,8 @@ from ..sampling.engines import Columns, Run, SamplingError
 from ..sampling.posterior import Posterior
 from ..sampling.programs import STUDY, program_source
 from ..sampling.retrying import Attempt, until_ok
-from .centring import Mode, data_block
-from .model import DEVIATIONS, Layout
+from .laplace import Mode, data_block
+from .model import DEVIATIONS, Grid
 
 TIMES = (2, 10, 100)
 # Of a hundred well-mixed quantities, some pass an R-hat of 1.01 by chance.
@@ -29,7 +29,7 @@ _SAMPLES_R_HAT = 1.03
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class _Member(Posterior):
+class _PooledPosterior(Posterior):
     """One sample's curves. It is as sound as the run of its part, which was judged as a whole."""
 
     joint_problems: list[Diagnostic]
@@ -44,11 +44,11 @@ class _Member(Posterior):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Part:
+class JointFit:
     """A run of study.stan."""
 
     samples: dict[str, Spectrum]
-    layout: Layout
+    grid: Grid
     theta: Array  # (chain, draw, coefficient)
     d: Array  # (chain, draw, sample, deviation), in single precision: a big study has millions
     sample_stats: Columns
@@ -61,13 +61,13 @@ class Part:
 
     def log_density(self, place: int, stride: int = 1) -> Array:
         """log f of one sample, as (chain, draw, cell)."""
-        shared, own = self.layout.shared_basis[place], self.layout.deviation_basis
+        shared, own = self.grid.shared_basis[place], self.grid.deviation_basis
         return self.theta[:, ::stride] @ shared.T + self.d[:, ::stride, place] @ own.T
 
     def new_items(self) -> Array:
         """The new items to expect at each of `TIMES`, as (chain, draw, sample, time)."""
         cut = next(iter(self.samples.values())).min_count
-        gain = np.transpose([self.layout.unit_curves.new_items(times, cut) for times in TIMES])
+        gain = np.transpose([self.grid.unit_curves.new_items(times, cut) for times in TIMES])
         each = [np.exp(self.log_density(place)) @ gain for place in range(len(self.samples))]
         return np.stack(each, axis=2)
 
@@ -94,8 +94,8 @@ class Part:
         """
         place, stride = list(self.samples).index(name), min(max(self.size // MIN_ESS, 1), 4)
         d, log_f = self.d[:, ::stride, place].astype(float), self.log_density(place, stride)
-        lightest = np.full(d.shape[:2], self.layout.lightest)
-        return _Member(
+        lightest = np.full(d.shape[:2], self.grid.lightest)
+        return _PooledPosterior(
             model=FLEXIBLE.name,
             data=self.samples[name],
             priors=Priors(),
@@ -110,31 +110,31 @@ class Part:
         )
 
 
-def _step_cost(part: Part) -> float:
+def _step_cost(part: JointFit) -> float:
     """Of one gradient, in microseconds of one core."""
-    return 20 + len(part.samples) * part.layout.cells / 25
+    return 20 + len(part.samples) * part.grid.cells / 25
 
 
-def sample_part(
+def sample_jointly(
     samples: dict[str, Spectrum],
     mode: Mode,
     first: Run,
     engine: str | Mapping[str, str],
     retries: int,
     progress: Progress,
-) -> Part:
+) -> JointFit:
     """Run study.stan until it is ok or the repeats are spent."""
     source, spectra = program_source(STUDY), list(samples.values())
     runner, block = engines.choose(engine, source), data_block(spectra, mode, times=())
 
-    def make(attempt: Attempt) -> Part:
+    def make(attempt: Attempt) -> JointFit:
         columns = attempt.sample(runner, source, block, f"{len(samples)} samples", progress)
         kept = {k: v[:, attempt.thin - 1 :: attempt.thin].copy() for k, v in columns.items()}
         if not (np.isfinite(kept["theta"]).all() and np.isfinite(kept["d"]).all()):
             raise SamplingError("Some draws are not finite numbers.")
-        return Part(
+        return JointFit(
             samples=samples,
-            layout=Layout.of(spectra),
+            grid=Grid.of(spectra),
             theta=kept["theta"],
             d=kept["d"].reshape(first.chains, first.draws, len(samples), -1).astype(np.float32),
             sample_stats={k.rstrip("_"): v for k, v in kept.items() if k.endswith("__")},
