@@ -6,10 +6,10 @@ from typing import Any
 from ..base import seeds
 from ..base.errors import warn
 from ..base.progress import Progress
-from ..sampling.running import first_run, own_versions
+from ..sampling.running import first_run
 from ..studies.fitting import fit_samples
 from .study import Study
-from .study_fit import StudyFit, counts_of
+from .study_fit import StudyFit, as_study_fit
 
 
 def as_study(study: Any) -> Study:
@@ -45,7 +45,7 @@ def fit_study(
     draws, warmup, adapt_delta
         By default 400, 75 and 0.9 for the shared curve, and as in `fit` for a sample alone.
     jobs
-        As for `fit_many`. The workers take the parts of a study of over 60 samples, and the
+        As for `fit_many`. The workers take the batches of a study of over 60 samples, and the
         samples that are fitted alone.
 
     Examples
@@ -62,7 +62,7 @@ def fit_study(
     shared: dict[str, Any] = {"draws": 400, "warmup": 75, "adapt_delta": 0.9} | given
     first = first_run(seed, chains, cores, max_depth=6, **shared)
     fitted = fit_samples(
-        counts_of(study),
+        study,
         first,
         given,
         engine=engine,
@@ -71,15 +71,5 @@ def fit_study(
         jobs=jobs,
         progress=progress,
     )
-    result = StudyFit(
-        study=study,
-        seed=first.seed,
-        engine=fitted.engine.NAME,
-        versions=own_versions() | fitted.engine.versions(),
-        alone=fitted.alone,
-        _parts=fitted.parts,
-        _unpooled=fitted.unpooled,
-        _jobs=jobs,
-    )
-    warn(*result.warnings)
-    return result
+    warn(*fitted.warnings)
+    return as_study_fit(study, fitted)

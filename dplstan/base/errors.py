@@ -9,21 +9,14 @@ from contextvars import ContextVar
 from typing import Any
 
 from .messages import Diagnostic, in_words, printable
-from .phrasing import phrase
 
 
 class InputError(ValueError):
     """The data, a file or an option is wrong. The message names the cause and the remedy."""
 
-    def __str__(self) -> str:
-        return phrase(super().__str__())
-
 
 class EngineError(RuntimeError):
     """Stan could not be found, compiled or run."""
-
-    def __str__(self) -> str:
-        return phrase(super().__str__())
 
 
 class DplstanWarning(UserWarning):
@@ -47,9 +40,8 @@ def capture_warnings() -> Iterator[list[Diagnostic]]:
         _held.reset(token)
 
 
-def warn(*given: Diagnostic | str) -> None:
+def warn(*diagnostics: Diagnostic) -> None:
     """Issue a `DplstanWarning` for each diagnostic, attributed to the user's own line."""
-    diagnostics = [Diagnostic.of_text("", x) if isinstance(x, str) else x for x in given]
     if (held := _held.get()) is not None:
         held.extend(diagnostics)
         return
@@ -58,7 +50,7 @@ def warn(*given: Diagnostic | str) -> None:
     while frame is not None and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
     for message in in_words(diagnostics):
-        warnings.warn(printable(phrase(message)), DplstanWarning, stacklevel=level)
+        warnings.warn(printable(message), DplstanWarning, stacklevel=level)
 
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:

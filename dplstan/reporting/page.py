@@ -11,7 +11,6 @@ import pandas as pd
 from .._version import __version__
 from ..base import display, files
 from ..base.errors import capture_warnings, check_choice
-from ..base.phrasing import phrase
 from ..base.progress import Progress, stage
 
 if TYPE_CHECKING:  # a page is made before the fits, and matplotlib loads while they sample
@@ -87,7 +86,6 @@ def _template(name: str) -> jinja2.Template:
         lstrip_blocks=True,
     )
     environment.filters |= {
-        "phrase": phrase,
         "number": display.number,
         "whole": display.whole,
         "interval": display.interval,

@@ -1,8 +1,7 @@
 """All that the command and the page say of a study: its groups, and each of its samples."""
 
-from collections import defaultdict
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,18 +9,18 @@ import pandas as pd
 from ..api.study import Study
 from ..base import display
 from ..base.display import count, some
-from ..base.errors import InputError, capture_warnings, whole_number
+from ..base.errors import InputError, whole_number
+from ..base.messages import Diagnostic, Option, in_words
 from ..base.progress import Progress
 from ..data.common_size import common_size, diversity_at, size_of
+from ..sampling.batches import grouped
 from ..studies import filtering
 from ..studies.groups import wording
 from ..studies.groups.contrasts import MEASURES, Contrast, compare_groups
 from ..studies.groups.design import Unreplicated, unit_of
 from ..studies.groups.variables import Columns, Variable, each, grouping
 from ..studies.metadata import as_text
-
-if TYPE_CHECKING:
-    from ..api.study_fit import StudyFit
+from ..studies.result import FittedStudy
 
 Row = dict[str, Any]
 TIMES = (2, 10)
@@ -41,20 +40,21 @@ class Overview:
         self, study: Study, group: Columns | None = None, n: int | None = None, **design: Any
     ) -> None:
         self.study = study
-        self.fit: StudyFit | None = None
+        self.fit: FittedStudy | None = None
         self.group: Variable | None = grouping(study.metadata, each(group)) if each(group) else None
         self.contrast: Contrast | None = None
         self.filtered = filtering.seems_filtered(study.samples.values())
-        self.warnings = [*study.source.warnings, *study.warnings]
+        self.diagnostics = [*study.source.diagnostics, *study.diagnostics]
         if self.filtered:
-            self.warnings.append(str(filtering.WARNING))
+            self.diagnostics.append(filtering.WARNING)
         self.unit = unit_of(study.samples)
         self.estimates: dict[str, Row] = {}
         self.forecasts: dict[str, list[Row]] = {}
         self.curves: dict[str, Row] = {}
         if self.group is None and (given := [k for k, v in design.items() if each(v)]):
             raise InputError(
-                f"--{given[0]} is for comparing groups: name their column with --group."
+                f"{Option(given[0])} is for comparing groups: name their column with "
+                f"{Option('group')}."
             )
         try:
             if self.group:
@@ -62,11 +62,12 @@ class Overview:
         except Unreplicated as error:
             if len(study.samples) > _FEW_GROUPS:
                 raise
-            self.warnings.append(f"The groups were not compared. {error.args[0]}")
+            text = "The groups were not compared. {why}"
+            self.diagnostics.append(Diagnostic("unreplicated", text, why=str(error)))
         if self.contrast:
             self.size: int | None = self.contrast.design.size
             self.at_size, self.left_out = self.contrast.values, self.contrast.design.left_out
-            self.warnings += self.contrast.warnings
+            self.diagnostics += self.contrast.warnings
         else:
             self._measure(n)
 
@@ -78,7 +79,9 @@ class Overview:
         self.size = self.size or (common_size(sizes)[0] if sizes else None)
         size = self.size or 0
         if size > max(sizes.values(), default=0):
-            raise InputError(f"No whole sample has {count(size, self.unit)}. Give a smaller --n.")
+            raise InputError(
+                f"No whole sample has {count(size, self.unit)}. Give a smaller {Option('n')}."
+            )
         kept = [name for name in sizes if sizes[name] >= size]
         self.at_size = pd.DataFrame([diversity_at(whole[s], size) for s in kept], kept, MEASURES)
         self.left_out = {
@@ -87,27 +90,23 @@ class Overview:
         self.left_out |= dict.fromkeys(self.study.empty, "It has no counts.")
 
     def add(
-        self, fit: "StudyFit", times: float | Iterable[float] | None, progress: Progress
+        self, fit: FittedStudy, times: float | Iterable[float] | None, progress: Progress
     ) -> None:
         """Take each sample's diversity and forecasts from the fit."""
-        with (
-            capture_warnings()
-        ):  # they repeat the fit's doubts, and speak of a common size of their own
-            diversity = fit.diversity(progress=progress)
-            ahead = fit.predict(times=times or TIMES, progress=progress)
-        self.fit, self.curves = fit, diversity.attrs.pop("curves", {})
-        self.estimates = {row["data"]: row for row in diversity.to_dict("records")}
-        doubts = defaultdict(list)
-        for name, row in self.estimates.items():
-            doubts[row["error"]].append(name)
-        for row in ahead.to_dict("records"):
-            name = row["data"]
-            own = row["error"] or row["warnings"].replace(self.estimates[name]["warnings"], "")
-            doubts[own.strip()].append(name)
-            if not row["error"]:
-                self.forecasts.setdefault(name, []).append(row)
-        said = [f"{some(dict.fromkeys(who))}: {doubt}" for doubt, who in doubts.items() if doubt]
-        self.warnings = list(dict.fromkeys([*self.warnings, *fit.warnings, *said]))
+        self.fit, outcomes = fit, fit.estimates(times or TIMES, progress)
+        for one in outcomes:
+            row, *ahead = one.rows or [{"ok": False}]
+            said = " ".join(in_words(one.warnings))
+            self.estimates[one.label] = row | {"warnings": said, "error": one.error}
+            if not one.error:
+                self.curves[one.label], self.forecasts[one.label] = row["curves"], ahead
+        known = set(fit.warnings_by_sample())
+        pairs = ((one.label, found) for one in outcomes for found in one.diagnostics)
+        self.diagnostics += [*fit.warnings, *grouped(pair for pair in pairs if pair not in known)]
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(in_words(self.diagnostics))
 
     @property
     def ok(self) -> bool:
@@ -139,6 +138,7 @@ class Overview:
                 }
                 row |= {"fitted_alone": self.fit.alone.get(name, "")}
                 row |= {"ok": bool(estimates["ok"]), "error": estimates["error"]}
+                row["warnings"] = estimates["warnings"]
             found.append(row)
         return found
 
@@ -240,8 +240,10 @@ class Overview:
         if self.group or (len(metadata.columns) and not useful):
             return []
         if useful:
-            return [f"To compare groups, name their column with --group: {some(useful, 12)}."]
-        return ["To compare groups, give a table of the samples with --metadata and --group."]
+            return [
+                f"To compare groups, name their column with {Option('group')}: {some(useful, 12)}."
+            ]
+        return [f"To compare groups, give {Option('metadata')} and {Option('group')}."]
 
 
 def understood(study: Study) -> list[str]:

@@ -10,7 +10,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from ..api.study import Study
-from ..api.study_fit import StudyFit
+from ..api.study_fit import StudyFit, fitted_study_of
 from ..api.study_fitting import fit_study
 from ..base.errors import capture_warnings, warn
 from ..base.progress import Progress
@@ -42,9 +42,8 @@ def report_study(
         fit = (
             fit_study(source, progress=progress, **options) if isinstance(source, Study) else source
         )
-    found.add(fit, times, progress)
-    for doubt in found.warnings:
-        warn(doubt)
+    found.add(fitted_study_of(fit), times, progress)
+    warn(*found.diagnostics)
     given = design | {"times": times} | options | {"seed": fit.seed, "engine": fit.engine}
     arguments = ", ".join(f"{key}={value!r}" for key, value in given.items() if value is not None)
     call = f"dplstan.report(study, {Path(page.path).name!r}, {arguments})"

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -23,9 +23,10 @@ from ..sampling.diagnostics import MIN_ESS
 from ..sampling.engines import Run, SamplingError
 from ..sampling.posterior import Posterior
 from ..sampling.programs import STUDY, program_source
-from ..sampling.running import draw_posterior
+from ..sampling.running import draw_posterior, own_versions
 from .joint import TIMES, JointFit, sample_jointly
 from .laplace import LEAST_SAMPLES, data_block, mode_of, screen_outliers
+from .result import FittedStudy, fitted_counts
 from .samples import SampleSet
 
 BATCH_SIZE = 30  # a curve gains little from more samples, and grows harder to sample
@@ -34,15 +35,6 @@ _UNLIKE = "the shared curve does not describe it"
 _FAR_DEEPER = 200  # times the median size. Such a sample pins the curve where no other sees it.
 _TOO_DEEP = f"it is over {_FAR_DEEPER} times as deep as the median sample"
 _TOO_FEW = f"fewer than {LEAST_SAMPLES} samples could share a curve"
-
-
-class FittedSamples(NamedTuple):
-    """The joint fits, and the fits of the samples that are `alone`, each with its reason."""
-
-    parts: list[JointFit]
-    unpooled: dict[str, Posterior | str]
-    alone: dict[str, str]
-    engine: engines.Engine
 
 
 def _cannot_share(samples: Mapping[str, Spectrum]) -> dict[str, str]:
@@ -60,20 +52,20 @@ def _cannot_share(samples: Mapping[str, Spectrum]) -> dict[str, str]:
 
 
 def divide(samples: Mapping[str, Spectrum]) -> list[dict[str, Spectrum]]:
-    """Equal parts of like depths. Over a wide range of depths, the sampler tends to diverge.
+    """Equal batches of like depths. Over a wide range of depths, the sampler tends to diverge.
 
-    Two parts are not worth starting the workers for, so up to twice `BATCH_SIZE` stay together.
+    Two batches are not worth starting the workers for, so up to twice `BATCH_SIZE` stay together.
     """
     ranked = sorted(samples, key=lambda name: (samples[name].n, name))
-    parts = -(-len(ranked) // BATCH_SIZE)
-    ends = np.linspace(0, len(ranked), (1 if parts == 2 else parts) + 1).astype(int)
+    batches = -(-len(ranked) // BATCH_SIZE)
+    ends = np.linspace(0, len(ranked), (1 if batches == 2 else batches) + 1).astype(int)
     return [{name: samples[name] for name in ranked[a:b]} for a, b in pairwise(ends)]
 
 
 def _share(
     samples: dict[str, Spectrum], first: Run, **options: Any
 ) -> tuple[JointFit | None, dict[str, str]]:
-    """A part's run, and the samples that it leaves to be fitted alone."""
+    """A batch's run, and the samples that it leaves to be fitted alone."""
     deep = _FAR_DEEPER * np.median([float(data.n) for data in samples.values()])
     alone = {name: _TOO_DEEP for name, data in samples.items() if data.n > deep}
     try:
@@ -82,12 +74,12 @@ def _share(
         )
         if mode is None:
             return None, dict.fromkeys(samples, "the samples are too unlike to share a curve")
-        part = sample_jointly({name: samples[name] for name in names}, mode, first, **options)
+        batch = sample_jointly({name: samples[name] for name in names}, mode, first, **options)
     except (np.linalg.LinAlgError, SamplingError) as error:
         return None, dict.fromkeys(samples, f"the shared curve could not be fitted ({error})")
-    if part.sampling_problems and options["retries"] and part.size > MIN_ESS:  # it had its chance
+    if batch.sampling_problems and options["retries"] and batch.size > MIN_ESS:  # it had its chance
         return None, dict.fromkeys(samples, "the shared curve's fit failed its diagnostics")
-    return part, {name: _UNLIKE for name in samples if name not in part.samples} | alone
+    return batch, {name: _UNLIKE for name in samples if name not in batch.samples} | alone
 
 
 def _fit_alone(data: Spectrum, seed: int, **options: Any) -> Posterior | str:
@@ -101,7 +93,7 @@ def _fit_alone(data: Spectrum, seed: int, **options: Any) -> Posterior | str:
 
 
 def fit_samples(
-    samples: Mapping[str, Spectrum],
+    study: SampleSet,
     first: Run,
     given: Mapping[str, Any],
     *,
@@ -110,9 +102,9 @@ def fit_samples(
     retries: int,
     jobs: int | None,
     progress: Progress,
-) -> FittedSamples:
+) -> FittedStudy:
     """`first` is the run of a joint fit, and `given` the user's settings, for a sample alone."""
-    many = workers(jobs) > 1
+    samples, many = fitted_counts(study.samples), workers(jobs) > 1
     sources = [program_source(name) for name in (STUDY, FLEXIBLE.name)]
     options: dict[str, Any] = {"engine": engines.settle(engine, sources), "progress": False}
     options["retries"] = whole_number("retries", retries, least=0)
@@ -129,9 +121,9 @@ def fit_samples(
             (group, replace(first, seed=seeds.derive(first.seed, place), cores=in_worker))
             for place, group in enumerate(groups)
         ]
-        title = f"Fitting {len(samples):,} samples in {len(runs)} parts"
+        title = f"Fitting {len(samples):,} samples in {len(runs)} batches"
         outcomes = gather(partial(_share, **options), runs, title, jobs=jobs, progress=progress)
-    parts = [part for part, _ in outcomes if part]
+    batches = [batch for batch, _ in outcomes if batch]
     alone |= {name: why for _, left in outcomes for name, why in left.items()}
     alone = {name: alone[name] for name in samples if name in alone}
 
@@ -145,12 +137,21 @@ def fit_samples(
         jobs=1 if few else jobs,
         progress=progress,
     )
-    runner = engines.choose(options["engine"], sources[0 if parts else 1])
-    return FittedSamples(parts, dict(zip(alone, unpooled, strict=True)), alone, runner)
+    runner = engines.choose(options["engine"], sources[0 if batches else 1])
+    return FittedStudy(
+        samples=study.samples,
+        seed=first.seed,
+        engine=runner.NAME,
+        versions=own_versions() | runner.versions(),
+        joint=batches,
+        unpooled=dict(zip(alone, unpooled, strict=True)),
+        alone=alone,
+        jobs=jobs,
+    )
 
 
 def study_data(study: SampleSet, min_count: int | None) -> dict[str, Any]:
-    """The data of study.stan, with every sample in one part and in the study's order."""
+    """The data of study.stan, with every sample in one batch and in the study's order."""
     samples = {
         name: counts_for_diversity(as_spectrum(data, min_count=min_count), None)
         for name, data in study.samples.items()

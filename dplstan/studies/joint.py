@@ -30,7 +30,7 @@ _SAMPLES_R_HAT = 1.03
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class _PooledPosterior(Posterior):
-    """One sample's curves. It is as sound as the run of its part, which was judged as a whole."""
+    """One sample's curves. It is as sound as the run of its batch, which was judged as a whole."""
 
     joint_problems: list[Diagnostic]
 
@@ -101,7 +101,7 @@ class JointFit:
             priors=Priors(),
             seed=seed,
             engine=engine,
-            draws={part: d[..., i] for i, part in enumerate(DEVIATIONS)},
+            draws={batch: d[..., i] for i, batch in enumerate(DEVIATIONS)},
             sample_stats={"lightest": lightest, "log_density": log_f},
             divergences=self.divergences,
             spec=FLEXIBLE,
@@ -110,9 +110,9 @@ class JointFit:
         )
 
 
-def _step_cost(part: JointFit) -> float:
+def _step_cost(batch: JointFit) -> float:
     """Of one gradient, in microseconds of one core."""
-    return 20 + len(part.samples) * part.grid.cells / 25
+    return 20 + len(batch.samples) * batch.grid.cells / 25
 
 
 def sample_jointly(

@@ -9,10 +9,9 @@ import pandas as pd
 import pytest
 
 import dplstan as dpl
-from dplstan.api import study_fit as result
 from dplstan.base.errors import capture_warnings
 from dplstan.sampling.engines import SamplingError, embedded
-from dplstan.studies import filtering, fitting
+from dplstan.studies import filtering, fitting, result
 from dplstan.studies.laplace import screen_outliers
 
 POOL = np.random.default_rng(0).lognormal(0, 1.5, 300)
@@ -77,12 +76,13 @@ def test_arviz_gets_every_sample_by_name(fit):
 
     found = fit.to_arviz()
     new, table = found.posterior["new_items"], fit.predict(times=[2])
-    assert new["sample"].to_numpy().tolist() == list(fit.study.samples)
+    assert new["sample_name"].to_numpy().tolist() == list(fit.study.samples)
     seen = [data.k for data in fit.study.samples.values()]
     expected = new.sel(times=2).mean(["chain", "draw"]) + seen
     np.testing.assert_allclose(expected, table["k_mean"], rtol=0.01)
     missing = found.posterior["deviation"].isnull().any(["chain", "draw", "aspect"])
     assert missing.to_numpy().tolist() == [True] + [False] * 6
+    assert arviz.extract(found, var_names="new_items").sizes["sample_name"] == 7
     assert not found.sample_stats["diverging"].any()
     assert arviz.rhat(found, var_names="new_items")["new_items"].max() < 1.03
 
@@ -216,7 +216,7 @@ def test_a_big_study_is_fitted_in_parts_alike_on_a_dask_cluster(monkeypatch, afr
     monkeypatch.setattr(result, "_WORTH_WORKERS", 6)
     samples = {f"s{i}": draw(40 + 10 * i, i) for i in range(15)}
     serial = quiet(dpl.fit_study, samples, jobs=1, **QUICK)
-    assert "15 samples were fitted together, in 3 parts" in serial.method
+    assert "15 samples were fitted together, in 3 batches" in serial.method
     expected = quiet(serial.predict, times=2)
     cluster = {"n_workers": 2, "processes": False, "protocol": "tcp", "host": "127.0.0.1"}
     with Client(dashboard_address=None, **cluster), joblib.parallel_config(backend="dask"):

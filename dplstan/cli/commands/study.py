@@ -76,6 +76,7 @@ def study(
     DATA is a table of samples, a folder or several files with a sample each, or a saved fit of a
     study.
     """
+    from ...api.study_fit import fitted_study_of
     from ...reporting.study_findings import Overview, understood
 
     design = {name: given.pop(name) for name in ("group", "adjust", "average", "against", "n")}
@@ -99,8 +100,7 @@ def study(
     if not quiet:
         output.tell("\n  ".join(understood(samples)))
     found = Overview(samples, **design)
-    for doubt in found.warnings:
-        warn(doubt)
+    warn(*found.diagnostics)
     if not no_fit:
         if not fit:
             with capture_warnings():
@@ -109,9 +109,8 @@ def study(
                 arguments = [*arguments, "--seed", str(fit.seed)]
         if save:
             fit.save(save)
-        found.add(fit, times, not quiet)
-        for doubt in found.warnings:
-            warn(doubt)
+        found.add(fitted_study_of(fit), times, not quiet)
+        warn(*found.diagnostics)
 
     if path:
         report.write(found, page, shlex.join(["dplstan", *arguments]), not quiet)
