@@ -3,6 +3,7 @@
 python benchmarks/repeats.py FOLDER    # as for forecasts.py
 """
 
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ import joblib
 import numpy as np
 import pandas as pd
 import peers
-from forecasts import command_line, error, forecast, read, scores, show, thinning, thinnings
+from forecasts import command_line, error, fitted, read, scores, show, thinning, thinnings
 
 from dplstan.forecasting.repeats import seen_at_least
 
@@ -19,10 +20,12 @@ LEAST = (2, 3, 5, 10, 50)
 
 def trial(folder: Path, row: dict[str, Any]) -> list[dict[str, Any]]:
     part, whole = thinning(folder, row), read(folder / "data" / row["file"])
+    fit = fitted(part, row["seed"])
+    warnings.simplefilter("ignore")
     return [
         row
         | {"part": part, "r": r, "k": seen_at_least(part, r), "whole_k": seen_at_least(whole, r)}
-        | forecast(part, whole.n, row["seed"], r)
+        | fit.predict(whole.n, at_least=r).iloc[0].filter(like="k_").to_dict()
         for r in LEAST
     ]
 

@@ -82,6 +82,11 @@ def diversity_many(
     --------
     dplstan.plots.diversity : draws the table's Hill numbers against size and against order.
 
+    References
+    ----------
+    Chao, A. and others (2014). Rarefaction and extrapolation with Hill numbers. Ecological
+    Monographs 84, 45-67.
+
     Examples
     --------
     >>> even = Spectrum([40], [25])

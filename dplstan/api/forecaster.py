@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..base import seeds
@@ -36,31 +37,37 @@ class Forecaster(ABC):
         at_least: int = 1,
         total: int | None = None,
         backtest: bool = False,
+        node_share: float | None = None,
         seed: seeds.Seed = None,
         progress: Progress = None,
     ) -> "pd.DataFrame":
-        """Distinct items and sample coverage at each total sample size, with 95% bands.
+        """Forecast the distinct items and the coverage, with 95% prediction intervals.
 
         Up to the observed size, this describes random subsamples of the data and uses no model.
-        Above it, the bands hold parameter and sampling uncertainty. The flexible model's also
-        allow for its own error; the others assume their model, and on real data are too narrow.
+        Above it, the intervals include the uncertainty of the fit and of the new sample. Only the
+        flexible model's also include model discrepancy, so the others' are too narrow on real data.
 
         Parameters
         ----------
         n
             Total sample sizes, the observed part included.
         times
-            Or multiples of the present effort. A cut list then needs no `total`.
+            Or multiples of the present effort. A left-truncated list then needs no `total`.
         units
             Or numbers of sampling units in all, for a flexible fit to data with units.
         at_least
             Count only the items seen this many times or more; for a fit to units, those in this
             many units. The coverage is then the chance that the next observation is of one.
         total
-            For a cut list: the true number of observations, cut items included.
+            For a left-truncated list: the true number of observations, unlisted items included.
         backtest
             Add ``backtest_error``: the relative error in the number of new items when the data
             are thinned by ``backtest_factor``, about as much as each row extrapolates.
+        node_share
+            In place of an effort: the data are the edges among this random share of a graph's
+            nodes. Forecast the whole graph's edges, and its nodes of degree `at_least` or more.
+        seed, progress
+            As for `fit`. By default, the random numbers follow from the fit's own seed.
 
         Returns
         -------
@@ -68,11 +75,30 @@ class Forecaster(ABC):
             A row a sample size: ``n``, then ``k_`` and ``coverage_`` with each of ``mean``,
             ``q2.5``, ``q50`` and ``q97.5``; then ``times``, ``units`` and ``at_least`` where they
             apply. ``attrs["assumption"]`` says where the further data were taken to come from,
-            and ``attrs["counted"]`` what ``k`` counts.
+            and ``attrs["counted"]`` what ``k`` counts. With `node_share`, there is one row, with
+            ``nodes_`` and ``edges_``.
+
+        See Also
+        --------
+        sample_size_for, backtest, predict_many
+
+        Examples
+        --------
+        >>> import dplstan as dpl
+        >>> fit = dpl.fit(dpl.datasets.load("moby_dick"), "flexible", seed=1)
+        >>> fit.predict(times=2)["k_q50"].round(-3).tolist()
+        [26000.0]
         """
         query = ForecastQuery(
             n=n, times=times, units=units, at_least=at_least, total=total, backtest=backtest
         )
+        if node_share is not None:
+            from ..forecasting.graphs import ASSUMPTION, predict_graph
+
+            query = replace(query, node_share=node_share)
+            table = predict_graph(self._weighted(), query, self._rng(seed, "predict"))
+            table.attrs = {"assumption": ASSUMPTION}
+            return table
         found = forecast(self, query, seed, progress)
         found.table.attrs = {
             "more": found.scheme,
@@ -91,7 +117,7 @@ class Forecaster(ABC):
         total: int | None = None,
         seed: seeds.Seed = None,
     ) -> "pd.DataFrame":
-        """The total sample size that reaches each target, with a band; inf if it may never be.
+        """Find the total sample size that reaches each target.
 
         Parameters
         ----------
@@ -99,9 +125,15 @@ class Forecaster(ABC):
             Targets for the expected coverage, such as 0.99.
         k
             Or targets for the number of items.
-        at_least, total
+        at_least, total, seed
             As for `predict`. With ``k=5000, at_least=10``, the target is 5,000 items that have
             each been seen ten times.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row a target, with ``n_mean``, ``n_q2.5``, ``n_q50`` and ``n_q97.5``. A size is inf
+            if the target may never be reached.
         """
         from ..forecasting.targets import sample_size_for
 
@@ -114,7 +146,28 @@ class Forecaster(ABC):
     ) -> "pd.DataFrame":
         """The chance that the next observation is one given item that was seen m times.
 
-        For incidence data, the chance that the next unit holds an item that m units held.
+        This is the model's predictive rule. For incidence data, it is the chance that the next
+        unit holds an item that m units held.
+
+        Parameters
+        ----------
+        m
+            Counts. The count 0 stands for all the unseen items together.
+        total, seed
+            As for `predict`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row a count: ``m``; ``probability_`` with each of ``mean``, ``q2.5``, ``q50`` and
+            ``q97.5``; and ``smoothed_count``, the count expected in a new sample of the same size.
+
+        Examples
+        --------
+        >>> import dplstan as dpl
+        >>> fit = dpl.fit(dpl.datasets.load("moby_dick"), "flexible", seed=1)
+        >>> fit.item_probability([1, 2])["smoothed_count"].round(1).tolist()
+        [0.7, 1.5]
         """
         from ..forecasting.predicting import item_probability
 
@@ -133,11 +186,20 @@ class Forecaster(ABC):
         The part is 1 / factor of the observations, or of the units if further data are to be
         units, or the start of the stream if they are to be the rest of it.
 
+        Parameters
+        ----------
+        factors
+            How many times smaller each part is than the data.
+        repeats
+            The number of random parts for each factor.
+        seed, progress
+            As for `predict`.
+
         Returns
         -------
         pandas.DataFrame
             A row a thinning. ``error`` is the relative error in the number of new items, and
-            ``covered`` says whether the 95% band held the truth.
+            ``covered`` says whether the 95% prediction interval held the truth.
         """
         from ..forecasting.backtests import backtest
 

@@ -31,7 +31,7 @@ def fit_for(
     if FLEXIBLE.name not in models and models:
         return compare(data, models, replicates=0, **options)
     if set(models) - {FLEXIBLE.name}:
-        raise InputError("flexible has no evidence to be averaged by. Give it as the only model.")
+        raise InputError("flexible cannot be averaged with others. Give it as the only model.")
     if options.pop("likelihood", None) == "augmented":
         template = "Only the paper's models have an augmented likelihood. Name one with {model}."
         warn(Diagnostic("unused_option", template, model=Option("model")))
@@ -68,7 +68,12 @@ def predict_many(
     Returns
     -------
     pandas.DataFrame
-        A row for each data set and effort.
+        A row for each data set and effort, with the columns of `Fit.predict`.
+
+    Examples
+    --------
+    >>> predict_many([Spectrum([1, 2, 5], [30, 12, 8])], times=2, seed=1)["n"].tolist()
+    [188]
     """
     names = [get_model(name).name for name in ([models] if isinstance(models, str) else models)]
     query = ForecastQuery(

@@ -45,9 +45,9 @@ def stray_singletons(data: Spectrum) -> Diagnostic | None:
         return None
     return Diagnostic(
         FEW_SINGLETONS,
-        "Only {once:,.0f} items were seen once, against {twice:,.0f} seen twice, which random "
-        "sampling cannot give. If singletons were filtered out, as denoising does, the few that "
-        "are left mislead the fit: use {remedy}.",
+        "The items seen once number only {once:,.0f}, against {twice:,.0f} seen twice. Random "
+        "sampling cannot give that. If singletons were filtered out, as denoising does, the few "
+        "that are left mislead the fit: use {remedy}.",
         once=once,
         twice=twice,
         remedy=Option("min_count", 2),
@@ -57,7 +57,7 @@ def stray_singletons(data: Spectrum) -> Diagnostic | None:
 _PRESENCES = Diagnostic(
     "presences",
     "No sample holds an item twice, so these seem to be presences, not abundances. The counts then "
-    "stop at the number of samples, which bends the estimates. The model flexible allows for that.",
+    "stop at the number of samples, which biases the estimates. The flexible model avoids that.",
 )
 _FEW_UNITS = Diagnostic(
     "few_units", "The data say little: forecasts need {least} units or more.", least=LEAST_UNITS

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .presences import Presences
 
 SEEMS_TRUNCATED = "seems_truncated"
+_FEWEST_TO_JUDGE = 15  # items. A smaller sample often has no rare item, by chance
 
 
 @dataclass(frozen=True)
@@ -104,7 +105,7 @@ class Order:
 
 
 class Spectrum:
-    """`clusters[j]` distinct items were seen exactly `sizes[j]` times each.
+    """A frequency spectrum: `clusters[j]` distinct items were seen `sizes[j]` times each.
 
     Parameters
     ----------
@@ -112,8 +113,8 @@ class Spectrum:
         Whole numbers, in any order. Repeated sizes are merged, and items of size 0 are dropped
         with a note. The number of observations may be up to 2^53, about 9e15.
     min_count : int, default 1
-        Drop the sizes below this, and mark the spectrum as cut: the models then treat the rarer
-        items as unknown, not as absent.
+        Drop the sizes below this, and mark the spectrum as left-truncated. The models then treat
+        the rarer items as unknown, not as absent.
     units : int, optional
         For incidence data: `clusters[j]` items occur in `sizes[j]` of this many sampling units.
     source : Source, optional
@@ -131,6 +132,10 @@ class Spectrum:
         If the data were read in their true order, what that shows.
     presences : Presences or None
         In an incidence spectrum that was read from a table, which units hold which items.
+
+    See Also
+    --------
+    read : makes a spectrum from a file.
 
     Examples
     --------
@@ -189,6 +194,10 @@ class Spectrum:
         min_count : int, default 1
             As for `Spectrum`.
 
+        Returns
+        -------
+        Spectrum
+
         Examples
         --------
         >>> Spectrum.from_counts({"the": 3, "whale": 1, "sea": 1}).clusters
@@ -208,6 +217,10 @@ class Spectrum:
             Words, ids or any hashable values, compared as they are. A generator is not stored.
         min_count : int, default 1
             As for `Spectrum`.
+
+        Returns
+        -------
+        Spectrum
 
         Examples
         --------
@@ -232,6 +245,10 @@ class Spectrum:
         min_count : int, default 1
             As for `Spectrum`.
 
+        Returns
+        -------
+        Spectrum
+
         Examples
         --------
         >>> Spectrum.from_edges([("a", "b"), ("a", "c"), ("b", "c")], degree="in")
@@ -242,12 +259,22 @@ class Spectrum:
         return cls(sizes, clusters, min_count=min_count, source=Source(edges=found))
 
     def cut(self, min_count: int) -> Self:
-        """Return the part with sizes of `min_count` and more, marked as cut there."""
+        """Drop the rarer items, and mark the spectrum as left-truncated.
+
+        Parameters
+        ----------
+        min_count : int
+            The least count to keep.
+
+        Returns
+        -------
+        Spectrum
+        """
         min_count = whole_number("min_count", min_count)
         if min_count < self.min_count:
             raise InputError(
-                f"These data are already cut at {self.min_count}, so min_count cannot be "
-                f"{min_count}: the smaller counts are gone."
+                f"These data are already truncated at {self.min_count}, so "
+                f"{Option('min_count', min_count)} cannot be used: the smaller counts are gone."
             )
         source = self.source
         if min_count >= self.sizes[0]:
@@ -261,12 +288,24 @@ class Spectrum:
         return part
 
     def to_csv(self) -> str:
-        """Return the spectrum as CSV text with the header ``size,clusters``."""
+        """Write the spectrum as CSV.
+
+        Returns
+        -------
+        str
+            The text, with the header ``size,clusters``.
+        """
         rows = zip(self.sizes.tolist(), self.clusters.tolist(), strict=True)
         return "size,clusters\n" + "".join(f"{size},{clusters}\n" for size, clusters in rows)
 
     def to_frame(self) -> "pd.DataFrame":
-        """Return the spectrum as a DataFrame with the columns ``size`` and ``clusters``."""
+        """Give the spectrum as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns are ``size`` and ``clusters``.
+        """
         import pandas as pd
 
         return pd.DataFrame({"size": self.sizes, "clusters": self.clusters})
@@ -298,15 +337,7 @@ class Spectrum:
 
 
 def as_spectrum(data: Any, *, min_count: int | None = None) -> Spectrum:
-    """Turn whatever a public function was given as data into a `Spectrum`.
-
-    Parameters
-    ----------
-    data : Spectrum, list, array, Series, Counter, dict or networkx graph
-        A spectrum, the count of each item, or a graph whose degrees are the counts.
-    min_count : int, optional
-        Cut the spectrum here. By default it keeps the cut that it has.
-    """
+    """A public function's data as a `Spectrum`, left-truncated at `min_count` if that is given."""
     spectrum = data if isinstance(data, Spectrum) else Spectrum.from_counts(data)
     return spectrum if min_count is None else spectrum.cut(min_count)
 
@@ -314,18 +345,22 @@ def as_spectrum(data: Any, *, min_count: int | None = None) -> Spectrum:
 def truncation_warning(spectrum: Spectrum) -> Diagnostic | None:
     """A warning if the spectrum seems to be left-truncated, and is not marked so."""
     least = int(spectrum.sizes[0])
-    if spectrum.min_count > 1 or least == 1 or spectrum.units:
+    if spectrum.min_count > 1 or least == 1 or spectrum.units or spectrum.k < _FEWEST_TO_JUDGE:
         return None
-    # Items crowd against a cut, but thin out towards the rarest of a complete list.
-    rarest = spectrum.clusters[spectrum.sizes < 2 * least].sum()
-    if spectrum.k >= 15 and rarest < min(spectrum.k / 5, 10):
+    # Items crowd against a threshold, but thin out towards the rarest of a complete list.
+    sizes, clusters = spectrum.sizes, spectrum.clusters
+    rarest = clusters[sizes < 2 * least].sum()
+    median = sizes[np.searchsorted(clusters.cumsum(), spectrum.k / 2)]
+    lowest = clusters[sizes <= (least + median) / 2].sum()
+    is_hump = sizes[-1] < 4 * median and clusters[0] < 10 and lowest < spectrum.k / 5
+    if is_hump or sizes.size == 1 or rarest < np.clip(spectrum.k / 5, 5, 10):
         return None
     return Diagnostic(
         SEEMS_TRUNCATED,
         "The least count is {least}, so the rarer items seem to have been left out. Fitted as if "
-        "complete, such a list gives a wrong sigma. Use {whole} if it holds every item with that "
-        "count or more, or {top} if it stops at the top N items, where the lowest count is "
-        "incomplete.",
+        "complete, such a list gives wrong estimates. Use {whole} if it holds every item with that "
+        "count or more. Use {top} if it holds only the top N items, since some items with the "
+        "least count are then missing.",
         least=least,
         whole=Option("min_count", least),
         top=Option("min_count", least + 1),

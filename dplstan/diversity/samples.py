@@ -138,8 +138,8 @@ def common_effort(
         named = [f"{name} ({sizes[name]:,})" for name in left_out[:10]]
         named += [f"{len(left_out) - 10:,} more"] * (len(left_out) > 10)
         template = (
-            "Left out in choosing the common {what}, as under a quarter of the median size: "
-            "{samples}. Their figures there are extrapolated."
+            "These samples are under a quarter of the median size, and were ignored in choosing "
+            "the common {what}: {samples}. Their figures there are extrapolated."
         )
         figures = {"what": " and ".join(chosen), "samples": display.listing(named)}
         warn(Diagnostic("small_samples", template, **figures))

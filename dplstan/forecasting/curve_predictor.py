@@ -67,11 +67,15 @@ class CurvePredictor:
         if times >= 1:
             new = self._new(times)
             return Moments(self.data.k + new, new, self.missing(n), spread)
-        # Part of a cut list: some of the listed items, and some of the others.
+        # Part of a truncated list: some of the listed items, and some of the others.
         known = subsample_moments(self.data, n, self.total)
         listed = self.curve.distinct() - self.curve.new_items(1, self.data.min_count)
         others = np.maximum(self.curve.distinct(times) - listed * known.k / self.data.k, 0)
         return Moments(known.k + others, known.k_variance + others, self.missing(n), spread)
+
+    def with_error(self, new: Array, times: float, t_error: Array) -> Array:
+        """Each draw's new items after the model's error, as (draw, sample)."""
+        return new[:, None] * model_error(times, self.fit, t_error)
 
     def error(self, n: float, t_error: Array) -> Array:
         """What multiplies the new items, given Student variables of shape (draw, sample)."""
@@ -79,10 +83,7 @@ class CurvePredictor:
         if times <= 1:
             return np.ones_like(t_error)
         # A growing error must not make a path fall, so each keeps the most that it has reached.
-        reached = [
-            self._new(r)[:, None] * model_error(r, self.fit, t_error, self.at_least)
-            for r in np.geomspace(1, times, 9)[1:]
-        ]
+        reached = [self.with_error(self._new(r), r, t_error) for r in np.geomspace(1, times, 9)[1:]]
         return (np.max(reached, axis=0) + 1e-300) / (self._new(times)[:, None] + 1e-300)
 
     def weight_moments(self, m: Array) -> tuple[Array, Array]:
@@ -95,6 +96,9 @@ class CurvePredictor:
         mean, variance = np.transpose(moments, (1, 2, 0))
         return mean, variance
 
+    def unseen_moments(self) -> tuple[Array, Array]:
+        return self.curve.unseen(), self.curve.unseen(power=2)
+
     @cached_property
     def _totals(self) -> tuple[Array, Array]:
         if units := self.curve.units:  # an item's chance is then that of being in the next unit
@@ -103,10 +107,8 @@ class CurvePredictor:
             return np.full(self.count, float(self.total)), np.full(self.count, float(self.total))
         short = compress(self.data, 2)
         mean, variance = self.weight_moments(short.sizes)
-        return (
-            mean @ short.weights + self.curve.unseen(),
-            variance @ short.weights + self.curve.unseen(power=2),
-        )
+        unseen, unseen_variance = self.unseen_moments()
+        return mean @ short.weights + unseen, variance @ short.weights + unseen_variance
 
     @property
     def mass(self) -> Array:

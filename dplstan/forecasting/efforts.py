@@ -49,6 +49,10 @@ def coverages(values: Any) -> list[float]:
     return values
 
 
+def counts_seen(values: Any) -> list[int]:
+    return [whole_number("The number of times seen", value, 0) for value in each(values)]
+
+
 def least_count(data: Spectrum, at_least: Any) -> int:
     """The count from which an item is counted."""
     at_least = whole_number(str(Option("at_least")), at_least)
@@ -104,3 +108,27 @@ def sample_sizes(fit: Posterior, total: int, n: Any, times: Any, units: Any) -> 
             f"The sample size to predict at must be at most {LARGEST_SAMPLE:.0e}. Ask for less."
         )
     return sizes if fit.fitted.units else [max(round(size), 1) for size in sizes]
+
+
+def check_node_sample(data: Spectrum, share: Any) -> None:
+    """Refuse data that cannot be the degrees among a random share of a graph's nodes."""
+    name, edges = Option("node_share"), data.source.edges
+    if isinstance(share, bool) or not isinstance(share, numbers.Real) or not 0 < float(share) <= 1:
+        raise InputError(f"{name} must be above 0 and at most 1, such as 0.2, not {share!r}.")
+    if data.min_count > 1:
+        raise InputError(f"{name} needs every node's degree. Leave out {Option('min_count')}.")
+    if edges is None or data.units:
+        raise InputError(
+            f"{name} needs the list of edges, and these data were not read as one. Read it with "
+            f"{Option('format', 'edges')} and {Option('degree', 'total')}."
+        )
+    if edges.both_ways and edges.degree == "total":
+        raise InputError(
+            "Every edge is listed in both directions, so the total degrees count it twice. Read "
+            f"the list with {Option('degree', 'out')}."
+        )
+    if not edges.both_ways and edges.degree != "total":
+        raise InputError(
+            f"These degrees count only one end of each edge, and {name} needs both. Read the "
+            f"edges with {Option('degree', 'total')}."
+        )

@@ -1,20 +1,22 @@
 """What more data will bring: prediction intervals, from one model or a weighted average."""
 
+from copy import deepcopy
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..base.display import flatten
-from ..base.errors import InputError, warn, whole_number
+from ..base.errors import InputError, capture_warnings, warn
 from ..base.messages import Diagnostic
 from ..base.numerics import Array, Real
 from ..data.rarefaction import Moments, items_in_units, subsample_moments
-from ..sampling.diagnostics import Stats, quantile_summary
+from ..sampling.diagnostics import quantile_summary
 from ..sampling.posterior import Posterior, Weighted
 from .assumptions import assumption, counted, of_abundances
-from .curve_predictor import FARTHEST, CurvePredictor
-from .efforts import each, least_count, present_units, sample_sizes, true_total
+from .curve_predictor import FARTHEST, CurvePredictor, model_error
+from .efforts import counts_seen, least_count, present_units, sample_sizes, true_total
 from .predictor import Predictor
 from .process_predictor import HasMeasure, ProcessPredictor
 from .query import Forecast, ForecastQuery
@@ -102,7 +104,7 @@ def _draw_share(mean: Array, variance: Array, rng: np.random.Generator) -> Array
     return rng.beta(np.maximum(mean * size, 1e-12), (1 - mean) * size)
 
 
-def with_error(missing: Array, error: Real, at_least: int) -> Array:
+def missing_with_error(missing: Array, error: Real, at_least: int) -> Array:
     """The missing share, given the model's error. Of repeats it can be near 1, so its odds vary."""
     return missing * error / (1 + (at_least > 1) * missing * (error - 1))
 
@@ -149,7 +151,9 @@ def _row(
             most = min(most, least + np.ceil(n) - data.n)
         items = least + _draw_count((k - least) * error, k_variance * error, rng)
         items, k = np.clip(items, least, most), np.clip(k, least, most)
-    covered = 1 - _draw_share(with_error(missing, error, at_least), spread, rng)
+    if at_least > 1 and not is_known:  # the error in the items fades as all get to r, but not this
+        error = model_error(n / total, fit, np.concatenate(t_errors).ravel(), at_least)
+    covered = 1 - _draw_share(missing_with_error(missing, error, at_least), spread, rng)
     summaries = {
         "k": quantile_summary(items) | {"mean": float(k.mean())},
         "coverage": quantile_summary(covered) | {"mean": float(1 - np.minimum(missing, 1).mean())},
@@ -160,7 +164,7 @@ def _row(
 def predict(weighted: Weighted, query: ForecastQuery, rng: np.random.Generator) -> Forecast:
     """The answer to a query, but for its backtest."""
     fit = weighted[0][0]
-    at_least = least_count(fit.data, query.at_least)
+    at_least, same_rng = least_count(fit.data, query.at_least), deepcopy(rng)
     predictors = predictors_of(
         weighted, query.total, rng, at_least=at_least, estimate=query.n is None
     )
@@ -175,6 +179,10 @@ def predict(weighted: Weighted, query: ForecastQuery, rng: np.random.Generator) 
         table["units"] = np.round(np.array(sizes, float) / total * present, 6)
     if at_least > 1:
         table["at_least"] = at_least
+        # Where nearly all items get to r, chance in the draws must not put the repeats above them.
+        with capture_warnings():
+            every = predict(weighted, replace(query, at_least=1), same_rng).table
+        table.update(np.minimum(*(one.filter(regex="^(k|coverage)_") for one in (table, every))))
     lacks_table = bool(fit.fitted.units and not fit.fitted.presences)
     return Forecast(
         table=table,
@@ -188,26 +196,37 @@ def predict(weighted: Weighted, query: ForecastQuery, rng: np.random.Generator) 
     )
 
 
+def _share_moments(predictor: Predictor, count: int) -> Array:
+    """For each draw, the mean and variance of an item's probability; for 0, of all the unseen."""
+    if count:
+        mean, variance = (part[:, 0] for part in predictor.weight_moments(np.array([count], float)))
+    else:
+        mean, variance = predictor.unseen_moments()
+    share = mean / predictor.mass
+    if predictor.fit.fitted.units:  # the number of units is fixed, so nothing is normalized
+        return np.array([share, variance / predictor.mass**2]) + 1e-300
+    spread = variance * (1 - 2 * share) + share**2 * predictor.mass_variance
+    return np.array([share, spread / predictor.mass**2])
+
+
 def item_probability(
     weighted: Weighted, m: Any, total: int | None, rng: np.random.Generator
 ) -> pd.DataFrame:
-    counts = [whole_number("The count m", value) for value in each(m)]
+    """The predictive rule. Each draw's weights are normalized before the draws are averaged."""
+    counts = counts_seen(m)
     predictors = predictors_of([(of_abundances(fit), share) for fit, share in weighted], total, rng)
-    if max(counts) > (most := predictors[0].fit.fitted.units or predictors[0].total):
-        raise InputError(f"No item can be seen more than {most:,} times.")
+    units = predictors[0].fit.fitted.units
+    if max(counts) > (size := units or predictors[0].total):
+        raise InputError(f"No item can be seen more than {size:,} times.")
     rows: list[dict[str, Any]] = []
     for count in counts:
-        parts = []
-        for predictor in predictors:
-            mean, variance = (
-                part[:, 0] for part in predictor.weight_moments(np.array([count], float))
-            )
-            share = mean / predictor.mass
-            spread = variance * (1 - 2 * share) + share**2 * predictor.mass_variance
-            parts.append([share, spread / predictor.mass**2])
-        share, spread = np.repeat(np.hstack(parts), _SAMPLES_A_DRAW, axis=1)
-        stats: Stats = quantile_summary(_draw_share(share, spread, rng)) | {
-            "mean": float(share.mean())
-        }
-        rows.append({"m": count} | flatten({"probability": stats}))
+        moments = np.hstack([_share_moments(predictor, count) for predictor in predictors])
+        share, spread = np.repeat(moments, _SAMPLES_A_DRAW, axis=1)
+        if units and not count:  # a unit can hold many unseen items, and `share` is their number
+            chances = -np.expm1(-rng.gamma(share**2 / spread, spread / share))
+            stats = quantile_summary(chances)
+        else:
+            stats = quantile_summary(_draw_share(share, spread, rng)) | {"mean": share.mean()}
+        smoothed = {"smoothed_count": size * share.mean()}
+        rows.append({"m": count} | flatten({"probability": stats}) | smoothed)
     return pd.DataFrame(rows)

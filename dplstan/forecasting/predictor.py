@@ -36,5 +36,8 @@ class Predictor(Protocol):
     def weight_moments(self, m: Array) -> tuple[Array, Array]:
         """The mean and variance of the expected count of an item seen m times, as (draw, m)."""
 
+    def unseen_moments(self) -> tuple[Array, Array]:
+        """The same for all the unseen items together, with a value for each draw."""
+
     def unlisted_observations(self) -> Array:
         """The expected observations of the items that a truncated list lacks."""

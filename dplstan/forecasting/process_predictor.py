@@ -39,7 +39,7 @@ class ProcessPredictor:
         self.draws = fit.pick(count, rng)
         self.process, self.log_u = self._measure(self.draws), np.log(self.draws["u"])
         self.listed = np.exp(log_scale.log_psi(self.process, self.log_u, self.data.min_count))[:, 0]
-        self.unseen_mass, unseen_variance = self._unseen(np.zeros(count))
+        self.unseen_mass, unseen_variance = self.unseen_moments()
         if self.data.min_count > 1:  # given the rest, the total weight is about Gamma(total)
             self.mass = self.mass_variance = np.full(count, float(total))
         else:
@@ -66,6 +66,9 @@ class ProcessPredictor:
         log_mu = log_scale.log_mu(self.process, np.array([1.0, 2.0]), self.log_u + log_t)
         mean, half = np.exp(log_mu - log_t * [1, 2]).T
         return mean, 2 * half
+
+    def unseen_moments(self) -> tuple[Array, Array]:
+        return self._unseen(np.zeros(self.count))
 
     def _psi(self, log_growth: Array) -> Array:
         return np.exp(log_scale.log_psi(self.process, self.log_u + log_growth[:, None]))[:, 0]
@@ -105,7 +108,7 @@ class ProcessPredictor:
         return np.ones_like(t_error)
 
     def unlisted_observations(self) -> Array:
-        """The observations of items below the cut that each draw expects."""
+        """The observations of unlisted items that each draw expects."""
         cut = self.data.min_count
         m = np.unique(np.round(np.geomspace(1, cut - 1, 60)))
         each = m * np.exp(log_scale.log_mu(self.process, m, self.log_u))

@@ -3,8 +3,10 @@
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
 
+from ..base.errors import InputError
+from ..base.messages import Option
 from ..data.spectrum import Spectrum
-from .efforts import least_count, true_total
+from .efforts import check_node_sample, least_count, true_total
 
 if TYPE_CHECKING:  # a plain fit does not load pandas
     import pandas as pd
@@ -26,10 +28,18 @@ class ForecastQuery:
     at_least: int = 1
     total: int | None = None
     backtest: bool = False
+    node_share: float | None = None
 
     def check(self, data: Spectrum) -> None:
         """Refuse now what would be refused after the fit."""
         least_count(data, self.at_least)
+        if self.node_share is not None:
+            if self.names_effort or self.total is not None or self.backtest:
+                raise InputError(
+                    f"{Option('node_share')} forecasts the whole graph, so it takes no other "
+                    "sample size, effort, total or backtest. Leave those out."
+                )
+            check_node_sample(data, self.node_share)
         by_ratio = self.times is not None or self.units is not None
         if self.total is not None or self.n is not None or not by_ratio:
             true_total(data, self.total)

@@ -14,7 +14,7 @@ from ..data.rarefaction import Moments
 from ..data.spectrum import Spectrum
 from ..models.curve import chance_of_at_least
 from ..sampling.posterior import Posterior
-from .curve_predictor import CurvePredictor
+from .curve_predictor import CurvePredictor, model_error
 
 
 def seen_at_least(data: Spectrum, least: int) -> int:
@@ -44,8 +44,8 @@ class RepeatsPredictor(CurvePredictor):
         self._scale = np.hstack(
             [np.ones((self.count, unlisted.size)), self._listed / (expected + 1e-300)]
         )
-        below_cut = np.maximum(curve.unlisted(data.min_count) - curve.unlisted(least), 0)
-        self._reached_unlisted = curve.items @ below_cut
+        truncated = np.maximum(curve.unlisted(data.min_count) - curve.unlisted(least), 0)
+        self._reached_unlisted = curve.items @ truncated
 
     def _reaching(self, times: float) -> Array:
         """The chance of a count of m now and of r or more then, as (cell, m)."""
@@ -72,6 +72,19 @@ class RepeatsPredictor(CurvePredictor):
         new = gains.sum(axis=1) + self._reached_unlisted
         return new + (self._present + new) * np.expm1(self.drift * np.log(max(times, 1)))
 
+    def with_error(self, new: Array, times: float, t_error: Array) -> Array:
+        """The error is in those that get to r, or in those that do not: whichever are fewer.
+
+        So once nearly every item gets there, the forecast becomes that for all items.
+        """
+        fresh = super()._new(max(times, 1))[:, None]
+        fresh_error = fresh * (model_error(times, self.fit, t_error) - 1)
+        able, new = self.data.k - self._present + fresh + 1e-300, new[:, None]
+        share = np.minimum(new / able, 1)
+        error = model_error(times, self.fit, t_error, self.at_least) - 1
+        new = new + able * np.minimum(share, 1 - share) * error
+        return np.clip(new + np.maximum(2 * share - 1, 0) * fresh_error, 0, able + fresh_error)
+
     def missing(self, n: float) -> Array:
         """The chance that observation n + 1 is of an item that has not yet been seen r times."""
         return np.asarray(self.at(n).missing)
@@ -84,7 +97,7 @@ class RepeatsPredictor(CurvePredictor):
         new = self._with_drift(gains, times)
         k = self._present + new
         variance = np.maximum(new - gains[:, self._unlisted :] ** 2 @ (1 / self._listed), 0)
-        if times < 1:  # part of a cut list: the curve says how the present figures shrink
+        if times < 1:  # part of a truncated list: the curve says how the present figures shrink
             curve = self.curve
             now, then = (
                 chance_of_at_least(self.at_least, t * curve.w, curve.units and t * curve.units)
@@ -94,8 +107,7 @@ class RepeatsPredictor(CurvePredictor):
             variance = k * (1 - times)
             weight = curve.items @ (curve.expected_count(curve.w) * (1 - then))
         whole = self.total * data.n / self.data.n  # presences, if the fit counts units
-        missing, size = np.minimum(weight / whole, 1), whole * times
+        missing, size = np.minimum(weight / (whole if data.units else self.mass), 1), whole * times
         # Each weight is uncertain, and each item that gets to r takes about r / size with it.
-        return Moments(
-            k, variance, missing, missing / size + (self.at_least / size) ** 2 * variance
-        )
+        spread = missing * (1 - missing) / size + (self.at_least / size) ** 2 * variance
+        return Moments(k, variance, missing, spread)

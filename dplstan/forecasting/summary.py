@@ -107,12 +107,12 @@ class ForecastSummary:
             text = (
                 f"These are medians and 95% prediction intervals, from {used}. The intervals "
                 "assume the model, so on real data they are too narrow. Those of the flexible "
-                "model allow for its own error."
+                "model also include the model's discrepancy from real data."
             )
         else:
             text = (
                 "These are medians and 95% prediction intervals, from the flexible model. The "
-                "intervals allow for its own error, as measured on real data."
+                "intervals include its discrepancy: how far its forecasts miss on real data."
             )
         if self._fit.data.min_count > 1:
             text += " The items include those too rare to be listed, so they exceed the list's."
@@ -121,7 +121,9 @@ class ForecastSummary:
     @property
     def richness(self) -> str:
         name = "Chao2" if incidence_units(self._fit.fitted) else "Chao1"
-        chao = f" {name} gives a lower bound of {self.chao:,.0f}." if self.chao else ""
+        chao = f" {name} estimates a lower bound of {self.chao:,.0f}." if self.chao else ""
         if self.in_all is None:
             return f"There is no estimate of the total, which only the flexible model gives.{chao}"
+        if chao and self.in_all.total is None:
+            chao += " The bounds differ because Chao's is for unlimited effort, by another method."
         return f"{self.in_all.sentence}{chao}"

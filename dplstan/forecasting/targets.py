@@ -12,9 +12,9 @@ from ..data.rarefaction import least_size, subsample_moments
 from ..sampling.posterior import Weighted
 from .curve_predictor import FARTHEST, model_error
 from .efforts import coverages, each, least_count, present_units
-from .predicting import draw_t_errors, predictors_of, warn_if_far, with_error
+from .predicting import draw_t_errors, missing_with_error, predictors_of, warn_if_far
 from .predictor import Predictor
-from .repeats import seen_at_least
+from .repeats import RepeatsPredictor, seen_at_least
 
 _LARGEST = 1e30  # observations
 _STEPS = 90
@@ -39,10 +39,13 @@ class _Search:
         error = model_error(n / self.total, self.fit, self.t_error, self.at_least)
         if self.name == "coverage":
             missing = np.concatenate([predictor.missing(n) for predictor in self.predictors])
-            return -np.log(np.maximum(with_error(missing, error, self.at_least), 1e-300))
+            return -np.log(np.maximum(missing_with_error(missing, error, self.at_least), 1e-300))
         k, variance = np.hstack([predictor.at(n)[:2] for predictor in self.predictors])
         present = seen_at_least(self.fit.fitted, self.at_least)
-        items = present + (k - present) * error + self.normal * np.sqrt(np.abs(variance) * error)
+        new, first = (k - present) * error, self.predictors[0]
+        if isinstance(first, RepeatsPredictor) and self.t_error.any() and n > self.total:
+            new = first.with_error(k - present, n / self.total, self.t_error[:, None])[:, 0]
+        items = present + new + self.normal * np.sqrt(np.abs(variance) * error)
         return np.minimum(items, n / self.at_least)
 
     def paths(self, top: float) -> tuple[Array, Array]:

@@ -12,11 +12,12 @@ from ..data.spectrum import as_spectrum, truncation_warning
 from ..sampling.diagnostics import Stats, quantile_summary
 from ..sampling.posterior import Posterior
 from .curve_predictor import FARTHEST, curve_of, model_error
+from .negative_binomial import largest_likely_total
 
 _LEVEL = 1.1  # discovery has levelled off if the last tenfold of effort adds less than 10%
 _DRAWS, _SAMPLES_A_DRAW = 2000, 2
 _NO_TOTAL = {
-    "not levelled off": "Discovery has not levelled off",
+    "not levelled off": "The data do not show that discovery levels off",
     "rare items missing": "The rarest items seem to have been filtered out",
 }
 
@@ -24,7 +25,20 @@ _NO_TOTAL = {
 def chao1(data: Any) -> float:
     """Chao's (1984) lower bound on the total number of items, as iNEXT computes it.
 
-    For incidence data, it is Chao2.
+    Parameters
+    ----------
+    data : Spectrum, list, array, Series, Counter or dict
+        A complete spectrum, or the count of each item.
+
+    Returns
+    -------
+    float
+        Chao1; or Chao2, for incidence data.
+
+    References
+    ----------
+    Chao, A. (1984). Nonparametric estimation of the number of classes in a population.
+    Scandinavian Journal of Statistics 11, 265-270.
 
     Examples
     --------
@@ -51,7 +65,8 @@ class Richness(NamedTuple):
         if self.total is None:
             return (
                 f"{_NO_TOTAL[self.why_not]}, so there is no estimate of the total. There are at "
-                f"least {self.at_least:,} items in all."
+                f"least {self.at_least:,} items in all, since five times the effort is almost sure "
+                "to find that many."
             )
         total = display.interval_in(display.flatten({"k": self.total}), "k")
         return f"Discovery levels off, at a total of about {total} items."
@@ -61,7 +76,8 @@ def richness(fit: Posterior) -> Richness:
     """From a flexible fit. It follows from the fit's seed, so every command gives the same.
 
     The bound is what five times the effort is all but sure to find. A farther forecast would give
-    more, but leans on the prior. The total is the farthest forecast, if it has levelled off.
+    more, but leans on the prior. The total is the farthest forecast, if it has levelled off, and
+    if a negative binomial that fits as well also has an end.
     """
     rng, data = seeds.for_answer(fit.seed, None, "richness"), fit.data
     curve = curve_of(fit, _DRAWS, rng)
@@ -81,6 +97,9 @@ def richness(fit: Posterior) -> Richness:
     drifts = fit.drift and fit.drift.is_real
     if drifts or data.k + np.median(last) >= _LEVEL * (data.k + np.median(far)):
         return Richness(bound, None, "not levelled off")
+    if np.isinf(likely := largest_likely_total(fit.fitted, curve)):
+        return Richness(bound, None, "not levelled off")
     # The far error term must not take back what nearer efforts are sure to find. It has no mean.
     total = quantile_summary(np.maximum(found(FARTHEST), max(bound, sure(20))))
+    total["q97.5"] = max(total["q97.5"], likely)
     return Richness(bound, total | {"mean": data.k + float(last.mean())})

@@ -37,6 +37,12 @@ def growth(
         As for `predict`. Without a total, a truncated list's is estimated.
     backtest
         The result of ``source.backtest()``, to mark what each thinned sample predicted.
+    ax, title
+        The Axes to draw on, by default a new one, and its title.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     ax, data = style.axes(ax), source.data
     n = (

@@ -41,8 +41,8 @@ def diversity(table: pd.DataFrame, *, ax: Any = None) -> list[Axes]:
     Parameters
     ----------
     table
-        The result of `diversity_many`, or some of its rows. Up to seven samples get bands and a
-        legend; of more, the most and the least diverse are named.
+        The result of `diversity_many`, or some of its rows. Up to seven samples get intervals and a
+        legend. Of more, the most and the least diverse are named.
     ax
         Four Axes: for orders 0, 1 and 2 against size, and for the profile. Or two, for order 0 and
         the profile alone.
@@ -58,7 +58,7 @@ def diversity(table: pd.DataFrame, *, ax: Any = None) -> list[Axes]:
         raise InputError("There is nothing to draw. Give the table that diversity_many returned.")
     *others, profile = _panels(ax, (2, 2), (10, 7.5))
     by_size = dict(zip(_BY_SIZE, others, strict=False))
-    # A failed sample's bands would swamp the others.
+    # A failed sample's intervals would swamp the others.
     compared = [name for name in curves if name not in table.attrs.get("left_out", ())] or [*curves]
     ranked = sorted(compared, key=lambda name: -curves[name]["profile"][1][0])
     named = list(curves) if len(curves) <= _MOST_NAMED else [*ranked[:2], *ranked[2:][-2:]]
@@ -104,9 +104,18 @@ def _legend(ax: Axes, lines: dict[str, Any]) -> None:
 
 
 def exponents(table: pd.DataFrame, *, ax: Any = None) -> list[Axes]:
-    """Each sample's exponents with their 95% intervals, from the result of `fit_many`.
+    """Each sample's exponents with their 95% intervals.
 
-    `ax` is one Axes for each exponent: sigma, and tau if the model has it.
+    Parameters
+    ----------
+    table
+        The result of `fit_many`, or some of its rows.
+    ax
+        One Axes for each exponent: sigma, and tau if the model has it.
+
+    Returns
+    -------
+    list of Axes
     """
     names = exponents_in(table)
     samples = list(dict.fromkeys(table.dropna(subset="parameter")["data"]))

@@ -160,3 +160,56 @@ def test_flags_of_the_papers_models_still_run_and_say_that_they_are_unused(cli, 
     found = cli(f"predict small.csv --times 2 --no-backtest --json {flag}")
     assert found["weights"] == {"flexible": 1}
     assert "--model" in found["warnings"][0]
+
+
+def test_an_effort_that_is_too_large_is_called_so(cli):
+    cli("predict small.csv --times 1e30 --seed 1", status=2)
+    assert "must be at most 1e+18" in cli.err
+
+
+def test_seen_zero_is_all_the_unseen_items(cli, small):
+    line = "predict small.csv --seen 0 --seen 1 --no-backtest --seed 1"
+    unseen, once = cli(f"{line} --json")["probabilities"]
+    assert (unseen["m"], once["m"]) == (0, 1)
+    assert unseen["smoothed_count"] == pytest.approx(small.clusters[0], rel=0.1)
+    assert "all unseen together" in cli(line)
+
+
+@pytest.fixture
+def edges(tmp_path):
+    ends = np.unique(np.sort(np.random.default_rng(1).integers(200, size=(300, 2))), axis=0)
+    table = pd.DataFrame(ends[ends[:, 0] != ends[:, 1]], columns=["source", "target"])
+    table.to_csv(tmp_path / "edges.csv", index=False)
+    return table
+
+
+def test_a_share_of_the_nodes_forecasts_the_graph_from_a_file_or_a_saved_fit(cli, edges):
+    line = "predict edges.csv --degree total --node-share 0.5 --seed 1"
+    found = cli(f"{line} --json")["graph"]
+    assert set(found["nodes"]) == set(found["edges"]) == BAND
+    assert found["edges"]["q50"] == 4 * len(edges)
+    text = " ".join(cli(f"{line} --at-least 5").split())
+    assert "nodes of degree 5 or more" in text
+    assert "snowball samples are not covered" in text
+    cli("fit edges.csv --degree total --model flexible --seed 1 -o fit.json")
+    assert cli("predict fit.json --node-share 0.5 --seed 1 --json")["graph"] == found
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("edges.csv --node-share 0.2", "only one end"),
+        ("edges.csv --degree in --node-share 0.2", "--degree total"),
+        ("edges.csv --degree total --node-share 0", "above 0"),
+        ("edges.csv --degree total --node-share 0.2 --times 2", "Leave those out"),
+        ("edges.csv --degree total --node-share 0.2 --k 500", "takes no"),
+        ("edges.csv --degree total --node-share 0.2 --min-count 2", "every node's degree"),
+        ("edges.csv edges.csv --degree total --node-share 0.2", "one data set"),
+        ("small.csv --node-share 0.2", "list of edges"),
+        ("small.csv --seen -1", "0 or more"),
+    ],
+)
+def test_a_senseless_question_is_refused_before_the_fit(cli, edges, line, message):
+    cli(f"predict {line}", status=2)
+    assert message in cli.err
+    assert "Fitting" not in cli.err

@@ -97,14 +97,14 @@ def test_cut():
     assert repr(cut) == "<Spectrum: n=11, k=4, largest=5, min_count=2>"
     assert cut == as_spectrum(data, min_count=2) == as_spectrum(cut)
     assert cut != Spectrum([2, 5], [3, 1])
-    with pytest.raises(InputError, match="already cut at 2"):
+    with pytest.raises(InputError, match="already truncated at 2"):
         cut.cut(1)
     with pytest.raises(InputError, match="the largest is 5"):
         data.cut(6)
 
 
 def test_cut_warning_names_both_values_until_it_is_answered():
-    text = truncation_warning(Spectrum([10, 12], [3, 1]))
+    text = truncation_warning(Spectrum([10, 12], [30, 10]))
     assert "min_count=10 " in str(text) and "min_count=11 " in str(text)
     cut = Spectrum(
         [10, 12], [3, 1], source=Source(diagnostics=(text, Diagnostic("other", "other")))

@@ -115,3 +115,19 @@ def test_bad_questions_are_refused(moby, moby_flexible):
     piled = dpl.Spectrum(np.minimum(moby.sizes, 10), moby.clusters, source=Source(open_ended=True))
     with pytest.warns(dpl.DplstanWarning, match="pools all counts from 10"):
         dpl.predict_many([piled], at_least=11)
+
+
+@pytest.mark.parametrize("r", [2, 100])
+def test_repeats_never_exceed_all_items_and_end_by_being_all_of_them(r):
+    fit = quiet_fit(np.random.default_rng(1).poisson(4, 2000), "flexible", seed=1)
+    times, columns = [0.9, 1, 3, 30, 100, 1000], "^(k|coverage)_"
+    every, repeats = (fit.predict(times=times, at_least=m).filter(regex=columns) for m in (1, r))
+    assert (repeats <= every).all(axis=None)
+    assert repeats.iloc[-1].tolist() == pytest.approx(every.iloc[-1].tolist(), rel=0.02)
+    if r == 100:  # at three times the effort no item is near it
+        assert repeats.loc[2, ["k_q97.5", "coverage_q97.5"]].tolist() == pytest.approx(
+            [0, 0], abs=1e-3
+        )
+    with pytest.warns(dpl.DplstanWarning, match="may never be reached"):
+        sure, beyond = fit.sample_size_for(k=[1900, 2600], at_least=r).to_dict("records")
+    assert sure["n_q97.5"] < beyond["n_q2.5"] == np.inf

@@ -1,10 +1,17 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 from support import SHARED, needs_shared, quiet_fit
 
 import dplstan as dpl
+from dplstan.api.forecaster import forecast
 from dplstan.api.result import posterior_of
+from dplstan.data.spectrum import truncation_warning
+from dplstan.forecasting import totals
+from dplstan.forecasting.curve_predictor import curve_of
+from dplstan.forecasting.query import ForecastQuery
+from dplstan.forecasting.summary import ForecastSummary
 from dplstan.forecasting.totals import richness
 
 
@@ -43,3 +50,52 @@ def test_chaos_bound_for_a_table_of_presences_is_chao2(tmp_path):
     (tmp_path / "p.csv").write_text(rows.replace(" ", "\n"))
     data = dpl.read(tmp_path / "p.csv")
     assert dpl.chao1(data) == dpl.chao1(data.by_unit) == pytest.approx(6 + 2 / 3 * 4**2 / 2)
+
+
+@pytest.mark.parametrize(
+    ("shape", "p", "seed"), [(0.01, 0.01, 1), (0.02, 0.001, 1), (0.05, 0.001, 3)]
+)
+def test_a_negative_binomial_that_hides_most_items_gets_no_total(shape, p, seed, monkeypatch):
+    counts = np.random.default_rng(seed).negative_binomial(shape, p, 10_000)
+    fit = posterior_of(quiet_fit(counts, "flexible", seed=1))
+    assert richness(fit)[1:] == (None, "not levelled off")
+    monkeypatch.setattr(totals, "largest_likely_total", lambda data, curve: 0)
+    assert richness(fit).total["q97.5"] < 10_000  # the flexible model alone is wrong here
+
+
+@pytest.mark.parametrize("min_count", [1, 3])
+def test_the_largest_likely_total_is_that_of_the_exact_profile_likelihood(min_count):
+    counts = np.random.default_rng(1).negative_binomial(0.6, 0.1, 2000)
+    counts = counts[counts >= min_count]
+    fit = posterior_of(quiet_fit(counts, "flexible", min_count=min_count, seed=1))
+    shape, p = np.geomspace(0.3, 1, 200)[:, None], np.linspace(0.06, 0.14, 200)
+    seen = stats.nbinom.sf(min_count - 1, shape, p)
+    log_p = stats.nbinom.logpmf(fit.data.sizes[:, None, None], shape, p) - np.log(seen)
+    log_likelihood = np.tensordot(fit.data.clusters, log_p, 1)
+    profile, best = log_likelihood.max(axis=1), log_likelihood.argmax(axis=1)
+    exact = (counts.size / seen[range(200), best])[profile > profile.max() - 1.92].max()
+    curve = curve_of(fit, 400, np.random.default_rng(1))
+    assert totals.largest_likely_total(fit.data, curve) == pytest.approx(exact, rel=0.03)
+
+
+def test_two_lower_bounds_come_with_the_reason_why_they_differ(moby_flexible):
+    fits = [(posterior_of(moby_flexible), 1.0)]
+    summary = ForecastSummary.of(fits, forecast(moby_flexible, ForecastQuery(times=2)))
+    assert "five times the effort" in summary.richness
+    assert "Chao's is for unlimited effort" in summary.richness
+
+
+@pytest.mark.parametrize("items", [1, 2, 5, 12])
+def test_a_small_sample_is_not_taken_for_a_truncated_list(items):
+    for counts in np.random.default_rng(1).lognormal(2, 1, (50, items)).astype(int) + 2:
+        assert truncation_warning(dpl.Spectrum.from_counts(counts)) is None
+
+
+def test_an_even_population_is_not_taken_for_a_truncated_list_but_a_top_list_is(moby):
+    rng, ranked = np.random.default_rng(1), np.repeat(moby.sizes, moby.clusters)[::-1]
+    for items in (100, 1000, 10_000):
+        assert truncation_warning(dpl.Spectrum.from_counts(rng.poisson(50, items))) is None
+    for items in (20, 100, 1000, 5000):
+        assert truncation_warning(dpl.Spectrum.from_counts(ranked[:items]))
+    humped = rng.poisson(5, 1000)
+    assert truncation_warning(dpl.Spectrum.from_counts(humped[humped > 1]))

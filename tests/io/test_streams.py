@@ -58,7 +58,7 @@ def test_a_file_wins_over_a_data_set(tmp_path, monkeypatch):
 
 def test_warnings_are_issued_and_kept():
     with pytest.warns(DplstanWarning, match="least count is 2") as caught:
-        data = read([2, 5])
+        data = read([2] * 20 + [5])
     assert [str(warning.message) for warning in caught] == list(data.source.warnings)
     assert caught[0].filename == __file__
 

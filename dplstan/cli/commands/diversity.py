@@ -69,7 +69,8 @@ def _key(table: "pd.DataFrame") -> str:
         "Medians and 95% intervals for the whole population, unseen items included. Entropy is in "
         "nats. Hill 1 is its exponential, and Hill 2 the inverse of Simpson's index: each is a "
         "number of equally common items. Coverage is the share of the population whose items were "
-        "seen. There is a total only where discovery has levelled off."
+        "seen. There is a total only where discovery has levelled off. The figure for "
+        "'total at least' is what five times the effort is almost sure to find."
     )
     if "common_size" in table:
         text += (
@@ -83,19 +84,20 @@ def _key(table: "pd.DataFrame") -> str:
 @click.option(
     "--n",
     type=options.COUNT,
-    help="Give richness, Hill numbers and evenness at this sample size. [default, for many: the "
-    "least that any has, but for samples under a quarter of the median]",
+    help="Give richness, Hill numbers and evenness at this sample size. Several samples are "
+    "by default compared at the smallest size, ignoring those under a quarter of the median.",
 )
-@click.option("--units", type=options.COUNT, help="Or at this many units. It implies --more units.")
+@click.option("--units", type=options.COUNT, help="The same, at this many sampling units.")
 @click.option(
     "--coverage",
     type=options.SHARE,
-    help="Compare richness at this coverage. [default, for many: likewise]",
+    help="Compare richness at this coverage. The default is the lowest among the samples.",
 )
 @click.option(
     "--more",
     type=click.Choice(["pool", "units"]),
-    help="units counts an item once in each unit. [default: pool, but for incidence data]",
+    help="With units, an item counts once in each unit. [default: units for incidence data or "
+    "with --units, and otherwise pool]",
 )
 @options.plot("the Hill numbers against size and against order")
 @options.many

@@ -50,6 +50,17 @@ def _intervals(table: "pd.DataFrame", corner: str, headings: dict[str, str]) -> 
     )
 
 
+def _probabilities(table: "pd.DataFrame") -> str:
+    return display.columns(
+        {
+            "times seen": row["m"] or "0 (all unseen together)",
+            "probability of one such item": display.interval_in(row, "probability"),
+            "smoothed count": row["smoothed_count"],
+        }
+        for row in table.to_dict("records")
+    )
+
+
 def _many_forecasts(table: "pd.DataFrame") -> str:
     from ...forecasting.assumptions import MEANINGS
     from ...forecasting.query import INDEPENDENT_ITEMS
@@ -101,10 +112,23 @@ def _one_forecast(
     if seen:
         chances = source.item_probability(seen, **shared)
         document["probabilities"] = output.nested(chances)
-        text.append(
-            _intervals(chances, "times seen", {"probability": "probability of one such item"})
-        )
+        text.append(_probabilities(chances))
     return table, document, [*text, display.wrap(f"{summary.method} {summary.richness}")]
+
+
+def _graph_forecast(
+    source: Any, query: Any, seed: int | None
+) -> tuple["pd.DataFrame", dict[str, Any], list[str]]:
+    """The same for a whole graph."""
+    table = source.predict(node_share=query.node_share, at_least=query.at_least, seed=seed)
+    row, assumption = output.nested(table)[0], table.attrs["assumption"]
+    graph = {name: row.pop(name) for name in ("nodes", "edges")}
+    document = {"n": source.data.n, "k": source.data.k, "seed": source.seed, "ok": source.ok}
+    document |= row | {"graph": graph, "assumption": assumption}
+    nodes = f"nodes of degree {query.at_least:,} or more" if query.at_least > 1 else "nodes"
+    cells = dict(zip((nodes, "edges"), map(display.interval, graph.values()), strict=True))
+    words = f"These are medians and 95% intervals for the whole graph. {assumption}"
+    return table, document, [display.columns([cells]), display.wrap(words)]
 
 
 @options.command(example="moby_dick --times 2 --times 10")
@@ -120,7 +144,7 @@ def _one_forecast(
     "--times",
     multiple=True,
     type=click.FloatRange(0, min_open=True),
-    help="A multiple of the present effort. A cut list then needs no --total.",
+    help="A multiple of the present effort. A left-truncated list then needs no --total.",
 )
 @click.option(
     "--units",
@@ -138,7 +162,7 @@ def _one_forecast(
     "--k",
     multiple=True,
     type=options.COUNT,
-    help="Find the sample size for this many items, each seen --at-least so often.",
+    help="Find the sample size at which this many items have been seen, each --at-least times.",
 )
 @click.option(
     "--coverage",
@@ -149,8 +173,15 @@ def _one_forecast(
 @click.option(
     "--seen",
     multiple=True,
-    type=options.COUNT,
-    help="Give the probability of an item seen this often.",
+    type=float,
+    metavar="COUNT",
+    help="Give the probability of an item seen this often; with 0, of all the unseen together.",
+)
+@click.option(
+    "--node-share",
+    type=float,
+    help="DATA lists the edges among this random share of a graph's nodes: forecast the whole "
+    "graph. Give --degree total too. Crawls and snowball samples are not covered.",
 )
 @options.plot("the growth curve")
 @options.models("flexible")
@@ -160,7 +191,8 @@ def _one_forecast(
 @options.sampling
 def predict(
     data: tuple[str, ...],
-    seen: tuple[int, ...],
+    seen: tuple[float, ...],
+    node_share: float | None,
     plot: str | None,
     models: tuple[str, ...],
     each_column: bool,
@@ -172,24 +204,32 @@ def predict(
 ) -> int:
     """What will more data bring?
 
-    DATA may be many data sets; or a saved fit; or CmdStan's CSV files, with the data.json that
-    they were run on.
+    Forecast the distinct items in a larger sample, with 95% prediction intervals. DATA may be one
+    data set or many, a saved fit, or CmdStan's CSV files with the data.json that they were run on.
     """
     from ...api.comparison import warnings_of
     from ...api.forecasts import fit_for
+    from ...forecasting.efforts import counts_seen
     from ...forecasting.query import ForecastQuery
 
     asked = {"n": given.pop("sizes") or None, "backtest": given.pop("backtest")}
     asked |= {name: given.pop(name) or None for name in ("times", "units", "total", "at_least")}
     targets = {name: values for name in ("coverage", "k") if (values := given.pop(name))}
     stated, rest = reading.divide(given)
+    seen = tuple(counts_seen(seen)) if seen else ()
+    if node_share is not None:
+        if targets or seen or plot or each_column:
+            raise InputError(
+                "--node-share takes no --coverage, --k, --seen, --plot or --each-column."
+            )
+        asked["backtest"] = False
     source = reading.saved_fit(data, models, stated | rest)
     output.check_paths(csv, inputs=reading.inputs(data, source), figure=plot)
     if source is None and (each_column or len(data) > 1):
-        if targets or seen or plot:
+        if targets or seen or plot or node_share is not None:
             raise InputError(
-                "--coverage, --k, --seen and --plot are for one data set. dplstan diversity "
-                "compares many at a common coverage, and draws their curves."
+                "--coverage, --k, --seen, --node-share and --plot are for one data set. dplstan "
+                "diversity compares many at a common coverage, and draws their curves."
             )
         sources = reading.many(data, each_column, stated)
         rest |= {"read_options": stated, "jobs": jobs, "progress": not quiet}
@@ -200,11 +240,15 @@ def predict(
         ForecastQuery(total=asked["total"]).check(spectrum)
         if not (asked["n"] or asked["times"] or asked["units"]):
             asked["times"] = (1,)
-    query = ForecastQuery(**asked)
+    query = ForecastQuery(**asked, node_share=node_share)
     query.check(spectrum)
     with capture_warnings() as held:
         source = source or fit_for(spectrum, query, models, progress=not quiet, **rest)
-        table, document, text = _one_forecast(source, query, targets, seen, rest.get("seed"), quiet)
+        seed = rest.get("seed")
+        if node_share is None:
+            table, document, text = _one_forecast(source, query, targets, seen, seed, quiet)
+        else:
+            table, document, text = _graph_forecast(source, query, seed)
     document["warnings"] = in_words([*warnings_of(source), *held])
     warn(*warnings_of(source), *held)
     output.emit(as_json, document, *text)
