@@ -107,12 +107,12 @@ class ForecastSummary:
             text = (
                 f"These are medians and 95% prediction intervals, from {used}. The intervals "
                 "assume the model, so on real data they are too narrow. Those of the flexible "
-                "model also include the model's discrepancy from real data."
+                "model also include model discrepancy."
             )
         else:
             text = (
                 "These are medians and 95% prediction intervals, from the flexible model. The "
-                "intervals include its discrepancy: how far its forecasts miss on real data."
+                "intervals include model discrepancy, which is how far it misses on real data."
             )
         if self._fit.data.min_count > 1:
             text += " The items include those too rare to be listed, so they exceed the list's."
@@ -125,5 +125,5 @@ class ForecastSummary:
         if self.in_all is None:
             return f"There is no estimate of the total, which only the flexible model gives.{chao}"
         if chao and self.in_all.total is None:
-            chao += " The bounds differ because Chao's is for unlimited effort, by another method."
+            chao += " The two can differ widely, because Chao's is for unlimited effort."
         return f"{self.in_all.sentence}{chao}"
