@@ -48,7 +48,7 @@ def test_counts_of_a_billion_keep_their_digits(size):
 def test_what_has_no_subsample_is_refused():
     with pytest.raises(dpl.InputError, match="cannot be drawn from 4"):
         diversity_at(dpl.Spectrum([2], [2]), 5)
-    with pytest.raises(dpl.InputError, match="cut list"):
+    with pytest.raises(dpl.InputError, match="truncated list"):
         diversity_at(dpl.Spectrum([2], [2], min_count=2), 2)
 
 

@@ -149,9 +149,9 @@ def test_total_of_a_longer_list_is_skipped_with_a_warning(load):
 
 
 def test_cut_only_when_asked(load):
-    text = "a,90\nb,12\nc,10\n"
+    text = "".join(f"w{i},{count}\n" for i, count in enumerate([90, 12] + [10] * 18))
     whole, cut = load(text), load(text, min_count=11)
-    assert (whole.min_count, whole.k, cut.min_count, cut.k) == (1, 3, 11, 2)
+    assert (whole.min_count, whole.k, cut.min_count, cut.k) == (1, 20, 11, 2)
     assert "--min-count 10 " in whole.source.warnings[0]
     assert cut.source.warnings == ()
     assert load(text, min_count=5).source.warnings == whole.source.warnings
