@@ -9,18 +9,24 @@ import numpy as np
 
 from ..base import files
 from ..base.display import count, some
-from ..base.errors import InputError, capture_warnings, warn
+from ..base.errors import InputError, warn
 from ..base.messages import Diagnostic, Option
 from ..io import Samples, read_samples
-from ..io.common.options import Options
-from ..studies.groups.variables import variable
-from ..studies.metadata import describes
+from ..studies.groups.variables import Columns, column_names, variable
+from ..studies.metadata import columns_for, opened
 from .study import Study
 
 Conditions = tuple[tuple[str, str], ...]
 
 
-def read_study(data: Any, metadata: Any = None, **options: Any) -> Study:
+def read_study(
+    data: Any,
+    metadata: Any = None,
+    *,
+    covariates: Columns | None = None,
+    metadata_sheet: str | int | None = None,
+    **options: Any,
+) -> Study:
     """Read many samples, and match their metadata to them by name.
 
     Parameters
@@ -30,13 +36,29 @@ def read_study(data: Any, metadata: Any = None, **options: Any) -> Study:
     metadata : path, DataFrame or dict, optional
         A row for each sample, which the index or a column names. Its columns join those that the
         counts' own file has, such as the table of an .h5ad.
+    covariates : str or list of str, optional
+        Columns of a wide table that describe the samples and are not counts, such as a dose. They
+        become metadata. So does any column that has the name of one in `metadata`.
+    metadata_sheet : str or int, optional
+        The sheet of a workbook, or the object in an R file, that holds the metadata. By default it
+        is the visible sheet that names the most samples.
     **options
         As for `read`. ``where`` may also name columns of the metadata, to choose samples.
+        ``decimal`` applies to the metadata too, and so does ``sheet`` if the counts have none.
+
+    Returns
+    -------
+    Study
 
     Raises
     ------
     InputError
         If no name matches, or one comes twice. Names that one side lacks only give a warning.
+
+    See Also
+    --------
+    read : The same counts, pooled.
+    fit_study : Fit every sample of a study.
 
     Examples
     --------
@@ -45,20 +67,18 @@ def read_study(data: Any, metadata: Any = None, **options: Any) -> Study:
     >>> read_study(counts, {"plot1": "wet", "plot2": "wet"}).pooled("group")
     {'wet': <Spectrum of 'wet': n=9, k=2, largest=6>}
     """
-    skip = [files.expand(metadata)] if isinstance(metadata, str | os.PathLike) else []
-    known = None if metadata is None else partial(describes, metadata)
-    conditions: Conditions = ()
-    with capture_warnings():
-        try:
-            found = read_samples(data, skip=skip, known=known, **options)
-        except InputError as error:  # the columns of `where` may be those of the metadata
-            conditions, refusal = Options().updated(where=options.pop("where", None)).where, error
-            if not conditions:
-                raise
-            try:
-                found = read_samples(data, skip=skip, known=known, **options)
-            except InputError:
-                raise refusal from None
+    is_file = isinstance(metadata, str | os.PathLike)
+    if metadata_sheet is not None and not is_file:
+        raise InputError(f"{Option('metadata_sheet')} needs a file as {Option('metadata')}.")
+    skip, decimal = [files.expand(metadata)] if is_file else [], options.get("decimal")
+    table = opened(metadata, sheet=metadata_sheet, decimal=decimal)
+    described = None if table is None else partial(columns_for, table)
+    names = column_names(covariates)
+    found = read_samples(data, skip=skip, covariates=names, described=described, **options)
+    if "sheet" in found.unused:
+        if not is_file or metadata_sheet is not None:
+            raise found.unused["sheet"]
+        table = opened(metadata, sheet=options["sheet"], decimal=decimal)
     if found.repeated:
         raise InputError(
             f"More than one sample is named {some(found.repeated)}; the names are "
@@ -66,16 +86,17 @@ def read_study(data: Any, metadata: Any = None, **options: Any) -> Study:
         )
     warn(*found.source.diagnostics)
     # Like the empty samples, those that were dropped may have rows in the metadata unremarked.
-    dropped = Options().updated(drop=options.get("drop")).drop
-    study = Study(replace(found, empty=[*found.empty, *dropped]), metadata)
+    study = Study(replace(found, empty=[*found.empty, *found.options.drop]), table)
     study.empty = found.empty
     if found.empty:
         text = "Left out, with no counts: {samples}."
         study.diagnostics.append(Diagnostic("empty_samples", text, samples=some(found.empty, 12)))
         warn(study.diagnostics[-1])
-    if conditions and study.metadata.columns.empty:
-        raise refusal
-    return _chosen(study, found, conditions) if conditions else study
+    if "where" not in found.unused:
+        return study
+    if study.metadata.columns.empty:
+        raise found.unused["where"]
+    return _chosen(study, replace(found, source=study.source), found.options.where)
 
 
 def _chosen(study: Study, found: Samples, conditions: Conditions) -> Study:
@@ -83,7 +104,7 @@ def _chosen(study: Study, found: Samples, conditions: Conditions) -> Study:
     kept = np.ones(len(study.samples), bool)
     for column in dict(conditions):
         one = variable(study.metadata, column, "levels")
-        wanted = [value for name, value in conditions if name == column]
+        wanted = [one.level(value) for name, value in conditions if name == column]
         if unknown := [value for value in wanted if value not in one.levels]:
             raise InputError(
                 f"No sample has {some(unknown)} as its {one.name}. It has {some(one.levels, 20)}."

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 _NAMES = (
     *("format", "items", "samples", "counts", "drop", "keep", "where", "column", "sheet", "degree"),
-    *("min_count", "incidence", "encoding", "decimal", "by", "unit_column"),
+    *("min_count", "incidence", "encoding", "decimal", "by", "unit_column", "metadata_sheet"),
 )
 _option = partial(option, heading="Reading DATA (a COLUMN is a name, or a number from 1)")
 _column = partial(_option, multiple=True, metavar="COLUMN")

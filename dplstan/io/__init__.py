@@ -1,32 +1,39 @@
 """Read counts from the files and objects that people have.
 
 Everything goes one way, and each step has a folder. `rows` turns bytes into the rows of a table.
-`layouts` says what its columns are: as the user states, as a tool's entry in `formats` knows, or by
-a guess. `counting` counts by that layout, by item and sample, and leaves out the margins. `sources`
-takes whatever the user gave along these steps, and `common` has what they all share.
+Its layout says what its columns are: as the user states, as a tool's entry in `formats` knows, or
+as `guessing` infers. `counting` counts by that layout, by item and sample. `sources` takes whatever
+the user gave along these steps, and `common` has what they all share.
 
-Here, `read` pools the result, and `read_columns` and `read_samples` split it.
+Here, `read` pools the result, and `read_columns` and `read_samples` split it. The rest of the
+package uses only the names in `__all__`.
 """
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from .. import datasets
 from ..base.errors import InputError, warn
 from ..data.spectrum import Source, Spectrum
-from .common import Option, Options, Question, Report, flags
-from .common.layout import FORMATS
+from .common import AmbiguousInputError, Option, Options, Report, flags
+from .common.numbers import as_numbers
+from .counting.matrix import CountMatrix
 from .counting.spectra import pool, source_of, split, with_cut
-from .sources import Known, by_known_samples, is_ready, naming, stream_of, tally_of_source
-from .sources.files import cells_of_file
+from .sources.inputs import UnusedSheetError, by_known_samples, count_source, is_ready, naming
+from .sources.metadata import Metadata, MetadataFile
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-__all__ = ["FORMATS", "Samples", "read", "read_columns", "read_samples", "read_sheets"]
+__all__ = [
+    "Metadata",
+    "MetadataFile",
+    "Samples",
+    "as_numbers",
+    "read",
+    "read_columns",
+    "read_samples",
+]
 
 Name = str | int
 Names = Name | Sequence[Name]
@@ -64,7 +71,9 @@ def read(
         for standard input, an open file, or the name of a bundled data set. Or a list, array,
         Series, DataFrame, Counter, dict, sparse document-term matrix or networkx graph.
     format : str, optional
-        One of `FORMATS`, for when the content does not settle it.
+        The kind of data, for when the content does not settle it: ``"counts"``, ``"spectrum"``,
+        ``"tokens"``, ``"text"``, ``"edges"``, ``"matrix-market"``, ``"items-by-samples"`` or
+        ``"samples-by-items"``.
     items : str, int or list, optional
         The column that names the item, or several that do together. Rows that agree are added up.
     samples : str, int or list, optional
@@ -122,7 +131,7 @@ def read(
         if is_ready(data):
             spectrum = _ready(data, options)
         else:
-            spectrum = pool(tally_of_source(data, options, report), name, options, report)
+            spectrum = pool(count_source(data, options, report), name, options, report)
     warn(*spectrum.source.diagnostics)
     return spectrum
 
@@ -149,7 +158,7 @@ def read_columns(data: Any, **options: Any) -> dict[str, Spectrum | InputError]:
     """
     given, report = Options(split=True).updated(**options), Report()
     with naming(data) as name:
-        found = dict(split(tally_of_source(data, given, report), name, given, report))
+        found = dict(split(count_source(data, given, report), name, given, report))
     warn(*report.diagnostics)
     nothing = "Every count is 0, so nothing was observed."
     return {sample: InputError(nothing) if x is None else x for sample, x in found.items()}
@@ -164,19 +173,28 @@ class Samples:
     repeated: list[str]  # the names that came twice, and were numbered
     matrix: Any  # a csr_array of `spectra` by `items`; None if items have no identity
     items: list[str]  # those that some sample holds
-    metadata: "pd.DataFrame | None"  # what the input says of each sample, empty ones too, as text
+    metadata: Metadata | None  # what the input says of each sample, empty ones too
     source: Source  # the notes and warnings about the whole input
+    options: Options = field(default_factory=Options)  # as they were understood
+    # Why `where` or `sheet` does not apply to the counts, so that it is left to the metadata.
+    unused: Mapping[str, InputError] = field(default_factory=dict)
 
 
-def read_samples(
-    source: Any, *, skip: Collection[Any] = (), known: Known | None = None, **options: Any
-) -> Samples:
+def read_samples(source: Any, *, skip: Collection[Any] = (), **options: Any) -> Samples:
     """Read a table, a folder or a list of files as `read` does, and keep the samples apart.
 
-    `skip` names files in a folder that are no samples. `known` says whether some names are those
-    of the samples, which shows the way round of a table that does not show it itself. A sample
-    that cannot be read is an error. Warnings about the whole input are issued; those about one
-    sample are in its own `source`.
+    Parameters
+    ----------
+    source, **options
+        As for `read`, and with `Options.covariates` and `Options.described`.
+    skip : collection of paths
+        Files in a folder that are no samples.
+
+    Returns
+    -------
+    Samples
+        A sample that cannot be read is an error. No warning is issued: those about the whole input
+        are in its `source`, and those about one sample in that sample's.
 
     Examples
     --------
@@ -185,46 +203,60 @@ def read_samples(
     >>> samples.items, samples.matrix.toarray().tolist()
     (['oak', 'elm'], [[3, 1], [2, 0]])
     """
-    import pandas as pd
-
-    given, report = Options(split=True).updated(**options), Report()
+    given = Options(split=True).updated(**options)
     if isinstance(source, list | tuple) and len(source) == 1:
         source = source[0]
+    try:
+        return _samples(source, given, skip)
+    except InputError as error:
+        name = "sheet" if isinstance(error, UnusedSheetError) else "where"
+        if not getattr(given, name):
+            raise
+        try:
+            found = read_samples(source, skip=skip, **options | {name: None})
+        except InputError:
+            raise error from None
+        return replace(found, options=given, unused={**found.unused, name: error})
+
+
+def _samples(source: Any, options: Options, skip: Collection[Any]) -> Samples:
+    import pandas as pd
+
+    report = Report()
     with naming(source) as name:
         try:
-            tally = tally_of_source(source, given, report, skip)
-        except Question as question:
-            tally, report = by_known_samples(question, source, given, known)
-        found = dict(split(tally, name, given, report))
-        if bad := [sample for sample, x in found.items() if isinstance(x, InputError)]:
-            share = f"{len(bad):,} of the {len(found):,} samples cannot be read"
-            few = len(bad) <= min(10, len(found) / 2)
-            remedy = f"; {flags(drop=bad)} leaves {'them' if bad[1:] else 'it'} out" if few else ""
-            raise InputError(f"{found[bad[0]]} {share}{remedy}.")
+            counted = count_source(source, options, report, skip)
+        except AmbiguousInputError as question:
+            counted, report = by_known_samples(question, source, options)
+        found = dict(split(counted, name, options, report))
+        _refuse_unread(found)
     spectra = {sample: x for sample, x in found.items() if isinstance(x, Spectrum)}
-    matrix, items = None, list[str]()
-    if tally.shared:
-        matrix = tally.matrix[[row for row, sample in enumerate(found) if sample in spectra]]
-        matrix.data[matrix.data < (given.min_count or 1)] = 0
-        matrix.eliminate_zeros()
-        seen = np.unique(matrix.indices)
-        matrix, items = matrix[:, seen], [tally.items[item] for item in seen.tolist()]
-    columns = {heading: [x or None for x in values] for heading, values in tally.metadata.items()}
-    metadata = pd.DataFrame(columns, index=list(found), dtype=object) if columns else None
-    about = source_of(name, report, Source(), tally)
-    warn(*about.diagnostics)
+    rows = [row for row, sample in enumerate(found) if sample in spectra]
+    matrix, items = _seen(counted, rows, options.min_count) if counted.shared else (None, [])
+    cells = pd.DataFrame(counted.metadata, index=list(found), dtype=object)
+    metadata = Metadata(cells, counted.notation, Report()) if counted.metadata else None
     empty = [sample for sample in found if sample not in spectra]
-    return Samples(spectra, empty, tally.repeated_samples(), matrix, items, metadata, about)
+    about = source_of(name, report, Source(), counted)
+    return Samples(
+        spectra, empty, counted.repeated_samples(), matrix, items, metadata, about, options
+    )
 
 
-def read_sheets(source: Any, *, encoding: str | None = None) -> dict[str, list[list[str]]]:
-    """Every row of every table in a file, as text, with no guess at what it means.
+def _refuse_unread(found: Mapping[str, Spectrum | InputError | None]) -> None:
+    if bad := [sample for sample, x in found.items() if isinstance(x, InputError)]:
+        share = f"{len(bad):,} of the {len(found):,} samples cannot be read"
+        few = len(bad) <= min(10, len(found) / 2)
+        remedy = f"; {flags(drop=bad)} leaves {'them' if bad[1:] else 'it'} out" if few else ""
+        raise InputError(f"{found[bad[0]]} {share}{remedy}.")
 
-    The keys are the names of the sheets or of R's objects, or "" for a file of one table. Lines
-    that begin with ``#`` are kept, and rows may differ in length.
-    """
-    with naming(source), stream_of(source) as file:
-        return cells_of_file(file, encoding)
+
+def _seen(counted: CountMatrix, rows: list[int], min_count: int | None) -> tuple[Any, list[str]]:
+    """The counts of some samples, of the items that they hold, and those items' names."""
+    matrix = counted.matrix[rows]
+    matrix.data[matrix.data < (min_count or 1)] = 0
+    matrix.eliminate_zeros()
+    seen = np.unique(matrix.indices)
+    return matrix[:, seen], [counted.items[item] for item in seen.tolist()]
 
 
 def _ready(data: Spectrum | str, options: Options) -> Spectrum:

@@ -1,5 +1,6 @@
 """What is known about the samples, matched to them by name and never by position."""
 
+import json
 import os
 import re
 from collections import Counter
@@ -11,8 +12,7 @@ import pandas as pd
 from ..base.display import count, some
 from ..base.errors import InputError
 from ..base.messages import Diagnostic, Option
-from ..io import read_sheets
-from .sheets import names_samples, table_in, tidy, typed
+from ..io import Metadata, MetadataFile
 
 # Ways in which programs respell a name, and how to undo each. They only explain a mismatch.
 _RESPELLINGS = {
@@ -24,54 +24,71 @@ _RESPELLINGS = {
 }
 
 
+Facts = dict[str, dict[str, Any]]  # of each column, as `Metadata.typed` gives them
+as_text, names_samples = Metadata.as_name, Metadata.names_samples
+
+
 class Matched(NamedTuple):
-    """A row for each sample, the titles as the sheet has them, and the names that did not match."""
+    """A row for each sample, and the titles as the sheet has them."""
 
     table: pd.DataFrame
     titles: list[str]
+    facts: Facts
+    notes: list[str]
     diagnostics: list[Diagnostic]
 
 
-def as_text(value: Any) -> str:
-    """A name or a level as it would be typed: 12.0 is 12, and a missing one is empty."""
-    if pd.isna(value) is True:
-        return ""
-    whole = isinstance(value, float) and value.is_integer()
-    return tidy(str(int(value) if whole else value))
+def facts_of(metadata: pd.DataFrame) -> Facts:
+    """What the types of a study's metadata do not show of how its file wrote them."""
+    return json.loads(metadata.attrs.get("facts", "{}"))
 
 
-def with_types(table: pd.DataFrame) -> pd.DataFrame:
-    """The table, with each column of text that holds only numbers turned into numbers."""
-    declared, table = table.attrs.get("types", {}), table.copy()
-    for title, column in table.items():
-        if not isinstance(column.dtype, pd.CategoricalDtype) and column.dtype.kind == "O":
-            table[title] = typed(map(as_text, column), declared.get(title, "")).set_axis(
-                table.index
-            )
-    table.attrs = {}
-    return table
+def keep_facts(metadata: pd.DataFrame, facts: Facts) -> None:
+    """They are kept as one string, since pandas copies `attrs` deeply at every step."""
+    if facts := {title: known for title, known in facts.items() if any(known.values())}:
+        metadata.attrs["facts"] = json.dumps(facts)
+
+
+def opened(metadata: Any, **options: Any) -> Any:
+    """A `MetadataFile` for a path, and anything else as it is."""
+    is_path = isinstance(metadata, str | os.PathLike) and not isinstance(metadata, MetadataFile)
+    return MetadataFile(metadata, **options) if is_path else metadata
 
 
 def match(metadata: Any, samples: Sequence[str], absent: Collection[str] = ()) -> Matched:
     """Give each sample its row of `metadata`. Rows for the `absent` samples are not remarked on."""
-    known = set(map(tidy, (*samples, *absent)))
-    is_file = isinstance(metadata, str | os.PathLike)
-    table = table_in(read_sheets(metadata), known) if is_file else _as_frame(metadata)
-    where = os.path.basename(metadata) if is_file else "the metadata"
+    known, wanted = set(map(as_text, (*samples, *absent))), list(map(as_text, samples))
+    metadata = opened(metadata)
+    read = metadata.table(known) if isinstance(metadata, MetadataFile) else None
+    table = read.cells if read else _as_frame(metadata)
+    where = os.path.basename(metadata) if read else "the metadata"
     if table.empty:
         raise InputError(f"There is no table in {where}. It needs a row for each sample.")
     title, names, doubts = _naming_column(table, known, where)
+    doubts += _unmatched(wanted, known, names, where)
+    rows = table.drop(columns=[] if title is None else title).set_axis(names)
+    rows = rows[rows.index.isin(wanted)]
+    rows, facts = read.typed(rows) if read else (rows, facts_of(table))
+    rows = rows.reindex(wanted).set_axis(pd.Index(samples, name="sample"))
+    notes, own = (read.report.notes, read.report.diagnostics) if read else ([], [])
+    return Matched(rows, list(table.columns), facts, notes, own + doubts)
+
+
+def _unmatched(
+    samples: list[str], known: Collection[str], names: list[str], where: str
+) -> list[Diagnostic]:
+    """Warn of the names that one side lacks. Refuse if none matches, or one comes twice."""
     if twice := [name for name, times in Counter(names).items() if times > 1 and name in known]:
         raise InputError(
             f"{some(twice)} {'has' if len(twice) == 1 else 'have'} more than one row in {where}. "
             f"Give each sample one row. The counts name {some(samples, 4)}; {where} names "
             f"{some(filter(None, names), 4)}."
         )
-    wanted, listed = list(map(tidy, samples)), set(names)
-    lacking = [name for name in wanted if name not in listed]
+    listed, doubts = set(names), []
+    lacking = [name for name in samples if name not in listed]
     extra = [name for name in dict.fromkeys(names) if name and name not in known]
     hint = _why_unmatched(lacking, extra)
-    if len(lacking) == len(wanted):
+    if len(lacking) == len(samples):
         ways = f"{Option('samples')} and {Option('format')}"
         raise InputError(
             f"No sample's name is in {where}. The counts name {some(samples, 4)}; {where} names "
@@ -84,19 +101,16 @@ def match(metadata: Any, samples: Sequence[str], absent: Collection[str] = ()) -
     if extra:
         text = f"No counts for {count(len(extra), 'row')} of {where}: {some(extra, 20)}."
         doubts.append(Diagnostic.of_text("metadata_without_counts", text))
-    rows = table.drop(columns=[] if title is None else title).set_axis(names)
-    rows = rows[rows.index.isin(wanted)]
-    rows = (with_types(rows) if is_file else rows).reindex(wanted)
-    rows.index = pd.Index(samples, name="sample")
-    return Matched(rows, list(table.columns), doubts)
+    return doubts
 
 
-def describes(metadata: Any, samples: Sequence[str]) -> bool:
-    """Whether `metadata` has a row for most of these samples."""
+def columns_for(metadata: Any, samples: Sequence[str]) -> list[str]:
+    """The columns of `metadata`, if it has a row for most of these samples."""
     try:
-        return match(metadata, samples).table.notna().any(axis=1).mean() > 0.5
+        table = match(metadata, samples).table
     except InputError:
-        return False
+        return []
+    return list(table.columns) if table.notna().any(axis=1).mean() > 0.5 else []
 
 
 def _as_frame(metadata: Any) -> pd.DataFrame:
@@ -120,19 +134,12 @@ def _naming_column(
     table: pd.DataFrame, known: Collection[str], where: str
 ) -> tuple[str | None, list[str], list[Diagnostic]]:
     """The title of the column that names the samples (None for the index), its cells, doubts."""
-    columns: dict[str | None, list[str]] = {None: list(map(as_text, table.index))}
-    columns |= {title: list(map(as_text, column)) for title, column in table.items()}
-    # Row numbers are positions, unless the counts' own rows are numbered in just that way.
-    numbered = table.index.name is None and list(table.index) == list(range(len(table)))
-    if numbered and set(columns[None]) != set(known):
-        del columns[None]
+    columns, positions = _candidates(table, known)
     matches = {title: len(set(names).intersection(known)) for title, names in columns.items()}
     expected = next(filter(names_samples, columns), next(iter(columns)))
     # Any other column must name most of the samples: a few numbers may match by chance.
     enough = min(len(known), len(table)) / 2
     fair = [title for title in columns if title == expected or matches[title] > enough]
-    serial = [str(row + 1) for row in range(len(table))]
-    positions = [t for t in (None, "column 1") if columns.get(t) == serial] + [None] * numbered
     # Row numbers may match every sample by chance, where the true names lack one.
     if any(names_samples(title) and matches[title] > enough for title in fair):
         fair = [title for title in fair if title not in positions]
@@ -144,17 +151,31 @@ def _naming_column(
     if not matches[best]:
         best = next((t for t in columns if _why_unmatched(known, columns[t])), best)
     ids = [t for t in fair if matches[t] > enough and len(set(columns[t])) == len(table)]
-    rivals = [t for t in fair if merit(t) == merit(best) or (best in positions and t in ids)]
-    rivals = [t for t in rivals if columns[t] != columns[best]]
+    others = [t for t in fair if merit(t) == merit(best) or (best in positions and t in ids)]
+    others = [t for t in others if columns[t] != columns[best]]
     doubt = Diagnostic(
         "several_name_columns",
         "The samples were matched by {best!r} in {where}, though {others} holds their names too, "
         "in another order. If that is the one, title it 'sample'.",
         best=best or "the index",
         where=where,
-        others=some(rivals),
+        others=some(others),
     )
-    return best, columns[best], [doubt] if rivals else []
+    return best, columns[best], [doubt] if others else []
+
+
+def _candidates(
+    table: pd.DataFrame, known: Collection[str]
+) -> tuple[dict[str | None, list[str]], list[str | None]]:
+    """The cells of the index and of each column, and those of them that only number the rows."""
+    columns: dict[str | None, list[str]] = {None: list(map(as_text, table.index))}
+    columns |= {title: list(map(as_text, column)) for title, column in table.items()}
+    # Row numbers are positions, unless the counts' own rows are numbered in just that way.
+    numbered = table.index.name is None and list(table.index) == list(range(len(table)))
+    if numbered and set(columns[None]) != set(known):
+        del columns[None]
+    serial = [str(row + 1) for row in range(len(table))]
+    return columns, [t for t in (None, "column 1") if columns.get(t) == serial] + [None] * numbered
 
 
 def _why_unmatched(ours: Iterable[str], theirs: Iterable[str]) -> str:

@@ -14,9 +14,9 @@ from ..base.errors import InputError, warn
 from ..base.files import absolute_paths
 from ..base.messages import Diagnostic, in_words
 from ..data.spectrum import Source, Spectrum, as_spectrum
-from ..io import Samples
+from ..io import Metadata, Samples
 from .groups.variables import Columns, grouping
-from .metadata import as_text, match, with_types
+from .metadata import as_text, keep_facts, match
 
 
 class SampleSet:
@@ -49,13 +49,21 @@ class SampleSet:
         self._items: Sequence[Any] = ()
         if found and found.matrix is not None:
             self._matrix, self._items = scipy.sparse.csr_array(found.matrix), found.items
-        if found and found.metadata is not None:
-            self.metadata = with_types(found.metadata).reindex(self.metadata.index)
-        if metadata is not None:
-            table, titles, self.diagnostics = match(metadata, list(self.samples), self.empty)
-            self.metadata = table.join(self.metadata.drop(columns=table.columns, errors="ignore"))
-            self.metadata.attrs = {"titles": titles}
+        self._describe(found.metadata if found else None, metadata)
         warn(*self.diagnostics)
+
+    def _describe(self, own: Metadata | None, given: Any) -> None:
+        """Join the metadata that the counts' own file has and those that were given, which win."""
+        table, facts = own.typed(own.cells) if own else (self.metadata, {})
+        self.metadata = table.reindex(self.metadata.index)
+        if given is not None:
+            found = match(given, list(self.samples), self.empty)
+            others = self.metadata.drop(columns=found.table.columns, errors="ignore")
+            facts = {title: facts[title] for title in others if title in facts} | found.facts
+            self.metadata, self.diagnostics = found.table.join(others), found.diagnostics
+            self.metadata.attrs = {"titles": found.titles}
+            self.source = replace(self.source, notes=(*self.source.notes, *found.notes))
+        keep_facts(self.metadata, facts)
 
     @property
     def warnings(self) -> list[str]:

@@ -1,4 +1,4 @@
-"""Labels are numbered as a dict would number them, by either kind of hash."""
+"""Labels are numbered as a dict would number them, whatever the width of their keys."""
 
 import numpy as np
 import pytest
@@ -6,12 +6,14 @@ import pytest
 from dplstan.io.counting.labels import Numbering
 
 
-@pytest.mark.parametrize("first", [["a", "b"], ["a label that is long"]])
+@pytest.mark.parametrize(
+    "first", [["a", "b"], ["nine long"], ["a label that is longer than the longest key"]]
+)
 def test_numbers_agree_with_a_dict(first):
     rng, numbering, known = np.random.default_rng(1), Numbering(), {}
 
     def labels(letters):
-        places = (rng.integers(len(letters), size=size) for size in rng.integers(12, size=1500))
+        places = (rng.integers(len(letters), size=size) for size in rng.integers(40, size=1500))
         return ["".join(letters[i] for i in row) for row in places]
 
     for batch in (first, [], [""], *map(labels, ["ab", "a\0", "aé語\udc80", "ab"])):

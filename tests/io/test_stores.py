@@ -11,7 +11,7 @@ import pytest
 import rdata
 
 from dplstan import InputError
-from dplstan.io import read_samples, read_sheets
+from dplstan.io import MetadataFile, read_samples
 
 pytestmark = pytest.mark.filterwarnings("ignore::dplstan.DplstanWarning")
 WIDE = pd.DataFrame(
@@ -22,6 +22,10 @@ LONG = (
     WIDE.rename_axis("species").reset_index().melt("species", var_name="site", value_name="count")
 )
 LONG = LONG[LONG["count"] > 0].assign(soil=lambda x: x.site.map({"plot1": "clay"}).fillna("sand"))
+
+
+def cells(source, sample):
+    return MetadataFile(source).table({sample}).cells.to_numpy().tolist()
 
 
 def saved(write):
@@ -76,7 +80,7 @@ def test_xls(load, counts):
     content = Path(__file__).with_name("trees.xls").read_bytes()
     assert counts(content) == [50, 7, 2, 1]
     assert load(content).source.first_samples == tuple(WIDE)
-    assert read_sheets(io.BytesIO(content))["trees"][1] == ["oak", "30", "15", "5"]
+    assert cells(io.BytesIO(content), "oak")[0] == ["oak", "30", "15", "5"]
     with pytest.raises(InputError, match="damaged"):
         load(content[: len(content) // 2])
 
@@ -88,7 +92,7 @@ def test_r(tmp_path, counts):
     assert counts(tmp_path / "a") == counts(tmp_path / "b", sheet="trees") == [50, 7, 2, 1]
     with pytest.raises(InputError, match=r"(?s)--sheet trees.*--sheet other"):
         counts(tmp_path / "b")
-    assert read_sheets(tmp_path / "b")["trees"][:2] == [list(LONG), ["oak", "plot1", "30", "clay"]]
+    assert cells(tmp_path / "b", "plot1")[0] == ["oak", "plot1", "30", "clay"]
 
 
 def test_the_dates_of_r_are_not_numbers():
@@ -99,11 +103,11 @@ def test_the_dates_of_r_are_not_numbers():
         "tzone 16 1 262153 14 America/Denver 254 1026 1 262153 5 names 16 2 262153 3 day 262153 2 "
         "at 1026 511 16 1 262153 10 data.frame 1026 1 262153 9 row.names 13 2 NA -2 254 "
     )
-    rows = read_sheets(io.BytesIO(words.replace(" ", "\n").encode()))[""]
-    assert rows == [["", "day", "at"], ["1", "2020-03-01", "2020-03-01 23:30:00"], ["2", "", ""]]
+    rows = cells(io.BytesIO(words.replace(" ", "\n").encode()), "1")
+    assert rows == [["1", "2020-03-01", "2020-03-01 23:30:00"], ["2", "", ""]]
     odd = words.replace("18322", "Inf").replace("America/Denver", "America/Nosuch")
-    rows = read_sheets(io.BytesIO(odd.replace(" ", "\n").encode()))[""]
-    assert rows[1] == ["1", "", "2020-03-02 06:30:00"]
+    rows = cells(io.BytesIO(odd.replace(" ", "\n").encode()), "1")
+    assert rows[0] == ["1", "", "2020-03-02 06:30:00"]
 
 
 def test_an_object_of_counts(counts):
@@ -121,7 +125,7 @@ def test_samples_with_their_matrix_and_metadata():
     samples = read_samples(pd.concat([LONG, pd.DataFrame({"site": ["plot4"], "count": [0]})]))
     assert (list(samples.spectra), samples.empty) == (list(WIDE), ["plot4"])
     assert (samples.matrix.toarray() == WIDE.loc[samples.items].T.to_numpy()).all()
-    assert samples.metadata.soil.tolist() == ["clay", "sand", "sand", None]
+    assert samples.metadata.cells.soil.tolist() == ["clay", "sand", "sand", ""]
 
 
 def test_a_file_for_each_sample(tmp_path, counts):
@@ -150,6 +154,4 @@ def test_samples_without_names_for_their_items_are_not_pooled(tmp_path, load):
 
 def test_cells_are_given_as_they_stand():
     text = '#SampleID\tnote\n#a remark, kept\n007\t"x\ty"\n'
-    assert read_sheets(io.StringIO(text)) == {
-        "": [["#SampleID", "note"], ["#a remark, kept"], ["007", "x\ty"]]
-    }
+    assert cells(io.StringIO(text), "007") == [["007", "x y"]]

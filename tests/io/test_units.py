@@ -11,7 +11,7 @@ from scipy import io as sio
 from scipy import sparse
 
 from dplstan import InputError, Spectrum
-from dplstan.io.counting import tally
+from dplstan.io.counting import matrix
 from dplstan.io.rows import streams, table
 
 LETTERS = str.maketrans("0123456789", "etaoinshrd")
@@ -72,7 +72,7 @@ def check(data, ids, unit=None, total=None):
 @pytest.fixture(params=["one merge", "many merges"])
 def merges(request, monkeypatch):
     if request.param == "many merges":
-        monkeypatch.setattr(tally, "BATCH", 100)
+        monkeypatch.setattr(matrix, "BATCH", 100)
         monkeypatch.setattr(table, "CHUNK_CELLS", 1000)
         monkeypatch.setattr(streams, "PIECE", 2000)
 
@@ -220,7 +220,7 @@ def test_data_without_an_order(source, load):
 
 @pytest.mark.slow
 def test_memory_does_not_grow_with_the_file(tmp_path, load, monkeypatch):
-    monkeypatch.setattr(tally, "BATCH", 2000)
+    monkeypatch.setattr(matrix, "BATCH", 2000)
     monkeypatch.setattr(table, "CHUNK_CELLS", 4000)
     monkeypatch.setattr(streams, "HEAD", 2**14)
     rows = "".join(f"@,{word}-species\n" for word in words(stream(2000)[0]))

@@ -10,6 +10,7 @@ from support import SHARED, needs_shared
 
 import dplstan as dpl
 from dplstan.api.study import study_from_plain, study_to_plain
+from dplstan.studies.groups.variables import variable
 
 COUNTS = "species,007,B2,c.3,D4\noak,5,0,2,1\nelm,1,1,0,7\nash,0,3,1,1\nyew,2,1,1,0\n"
 NAMES = ["007", "B2", "c.3", "D4"]
@@ -45,6 +46,7 @@ def read(tmp_path):
         ),
         f"Plots of 2024,\n,\nplot,group\n{ROWS}\n,\n",
         f"# exported on Monday\nid , group\n{ROWS}".replace(",", " ; "),
+        f"Plots, north\n\ntube,group\n{ROWS}\nSource: the field notes of May\n",
         "row,group,tube\n1,None,D4\n2,wet,007\n3,dry,c.3\n4,wet,B2\n",
         "sample,D4,007,c.3,B2\ngroup,None,wet,dry,wet\n",
     ],
@@ -73,6 +75,117 @@ def test_columns_are_numbers_only_if_nothing_is_lost(read):
     assert table["dose"].tolist() == ["1", "2", "3", "4"]
     np.testing.assert_array_equal(table["pH"], [6.5, np.nan, 7, 7.25])
     assert table["region"].fillna("missing").tolist() == ["NA", "EU", "missing", "EU"]
+
+
+def sheet(values, separator=",", **others):
+    """Metadata with the column x, and perhaps others."""
+    columns = {"sample": NAMES, "x": values.split("|")} | {k: [v] * 4 for k, v in others.items()}
+    return pd.DataFrame(columns).to_csv(sep=separator, index=False)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "expected"),
+    [
+        (sheet("1.200|850|1.430|990", ";"), {}, [1200, 850, 1430, 990]),
+        (sheet("1.200|2.000|1.430|3.100", ";", pH="5,5"), {}, [1200, 2000, 1430, 3100]),
+        (sheet("1.200|850|1.430|990"), {"decimal": ","}, [1200, 850, 1430, 990]),
+        (sheet("1.200|850|1.430|990"), {"decimal": "."}, [1.2, 850, 1.43, 990]),
+        (sheet("1,200|850|1,430|990"), {}, [1200, 850, 1430, 990]),
+        (sheet("1 200|850|1 430|990"), {}, [1200, 850, 1430, 990]),
+        (sheet("0,125|1,250|2|3,500", "\t"), {}, [0.125, 1.25, 2, 3.5]),
+        (sheet("6.125|7|7.250|1e1"), {}, [6.125, 7, 7.25, 10]),
+    ],
+)
+def test_a_number_is_read_as_a_count_is(read, text, options, expected):
+    assert variable(read(text, **options).metadata, "x").values.tolist() == expected
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [("1.200|850|1.430|990", "If it means 1200, use decimal=','"), ("1.5|2,5|3|4", "different")],
+)
+def test_a_number_with_two_readings_is_asked_about_only_if_it_is_used(read, values, message):
+    metadata = read(sheet(values)).metadata
+    assert len(variable(metadata, "x:levels").levels) == 4
+    for asked in ("x", "x:number"):
+        with pytest.raises(dpl.InputError, match=message):
+            variable(metadata, asked)
+
+
+def test_a_level_is_its_text(read):
+    study = read(sheet("3.1|3.10|5.0|5.0"))
+    again = study_from_plain(study.samples, json.loads(json.dumps(study_to_plain(study))))
+    for metadata in (study.metadata, again.metadata):
+        found = variable(metadata, "x:levels")
+        assert found.levels == ("3.1", "3.10", "5.0")
+        assert [found.level(x) for x in (5, "5.0", "3.10")] == ["5.0", "5.0", "3.10"]
+    study.metadata["x"] += 1
+    assert variable(study.metadata, "x:levels").levels == ("4.1", "6")
+
+
+@pytest.mark.parametrize("row", ["B2,6,5,41", "B2,41"])
+def test_a_ragged_row_is_refused(read, row):
+    with pytest.raises(dpl.InputError, match=r"Line 3 has [24] cells, but the table has 3"):
+        read(f"sample,weight,age\n007,5,30\n{row}\nc.3,7,52\nD4,8,63\n")
+
+
+def test_a_hidden_sheet_is_read_only_if_it_is_named(read, tmp_path):
+    book = openpyxl.Workbook()
+    book.active.title, book.active.sheet_state = "old", "hidden"
+    book.create_sheet("new")
+    for page in book:
+        for row in [("plot", "group"), *((name, page.title) for name in NAMES)]:
+            page.append(row)
+    book.active = 1
+    book.save(path := tmp_path / "plots.xlsx")
+    assert set(read(path).metadata["group"]) == {"new"}
+    assert "'new'" in read(path).source.notes[-1]
+    for option in ("metadata_sheet", "sheet"):
+        assert set(read(path, **{option: "old"}).metadata["group"]) == {"old"}
+
+
+def test_the_types_of_qiime_are_followed(read):
+    rows = ["id,cage,sex,note", "#q2:types,numeric,categorical,", "#q2:missing,,INSDC:missing,"]
+    rows += ["007,07,f,missing", "B2,1e3,not collected,a", "c.3,07,m,a", "D4,1e3,m,a"]
+    metadata = read("\n".join(rows).replace(",", "\t")).metadata
+    cage = variable(metadata, "cage")
+    assert (cage.levels, cage.values.tolist()) == ((), [7, 1000, 7, 1000])
+    assert variable(metadata, "sex").levels == ("f", "m")
+    assert variable(metadata, "note").levels == ("a", "missing")
+
+
+@pytest.mark.parametrize("categories", [["30", "4", "15"], [4, 15, 30]])
+def test_a_factor_of_numbers_is_no_quantity(read, tmp_path, categories):
+    frame = pd.DataFrame(
+        {"sample": NAMES, "x": pd.Categorical(categories + categories[:1], categories)}
+    )
+    frame.to_parquet(tmp_path / "plots.parquet")
+    long = frame.merge(pd.DataFrame({"species": ["oak", "elm"], "count": [3, 1]}), how="cross")
+    for study in (read(tmp_path / "plots.parquet"), dpl.read_study(long)):
+        assert variable(study.metadata, "x").levels == tuple(map(str, categories))
+
+
+@pytest.mark.parametrize("turned", [False, True])
+def test_a_covariate_among_the_counts_is_metadata(turned):
+    table = pd.DataFrame(
+        {"oak": [5, 0, 2, 1], "lime": [0, 90, 0, 40], "elm": [1, 1, 0, 7], "ash": [0, 3, 1, 1]},
+        pd.Index(NAMES, name="plot"),
+    )
+    data = table.T.rename_axis("species") if turned else table
+    for options in ({"covariates": "lime:number"}, {"metadata": table[["lime"]]}):
+        study = dpl.read_study(data, **options)
+        assert list(study.counts) == ["oak", "elm", "ash"]
+        assert study.metadata["lime"].tolist() == [0, 90, 0, 40]
+    assert "lime" in dpl.read_study(data, table[["lime"]], keep="lime").counts
+    with pytest.raises(dpl.InputError, match="drop='lime'"):
+        dpl.read_study(data).contrast("lime")
+
+
+def test_each_of_the_columns_that_name_a_sample_describes_it():
+    rows = [(site, soil, "oak", 3) for site in "AB" for soil in ("wet", "dry")]
+    table = pd.DataFrame(rows, columns=["site", "soil", "species", "count"])
+    metadata = dpl.read_study(table, samples=["site", "soil"], items="species").metadata
+    assert metadata.loc["B / wet"].to_dict() == {"site": "B", "soil": "wet"}
 
 
 def test_a_frame_is_matched_by_its_index_or_a_column_and_never_by_position():

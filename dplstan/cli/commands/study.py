@@ -24,6 +24,7 @@ _files = partial(options.option, heading="Files to write", metavar="FILE")
 @options.command(example="table.qza --metadata sample-metadata.tsv --group BodySite -o study.html")
 @click.argument("data", nargs=-1, required=True)
 @_groups("--metadata", "A table with a row for each sample.", metavar="FILE")
+@_groups("--metadata-sheet", "The sheet of a workbook that holds the metadata.", metavar="NAME")
 @_groups(
     "--group",
     "Compare the levels of this column, or follow its numbers. End it with :levels or :number to "
@@ -96,7 +97,8 @@ def study(
 
     fit = _saved_fit(data, stated | rest | ({"metadata": metadata} if metadata else {}))
     source = data[0] if len(data) == 1 else list(data)
-    samples = fit.study if fit else dpl.read_study(source, metadata, **stated)
+    named = [*design["group"], *design["adjust"], *filter(None, [design["average"]])]
+    samples = fit.study if fit else dpl.read_study(source, metadata, covariates=named, **stated)
     if not quiet:
         output.tell("\n  ".join(understood(samples)))
     found = Overview(samples, **design)

@@ -9,15 +9,15 @@ from ...base.messages import Option
 from . import vocabulary as words
 from .layout import Layout
 from .options import Options
-from .report import Flags, Question, Report, cite, flags, no_such
+from .report import AmbiguousInputError, Flags, Report, cite, flags, no_such
 
 __all__ = [
+    "AmbiguousInputError",
     "Flags",
     "InputError",
     "Layout",
     "Option",
     "Options",
-    "Question",
     "Report",
     "cite",
     "flags",

@@ -1,11 +1,23 @@
 """What a table is: the one value that passes from understanding a table to counting it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 ITEMS_IN_ROWS, SAMPLES_IN_ROWS = WIDE = ("items-by-samples", "samples-by-items")
 FORMATS = ("counts", "spectrum", "tokens", "text", "edges", "matrix-market", *WIDE)
 
 Columns = tuple[int, ...]
+# The type that a file declares for a column: TEXT, NUMBER, or the levels of a factor in order.
+Kind = str | tuple[str, ...]
+TEXT, NUMBER = "text", "number"
+
+
+@dataclass(frozen=True)
+class Notation:
+    """What is known of how a table writes its values."""
+
+    kinds: dict[str, Kind] = field(default_factory=dict)  # by the name of the column
+    decimal: str | None = "."  # None if a person may have written the numbers in any style
+    separator: str = ""
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Container
+from collections.abc import Container, Iterable, Sequence
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any
@@ -29,6 +29,11 @@ _GROUPED = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:[. '’]\d{3})*([. '’])\d{3}(?:,\d*)?"),
 }
 _LONGEST_NUMBER = 64
+# What R, spreadsheets and the sequence archives write for a measure that was not taken.
+_NO_MEASURE = re.compile(
+    r"(?i)|na|n/a|#[a-z/0]+[!?]|#n/a|nan|<na>|null|nd|n\.d\.|[-–—]+|\.|\?|unknown|missing(:.*)?"
+    r"|not (applicable|available|collected|provided|determined)|restricted access"
+)
 
 
 def says_missing(cell: str) -> bool:
@@ -69,6 +74,54 @@ def is_number(cell: str) -> bool:
 def is_same(cell: str, value: str) -> bool:
     """Whether a cell has a value, in any letter case, and as ``0.10`` has ``0.1``."""
     return cell.casefold() == value.strip().casefold() or rough(cell) == rough(value)
+
+
+def marks_of(cells: Iterable[str]) -> list[str]:
+    """The decimal marks under which all of these cells are numbers, or say that there is none."""
+    given = [cell for cell in set(cells) if not _NO_MEASURE.fullmatch(cell)]
+    return [mark for mark in ".," if all(parse(cell, mark) is not None for cell in given)]
+
+
+def as_numbers(
+    cells: Sequence[str], decimal: str | None = None, separator: str = ""
+) -> list[float | None]:
+    """Read a column of measures: NaN for a cell that says it has no value, and None for a word.
+
+    The cells' own style comes first. Where ``1.200`` could be read either way, `decimal` decides,
+    and then the `separator` of the file. If neither does, that is an error.
+
+    Examples
+    --------
+    >>> as_numbers(["1.200", "0,5", "NA", "high"])
+    [1200.0, 0.5, nan, None]
+    """
+    numbers = [
+        cell for cell in dict.fromkeys(cells) if any(parse(cell, x) is not None for x in ".,")
+    ]
+    if not (marks := marks_of(numbers)):
+        both = [next(x for x in numbers if parse(x, mark) is None) for mark in ".,"]
+        raise InputError(f"{cite(both)} have different decimal marks. Write them alike.")
+    mark = marks[0]
+    if marks[1:] and (doubtful := [x for x in numbers if parse(x, ".") != parse(x, ",")]):
+        mark = decimal or _likely_mark(doubtful, numbers, separator)
+    values = {cell: float(parse(cell, mark) or 0) for cell in numbers}
+    return [math.nan if _NO_MEASURE.fullmatch(cell) else values.get(cell) for cell in cells]
+
+
+def _likely_mark(doubtful: list[str], cells: list[str], separator: str) -> str:
+    """The decimal mark of measures in which every mark is followed by just three digits."""
+    mark, other = (".", ",") if "." in doubtful[0] else (",", ".")
+    largest = max((abs(rough(cell)) for cell in cells if mark not in cell), default=0)
+    is_usual = mark == ("," if separator == ";" else ".")
+    if largest >= 1000 or (is_usual and largest < 100):
+        return mark
+    if not is_usual and largest >= 100:
+        return other
+    raise InputError(
+        f"{cite(doubtful[0])} may have a decimal mark or a thousands mark. If it means "
+        f"{doubtful[0].replace(mark, '')}, use {flags(decimal=other)} and otherwise "
+        f"{flags(decimal=mark)}"
+    )
 
 
 class Numbers:

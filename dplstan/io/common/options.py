@@ -1,6 +1,6 @@
 """What the user asked for."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -11,7 +11,7 @@ from ...data.edges import ENDS
 from .layout import FORMATS
 from .report import Flags, flags
 
-_REPEATED = ("items", "samples", "counts", "drop", "keep")
+_REPEATED = ("items", "samples", "counts", "drop", "keep", "covariates")
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,10 @@ class Options:
     decimal: str | None = None
     ordered: bool = False
     split: bool = False
+    labels: tuple[str, ...] = ()  # the columns that name the rows of every file of a folder
+    covariates: tuple[str, ...] = ()  # columns that describe the samples, if the table has them
+    # For some names, the columns of the metadata if those are its samples, and else none.
+    described: Callable[[Sequence[str]], Sequence[str]] | None = None
 
     def __post_init__(self) -> None:
         check_choice("degree", self.degree, ENDS)

@@ -19,6 +19,8 @@ class Report:
     layout: "Flags | None" = None  # the options that would state how the table was read
     paths: tuple[str, ...] = ()
     labels: list[str] = field(default_factory=list)  # the columns that name the items
+    # For items that a tool numbers anew in each file, a name that means the same in every file.
+    true_names: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     diagnostics: list[Diagnostic] = field(default_factory=list)
     # Whether `sheet`, and which names of `drop`, have met something: to ignore one would mislead.
@@ -67,13 +69,13 @@ def flags(**options: str | Sequence[str] | None) -> Flags:
 def _as_typed(name: str, values: tuple[str, ...]) -> Any:
     if in_shell():
         return values
-    if name == "where":
+    if name == "where" and not any("!=" in value for value in values):
         return dict(value.partition("=")[::2] for value in values)
     typed = [int(x) if x.isdecimal() and x == str(int(x[:18])) else x for x in values]
     return typed if typed[1:] else typed[0]
 
 
-class Question(InputError):
+class AmbiguousInputError(InputError):
     """States a doubt, and the options that settle it for each reading, the likeliest first."""
 
     def __init__(self, doubt: str, choices: dict[Flags, str]) -> None:

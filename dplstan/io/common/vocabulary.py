@@ -82,6 +82,8 @@ WORDS = Names(
 TAXONOMY = Names("taxonomy (consensus)?lineage kingdom phylum family genus")
 # What tells two items with one name apart, as a noun and a verb are.
 KINDS = Names("u?x?pos(tag)? tag partofspeech (word)?class category wortart headword gram.*")
+# What divides the individuals of a species within one sample.
+TRAITS = Names("sex gender caste morph (life)?stage (age|size)(class|group)? .*length dbh height")
 _ID = "s?(id|name|no|nr|code|number)?"
 # The columns of samples, surest first: a sample, a place or a source, and a time or a group.
 SAMPLE_RANKS = (
@@ -100,6 +102,8 @@ SAMPLE_RANKS = (
     Names("group year date month jahr datum annee fecha ano anno jaar год дата"),
 )
 SAMPLES = Names(*SAMPLE_RANKS)
+# In metadata, the column of the samples' names.
+SAMPLE_NAMES = Names("samples? sample(id|name)s? id name file(name)?")
 # A column that says what the number in each row measures.
 QUANTITIES = Names("par parameter (measure|measurement|quantity|value)(type|unit)? metric units?")
 IDS = Names(
@@ -136,16 +140,17 @@ ITEM_LABELS = Names(
     r"(z?otu|asv|sv|spp?|spec?|species|taxon|gene|clone|denovo|word|term|item|ens[a-z]*[gt])\d+ "
     r"[0-9a-f]{32} [acgt]{20,}"
 )
+SEQUENCE = re.compile(r"[ACGTN]{20,}")
 BINOMIAL = re.compile(r"[A-Z][a-z]{2,}[ ._][a-z]{2,}")
 
 # What sequencing tools call the reads that belong to no item, and what people call a mixed lot.
-LEFTOVERS = re.compile(
+UNASSIGNED = re.compile(
     r"(?i)__[a-z_]+|\*|(n?_)?(un(classified|assigned|mapped|aligned|integrated|grouped|binned)"
     r"|unmatched|multi_?mapping|no_?feature|no[ _](hits?|match)|not[ _]a(ligned|ssigned)"
     r"|too_low_aqual|alignment_not_unique)([ _]reads)?|n?_ambiguous|unassigned_\w+"
     r"|cannot be assigned.*|belong to a .* with less than .*"
 )
-MIXED_LOTS = Names(
+OTHER_CATEGORIES = Names(
     "unknowns? unid(entified)? undetermined not(identified|determined) indet others? rest "
     "remainder ambiguous chimeras? singletons na blank sonstige unbestimmt autres? otros "
     "(total|(un)?mapped|raw|input|filtered)reads"

@@ -9,16 +9,17 @@ import numpy as np
 
 from ...data.edges import ENDS
 from ..common import InputError, Layout, Options, Report, flags, words
-from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, WIDE, Columns
+from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, WIDE, Columns, Notation
 from ..common.numbers import ABSENT, UNKNOWNS, Numbers, is_number, says_missing
 from ..rows import Chunk, Table
 from ..rows.table import OUTER
 from .labels import Codes, Numbering, Serial, merged, tidy
+from .matrix import CountMatrix, Counts, Fault, MatrixBuilder
 from .networks import EdgeList, degree_note
 from .order import sort_of
-from .tally import Counts, Fault, Tallier, Tally
 
 _OPEN_ENDED = re.compile(r"\s*(?:(>=?|≥)\s*(\d{1,15})|(\d{1,15})\s*\+)\s*")
+_PUNCTUATION = ".,;:!?()[]\"'“”‘’«»—-_*"
 _FOOTER, _MOST_FAULTS = 8, 64
 
 
@@ -45,7 +46,7 @@ class _Key:
 
 
 class Counting:
-    """One pass over a table, of which `tally` gives the counts by item and sample."""
+    """One pass over a table, of which `count` gives the counts by item and sample."""
 
     def __init__(self, table: Table, layout: Layout, options: Options, report: Report) -> None:
         self.table, self.layout, self.options, self.report = table, layout, options, report
@@ -59,7 +60,9 @@ class Counting:
         self.documents = table.documents if layout.samples == table.layout.samples else None
         top = [cell for j in self.keys for cell in table.head.column(j)[:200]]
         self.has_ids = layout.format == "spectrum" or 2 * sum(map(is_number, top)) > len(top)
-        used = {*self.keys, *self.columns, *self.samples.shown[:1]}
+        # Of several columns that name the sample together, each also describes it.
+        naming = () if self.samples.columns[1:] else self.samples.shown[:1]
+        used = {*self.keys, *self.columns, *naming}
         others = sorted(set(range(table.width)) - used)[:OUTER] if options.split else []
         # The other columns, for as long as each has one value in each sample.
         self.constant = {j: dict[int, str]() for j in others if self.has_samples}
@@ -68,14 +71,14 @@ class Counting:
         self.edges = EdgeList()
         self.nameless, self.open_ended, self.zeros = "", False, 0
 
-    def tally(self) -> Tally:
+    def count(self) -> CountMatrix:
         layout, format = self.layout, self.layout.format
         in_stream = self.options.ordered and bool(self.keys) and format not in ("spectrum", *WIDE)
-        tallier = Tallier(ordered=in_stream)
+        builder = MatrixBuilder(ordered=in_stream)
         for chunk, counts in self._counted():
             items, samples = self._items(chunk, counts), self._samples(chunk)
             if counts is None:
-                tallier.add(items, None, samples)
+                builder.add(items, None, samples)
                 continue
             rows, columns = np.nonzero(counts)
             values = counts[rows, columns]
@@ -89,14 +92,14 @@ class Counting:
                 self._note_faults(chunk, *(x[bad] for x in (rows, columns, items, owners)))
                 items, values = items[~bad], values[~bad]
                 samples = None if samples is None else samples[~bad]
-            tallier.add(items, values, samples)
-        tally = self._named(tallier)
-        tally.sorted_by = sort_of(self.table, layout, numeric=self.has_ids) if in_stream else ""
+            builder.add(items, values, samples)
+        counted = self._named(builder)
+        counted.sorted_by = sort_of(self.table, layout, numeric=self.has_ids) if in_stream else ""
         self._conclude()
         if format == "edges" and self.rows:
             is_known = layout.directed or layout.degree is not None or self.options.states_degree
-            tally.edges = self.edges.finish(self.degree, self.report, has_direction=is_known)
-        return tally
+            counted.edges = self.edges.finish(self.degree, self.report, has_direction=is_known)
+        return counted
 
     def _counted(self) -> Iterator[tuple[Chunk, Counts | None]]:
         """Each chunk of data, with the numbers in its columns of counts."""
@@ -233,13 +236,17 @@ class Counting:
                 complaint = self.numbers.complaint(cell, place, "weight")
                 remedy = f"To count each edge once, use {flags(counts='none')}."
                 raise InputError(f"{complaint} {remedy}")
-            fault = Fault(cell.strip(), self.numbers.complaint(cell, place))
+            complaint = self.numbers.complaint(cell, place)
+            if says_missing(cell) and self.layout.format == "counts" and self.table.width > 1:
+                way = flags(where=f"{self.table.name(self.columns[index])}!=")
+                complaint += f" The option {way} leaves out the rows that have no count."
+            fault = Fault(cell.strip(), complaint)
             found.setdefault(item if len(found) < _MOST_FAULTS else -1, fault)
         hopeless = self.bad > 10**4 + _FOOTER * len(self.columns)
         if hopeless and not (self.options.split or self.options.drop or self.layout.only):
             raise InputError(next(iter(next(iter(self.faults.values())).values())).message)
 
-    def _named(self, tallier: Tallier) -> Tally:
+    def _named(self, builder: MatrixBuilder) -> CountMatrix:
         table, layout = self.table, self.layout
         headings = [tidy(table.name(j)) for j in self.columns]
         items, samples = self.items.names(), self.samples.names() if self.has_samples else ()
@@ -249,24 +256,27 @@ class Counting:
             samples = headings
         if self.documents:
             samples = Serial(self.documents())
-        tally = tallier.finish(layout, items, samples)
-        tally.in_order |= layout.format in WIDE or self.documents is not None
-        tally.faults, tally.nameless = self.faults, self.nameless
-        tally.has_zeros, tally.open_ended = self.zeros > 0, self.open_ended
-        tally.shared = layout.format != "spectrum"
-        tally.metadata = {
+        counted = builder.finish(layout, items, samples)
+        counted.in_order |= layout.format in WIDE or self.documents is not None
+        counted.faults, counted.nameless = self.faults, self.nameless
+        counted.has_zeros, counted.open_ended = self.zeros > 0, self.open_ended
+        counted.shared = layout.format != "spectrum"
+        counted.metadata = {
             table.name(j): [known.get(i, "").strip() for i in range(len(samples))]
             for j, known in self.constant.items()
             if known
         }
-        if self.keys:
-            tally.merge_items()
+        counted.notation = Notation(table.kinds, self.numbers.decimal, table.dialect.separator)
         if self.samples.columns and not self.documents:
             names, groups = merged(self.samples.numbering.names)
             if groups is not None:
-                tally.group_samples(names, groups)
-        tally.plain_words = self._are_words(tally.items)
-        return tally
+                counted.group_samples(names, groups)
+        if self.keys:
+            counted.merge_items()
+        elif layout.samples and layout.format == "counts":
+            counted.match_items()
+        counted.plain_words = self._are_words(counted.items)
+        return counted
 
     def _are_words(self, items: Sequence[str]) -> bool:
         in_rows = self.layout.format != SAMPLES_IN_ROWS
@@ -276,7 +286,10 @@ class Counting:
         if any(name in words.WORDS for name in headings) and "item" not in headings:
             return True
         some = [items[i] for i in range(0, len(items), len(items) // 50 + 1)]
+        some = [x.strip(_PUNCTUATION) for x in some]  # as a split at spaces leaves it
         plain = [x for x in some if x.replace(" ", "").isalpha() and not words.BINOMIAL.match(x)]
+        if len(items) <= 300 and {"the", "of", "and"} <= set(items):
+            return True
         lower = not in_rows and all(map(str.islower, plain))
         return 2 * len(plain) > len(some) and (len(items) > 300 or self.table.width == 1 or lower)
 

@@ -1,10 +1,13 @@
 """The names of items and samples: numbering them, storing them, and when two are the same."""
 
+import math
 import re
 import unicodedata
 from bisect import bisect_right
-from collections.abc import Callable, Iterator, Sequence
-from itertools import chain, islice
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from itertools import chain, count
 from typing import Any
 
 import numpy as np
@@ -13,6 +16,7 @@ from numpy.typing import NDArray
 from ..common.numbers import is_number, parse
 
 Codes = NDArray[np.int32]
+_LONGEST_KEY = 32  # bytes
 _FIRST_BYTES = np.array([256**size - 1 for size in range(9)], np.uint64)
 _INVISIBLE = dict.fromkeys([0xAD, 0x200B, 0x2060, 0xFEFF])
 _MARKED = re.compile(r"[.eE,’' \xa0\u202f]")
@@ -20,79 +24,88 @@ _UNTIDY = re.compile(r"[^\S ]|[\xad\u200b\u2060\ufeff]")
 
 
 class Numbering:
-    """Numbers labels from 0, as they first come.
+    """Numbers labels from 0, as they first come. Two get one number only if they are equal.
 
-    A label is known by its 64-bit hash, in a table with linear probing that numpy searches for a
-    whole batch at once. A dict of a million strings takes twice the time and five times the memory.
-    Among K labels, two share a hash with probability K² / 2^65.
+    A label's key is its own bytes, as a few 64-bit words. The keys are in a table with linear
+    probing, which numpy searches for a whole batch at once. On a million labels a dict takes
+    nearly three times as long, so it only supplies the keys of labels that are too long.
     """
 
     def __init__(self) -> None:
         self.names = Packed()
-        self._hash: Callable[[Sequence[str]], Any] = _hashes
-        self._slots, self._keys = np.full(1024, -1, np.int32), np.zeros(1024, np.int64)
+        self._long: dict[str, int] = defaultdict(count(1).__next__)
+        self._slots, self._keys = np.full(1024, -1, np.int32), np.zeros((0, 0), np.uint64)
 
     def __call__(self, labels: Sequence[str]) -> Codes:
-        if not self.names:
-            top = list(islice(labels, 1000))
-            short = sum(len(label) <= 8 and label.isascii() for label in top)
-            self._hash = _short_hashes if short > 0.9 * len(top) else _hashes
-        keys = self._hash(labels)
+        if not labels:
+            return np.empty(0, np.int32)
+        keys = self._keys_of(labels)
         codes = self._search(keys)[0]
         if (unknown := np.flatnonzero(codes < 0)).size:
-            _, first, which = np.unique(keys[unknown], return_index=True, return_inverse=True)
-            start, order = len(self.names), np.argsort(first)
-            codes[unknown] = start + np.argsort(order)[which]
-            new = unknown[first[order]]
-            self.names.extend(list(map(labels.__getitem__, new.tolist())))
-            self._insert(start, keys[new])
+            start = len(self.names)
+            new: dict[str, int] = defaultdict(count(start).__next__)
+            codes[unknown] = list(map(new.__getitem__, map(labels.__getitem__, unknown.tolist())))
+            self.names.extend(list(new))
+            size = max(len(self._keys), 2 ** len(self.names).bit_length())
+            self._keys.resize((size, keys.shape[1]), refcheck=False)
+            self._keys[codes[unknown]] = keys[unknown]
+            self._insert(start, len(self.names))
         return codes
+
+    def _keys_of(self, labels: Sequence[str]) -> Any:
+        data, ends = _encoded(labels)
+        if ends.size > len(labels):  # a label that holds the separator counts as too long
+            data, ends = _encoded(["x" * (_LONGEST_KEY + 1) if "\0" in x else x for x in labels])
+        starts = np.r_[0, ends[:-1] + 1]
+        sizes = ends - starts
+        if not self._keys.size:  # the keys are made wide enough for nearly all the first labels
+            usual = np.clip(np.quantile(sizes, 0.95), 1, _LONGEST_KEY)
+            self._keys = np.zeros((1024, math.ceil(usual / 8)), np.uint64)
+        words = np.ndarray(len(data) - 7, "<u8", data, strides=(1,))
+        offsets = range(0, width := 8 * self._keys.shape[1], 8)
+        keys = np.column_stack(
+            [words[starts + at] & _FIRST_BYTES.take(sizes - at, mode="clip") for at in offsets]
+        )
+        # No label begins with a zero byte, so these keys are no label's own.
+        long = np.flatnonzero(sizes > width)
+        keys[long] = 0
+        keys[long, 0] = [self._long[labels[i]] << 8 for i in long.tolist()]
+        return keys
 
     def _search(self, keys: Any) -> tuple[Codes, Any]:
         """The number of each key and its slot; or -1, and the free slot where the search ended."""
+        mixed: Any = np.uint64(0)
         mask = self._slots.size - 1
-        codes = self._slots.take(places := keys & mask)
-        rows = np.flatnonzero((codes >= 0) & (self._keys.take(codes) != keys))
+        for word in (*keys.T, np.uint64(0)):
+            mixed = (mixed ^ word) * np.uint64(0x9E3779B97F4A7C15)
+            mixed ^= mixed >> np.uint64(32)
+        codes = self._slots.take(places := mixed.view(np.int64) & mask)
+        rows = np.flatnonzero(self._is_other(codes, keys))
         while rows.size:
             places[rows] = moved = (places[rows] + 1) & mask
             codes[rows] = found = self._slots.take(moved)
-            rows = rows[(found >= 0) & (self._keys.take(found) != keys[rows])]
+            rows = rows[self._is_other(found, keys.take(rows, axis=0))]
         return codes, places
 
-    def _insert(self, start: int, keys: Any) -> None:
-        end = start + keys.size
-        self._keys.resize(max(self._keys.size, 2 ** end.bit_length()), refcheck=False)
-        self._keys[start:end] = keys
+    def _is_other(self, codes: Codes, keys: Any) -> Any:
+        """Whether each slot is taken, and by another key."""
+        return (codes >= 0) & reduce(np.logical_or, (self._keys.take(codes, axis=0) != keys).T)
+
+    def _insert(self, start: int, end: int) -> None:
         if 4 * end > self._slots.size:
             self._slots, start = np.full(2 ** (4 * end).bit_length(), -1, np.int32), 0
         for first in range(start, end, 2**16):
             codes = np.arange(first, min(first + 2**16, end))
             while codes.size:  # of several that want one slot, the others try again
-                places = self._search(self._keys[codes])[1]
+                places = self._search(self._keys.take(codes, axis=0))[1]
                 self._slots[places] = codes
                 codes = codes[self._slots[places] != codes]
 
 
-def _hashes(labels: Sequence[str]) -> Any:
-    return np.fromiter(map(hash, labels), np.int64, len(labels))
-
-
-def _short_hashes(labels: Sequence[str]) -> Any:
-    """Faster where nearly all labels fit in 8 bytes: those are read as one number, and mixed."""
-    data = "\0".join(labels).encode(errors="surrogatepass") + bytes(8)
-    ends = np.flatnonzero(np.frombuffer(data, np.uint8) == 0)[:-7]
-    if ends.size > max(1, len(labels)):  # some labels hold the separator
-        return _short_hashes([label.replace("\0", "\ud800") for label in labels])
-    starts = np.r_[0, ends[:-1] + 1]
-    sizes = (ends - starts)[: len(labels)]
-    eights = np.ndarray(len(data) - 7, "<u8", data, strides=(1,))
-    keys = eights[starts[: len(labels)]] & _FIRST_BYTES.take(sizes, mode="clip")
-    for _ in range(2):  # each step can be undone, so no two labels become one
-        keys *= np.uint64(0x9E3779B97F4A7C15)
-        keys ^= keys >> np.uint64(32)
-    long = np.flatnonzero(sizes > 8)
-    keys[long] = _hashes([labels[i] for i in long.tolist()]).view(np.uint64)
-    return keys.view(np.int64)
+def _encoded(labels: Sequence[str]) -> tuple[bytes, Any]:
+    """The labels' bytes, with zeros between and after them, and where each label ends."""
+    data = "\0".join(labels).encode(errors="surrogatepass") + bytes(_LONGEST_KEY + 1)
+    return data, np.flatnonzero(np.frombuffer(data, np.uint8) == 0)[:-_LONGEST_KEY]
 
 
 class Serial(Sequence[str]):

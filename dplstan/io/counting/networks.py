@@ -5,7 +5,7 @@ import numpy as np
 from ...data.edges import MOST_COMPARED, Edges, describe_edges
 from ..common import Report, flags
 from .labels import Codes, Numbering, merged
-from .tally import Counts
+from .matrix import Counts
 
 
 def degree_note(degree: str, *, weighted: bool) -> str:

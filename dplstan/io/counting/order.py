@@ -11,16 +11,16 @@ from ...data.spectrum import Order, Spectrum
 from ..common import Layout, Report
 from ..common.numbers import rough
 from ..rows import Table
-from .tally import Tally
+from .matrix import CountMatrix
 
 _PREFIX_MARKS = np.round(2 ** (np.arange(11, 108) / 2)).astype(np.int64)
 _SHORTEST_PREFIX = 1 / 400
 
 
-def add_order(data: Spectrum, tally: Tally, report: Report) -> None:
+def add_order(data: Spectrum, counted: CountMatrix, report: Report) -> None:
     """Give `data`, and its `by_unit`, the order of the samples or else of the stream."""
-    by_unit = data.by_unit is not None and tally.in_order
-    parts = tally.matrix if by_unit else tally.stretches
+    by_unit = data.by_unit is not None and counted.in_order
+    parts = counted.matrix if by_unit else counted.stretches
     if parts is None:
         return
     sizes = parts.sum(axis=1)
@@ -31,8 +31,8 @@ def add_order(data: Spectrum, tally: Tally, report: Report) -> None:
         by_size = _is_sorted(sizes[: np.flatnonzero(sizes)[-1] + 1])
         reason = "the units are in order of size" if by_size else _apart(whole, whole.order)
     else:
-        reason = _grouped(whole, *tally.runs)
-    if reason := tally.sorted_by or reason:
+        reason = _grouped(whole, *counted.runs)
+    if reason := counted.sorted_by or reason:
         report.note(f"The order was not used, since it is only a sort: {reason}.")
         return
     starts, filled = np.cumsum(sizes) - sizes, np.flatnonzero(sizes)
@@ -56,7 +56,7 @@ def _stage(matrix: Any, sizes: Any, by_unit: bool) -> Spectrum:
 
     def halves(first: int, split: int) -> Order | None:
         sides = np.split(items, [matrix.indptr[first]])
-        before, after = (int(np.count_nonzero(np.bincount(side))) for side in sides)
+        before, after = (int(np.count_nonzero(np.bincount(axis))) for axis in sides)
         return Order(split, before, after) if before and after else None
 
     ends = np.cumsum(sizes)

@@ -1,4 +1,4 @@
-"""From a tally to spectra: of all samples together, or of each."""
+"""From a count matrix to spectra: of all samples together, or of each."""
 
 import copy
 from collections.abc import Iterator
@@ -11,13 +11,23 @@ from ...base.display import count
 from ...base.messages import wording_for
 from ...data.presences import PresenceCollector
 from ...data.spectrum import Source, Spectrum, truncation_warning
-from ..common import InputError, Option, Options, Question, Report, cite, flags, no_such, words
+from ..common import (
+    AmbiguousInputError,
+    InputError,
+    Option,
+    Options,
+    Report,
+    cite,
+    flags,
+    no_such,
+    words,
+)
 from ..common.layout import ITEMS_IN_ROWS, WIDE
 from ..common.numbers import is_number
 from ..common.report import places_of
 from .labels import Serial, tidy
+from .matrix import BATCH, CountMatrix, Counts, sparse_of
 from .order import add_order
-from .tally import BATCH, Counts, Tally, sparse_of
 
 _SHOWN = 5
 _UNITS = words.Names(
@@ -26,59 +36,61 @@ _UNITS = words.Names(
 )
 
 
-def pool(tally: Tally, name: str, options: Options, report: Report) -> Spectrum:
+def pool(counted: CountMatrix, name: str, options: Options, report: Report) -> Spectrum:
     """The spectrum of all samples together, with its units and its order."""
-    _select(tally, report)
-    tally.refuse_faults()
-    if len(tally.samples) > 1 and _lacks_names(tally, options, report):
-        tally.samples = ()
-    has_units = len(tally.samples) > 1
-    if has_units and not tally.shared:
-        each = {flags(column=x): "you want this sample" for x in list(tally.samples)[:_SHOWN]}
-        raise Question("The items of these samples have no names, so cannot be pooled.", each)
+    _select(counted, report)
+    counted.refuse_faults()
+    if len(counted.samples) > 1 and _lacks_names(counted, options, report):
+        counted.samples = ()
+    has_units = len(counted.samples) > 1
+    if has_units and not counted.shared:
+        each = {flags(column=x): "you want this sample" for x in list(counted.samples)[:_SHOWN]}
+        raise AmbiguousInputError(
+            "These samples do not name their items alike, so cannot be pooled.", each
+        )
     if has_units:
-        _note_pooling(tally, report)
-    presence = _note_presence(tally, report, pooled=has_units)
-    zeros = len(tally.items) - len(tally.gone) - int(np.count_nonzero(tally.totals))
-    if zeros and tally.layout.format != "spectrum":
+        _note_pooling(counted, report)
+    presence = _note_presence(counted, report, pooled=has_units)
+    zeros = len(counted.items) - len(counted.gone) - int(np.count_nonzero(counted.totals))
+    if zeros and counted.layout.format != "spectrum":
         report.note(f"Dropped {count(zeros, 'item')} with a count of 0.")
-    by_unit = _by_unit(tally.matrix) if has_units and tally.totals.any() else None
+    by_unit = _by_unit(counted.matrix) if has_units and counted.totals.any() else None
     if options.incidence and by_unit:
-        _check_units(by_unit, options.incidence, presence or by_unit.n == tally.totals.sum())
-    data = _spectrum(tally, None, tally.totals, options, report)
+        _check_units(by_unit, options.incidence, presence or by_unit.n == counted.totals.sum())
+    data = _spectrum(counted, None, counted.totals, options, report)
     if options.incidence:
         data.presences = by_unit.presences if by_unit else None
     else:
         data.by_unit = by_unit
-        if options.ordered or tally.layout.format == "text":
-            add_order(data, tally, report)
-    own = replace(data.source, edges=tally.edges)
-    data.source = source_of(name, report, own, tally if has_units else None)
+        if options.ordered or counted.layout.format == "text":
+            add_order(data, counted, report)
+    own = replace(data.source, edges=counted.edges)
+    data.source = source_of(name, report, own, counted if has_units else None)
     if by_unit:
         by_unit.source = data.source
     return with_cut(data, options.min_count)
 
 
 def split(
-    tally: Tally, name: str, options: Options, report: Report
+    counted: CountMatrix, name: str, options: Options, report: Report
 ) -> Iterator[tuple[str, Spectrum | InputError | None]]:
     """Each sample's name and its spectrum, or its error, or None if it holds nothing."""
-    if tally.matrix is None:
-        if tally.layout.format != "counts":
+    if counted.matrix is None:
+        if counted.layout.format != "counts":
             remedy = f"If a column names the samples, give it to {Option('samples')}."
             raise InputError(f"This is not a table of items by samples. {remedy}")
-        seen = np.flatnonzero(tally.totals)
-        tally.samples = [report.column or "1"]
-        tally.matrix = sparse_of(0 * seen, seen, tally.totals[seen], (1, len(tally.items)))
-    _select(tally, report)
-    _lacks_names(tally, options, report)
-    _note_presence(tally, report, pooled=False)
-    if repeated := cite(tally.repeated_samples()):
+        seen = np.flatnonzero(counted.totals)
+        counted.samples = [report.column or "1"]
+        counted.matrix = sparse_of(0 * seen, seen, counted.totals[seen], (1, len(counted.items)))
+    _select(counted, report)
+    _lacks_names(counted, options, report)
+    _note_presence(counted, report, pooled=False)
+    if repeated := cite(counted.repeated_samples()):
         text = "Several samples are named {names}, and were numbered."
         report.warn("repeated_samples", text, names=repeated)
-    matrix, taken = tally.matrix, set[str]()
+    matrix, taken = counted.matrix, set[str]()
     matrix.sort_indices()
-    for index, sample in enumerate(tally.samples):
+    for index, sample in enumerate(counted.samples):
         key, number = sample or str(index + 1), 1
         while key in taken:
             number += 1
@@ -87,21 +99,21 @@ def split(
         own = replace(report, column=key, notes=[*report.notes], diagnostics=[*report.diagnostics])
         cells = slice(*matrix.indptr[index : index + 2])
         try:
-            for found in tally.faults.get(index, {}).values():
+            for found in counted.faults.get(index, {}).values():
                 raise InputError(found.message)
             if cells.start == cells.stop:
                 yield key, None
                 continue
-            data = _spectrum(tally, matrix.indices[cells], matrix.data[cells], options, own)
+            data = _spectrum(counted, matrix.indices[cells], matrix.data[cells], options, own)
             data.source = source_of(name, own, data.source)
             yield key, with_cut(data, options.min_count)
         except InputError as error:
             yield key, error
 
 
-def source_of(name: str, report: Report, own: Source, tally: Tally | None = None) -> Source:
-    """What `report` holds, with what a spectrum's `own` source adds, and the samples of `tally`."""
-    samples = tally.samples if tally else ()
+def source_of(name: str, report: Report, own: Source, counted: CountMatrix | None = None) -> Source:
+    """What `report` holds, with a spectrum's `own` source, and the samples of `counted`."""
+    samples = counted.samples if counted else ()
     with wording_for(shell=True):
         layout = str(report.layout or "")
     return replace(
@@ -135,9 +147,9 @@ def with_cut(spectrum: Spectrum, min_count: int | None) -> Spectrum:
     return spectrum if min_count is None else spectrum.cut(min_count)
 
 
-def _select(tally: Tally, report: Report) -> None:
+def _select(counted: CountMatrix, report: Report) -> None:
     """Keep only the sample that `column` names."""
-    name, samples = tally.layout.only, tally.samples
+    name, samples = counted.layout.only, counted.samples
     if name is None:
         return
     lines = [] if isinstance(samples, Serial) else places_of(tidy(name), samples)
@@ -148,35 +160,39 @@ def _select(tally: Tally, report: Report) -> None:
     if len(lines) > 1:
         report.note(f"Pooled the {len(lines):,} rows labelled {cite(name)}.")
     report.column = samples[lines[0]]
-    tally.group_samples([report.column], np.isin(np.arange(len(samples)), lines) - 1)
+    counted.group_samples([report.column], np.isin(np.arange(len(samples)), lines) - 1)
 
 
-def _lacks_names(tally: Tally, options: Options, report: Report) -> bool:
+def _lacks_names(counted: CountMatrix, options: Options, report: Report) -> bool:
     """Whether some rows name no sample. That matters little to one who did not ask for samples."""
-    if not tally.layout.samples or isinstance(tally.samples, Serial) or "" not in tally.samples:
+    if (
+        not counted.layout.samples
+        or isinstance(counted.samples, Serial)
+        or "" not in counted.samples
+    ):
         return False
     if options.split or options.samples:
-        raise InputError(tally.nameless or "Some rows name no sample. Fill them in.")
-    report.note(f"There are no units, since some rows name no sample. {tally.nameless}".strip())
+        raise InputError(counted.nameless or "Some rows name no sample. Fill them in.")
+    report.note(f"There are no units, since some rows name no sample. {counted.nameless}".strip())
     return True
 
 
-def _note_pooling(tally: Tally, report: Report) -> None:
-    samples, format = len(tally.samples), tally.layout.format
+def _note_pooling(counted: CountMatrix, report: Report) -> None:
+    samples, format = len(counted.samples), counted.layout.format
     if format in WIDE:
         item, other = ("row", WIDE[1]) if format == ITEMS_IN_ROWS else ("column", WIDE[0])
         turned = f"; {flags(format=other)} reads the table the other way round"
         pooled = f"Pooled {samples:,} samples, with an item in each {item}."
         report.note(f"{pooled} {Option('column')} picks one{'' if report.tool else turned}.")
-    if empty := int((np.diff(tally.matrix.indptr) == 0).sum()):
+    if empty := int((np.diff(counted.matrix.indptr) == 0).sum()):
         report.note(f"Units that hold nothing count as sampled: {empty:,} of {samples:,}.")
 
 
-def _note_presence(tally: Tally, report: Report, *, pooled: bool) -> bool:
+def _note_presence(counted: CountMatrix, report: Report, *, pooled: bool) -> bool:
     """Zeros and ones are good data by unit, but say nothing of one sample."""
-    format = tally.layout.format
-    counts = tally.totals if tally.matrix is None else tally.matrix.data
-    has_absences = format in WIDE or (format == "counts" and tally.has_zeros)
+    format = counted.layout.format
+    counts = counted.totals if counted.matrix is None else counted.matrix.data
+    has_absences = format in WIDE or (format == "counts" and counted.has_zeros)
     if counts.max(initial=0) != 1 or not has_absences:
         return False
     text = "The table holds only zeros and ones, so it seems to record presence, not abundance."
@@ -209,19 +225,21 @@ def _check_units(by_unit: Spectrum, units: int, presence: bool) -> None:
         raise InputError(f"{given} is too few: the data have {by_unit.units:,} units.")
 
 
-def _spectrum(tally: Tally, items: Any, counts: Any, options: Options, report: Report) -> Spectrum:
+def _spectrum(
+    counted: CountMatrix, items: Any, counts: Any, options: Options, report: Report
+) -> Spectrum:
     """The spectrum of these items, or of all, with these counts."""
 
     def label(place: int) -> str:
-        return tally.items[place if items is None else items[place]]
+        return counted.items[place if items is None else items[place]]
 
-    if tally.layout.format == "spectrum":
+    if counted.layout.format == "spectrum":
         sizes = np.array([label(place) for place in range(counts.size)], np.int64)
         data = Spectrum(sizes, counts, units=options.incidence)
         # The largest size may have many more items than the sizes just below it.
         usual = data.clusters[-4:-1].max(initial=0)
         is_pile = data.clusters.size >= 6 and data.clusters[-1] > 1.5 * usual + 4 * usual**0.5
-        if tally.open_ended or is_pile:
+        if counted.open_ended or is_pile:
             data.source = replace(data.source, open_ended=True)
             report.warn(
                 "open_ended",
@@ -232,15 +250,15 @@ def _spectrum(tally: Tally, items: Any, counts: Any, options: Options, report: R
                 size=data.largest,
             )
         return data
-    if options.incidence and tally.layout.format == "text":
+    if options.incidence and counted.layout.format == "text":
         raise InputError(f"{Option('incidence')} is for counts of units, but this is running text.")
-    is_pooled = items is None and len(tally.samples) > 1
-    if options.incidence and not is_pooled and counts.size and tally.layout.format != "tokens":
+    is_pooled = items is None and len(counted.samples) > 1
+    if options.incidence and not is_pooled and counts.size and counted.layout.format != "tokens":
         counts = _without_units(label(0), counts, options.incidence, report)
     sizes, clusters = np.unique(counts, return_counts=True)
     seen = slice(int(sizes.size > 1 and sizes[0] == 0), None)
     data = Spectrum(sizes[seen], clusters[seen], units=options.incidence)
-    if tally.has_labels:
+    if counted.has_labels:
         top = np.flatnonzero(counts >= data.sizes[-_SHOWN:][0])
         top = top[np.argsort(-counts[top], kind="stable")[:_SHOWN]]
         data.source = Source(commonest=tuple((label(i), int(counts[i])) for i in top.tolist()))

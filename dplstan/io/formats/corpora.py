@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from ..common import InputError, Options, Question, Report, flags
-from ..layouts.columns import profile, titles
-from ..layouts.long import one_each
+from ..common import AmbiguousInputError, InputError, Options, Report, flags
+from ..guessing.layouts.columns import profile, titles
+from ..guessing.layouts.counts import one_each
 from ..rows import Row, Table, Text, table_of_rows
 from .entry import Content, Format, histogram, listing
 
@@ -60,7 +60,9 @@ def _access_log(text: Text, options: Options, report: Report) -> Table:
         choices = one_each([c for c in fields if c.name not in ("day", "method", "status")])
         doubt = f"This is a log of requests, with the fields {', '.join(titles(fields))}."
         by_path = flags(items="path", counts="none")
-        raise Question(doubt, dict(sorted(choices.items(), key=lambda x: x[0] != by_path)))
+        raise AmbiguousInputError(
+            doubt, dict(sorted(choices.items(), key=lambda x: x[0] != by_path))
+        )
     return table.laid_out("tokens", samples=(), counts=(), exact=True)
 
 

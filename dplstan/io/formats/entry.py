@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ..common import Option, Options, Question, Report, cite, flags, no_such, words
+from ..common import AmbiguousInputError, Option, Options, Report, cite, flags, no_such, words
 from ..common.layout import Columns
 from ..common.numbers import is_same
-from ..counting.tally import Tally
+from ..counting.matrix import CountMatrix
 from ..rows import Chunk, Dialect, Row, Table, Text, table_of_rows
 from ..rows.chunks import Splitter, joined
 from ..rows.table import table_of_chunks
 
 # A table with as much of its layout as the tool fixes, or what needs no layout, counted already.
-Content = Table | Tally
+Content = Table | CountMatrix
 Reader = Callable[[Any, Options, Report], Content | None]
 
 
@@ -124,7 +124,9 @@ def one_version(
     if kept and (not is_found or (len(kept) > 1 and not wanted)):
         lack = f", but has no {what} {wanted}" if wanted else ""
         choices = {flags(sheet=name): f"you want the {what} {name}" for name in names[:40]}
-        raise Question(f"The file holds the same observations once for each {what}{lack}.", choices)
+        raise AmbiguousInputError(
+            f"The file holds the same observations once for each {what}{lack}.", choices
+        )
     if others := [name for name in names if not kept[name]]:
         remedy = f"{Option('sheet')} picks one of {cite(others)}"
         report.note(f"Read only the {what} {cite(wanted)}; {remedy}.")

@@ -1,10 +1,11 @@
-"""The edges in Pajek, GML and GraphML files.
+"""The edges in Pajek, GML, GraphML and JSON files.
 
 Graph libraries merge repeated edges, give all edges one direction, or drop some weights in silence.
-Only the edges are needed here, so the three formats are read directly.
+Only the edges are needed here, so the formats are read directly.
 """
 
 import re
+from collections.abc import Mapping
 from itertools import count
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
@@ -52,18 +53,45 @@ def pajek(content: str) -> Graph:
                     source, target = str(row + 1), str(first + column + 1)
                     edges.append(Edge(source, target, not first, {"weight": cell}))
         elif re.fullmatch("(arcs|edges)(list)?", section):
-            has_relation, is_list = cells[0].endswith(":"), section.endswith("list")
-            source, *others = (cells[1:] if has_relation else cells) or [""]
-            targets = [x.lstrip("-") for x in others] if is_list else others[:1]
-            weighted = not is_list and len(others) > 1 and is_number(others[1])
-            are_vertices = all(0 < rough(x) <= sum(sizes[:1]) for x in [source, *targets])
-            if not are_vertices or not (targets or is_list):
-                raise InputError(
-                    f"This Pajek file cannot be read: line {number} names no two of its vertices."
-                )
-            attributes = {"weight": others[1]} if weighted else {}
-            edges += [Edge(source, x, section.startswith("arcs"), attributes) for x in targets]
+            edges += _pajek_edges(cells, section, sum(sizes[:1]), number)
     return edges, labels if len(labels) == sum(sizes[:1]) else {}
+
+
+def _pajek_edges(cells: list[str], section: str, vertices: int, line: int) -> list[Edge]:
+    has_relation, is_list = cells[0].endswith(":"), section.endswith("list")
+    source, *others = (cells[1:] if has_relation else cells) or [""]
+    targets = [x.lstrip("-") for x in others] if is_list else others[:1]
+    if not all(0 < rough(x) <= vertices for x in [source, *targets]) or not (targets or is_list):
+        raise InputError(
+            f"This Pajek file cannot be read: line {line} names no two of its vertices."
+        )
+    weighted = not is_list and len(others) > 1 and is_number(others[1])
+    attributes = {"weight": others[1]} if weighted else {}
+    return [Edge(source, x, section.startswith("arcs"), attributes) for x in targets]
+
+
+def json_edges(data: Mapping[Any, Any]) -> list[dict[str, Any]]:
+    """A record for each edge of a graph in networkx's node-link, adjacency or Cytoscape form."""
+    elements = data.get("elements")
+    if isinstance(elements, Mapping | list):
+        entries = _records(elements.get("edges") if isinstance(elements, Mapping) else elements)
+        edges = [x for x in _records([entry.get("data") for entry in entries]) if "source" in x]
+    elif (nodes := _records(data.get("nodes"))) and isinstance(data.get("adjacency"), list):
+        order = {str(node.get("id")): place for place, node in enumerate(nodes)}
+        # An undirected edge is listed at both its ends.
+        edges = [
+            {"source": node.get("id"), "target": edge.get("id"), **edge}
+            for place, (node, listed) in enumerate(zip(nodes, data["adjacency"], strict=False))
+            for edge in _records(listed)
+            if data.get("directed") or order.get(str(edge.get("id")), place) >= place
+        ]
+    else:
+        edges = _records(data.get("links") or data.get("edges"))
+    return [{k: v for k, v in edge.items() if k not in ("id", "key")} for edge in edges]
+
+
+def _records(value: Any) -> list[Any]:
+    return [x for x in value if isinstance(x, Mapping)] if isinstance(value, list) else []
 
 
 def gml(content: str) -> Graph:

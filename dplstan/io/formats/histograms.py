@@ -6,10 +6,10 @@ from itertools import takewhile
 
 import numpy as np
 
-from ..common import InputError, Options, Question, Report, cite, flags
+from ..common import AmbiguousInputError, InputError, Options, Report, cite, flags
 from ..common.numbers import rough
-from ..layouts.columns import profile
-from ..layouts.pairs import falls, judge_pair
+from ..guessing.layouts.columns import profile
+from ..guessing.layouts.pairs import falls, judge_pair
 from ..rows import Table, Text, table_of_rows
 from .entry import Content, Format, column_of, histogram, one_version, spectrum_in, spectrum_of
 
@@ -46,7 +46,7 @@ def _one_of(table: Table, options: Options, sizes: str, counts: list[str], what:
     present = [name for name in counts if column_of(table, name) is not None]
     if not options.named and len(present) > 1:
         choices = {flags(counts=name): f"you want {cite(name)}" for name in present}
-        raise Question(f"There is a histogram for each {what}.", choices)
+        raise AmbiguousInputError(f"There is a histogram for each {what}.", choices)
     return spectrum_in(table, sizes, "|".join(present))
 
 
@@ -101,8 +101,7 @@ def _spader(text: Text, options: Options, report: Report) -> Table | None:
     is_long = not text.complete or (len(text.head) > 10**5 and options.format is None)
     if is_long or options.named not in (None, "size") or options.split:
         return None
-    lines = (line for line in text.head.split("\n") if not line.startswith("#"))
-    rows = [row for line in lines if (row := re.findall(r"[\d.]+", line))]
+    rows = _numbers_by_line(text)
     cells = [cell for row in rows for cell in row]
     straight = len(rows) == 1 or len(rows) == len(cells)
     if len(rows) == 2 and len(rows[0]) == len(rows[1]) > 2 and _rises(rows[0]):
@@ -110,20 +109,30 @@ def _spader(text: Text, options: Options, report: Report) -> Table | None:
     elif len(cells) < 3 or not (straight or (len(rows[0]) > 2 and _rises(cells[0::2]))):
         return None
     if options.format is None:
-        clusters = list(map(rough, cells[1::2]))
-        falling = clusters[0] == max(clusters) > 2 * clusters[-1] and cells[0] == "1"
-        if len(cells) < 6 or len(cells) % 2 or not (straight and falling and _rises(cells[0::2])):
-            return None
-        counts = flags(format="counts" if len(rows) > 1 else "samples-by-items")
-        ways = {
-            flags(format="spectrum"): "each pair is a count and the number of items that have it"
-        }
-        ways[counts] = "each number is the count of one item"
-        raise Question("Every other number rises from 1, as in SpadeR's frequency counts.", ways)
+        if straight:
+            _ask_if_pairs(cells, "counts" if len(rows) > 1 else "samples-by-items")
+        return None
     if len(cells) % 2:
         raise InputError(f"A spectrum is made of pairs, but there are {len(cells):,} numbers.")
     pairs = enumerate(map(list, zip(cells[0::2], cells[1::2], strict=True)), 1)
     return replace(spectrum_of("size", "clusters", pairs), unit="pair")
+
+
+def _numbers_by_line(text: Text) -> list[list[str]]:
+    lines = (line for line in text.head.split("\n") if not line.startswith("#"))
+    return [row for line in lines if (row := re.findall(r"[\d.]+", line))]
+
+
+def _ask_if_pairs(cells: list[str], otherwise: str) -> None:
+    clusters = list(map(rough, cells[1::2]))
+    falling = clusters[0] == max(clusters) > 2 * clusters[-1] and cells[0] == "1"
+    if len(cells) >= 6 and not len(cells) % 2 and falling and _rises(cells[0::2]):
+        doubt = "Every other number rises from 1, as in SpadeR's frequency counts."
+        ways = {
+            flags(format="spectrum"): "each pair is a count and the number of items that have it"
+        }
+        ways[flags(format=otherwise)] = "each number is the count of one item"
+        raise AmbiguousInputError(doubt, ways)
 
 
 def _rises(cells: list[str]) -> bool:

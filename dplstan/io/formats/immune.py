@@ -1,13 +1,16 @@
 """Immune repertoires: lists of clonotypes, and tables with a row for each chain of each cell."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import filterfalse
 
-from ..common import InputError, Option, Options, Question, Report, cite, flags
+from ..common import AmbiguousInputError, InputError, Option, Options, Report, cite, flags
 from ..common.layout import Columns
 from ..common.options import says_none
 from ..rows import Row, Table
 from .entry import Format, column_of, columns_of, is_blank, listing
 
+Key = tuple[str, ...]
 _TEMPLATES = "templates|count(templates/reads)|count(templates)|seq_reads"
 _SEQUENCES = "junction junction_aa cdr3_nt cdr3 cdr3_aa CDR3_Nucleotide CDR3_Nucleotide_Dominant"
 
@@ -27,7 +30,7 @@ def _cells(tool: str, cells: str, clonotypes: str, others: str) -> Format:
         if not (names := list(map(table.name, columns_of(table, _SEQUENCES)))):
             raise InputError("These cells have neither clonotypes nor sequences to tell them by.")
         choices = {flags(items=x): f"the cells of a clone agree in each chain's {x}" for x in names}
-        raise Question("These cells have not been assigned to clonotypes.", choices)
+        raise AmbiguousInputError("These cells have not been assigned to clonotypes.", choices)
 
     return Format(tool, read, ("tokens",), f"{cells} {others}")
 
@@ -36,30 +39,23 @@ def _by_cell(table: Table, cell: int, clones: Columns, options: Options, report:
     """The first row of each cell, with what all its chains hold in the columns `clones`."""
     samples = columns_of(table, "sample_id|sample|repertoire_id")
     owners = [table.find(x, "samples") for x in options.samples if not says_none(x)] or samples
-    real = column_of(table, "is_cell")
-    chains: dict[tuple[str, ...], set[tuple[str, ...]]] = defaultdict(set)
-    rows, strays = dict[tuple[str, ...], Row](), 0
+    sequence = () if options.items else columns_of(table, "cdr3_nt|junction|cdr3")
+    rows: dict[Key, Row] = {}
+    chains, sequences = defaultdict[Key, set[Key]](set), defaultdict[Key, set[str]](set)
     needed = {*clones, *owners} if not options.split else range(table.width)
-    for number, row in table.rows():
-        if is_blank(row[cell]) or (real is not None and row[real].lower() in ("false", "f", "0")):
-            strays += 1
-            continue
+    for number, row in _rows_of_cells(table, cell, report):
         name = tuple(row[j].strip() for j in (*owners, cell))
         if name not in rows:
             rows[name] = number, [x if j in needed else "" for j, x in enumerate(row)]
         if not is_blank(row[clones[0]]):
             chains[name].add(tuple(row[j].strip() for j in clones))
+            sequences[name].update(row[j].strip() for j in sequence)
     for name, found in chains.items():
         for j, values in zip(clones, zip(*sorted(found), strict=True), strict=True):
             rows[name][1][j] = " ".join(values)
+    report.true_names = _by_sequences((rows[x][1][clones[0]], sequences[x]) for x in chains)
     title = cite(table.name(clones[0]))
-    report.note(f"Counted the cells of each {title}, not their chains or reads.")
-    if strays:
-        report.note(f"Skipped {strays:,} rows that belong to no cell.")
-    if unassigned := len(rows) - len(chains):
-        report.note(f"Skipped {unassigned:,} cells that have no {title}.")
-    if any(len(found) > 1 for found in chains.values()):
-        report.note("Cells are one clonotype if all their chains agree in that column.")
+    _note_cells(report, title, len(rows) - len(chains), any(len(x) > 1 for x in chains.values()))
     if (several := len({name[:-1] for name in rows})) > 1 and not (options.items or options.split):
         report.warn(
             "clonotypes_pooled",
@@ -71,6 +67,32 @@ def _by_cell(table: Table, cell: int, clones: Columns, options: Options, report:
         )
     table = table.with_rows(rows[name] for name in chains)
     return table.laid_out("tokens", clones, samples, (), exact=True)
+
+
+def _rows_of_cells(table: Table, cell: int, report: Report) -> Iterator[Row]:
+    real, strays = column_of(table, "is_cell"), 0
+    for number, row in table.rows():
+        if is_blank(row[cell]) or (real is not None and row[real].lower() in ("false", "f", "0")):
+            strays += 1
+        else:
+            yield number, row
+    if strays:
+        report.note(f"Skipped {strays:,} rows that belong to no cell.")
+
+
+def _note_cells(report: Report, title: str, unassigned: int, has_several_chains: bool) -> None:
+    report.note(f"Counted the cells of each {title}, not their chains or reads.")
+    if unassigned:
+        report.note(f"Skipped {unassigned:,} cells that have no {title}.")
+    if has_several_chains:
+        report.note("Cells are one clonotype if all their chains agree in that column.")
+
+
+def _by_sequences(cells: Iterable[tuple[str, set[str]]]) -> dict[str, str]:
+    """For the id of each clonotype, the sequences of the chains that most of its cells have."""
+    seen = Counter((x, " ".join(sorted(filterfalse(is_blank, chains)))) for x, chains in cells)
+    ranked = sorted(seen, key=lambda pair: (seen[pair], len(pair[1]), pair[1]))
+    return {clonotype: chains for clonotype, chains in ranked if chains}
 
 
 def _consensus(table: Table, options: Options, report: Report) -> Table:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from ..common import InputError, Options, Question, Report, flags
+from ..common import AmbiguousInputError, InputError, Options, Report, flags
 from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS
 from ..rows import Row, Table, Text, table_of_rows
 from .entry import Format, one_version, spectrum_of
@@ -97,9 +97,23 @@ def _compressed(text: Text, options: Options, report: Report) -> Table:
 
 def _abundances(text: Text, options: Options, report: Report) -> Table | None:
     """A list, rabund or sabund file: a level, a number of values, and those values."""
-    top = list(map(_cells, text.top(50)))
-    headed = top[0][0] == "label"
-    top = [cells for cells in top if cells[0] != "label"]
+    if not (kind := _kind(list(map(_cells, text.top(50))), options)):
+        return None
+    lines = _checked(((number, _cells(line)) for number, line in text.lines()), 1)
+    (number, cells), *again = one_version(lines, 0, _WHAT, options, report)
+    if again:
+        raise InputError(f"Lines {number} and {again[0][0]} have the same {_WHAT}. Keep one.")
+    values = [str(cell.count(",") + 1) if kind == "list" else cell for cell in cells[2:]]
+    rows = ((number, [str(place), value]) for place, value in enumerate(values, 1))
+    report.note(f"Read as mothur's {kind} file.")
+    if kind == "sabund":
+        return spectrum_of("number", "count", rows)
+    return table_of_rows(["number", "count"], rows).laid_out("counts", (), (), (1,), exact=True)
+
+
+def _kind(top: list[list[str]], options: Options) -> str | None:
+    """Which of the three files begins with these lines, if any does."""
+    headed, top = top[0][0] == "label", [cells for cells in top if cells[0] != "label"]
     if not top or not all(_adds_up(cells, 1) and len(cells) > 2 for cells in top):
         return None
     named = headed or all(re.fullmatch(_LEVEL, cells[0]) for cells in top)
@@ -108,29 +122,21 @@ def _abundances(text: Text, options: Options, report: Report) -> Table | None:
     else:
         kinds = ["list"] if named else []
     ragged = len(set(map(len, top))) > 1 or (len(top) == 1 and len(top[0]) > 12)
-    if not (headed or (kinds and (named or ragged))):
-        return None
+    return (
+        _one_kind(kinds, top, headed, options) if headed or (kinds and (named or ragged)) else None
+    )
+
+
+def _one_kind(kinds: list[str], top: list[list[str]], headed: bool, options: Options) -> str:
     if kinds != ["list"] and (options.format or headed):
-        kinds = ["sabund" if options.format == "spectrum" else "rabund"]
-    if len(kinds) != 1:
-        is_open = len(top) > 1 and options.sheet is None
-        levels = [flags(sheet=cells[0]) for cells in top[:12]] if is_open else [flags()]
-        ways = {
-            flags(format="spectrum"): "it is an sabund",
-            flags(format="counts"): "it is an rabund",
-        }
-        choices = {way + level: f"{kind} file" for level in levels for way, kind in ways.items()}
-        raise Question("This can be either of mothur's files of abundances.", choices)
-    lines = _checked(((number, _cells(line)) for number, line in text.lines()), 1)
-    (number, cells), *again = one_version(lines, 0, _WHAT, options, report)
-    if again:
-        raise InputError(f"Lines {number} and {again[0][0]} have the same {_WHAT}. Keep one.")
-    values = [str(cell.count(",") + 1) if kinds == ["list"] else cell for cell in cells[2:]]
-    rows = ((number, [str(place), value]) for place, value in enumerate(values, 1))
-    report.note(f"Read as mothur's {kinds[0]} file.")
-    if kinds == ["sabund"]:
-        return spectrum_of("number", "count", rows)
-    return table_of_rows(["number", "count"], rows).laid_out("counts", (), (), (1,), exact=True)
+        return "sabund" if options.format == "spectrum" else "rabund"
+    if len(kinds) == 1:
+        return kinds[0]
+    is_open = len(top) > 1 and options.sheet is None
+    levels = [flags(sheet=cells[0]) for cells in top[:12]] if is_open else [flags()]
+    ways = {flags(format="spectrum"): "it is an sabund", flags(format="counts"): "it is an rabund"}
+    choices = {way + level: f"{kind} file" for level in levels for way, kind in ways.items()}
+    raise AmbiguousInputError("This can be either of mothur's files of abundances.", choices)
 
 
 def _kinds(levels: list[list[int]]) -> list[str]:

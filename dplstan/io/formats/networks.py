@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from ..common import InputError, Options, Report, flags, words
 from ..counting.networks import degree_note
+from ..guessing.text.separators import find_dialect
+from ..guessing.text.tables import table_of_text
 from ..rows import Chunk, Dialect, Table, Text, table_of_rows
-from ..rows.dialect import find_dialect
-from ..rows.table import table_of_text
 from . import graphs
 from .entry import Format, Reader, columns_of, mirrored, table_below
 

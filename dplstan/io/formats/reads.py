@@ -11,8 +11,8 @@ import numpy as np
 from ..common import Option, Options, Report
 from ..common.layout import ITEMS_IN_ROWS, WIDE
 from ..common.vocabulary import Names
-from ..layouts.columns import Column, profile
-from ..layouts.pairs import Vector
+from ..guessing.layouts.columns import Column, profile
+from ..guessing.layouts.pairs import Vector
 from ..rows import Dialect, Table, Text, table_of_rows
 from .entry import Format, columns_of, listing, one_version
 

@@ -1,16 +1,16 @@
-"""Files that store typed data: JSON, Parquet, Feather and R's. Nothing in them is ever run."""
+"""Files that store typed data: JSON, Parquet and Feather. Nothing in them is ever run."""
 
 import json
 import re
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, islice
-from types import SimpleNamespace
 from typing import Any
 
+import numpy as np
+
 from ..common import InputError, Report, cite
+from ..common.layout import TEXT, Kind
 from .chunks import CHUNK_CELLS, Row
 from .foreign import library
 from .streams import Text
@@ -103,58 +103,27 @@ def arrow_table(file: Any, start: bytes) -> Table:
         plain = arrow.types.is_integer(kind) or arrow.types.is_boolean(kind)
         return column.to_numpy(False) if plain and not column.null_count else column.to_pylist()
 
+    def columns() -> Iterator[list[Any]]:
+        done = 0
+        for part in parts:
+            for j in levels:
+                levels[j].update(dict.fromkeys(map(cell_text, part[j].dictionary.to_pylist())))
+                kinds[names[j]] = tuple(levels[j])
+            rows, done = np.arange(done, done + len(part)), done + len(part)
+            numbers = [x["start"] + x["step"] * rows for x in ranges]
+            yield numbers + [values(part[j]) for j in order]
+
     parts = batches()
     schema = next(parts)
     names, index = schema.names, (schema.pandas_metadata or {}).get("index_columns", [])
+    # Of an index that is a range, only the ends are stored. Without a name it numbers the rows.
+    ranges = [x for x in index if isinstance(x, dict) and x.get("name") is not None]
     order = sorted(range(len(names)), key=lambda j: names[j] not in index)
-    header = [re.sub(r"__index_level_\d+__", "", names[j]) for j in order]
-    return table_of_batches(header, ([values(part.column(j)) for j in order] for part in parts))
-
-
-def r_objects(file: Any) -> dict[str, Any]:
-    """The data in an .rds or .rda file by name, with its lists opened."""
-    rdata = library("rdata", "R's .rds and .rda files")
-    content = file.read()
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about classes that it leaves as they are
-            extension = ".rda" if content.startswith(b"RD") else ".rds"
-            parsed = rdata.parser.parse_data(content, extension=extension)
-            classes = {**rdata.conversion.DEFAULT_CLASS_MAP, "Date": _times, "POSIXct": _times}
-            value = rdata.conversion.convert(parsed, classes, default_encoding="utf-8")
-            found = dict(_opened("", value))
-    except Exception as error:  # rdata has no errors of its own
-        raise InputError(
-            f"This R file cannot be read ({error!r:.200}). Save a matrix, a data frame, a table or "
-            "a vector alone with saveRDS, or use write.csv."
-        ) from None
-    if not found:
-        raise InputError("This R file holds no matrix, data frame, table or vector.")
-    return found
-
-
-def _times(numbers: Any, attributes: Mapping[str, Any]) -> Any:
-    """R stores a date as days since 1970, and a time as seconds, which could pass for counts."""
-    import pandas as pd
-
-    is_date, zone = "Date" in attributes["class"], attributes.get("tzone", [""])[0]
-    seconds = pd.Series(numbers, dtype=float) * (86400 if is_date else 1)
-    times = pd.to_datetime(seconds.where(seconds.abs() < 1e11), unit="s", utc=True, errors="coerce")
-    with suppress(KeyError, ValueError):  # R too takes a zone that it does not know as UTC
-        times = times.dt.tz_convert(zone or "UTC")
-    return times.dt.strftime("%F" if is_date else "%F %T").to_numpy(object, na_value=None)
-
-
-def _opened(name: str, value: Any) -> Iterator[tuple[str, Any]]:
-    if hasattr(value, "dims"):
-        is_flat = value.ndim < 3
-        value = value.to_pandas() if is_flat else value.to_series().rename("count").reset_index()
-        value = value.rename_axis(index=lambda x: None if str(x).startswith("dim_") else x)
-    if isinstance(value, SimpleNamespace) and not hasattr(value, "Dimnames"):
-        value = {slot: x for slot, x in vars(value).items() if slot != "class"}
-    if isinstance(value, list):
-        value = dict(enumerate(value, 1))
-    if isinstance(value, Mapping):
-        for key, part in value.items():
-            yield from _opened(f"{name}${key}" if name else str(key), part)
-    elif hasattr(value, "shape") or hasattr(value, "Dimnames"):
-        yield name, value
+    header = [str(x["name"]) for x in ranges]
+    header += [re.sub(r"__index_level_\d+__", "", names[j]) for j in order]
+    kinds: dict[str, Kind] = {x.name: TEXT for x in schema if str(x.type).endswith("string")}
+    described = (schema.pandas_metadata or {}).get("columns", [])
+    # Parquet stores the values of a categorical of numbers, and pandas notes what they were.
+    kinds |= {x["field_name"]: TEXT for x in described if x.get("pandas_type") == "categorical"}
+    levels = {j: dict[str, None]() for j in order if arrow.types.is_dictionary(schema[j].type)}
+    return replace(table_of_batches(header, columns()), kinds=kinds)

@@ -10,18 +10,16 @@ from typing import Any
 import numpy as np
 
 from ...data.validation import is_missing
-from ..common import InputError, Layout, Option, Report, cite, no_such, words
-from ..common.layout import Columns
+from ..common import InputError, Layout, Option, cite, no_such, words
+from ..common.layout import Columns, Kind
 from ..common.report import places_of
-from .chunks import CHUNK_CELLS, Chunk, Row, Splitter, joined, make_chunk
-from .dialect import Dialect, find_dialect, has_split_thousands, sample_of
-from .heading import Heading, find_heading
-from .quoting import records, strict_dialect
-from .streams import Text, check_line
+from .chunks import CHUNK_CELLS, Chunk, Row, joined, make_chunk
+from .dialect import Dialect
 
 # Of a very wide table, this many columns at each side are studied. The rest are counts.
 OUTER = 200
-_TOP_ROWS = 1000
+# A cell that holds a list has this before each of its values. It counts as a space.
+LISTED = "\x1e"
 
 
 @dataclass
@@ -37,6 +35,7 @@ class Table:
     unit: str = "line"  # what messages call a row
     decimal: str | None = "."  # None if a person may have written the numbers in any style
     layout: Layout = field(default_factory=Layout)  # as much as the table's tool is known to mean
+    kinds: dict[str, Kind] = field(default_factory=dict)  # the types that the file declares
     # If the samples are numbered from 1 and some may have no row: how many, once all are read.
     documents: Callable[[], int] | None = None
 
@@ -66,7 +65,7 @@ class Table:
 
     def with_rows(self, rows: Iterable[Row]) -> "Table":
         """As `with_chunks`, a row at a time."""
-        return self.with_chunks(_chunks_of_rows(iter(rows), self.width))
+        return self.with_chunks(chunks_of_rows(iter(rows), self.width))
 
     def laid_out(self, *parts: Any, **more: Any) -> "Table":
         """The same table, with the `Layout` that these arguments make."""
@@ -100,64 +99,11 @@ class Table:
         return tuple(self.find(name, option) for name in names)
 
 
-def dialect_of(text: Text, named: str | None, *, expect_table: bool) -> tuple[Dialect, list[str]]:
-    """How the lines of a text divide, and its first records. `named` is one of its columns."""
-    lines = text.head.split("\n")
-    check_line(max(map(len, lines)))
-    if strict := strict_dialect(text, named):
-        lines = [record for _, record in records(text.head, strict)[0]]
-    dialect = find_dialect(lines, expect_table=expect_table)
-    if strict and (strict.separator, strict.width) != (dialect.separator, dialect.width):
-        return strict, lines
-    return dialect, lines
-
-
-def table_of_text(text: Text, dialect: Dialect, named: str | None, report: Report) -> Table:
-    """Find the table in a text."""
-    lines, blocks = text.head.split("\n"), text.blocks()
-    if has_split_thousands(dialect, lines):
-        raise InputError(
-            "Spaces seem to separate both the columns and the thousands. "
-            "Save the table with tabs or semicolons between its columns."
-        )
-    found = records(text.head, dialect)[0] if '"' in text.head else None
-    first = dict(islice(found or enumerate(lines), min(_TOP_ROWS, _rows_in_budget(dialect.width))))
-    lines = [record for _, record in found] if found else lines
-    # Excel's hint at the separator would otherwise pass for a header.
-    top = ["" if re.fullmatch(r'"?sep=."?', line) else line for line in first.values()]
-    # A few tokens must all be seen, or one numeral among them makes the others a title.
-    few = dialect.width == 1 and 2 < sum(map(bool, lines[:100])) < 8
-    sample = map(dialect.cells, filter(None, lines[1:]) if few else sample_of(lines))
-    heading = find_heading(list(map(dialect.cells, top)), list(sample), dialect.width, named)
-    if len(heading.header or ()) > dialect.width:
-        dialect = Dialect(dialect.separator, len(heading.header or ()))
-    last = max(first)
-    start = [*first, last + 1 + first[last].count("\n")][heading.start]
-    table = _below(heading, Splitter(dialect, report).chunks(blocks, start), report)
-    return replace(table, dialect=dialect, decimal=None)
-
-
-def table_of_cells(rows: Iterator[list[str]], named: str | None, report: Report) -> Table:
-    """Find the table in rows that are already divided into cells, as those of a worksheet."""
-    top = list(islice(rows, _TOP_ROWS))
-    width = max(map(len, top), default=0)
-    top = [row + [""] * (width - len(row)) for row in top]
-    filled = [row for row in top if any(row)]
-    if not filled:
-        raise InputError("There are no data.")
-    margin = min(next(i for i, cell in enumerate(row) if cell) for row in filled)
-    sample = [row[margin:] for row in filled[min(-(-len(filled) // 3), 50) :] or filled]
-    heading = find_heading([row[margin:] for row in top], sample, width - margin, named)
-    numbered = islice(enumerate(chain(top, rows), 1), heading.start, None)
-    body = ((number, row[margin:]) for number, row in numbered if any(row))
-    return replace(_below(heading, _chunks_of_rows(body, width - margin), report), unit="row")
-
-
 def table_of_columns(header: list[str] | None, columns: list[Any]) -> Table:
     """A table of arrays or lists."""
     if len(set(map(len, columns))) > 1:
         raise InputError("The columns have different lengths.")
-    step = _rows_in_budget(len(columns) or 1)
+    step = rows_in_budget(len(columns) or 1)
     starts = range(0, len(columns[0]) if columns else 0, step)
     return table_of_batches(header, ([x[i : i + step] for x in columns] for i in starts))
 
@@ -177,14 +123,14 @@ def table_of_batches(header: list[str] | None, batches: Iterable[list[Any]]) -> 
 
 def table_of_rows(header: list[str], rows: Iterable[Row]) -> Table:
     """A table of numbered rows. Short ones are filled up with empty cells."""
-    return table_of_chunks(header, _chunks_of_rows(iter(rows), len(header)))
+    return table_of_chunks(header, chunks_of_rows(iter(rows), len(header)))
 
 
 def table_of_chunks(header: list[str] | None, chunks: Iterable[Chunk]) -> Table:
     """A table whose head is long enough to be studied, however short the chunks are."""
     rest, head, rows = filter(len, chunks), list[Chunk](), 0
     for chunk in rest:
-        if head and 2 * rows >= _rows_in_budget(chunk.width):
+        if head and 2 * rows >= rows_in_budget(chunk.width):
             return Table(header, joined(head), chain([chunk], rest), False)
         head.append(chunk)
         rows += len(chunk)
@@ -202,12 +148,25 @@ def keep_rows(table: Table, column: int, wanted: Callable[[str], bool]) -> Itera
         yield chunk[np.fromiter(map(verdicts.get, cells), bool, len(cells))]
 
 
+def with_lists_opened(table: Table, column: int) -> Table:
+    """A row for each value of the lists in `column`. A last column has the row that it was in."""
+    rows = (
+        (number, [*cells[:column], value, *cells[column + 1 :], str(number)])
+        for number, cells in table.rows()
+        for value in cells[column].removeprefix(LISTED).split(LISTED)
+    )
+    new = table_of_rows([*map(table.name, range(table.width)), table.unit], rows)
+    return replace(table, header=new.header, head=new.head, rest=new.rest, complete=new.complete)
+
+
 def cell_text(value: Any) -> str:
     """A value from a worksheet or a DataFrame, as a file would hold it."""
     if isinstance(value, str):
         return value
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
+    if type(value) in (list, np.ndarray):
+        return "".join(LISTED + cell_text(x) for x in value)
     return "" if is_missing(value) else str(value)
 
 
@@ -221,26 +180,10 @@ def _texts(values: Any) -> list[str]:
     return list(map(str if values.dtype.kind in "iu" else cell_text, values.tolist()))
 
 
-def _chunks_of_rows(rows: Iterator[Row], width: int) -> Iterator[Chunk]:
-    while batch := list(islice(rows, _rows_in_budget(width))):
+def chunks_of_rows(rows: Iterator[Row], width: int) -> Iterator[Chunk]:
+    while batch := list(islice(rows, rows_in_budget(width))):
         yield make_chunk(batch, width)
 
 
-def _rows_in_budget(width: int) -> int:
+def rows_in_budget(width: int) -> int:
     return max(CHUNK_CELLS // width, min(128, 8 * CHUNK_CELLS // width), 8)
-
-
-def _below(heading: Heading, chunks: Iterator[Chunk], report: Report) -> Table:
-    report.note("Skipped above the data", heading.skipped, 4)
-    if heading.doubtful:
-        report.warn(
-            "doubtful_header",
-            "Took {rows} as a title or a header, and did not count it. "
-            "If it is data, put the header above it.",
-            rows=cite(heading.doubtful, 4),
-        )
-    table = table_of_chunks(heading.header, chunks)
-    if heading.header and table.width == 1:
-        report.column = heading.header[0]
-        report.note(f"Took {cite(heading.header[0])} as the header.")
-    return replace(table, remarks=heading.skipped)

@@ -8,41 +8,27 @@ from typing import Any
 from .. import formats
 from ..common import InputError, Options, Report
 from ..common.numbers import is_number
+from ..counting.matrix import CountMatrix
 from ..counting.plain import count_texts
-from ..counting.tally import Tally
 from ..formats import Content
+from ..guessing.text.prose import is_log, is_prose
+from ..guessing.text.tables import dialect_of, table_of_text
 from ..rows import Dialect, Text, table_of_columns, table_of_rows
 from ..rows.foreign import refuse_text
-from ..rows.prose import is_log, is_prose
-from ..rows.quoting import cells_of_text
 from ..rows.stores import is_json, json_content
 from ..rows.streams import HEAD
-from ..rows.table import dialect_of, table_of_text
-from ..rows.workbooks import Sheet
 from .archives import Binary, unwrapped
 from .objects import content_of
-from .sheets import cells_of, chosen_sheet, sheets_of
-from .tables import tally_of
+from .sheets import chosen_sheet, sheets_of
+from .tables import count_content
 
 _LOG_FIELDS = 8
 
 
-def tally_of_file(file: Any, options: Options, report: Report) -> Tally:
+def count_file(file: Any, options: Options, report: Report) -> CountMatrix:
     """The counts in a binary or a text stream."""
     with opened(file, options, report) as content:
-        return tally_of(content, options, report)
-
-
-def cells_of_file(file: Any, encoding: str | None) -> dict[str, list[list[str]]]:
-    """The rows of each table in a stream, as they stand."""
-    with unwrapped(file, encoding, Report()) as source:
-        if isinstance(source, Binary):
-            sheets = sheets_of(source)
-        elif is_json(source):
-            sheets = [Sheet("", value=json_content(source, Report()))]
-        else:
-            return {"": cells_of_text(source)}
-        return {sheet.title: [row for row in cells_of(sheet) if any(row)] for sheet in sheets}
+        return count_content(content, options, report)
 
 
 @contextmanager

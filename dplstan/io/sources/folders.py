@@ -3,26 +3,27 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ...base.display import count
 from .. import formats
-from ..common import InputError, Layout, Option, Options, Question, Report, cite, flags
-from ..counting.labels import Numbering
-from ..counting.margins import Margins
+from ..common import AmbiguousInputError, InputError, Layout, Option, Options, Report, cite, flags
+from ..counting.matrix import CountMatrix, MatrixBuilder
 from ..counting.plain import count_texts
-from ..counting.tally import Tallier, Tally
+from ..guessing.margins.trimming import Margins
+from ..guessing.text.separators import find_dialect, numeric_columns, sample_of
 from ..rows import Text
-from ..rows.dialect import find_dialect, numeric_columns, sample_of
 from ..rows.foreign import refuse_text
 from ..rows.stores import is_json
 from ..rows.streams import HEAD
 from .archives import Binary, unwrapped
-from .files import tally_of_file
+from .files import count_file
+from .item_keys import ItemKeys
 
 _ENDING = re.compile(r"(?i)(\.[a-z]\w{0,7})?(\.(gz|bz2|xz))?$")
 _BESIDE_DATA = re.compile(
@@ -30,19 +31,9 @@ _BESIDE_DATA = re.compile(
 )
 
 
-def tally_of_folder(folder: Path, skip: list[Path], options: Options, report: Report) -> Tally:
+def count_folder(folder: Path, skip: list[Path], options: Options, report: Report) -> CountMatrix:
     """The files of a folder and its subfolders, in natural order."""
-    paths = [
-        path
-        for path in folder.rglob("*")
-        if path.is_file() and not any(part[0] == "." for part in path.relative_to(folder).parts)
-        if not any(path.samefile(other) for other in skip if other.exists())
-    ]
-    if not paths:
-        raise InputError("The folder has no files.")
-    if matrix := next((path for path in paths if path.name.startswith("matrix.mtx")), None):
-        raise InputError(f"This folder holds one matrix, not a file per sample: give {matrix}.")
-    paths.sort(key=lambda path: (list(map(_natural, path.parts)), path))
+    paths = _files_in(folder, skip)
     data = [path for path in paths if not _BESIDE_DATA.match(path.name)] or paths
     endings = Counter(map(_ending, data))
     usual = max(endings, key=lambda ending: (endings[ending], ending == ".txt"))
@@ -58,76 +49,93 @@ def tally_of_folder(folder: Path, skip: list[Path], options: Options, report: Re
     if skipped := sorted(set(paths).difference(data)):
         names = [str(path.relative_to(folder)) for path in skipped]
         report.note(f"Skipped {cite(names)}, which hold no sample.")
-    return (tally_of_files if are_tables else _tally_of_texts)(files, options, report)
+    return (count_files if are_tables else _count_texts)(files, options, report)
 
 
-def tally_of_files(paths: list[Path], options: Options, report: Report) -> Tally:
+def _files_in(folder: Path, skip: list[Path]) -> list[Path]:
+    paths = [
+        path
+        for path in folder.rglob("*")
+        if path.is_file() and not any(part[0] == "." for part in path.relative_to(folder).parts)
+        if not any(path.samefile(other) for other in skip if other.exists())
+    ]
+    if not paths:
+        raise InputError("The folder has no files.")
+    if matrix := next((path for path in paths if path.name.startswith("matrix.mtx")), None):
+        raise InputError(f"This folder holds one matrix, not a file per sample: give {matrix}.")
+    return sorted(paths, key=lambda path: (list(map(_natural, path.parts)), path))
+
+
+def count_files(paths: list[Path], options: Options, report: Report) -> CountMatrix:
     """Read each file as it would be read alone, and match their items by name."""
     files, dropped = dict(zip(_sample_names(paths), paths, strict=True)), options.drop
     report.dropped.update(name.casefold() for name in dropped if name in files)
     only = options.column if options.column in files else None
     each = replace(options, column=None if only else options.column, split=False, ordered=False)
-    tallier, numbering, samples = Tallier(ordered=False), Numbering(), list[str]()
-    reports, layouts, shared, open_ended = list[Report](), set[str | None](), True, False
+    builder, samples = MatrixBuilder(ordered=False), list[str]()
+    reports, layouts, open_ended = list[Report](), set[str | None](), False
+    keys, messages = ItemKeys(), Report()
     for name, path in files.items():
         if name in dropped or only not in (None, name):
             continue
-        tally, own = _read(name, path, each, report)
-        if tally is None:
+        counted, own = _read(name, path, each, messages)
+        if counted is None:
             samples.append(name)
             continue
         reports.append(own)
-        layouts.add(tally.layout.format)
-        shared, open_ended = shared and tally.has_labels, open_ended or tally.open_ended
-        if tally.matrix is None:
-            items = np.flatnonzero(tally.totals)
-            rows, counts = np.zeros_like(items), tally.totals[items]
-        else:
-            cells = tally.matrix.tocoo()
-            rows, items, counts = cells.row, cells.col, cells.data
-        tallier.add(numbering(_keys(tally, name))[items], counts, rows + len(samples))
-        samples += [f"{name}: {x}" for x in tally.samples] if len(tally.samples) > 1 else [name]
+        layouts.add(counted.layout.format)
+        open_ended |= counted.open_ended
+        rows, items, counts = _entries(counted)
+        builder.add(keys.add(counted, own, name)[items], counts, rows + len(samples))
+        samples += [f"{name}: {x}" for x in counted.samples] if len(counted.samples) > 1 else [name]
     if not reports:
         raise InputError("There are no data.")
     if "spectrum" in layouts and len(layouts) > 1:
         remedy = f"Say what they are with {Option('format')}."
         raise InputError(f"Some of the files were read as spectra, and some not. {remedy}")
+    if not options.labels and (labels := keys.common_labels()):
+        with suppress(InputError):  # some file lacks one of these columns
+            return count_files(paths, replace(options, labels=labels), report)
+    report.diagnostics += messages.diagnostics
+    report.dropped |= messages.dropped
+    report.took_sheet |= messages.took_sheet
+    shared = keys.are_shared(report, is_stated=bool(options.items))
     _sum_up(reports, report, shared)
     layout = Layout("spectrum" if "spectrum" in layouts else "counts", only=only, exact=True)
-    tally = tallier.finish(layout, numbering.names, samples)
-    return replace(tally, shared=shared, open_ended=open_ended)
+    counted = builder.finish(layout, keys.numbering.names, samples)
+    return replace(counted, shared=shared, open_ended=open_ended)
 
 
-def _read(name: str, path: Path, options: Options, report: Report) -> tuple[Tally | None, Report]:
+def _entries(counted: CountMatrix) -> tuple[Any, Any, Any]:
+    """The sample, the item and the value of each count above 0."""
+    if counted.matrix is None:
+        items = np.flatnonzero(counted.totals)
+        return np.zeros_like(items), items, counted.totals[items]
+    cells = counted.matrix.tocoo()
+    return cells.row, cells.col, cells.data
+
+
+def _read(
+    name: str, path: Path, options: Options, report: Report
+) -> tuple[CountMatrix | None, Report]:
     own = Report()
     try:
         if path.is_file() and not path.stat().st_size:
             return None, own
         with path.open("rb") as file:
-            tally = tally_of_file(file, options, own)
-        tally.refuse_faults()
+            counted = count_file(file, options, own)
+        counted.refuse_faults()
     except OSError as error:
         raise InputError(f"{path}: Cannot be read: {error.strerror}.") from None
-    except Question as question:
+    except AmbiguousInputError as question:
         choices = question.choices | {flags(drop=name): "this file is no sample"}
-        raise Question(f"{cite(path.name)}: {question.doubt}", choices) from None
+        raise AmbiguousInputError(f"{cite(path.name)}: {question.doubt}", choices) from None
     except InputError as error:
         raise InputError(f"{cite(path.name)}: {error} {flags(drop=name)} leaves it out.") from None
     report.diagnostics += [found.about(path.name) for found in own.diagnostics]
     report.dropped |= own.dropped
     report.took_sheet |= own.took_sheet
-    return tally, own
-
-
-def _keys(tally: Tally, sample: str) -> list[str]:
-    """A name for each item that is unique in its file. One without a label is in no other."""
-    if not tally.has_labels and tally.layout.format != "spectrum":
-        return [f"{sample}: {number}" for number in tally.items]
-    names, seen = list(tally.items), Counter[str]()
-    for index, name in enumerate(names if len(set(names)) < len(names) else ()):
-        seen[name] += 1
-        names[index] = name if seen[name] == 1 else f"{name} ({seen[name]})"
-    return names
+    return counted, own
 
 
 def _sum_up(reports: list[Report], report: Report, shared: bool) -> None:
@@ -138,7 +146,8 @@ def _sum_up(reports: list[Report], report: Report, shared: bool) -> None:
     for note, files in notes.most_common(8):
         report.note(note if files == len(reports) else f"In {files:,} of the files: {note}")
     labels = first.labels if shared else []
-    matched = f", and matched their items by {cite(labels)}" if labels else ""
+    by = "the sequences of their chains" if first.true_names else cite(labels)
+    matched = f", and matched their items by {by}" if labels else ""
     report.note(f"Read {count(len(reports), 'file')}{matched}.")
     ways = {f"{own.format} {own.column}".strip() for own in reports}
     # The column of counts may be named after its sample.
@@ -147,7 +156,7 @@ def _sum_up(reports: list[Report], report: Report, shared: bool) -> None:
         report.warn("files_read_differently", text, ways=cite(sorted(ways)))
 
 
-def _tally_of_texts(paths: list[Path], options: Options, report: Report) -> Tally:
+def _count_texts(paths: list[Path], options: Options, report: Report) -> CountMatrix:
     options.updated(column="none").refuse_columns("a folder of texts")
 
     def texts() -> Iterator[Text]:
@@ -163,11 +172,11 @@ def _tally_of_texts(paths: list[Path], options: Options, report: Report) -> Tall
                 yield text
 
     several = len(paths) > 1 or options.split
-    tally = count_texts(texts(), _sample_names(paths) if several else (), report)
-    tally.layout, report.format = replace(tally.layout, only=options.column), "text"
+    counted = count_texts(texts(), _sample_names(paths) if several else (), report)
+    counted.layout, report.format = replace(counted.layout, only=options.column), "text"
     report.note(f"Read {count(len(paths), 'file')}.")
-    Margins(tally, options, report).trim()
-    return tally
+    Margins(counted, options, report).trim()
+    return counted
 
 
 @contextmanager

@@ -9,30 +9,35 @@ import numpy as np
 
 from ...data.edges import count_degrees, is_network
 from ...data.validation import checked_counts, is_missing, is_sparse
-from ..common import InputError, Layout, Options, Question, Report, flags
-from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS
+from ..common import AmbiguousInputError, InputError, Layout, Options, Report, flags
+from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, TEXT, Kind
 from ..common.numbers import is_number, rough
 from ..counting.networks import degree_note
 from ..counting.plain import compressed, count_list, count_matrix, count_tokens
 from ..formats import Content
-from ..layouts.axes import vote_of_labels, vote_of_totals
-from ..layouts.pairs import is_spectrum
-from ..layouts.wide import WAYS_ROUND
+from ..formats.graphs import json_edges
+from ..guessing.layouts.orientation import vote_of_labels, vote_of_totals
+from ..guessing.layouts.pairs import is_spectrum
+from ..guessing.layouts.wide import ORIENTATIONS
+from ..guessing.text.tables import table_of_cells
 from ..rows import Table, table_of_columns
+from ..rows.r_files import OtuTable
 from ..rows.stores import table_of_records
-from ..rows.table import cell_text, table_of_cells
+from ..rows.table import cell_text
 
 _PEEK = 1000
 
 
 def content_of(data: Any, options: Options, report: Report) -> Content:
-    """A table still to be understood, or the tally of an object whose meaning is plain."""
+    """A table still to be understood, or the counts of an object whose meaning is plain."""
     if isinstance(data, Table):
         return data
     if is_network(data) or (is_sparse(data) and options.format == "edges"):
         return _degrees(data, options, report)
     if is_sparse(data):
         return count_matrix(data, SAMPLES_IN_ROWS, options)
+    if isinstance(data, OtuTable):
+        return _otu_table(data, options)
     if hasattr(data, "Dimnames"):
         return _r_matrix(data, options)
     if hasattr(data, "columns") and hasattr(data, "iloc"):
@@ -53,34 +58,46 @@ def content_of(data: Any, options: Options, report: Report) -> Content:
 def _nested(data: Mapping[Any, Any], options: Options, report: Report) -> Content | None:
     """The table in a mapping that holds more than counts, in the shapes that JSON has."""
     if {"columns", "data"} <= data.keys() and isinstance(data["data"], list):
-        rows, index = data["data"], data.get("index") or []
-        if any(not isinstance(row, list) or len(row) != len(data["columns"]) for row in rows):
-            raise InputError("The rows under 'data' are not as long as 'columns'.")
-        header, columns = list(map(str, data["columns"])), list[Any](zip(*rows, strict=True))
-        if index:
-            header, columns = ["", *header], [index, *columns]
-        return table_of_columns(header, columns)
+        return _split_frame(data)
+    if edges := json_edges(data):
+        # networkx takes a graph that does not say otherwise as undirected.
+        is_open = options.states_degree or data.keys().isdisjoint({"nodes", "elements"})
+        directed = data.get("directed", None if is_open else False)
+        degree = None if directed or directed is None else "total"
+        layout = Layout("edges", degree=degree, directed=bool(directed))
+        return replace(table_of_records(enumerate(edges, 1), report, None), layout=layout)
     parts: Any = {k: v for k, v in data.items() if isinstance(v, Mapping | list) and len(v)}
     tables = [k for k, v in parts.items() if isinstance(v, Mapping) or isinstance(v[0], Mapping)]
     named = [key for key in tables if key in ("counts", "data")]
     are_mappings = all(isinstance(part, Mapping) for part in parts.values())
     if are_mappings and len(parts) == len(data) > 1 and not named:
-        keys = list(dict.fromkeys(key for part in parts.values() for key in part))
-        counted = all(isinstance(x, int | float) for part in parts.values() for x in part.values())
-        if not (counted or all(map(is_number, map(str, keys)))):  # a record under each name
-            records = ({"": name, **part} for name, part in parts.items())
-            return table_of_records(enumerate(records, 1), report, None)
-        columns = [[part.get(key) for key in keys] for part in parts.values()]
-        return table_of_columns(["", *map(str, parts)], [keys, *columns])
-    links = [key for key in tables if key in ("links", "edges")]
-    if len(tables := links or named or tables) != 1:
+        return _table_of_mappings(parts, report)
+    if len(tables := named or tables) != 1:
         return None
     report.note(f"Read what lies under {tables[0]!r}.")
-    content = content_of(parts[tables[0]], options, report)
-    if links and isinstance(content, Table):
-        directed = bool(data.get("directed"))
-        content.layout = Layout("edges", degree=None if directed else "total", directed=directed)
-    return content
+    return content_of(parts[tables[0]], options, report)
+
+
+def _split_frame(data: Mapping[Any, Any]) -> Table:
+    """A DataFrame as pandas writes it with ``orient="split"``."""
+    rows, index = data["data"], data.get("index") or []
+    if any(not isinstance(row, list) or len(row) != len(data["columns"]) for row in rows):
+        raise InputError("The rows under 'data' are not as long as 'columns'.")
+    header, columns = list(map(str, data["columns"])), list[Any](zip(*rows, strict=True))
+    if index:
+        header, columns = ["", *header], [index, *columns]
+    return table_of_columns(header, columns)
+
+
+def _table_of_mappings(parts: Mapping[Any, Any], report: Report) -> Table:
+    """A column under each name, or else a record."""
+    keys = list(dict.fromkeys(key for part in parts.values() for key in part))
+    are_counts = all(isinstance(x, int | float) for part in parts.values() for x in part.values())
+    if not (are_counts or all(map(is_number, map(str, keys)))):
+        records = ({"": name, **part} for name, part in parts.items())
+        return table_of_records(enumerate(records, 1), report, None)
+    columns = [[part.get(key) for key in keys] for part in parts.values()]
+    return table_of_columns(["", *map(str, parts)], [keys, *columns])
 
 
 def _sequence(data: Any, options: Options, report: Report) -> Content:
@@ -101,6 +118,11 @@ def _sequence(data: Any, options: Options, report: Report) -> Content:
     elif nested and (options.format != "tokens" or options.named is not None):
         rows = ([cell_text(_weight_of(value)) for value in row] for row in data)
         return table_of_cells(rows, options.named, report)
+    return _flat_sequence(data, top, options, report)
+
+
+def _flat_sequence(data: Any, top: list[Any], options: Options, report: Report) -> Content:
+    """Tokens, counts or a spectrum, whose first values are `top`."""
     options.refuse_columns("a single sequence")
     format, has_keys = options.format or _format_of(data, top), hasattr(data, "keys")
     report.column = cell_text(getattr(data, "name", None))
@@ -165,7 +187,7 @@ def _format_of(data: Any, top: list[Any]) -> str:
         )
     if sum(text.count(" ") for text in texts) > 6 * len(present):
         doubt = "These strings seem to be whole texts; to count their words, split them first."
-        raise Question(doubt, {flags(format="tokens"): "each string is one observation"})
+        raise AmbiguousInputError(doubt, {flags(format="tokens"): "each string is one observation"})
     return "tokens"
 
 
@@ -178,17 +200,34 @@ def _degrees(data: Any, options: Options, report: Report) -> Content:
     return replace(count_list("edges", degrees, checked_counts(degrees)), edges=edges)
 
 
+def _otu_table(data: OtuTable, options: Options) -> Content:
+    counts = data.counts.T if data.taxa_are_rows else data.counts
+    names = [list(map(cell_text, axis)) for axis in counts.axes]
+    samples = counts.iloc[:, :0] if data.sample_data is None else data.sample_data
+    samples = samples.rename(index=str).reindex(names[0])
+    metadata = {str(title): list(map(cell_text, column)) for title, column in samples.items()}
+    turn = slice(None, None, -1 if data.taxa_are_rows else 1)
+    format, sides = ITEMS_IN_ROWS if data.taxa_are_rows else SAMPLES_IN_ROWS, [metadata, {}][turn]
+    return count_matrix(
+        data.counts.to_numpy(), format, options, names[turn], sides, _kinds(samples)
+    )
+
+
 def _r_matrix(data: Any, options: Options) -> Content:
     """A sparse matrix of R's package Matrix, which is used either way round."""
-    if getattr(data, "class")[0] != "dgCMatrix":
-        raise InputError('This sparse matrix is no dgCMatrix. Use as(x, "CsparseMatrix").')
-    matrix = compressed((data.x, data.i, data.p), tuple(data.Dim), "csc")
+    if hasattr(data, "uplo") or not (hasattr(data, "i") and hasattr(data, "p")):
+        remedy = 'as(as(x, "generalMatrix"), "CsparseMatrix")'
+        raise InputError(f"This kind of matrix cannot be read. Convert it with {remedy}.")
+    values = getattr(data, "x", np.ones(len(data.i)))  # a pattern matrix stores no values
+    matrix = compressed((values, data.i, data.p), tuple(data.Dim), "csc")
     axes = data.Dimnames.values() if isinstance(data.Dimnames, Mapping) else data.Dimnames
     names: list[list[str]] = [[] if axis is None else axis.tolist() for axis in axes]
     vote = vote_of_labels(names[0][:200]) - vote_of_labels(names[1][:200])
     vote += vote_of_totals(matrix.sum(axis=1), matrix.sum(axis=0))
     if not (vote or options.format):
-        raise Question("This matrix does not show which way round it lies.", WAYS_ROUND)
+        raise AmbiguousInputError(
+            "This matrix does not show which way round it lies.", ORIENTATIONS
+        )
     return count_matrix(matrix, SAMPLES_IN_ROWS if vote < 0 else ITEMS_IN_ROWS, options, names)
 
 
@@ -201,7 +240,19 @@ def _table_of_frame(frame: Any) -> Table:
     unnamed = not names and list(frame.columns) == list(range(frame.shape[1]))
     names += [" ".join(map(str, n)) if isinstance(n, tuple) else str(n) for n in frame.columns]
     columns += [column.to_numpy() for _, column in frame.items()]
-    return table_of_columns(None if unnamed else [name.strip() for name in names], columns)
+    table = table_of_columns(None if unnamed else [name.strip() for name in names], columns)
+    return replace(table, kinds=_kinds(frame))
+
+
+def _kinds(frame: Any) -> dict[str, Kind]:
+    """The columns of a data frame that are factors, or text."""
+    kinds: dict[str, Kind] = {}
+    for title, dtype in frame.dtypes.items():
+        if dtype.name == "category":
+            kinds[str(title).strip()] = tuple(map(cell_text, dtype.categories))
+        elif dtype.name in ("str", "string"):
+            kinds[str(title).strip()] = TEXT
+    return kinds
 
 
 def _has_sizes(series: Any) -> bool:

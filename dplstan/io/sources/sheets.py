@@ -2,42 +2,32 @@
 
 from dataclasses import dataclass, replace
 
-from ..common import InputError, Option, Options, Question, Report, cite, flags, no_such
+from ..common import AmbiguousInputError, InputError, Option, Options, Report, cite, flags, no_such
 from ..common.layout import WIDE
 from ..common.report import places_of
 from ..formats import Content
-from ..layouts.columns import Column, profile
+from ..guessing.layouts.columns import Column, profile
+from ..guessing.text.tables import table_of_cells
 from ..rows import Table
-from ..rows.stores import arrow_table, r_objects
-from ..rows.table import table_of_cells
+from ..rows.r_files import r_sheets
+from ..rows.stores import arrow_table
 from ..rows.workbooks import Sheet, other_sheets, xlsx_sheets
 from .archives import Binary
 from .objects import content_of
-from .tables import head_of, tally_of
+from .tables import count_content, head_of
 
 
 def sheets_of(binary: Binary) -> list[Sheet]:
     if binary.kind == "arrow":
         return [Sheet("", value=arrow_table(binary.file, binary.start))]
     if binary.kind == "R":
-        return [Sheet(name, value=value) for name, value in r_objects(binary.file).items()]
+        return r_sheets(binary.file)
     if binary.kind == "HDF5":
         raise InputError(
             f"This HDF5 file is not a BIOM, AnnData or 10x Genomics table, or {Option('format')} "
             "does not apply to it. Load its counts in Python and pass them to dpl.read."
         )
     return list((xlsx_sheets if binary.kind == "xlsx" else other_sheets)(binary.file))
-
-
-def cells_of(sheet: Sheet) -> list[list[str]]:
-    """The rows of a sheet as they stand, with its header."""
-    if sheet.value is None:
-        return list(sheet.cells())
-    frame = sheet.value.to_frame() if hasattr(sheet.value, "to_frame") else sheet.value
-    if getattr(getattr(frame, "index", None), "start", 0) == 1:
-        frame = frame.rename(index=str)  # R names its rows 1, 2, 3, and so may the counts
-    table = content_of(frame, Options(), Report())
-    return [table.header or [], *(x for _, x in table.rows())] if isinstance(table, Table) else []
 
 
 def chosen_sheet(sheets: list[Sheet], options: Options, report: Report) -> Content:
@@ -110,9 +100,9 @@ def _try(sheet: Sheet, options: Options) -> _Trial:
         if isinstance(content := _content(sheet, options, report), Table):
             trial.columns = [column for column in profile(content) if not column.is_empty]
             trial.header, content = set(content.header or ()), head_of(content)
-        tally = tally_of(content, replace(options, split=False), report)
-        tally.refuse_faults()
-        trial.is_vector = not trial.columns and len(tally.items) > 1
+        counted = count_content(content, replace(options, split=False), report)
+        counted.refuse_faults()
+        trial.is_vector = not trial.columns and len(counted.items) > 1
     except InputError as error:
         trial.error = error
     trial.format = report.format
@@ -132,18 +122,22 @@ def _choose(sheets: list[Sheet], options: Options) -> Sheet:
     for trial in usable:
         if trial.format in WIDE and all(t is trial or t.describes(trial) for t in found):
             return trial.sheet
+    raise _which_sheet(found)
+
+
+def _which_sheet(found: list[_Trial]) -> InputError:
     choices = {}
     # The table of counts is seldom outdone in zeros by the tables that describe it.
     for trial in sorted(found, key=lambda t: -sum(c.is_whole and c.is_sparse for c in t.columns)):
         if not trial.error:
             choices[flags(sheet=trial.sheet.title)] = f"it is this one ({trial.format})"
-        elif isinstance(trial.error, Question):
+        elif isinstance(trial.error, AmbiguousInputError):
             for more, reading in list(trial.error.choices.items())[:4]:
                 if "sheet" not in more.names:
                     choices[flags(sheet=trial.sheet.title) + more] = reading
     failed = {t.sheet.title: getattr(t.error, "doubt", t.error) for t in found[:12] if t.error}
     reasons = "".join(f"\n  {cite(title)}: {reason}" for title, reason in failed.items())
     if not choices:
-        raise InputError(f"No sheet can be read as counts.{reasons}")
+        return InputError(f"No sheet can be read as counts.{reasons}")
     doubt = "Several sheets could hold the counts."
-    raise Question(f"{doubt}{reasons}\n" if reasons else doubt, choices)
+    return AmbiguousInputError(f"{doubt}{reasons}\n" if reasons else doubt, choices)

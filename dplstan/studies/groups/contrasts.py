@@ -121,7 +121,7 @@ def _columns(one: Variable) -> Array:
 def _pairs(group: Variable, against: str | None) -> dict[tuple[str, str], Array]:
     """For each level and the one it is set against, the weights on the group's columns."""
     levels = group.levels
-    if against is not None and against not in levels:
+    if against is not None and (against := group.level(against)) not in levels:
         choices = f"Choose from {some(levels, 20)}" if levels else "It is a column of numbers"
         raise InputError(
             f"{against!r} is not a group of {group.name!r} that can be compared. {choices}."

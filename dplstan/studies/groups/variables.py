@@ -1,20 +1,20 @@
 """A column of the metadata, taken as groups or as numbers."""
 
 import difflib
+import math
 import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from ...base.display import some
 from ...base.errors import InputError
 from ...base.messages import Diagnostic, Option
-from ..metadata import as_text
-from ..sheets import MISSING, is_number
+from ...io import as_numbers
+from ..metadata import as_text, facts_of
 
 Column = str | int
 Columns = Column | Iterable[Column]
@@ -49,6 +49,12 @@ class Variable:
         present = set(values)
         return Variable(self.name, values, tuple(v for v in self.levels if v in present))
 
+    def level(self, asked: object) -> str:
+        """The level that a user means: the one with this text, or else the one with this number."""
+        text = as_text(asked)
+        equal = [x for x in self.levels if is_number(x) and _number(x) == _number(text)]
+        return equal[0] if text not in self.levels and len(equal) == 1 else text
+
     def members(self) -> dict[str, list[str]]:
         """The samples of each level."""
         found: dict[str, list[str]] = {level: [] for level in self.levels}
@@ -58,22 +64,35 @@ class Variable:
 
     def diagnostics(self) -> list[Diagnostic]:
         """About levels that may not be what was meant."""
-        spellings = defaultdict(list)
+        spellings = defaultdict[object, list[str]](list)
         for level in self.levels:
             # Case, accents, spaces and a stop go. The signs of CD4+ and -1.5 stay.
             letters = unicodedata.normalize("NFKD", level.casefold())
-            spellings[re.sub(r"[\u0300-\u036f\s_]|\.$|(?<=[a-z])-(?=[a-z])", "", letters)].append(
-                level
-            )
+            letters = re.sub(r"[\u0300-\u036f\s_]|\.$|(?<=[a-z])-(?=[a-z])", "", letters)
+            spellings[_number(level) if is_number(level) else letters].append(level)
         words = [level for level in self.levels if not is_number(level)]
         found = [("levels_spelled_alike", alike) for alike in spellings.values() if alike[1:]]
-        found.append(("level_may_be_missing", list(filter(MISSING.fullmatch, self.levels))))
+        found.append(("level_may_be_missing", [x for x in words if _number(x) is not None]))
         found.append(("mostly_numbers", words if len(self.levels) > 3 * len(words) + 1 else []))
         return [
             Diagnostic(code, _DOUBTS[code], column=self.name, levels=some(levels))
             for code, levels in found
             if levels
         ]
+
+
+def is_number(level: str) -> bool:
+    """Whether a level is written as a number."""
+    return (number := _number(level)) is not None and not math.isnan(number)
+
+
+def _number(level: str) -> float | None:
+    return as_numbers([level], ".")[0]
+
+
+def column_names(*asked: Columns | None) -> list[str]:
+    """The names in some arguments that name columns, without ":levels" or ":number"."""
+    return [re.sub(r":(levels|number)$", "", str(x)) for columns in asked for x in each(columns)]
 
 
 def each(columns: Columns | None) -> list[Column]:
@@ -100,27 +119,44 @@ def variable(
     if ending in ("levels", "number") and asked not in metadata:
         asked, kind = stem, kind or ending
     name = _find(metadata, asked)
-    column = metadata[name].dropna().infer_objects()
-    texts = column.map(as_text).astype(object)
+    column, facts = metadata[name].dropna().infer_objects(), facts_of(metadata).get(name, {})
+    texts = _as_written(column, facts.get("written", {}))
     column, texts = column[texts != ""], texts[texts != ""]
     if column.empty:
         raise InputError(f"The column {name!r} is empty for these samples. Choose another.")
-    if kind == "number" or (not kind and _is_quantity(name, column, adjusts)):
-        numbers = pd.to_numeric(texts, errors="coerce").astype(float)
-        words = [text for text in texts[~np.isfinite(numbers)] if not MISSING.fullmatch(text)]
-        if words:
-            raise InputError(
-                f"{name!r} holds {some(dict.fromkeys(words))}, so it is not a column of numbers. "
-                "Mend those cells, or leave them empty."
-            )
-        return Variable(name, numbers.dropna())
+    is_numeric = column.dtype.kind in "iuf"
+    if kind != "levels" and "doubt" in facts and not is_numeric:
+        raise InputError(facts["doubt"])
+    is_quantity = facts.get("is_quantity") or _is_quantity(name, column, adjusts)
+    if kind == "number" or (not kind and is_quantity):
+        return Variable(name, _quantity(name, column if is_numeric else texts))
     if isinstance(column.dtype, pd.CategoricalDtype):
         levels = list(dict.fromkeys(map(as_text, column.cat.categories)))
-    elif column.dtype.kind in "iuf":
-        levels = list(map(as_text, sorted(set(column))))
+    elif is_numeric:
+        levels = [text for _, text in sorted(set(zip(column, texts, strict=True)))]
     else:
         levels = sorted(set(texts), key=_natural)
     return Variable(name, texts, tuple(levels)).of(texts.index)
+
+
+def _as_written(column: pd.Series, written: dict[str, tuple[str, float]]) -> pd.Series:
+    """A level is its text in the file, so 3.1 and 3.10 differ, unless its value was changed."""
+    texts = []
+    for sample, value in column.items():
+        text, read_as = written.get(as_text(sample), ("", None))
+        texts.append(text if text and value == read_as else as_text(value))
+    return pd.Series(texts, column.index, dtype=object, name=column.name)
+
+
+def _quantity(name: str, column: pd.Series) -> pd.Series:
+    cells = list(map(as_text, column))
+    numbers = as_numbers(cells, None if column.dtype.kind == "O" else ".")
+    if words := [cell for cell, number in zip(cells, numbers, strict=True) if number is None]:
+        raise InputError(
+            f"{name!r} holds {some(dict.fromkeys(words))}, so it is not a column of numbers. "
+            "Mend those cells, or leave them empty."
+        )
+    return pd.Series(numbers, column.index, dtype=float, name=column.name).dropna()
 
 
 def _crossed(parts: Sequence[Variable]) -> Variable:
@@ -138,10 +174,11 @@ def _find(metadata: pd.DataFrame, asked: str) -> str:
     """A number counts along the sheet's own columns, that of the names included."""
     columns = list(metadata.columns)
     titles = metadata.attrs.get("titles", columns)
+    inline = f"If it is a column among the counts, read those with {Option('drop', asked)}."
     if not columns:
         raise InputError(
             f"Nothing is known about these samples, so there is no column {asked!r}. Give a table "
-            f"with a row for each sample, with {Option('metadata')}."
+            f"with a row for each sample, with {Option('metadata')}. {inline}"
         )
     alike = [name for name in columns if name.casefold() == asked.strip().casefold()]
     if asked in columns or len(alike) == 1:
@@ -160,6 +197,7 @@ def _find(metadata: pd.DataFrame, asked: str) -> str:
         f"The metadata have no column {asked!r}. "
         + (f"Did you mean {close[0]!r}? " if close else "")
         + f"The columns are {some(columns, 30)}."
+        + ("" if close else f" {inline}")
     )
 
 

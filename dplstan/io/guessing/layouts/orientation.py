@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from ..common import words
+from ...common import words
 from .columns import Column
 from .pairs import Vector
 

@@ -4,9 +4,10 @@ import re
 from itertools import pairwise
 from typing import NamedTuple
 
-from ..common import words
-from ..common.numbers import is_number, rough, says_missing
-from .dialect import numeric_columns
+from ...common import words
+from ...common.numbers import is_number, rough, says_missing
+from ...rows import Row
+from .separators import numeric_columns
 
 _MARKERS = ("#", "%")
 _LATEST_HEADER = 30
@@ -38,21 +39,8 @@ def find_heading(
     start = next((index for index in filled if shape.is_data(rows[index])), len(rows))
     if _is_title(rows[start : start + 2], shape):
         start = next((index for index in filled if index > start), start)
-    top = rows[filled[0]] if filled else []
-    named = wanted is not None and wanted.casefold() in map(str.casefold, top)
-    if named and len(top) == width and all(top[1:]) and not any(map(is_number, top)):
-        at: int | None = filled[0]
-    elif any(shape.numeric):
-        at = _header_above_numbers(rows, filled, start, shape)
-    else:
-        at = _header_above_words(rows, filled, start, shape, wanted)
-    if at is not None and at >= start:
-        start = at + 1
-    elif at is not None:
-        # A first row whose count is damaged must be reported, not passed over.
-        start = next((i for i in filled if at < i < start and shape.is_item(rows[i])), start)
-    elif start - 1 in filled and _lacks_only_its_count(rows[start - 1], shape):
-        start -= 1
+    at = _header(rows, filled, start, shape, wanted)
+    start = _first_data(rows, filled, start, shape, at)
     above = {i: " ".join(filter(None, rows[i])) for i in filled if i < start}
     header = None if at is None else shape.names(rows[at])
     doubtful = [
@@ -61,6 +49,55 @@ def find_heading(
         if shape.has_counts(rows[i]) and (i != at or not _is_header_of_numbers(rows[i], shape))
     ]
     return Heading(start, header, [text for i, text in above.items() if i != at], doubtful)
+
+
+def _header(
+    rows: list[list[str]], filled: list[int], start: int, shape: "_Shape", wanted: str | None
+) -> int | None:
+    top = rows[filled[0]] if filled else []
+    named = wanted is not None and wanted.casefold() in map(str.casefold, top)
+    if named and len(top) == shape.width and all(top[1:]) and not any(map(is_number, top)):
+        return filled[0]
+    if any(shape.numeric):
+        return _header_above_numbers(rows, filled, start, shape)
+    return _header_above_words(rows, filled, start, shape, wanted)
+
+
+def _first_data(
+    rows: list[list[str]], filled: list[int], start: int, shape: "_Shape", header: int | None
+) -> int:
+    """A first row whose count is damaged must be reported, not passed over."""
+    if header is None:
+        return start - (start - 1 in filled and _lacks_only_its_count(rows[start - 1], shape))
+    if header >= start:
+        return header + 1
+    return next((i for i in filled if header < i < start and shape.is_item(rows[i])), start)
+
+
+def header_above_names(above: list[Row], below: list[list[str]], column: int) -> int | None:
+    """Which row holds the titles, above the first that names a known sample in `column`.
+
+    The other rows there are titles and remarks, or samples that have no counts.
+    """
+    filled = [{j: x for j, x in enumerate(row) if x and j != column} for row in below]
+    used, seen = set().union(*filled), set().union(*map(dict.items, filled))
+    own = [{j: x for j, x in enumerate(row) if x and j in used} for _, row in above]
+    titles = ["".join(row[column : column + 1]) for _, row in above]
+    joined = _full_rows(above, own, len(used))
+    titled = [i for i, x in enumerate(titles) if x in words.SAMPLE_NAMES and (own[i] or not used)]
+    if titled := titled or [i for i in joined if titles[i] in words.SAMPLES]:
+        return titled[0]
+    plain = [i for i in joined if not above[i][1][0].startswith("#")]
+    at = next(iter(plain or joined), None)
+    is_data = at is not None and used and len(seen.intersection(own[at].items())) == len(used)
+    return None if is_data else at
+
+
+def _full_rows(above: list[Row], filled: list[dict[int, str]], width: int) -> list[int]:
+    """A title may have as many commas as the table has, but then a blank line follows it."""
+    last = len(above) - 1
+    full = [i for i, row in enumerate(filled) if 2 * len(row) > width or i == last]
+    return [i for i in full if above[last][0] - above[i][0] == last - i]
 
 
 class _Shape:
@@ -113,19 +150,9 @@ class _Shape:
 
     def names(self, row: list[str]) -> list[str] | None:
         """`row` as a name for each column, or None if it cannot be the header."""
-        if row[0] in _MARKERS and len(row) == self.width + 1:
-            row = row[1:]
-        is_padded = len(row) == self.width and not row[-1] and all(row[:-1])
-        if is_padded and sum(self.numeric) > 2 and self.numeric[-1] and not words.is_known(row[0]):
-            row = ["", *row[:-1]]  # R's header was filled up at its end, but its gap is in front
-        if len(row) == self.width - 1 and (self.used[-1] or not row[-1]):
-            # R writes no name above the row names, and pandas none above the values of a Series.
-            worded_ends = self.used[-1] and not (self.numeric[0] or self.numeric[-1])
-            if self.numeric == [False, True] and row[0] in words.LABELS:
-                return [*row, "2"]
-            row = [*row, ""] if worded_ends and words.is_known(row[0]) else ["", *row]
-        if len(row) < self.width and not any(self.numeric[len(row) :]):
-            row = row + [""] * (self.width - len(row))
+        if self.numeric == [False, True] and len(row) == 1 and row[0] in words.LABELS:
+            return [*row, "2"]  # pandas writes no name above the values of a Series
+        row = self._aligned(row)
         if len(row) < self.width:
             return None
         expected = self.numbers(row) if any(self.numeric[0 if row[0] else 1 :]) else row[:1000]
@@ -133,6 +160,21 @@ class _Shape:
         if not named or (len(named) == 1 and sum(self.numeric) > 2):
             return None
         return [row[0].lstrip("#% ") or row[0], *row[1:]]
+
+    def _aligned(self, row: list[str]) -> list[str]:
+        """A header with its names above their columns."""
+        if row[0] in _MARKERS and len(row) == self.width + 1:
+            row = row[1:]
+        is_padded = len(row) == self.width and not row[-1] and all(row[:-1])
+        if is_padded and sum(self.numeric) > 2 and self.numeric[-1] and not words.is_known(row[0]):
+            row = ["", *row[:-1]]  # R's header was filled up at its end, but its gap is in front
+        if len(row) == self.width - 1 and (self.used[-1] or not row[-1]):
+            # R writes no name above the row names.
+            worded_ends = self.used[-1] and not (self.numeric[0] or self.numeric[-1])
+            row = [*row, ""] if worded_ends and words.is_known(row[0]) else ["", *row]
+        if len(row) < self.width and not any(self.numeric[len(row) :]):
+            row = row + [""] * (self.width - len(row))
+        return row
 
     def _is_comment(self, row: list[str]) -> bool:
         first = next(filter(None, row), "")
@@ -208,10 +250,14 @@ def _is_header_of_numbers(row: list[str], shape: _Shape) -> bool:
         return True
     if len(names) < 2 or len(set(names)) < len(names):
         return False
-    values = [rough(name) for name in names]
-    steps = {after - before for before, after in pairwise(values)}
     if not corner and shape.used[0]:
         return all(other[0].strip() for other in shape.sample[:-1])
+    return _are_years_or_numbers(corner, names, shape)
+
+
+def _are_years_or_numbers(corner: str, names: list[str], shape: _Shape) -> bool:
+    values = [rough(name) for name in names]
+    steps = {after - before for before, after in pairwise(values)}
     names_ids = shape.numeric[0] and corner in words.IDS
     if corner in words.TAXA or corner in words.SAMPLES or names_ids:
         # These are words too, but then a list of words has few columns of numbers.

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from ...data.edges import Edges
 from ...data.validation import LARGEST_TOTAL
 from ..common import InputError, Layout
-from .labels import Codes, Packed, Serial, merged
+from ..common.layout import Notation
+from .labels import Codes, Numbering, Packed, Serial, merged
 
 Counts = NDArray[np.int64]
 BATCH = 2**20
@@ -27,7 +28,7 @@ class Fault(NamedTuple):
 
 
 @dataclass
-class Tally:
+class CountMatrix:
     """The counts of a table, before its margins are left out or after.
 
     In a spectrum the items are the sizes, and their counts the numbers of clusters.
@@ -46,6 +47,7 @@ class Tally:
     faults: dict[int, dict[int, Fault]] = field(default_factory=dict)
     gone: set[int] = field(default_factory=set)  # items left out, which keep their numbers
     metadata: dict[str, list[str]] = field(default_factory=dict)  # a value for each sample
+    notation: Notation = field(default_factory=Notation)  # of the metadata
     nameless: str = ""  # the error for rows that name no sample
     plain_words: bool = False  # among words, "total" and "unknown" are no surprise
     has_zeros: bool = False  # a count of 0 was written
@@ -99,7 +101,22 @@ class Tally:
     def merge_items(self) -> None:
         """Add up the items whose names differ only in how they were typed."""
         assert isinstance(self.items, Packed)
-        self.items, groups = merged(self.items)
+        self._group_items(*merged(self.items))
+
+    def match_items(self) -> None:
+        """Where each row was an item of one sample, know it again in the others by its label."""
+        if self.has_labels:
+            seen, numbering = Counter[tuple[int, str]](), Numbering()
+            owners = np.zeros(len(self.items), int)
+            owners[self.matrix.indices] = self.matrix.tocoo().row
+            names = []
+            for key in zip(owners.tolist(), self.items, strict=True):
+                seen[key] += 1
+                names.append(key[1] if seen[key] == 1 else f"{key[1]} ({seen[key]})")
+            self._group_items(numbering.names, numbering(names))
+
+    def _group_items(self, names: Packed, groups: Codes | None) -> None:
+        self.items = names
         if groups is None or len(self.items) == len(groups):
             return
         totals, self.totals = self.totals, np.zeros(len(self.items), np.int64)
@@ -114,7 +131,7 @@ class Tally:
         }
 
 
-class Tallier:
+class MatrixBuilder:
     """Adds up observations, in memory that grows with the distinct pairs of item and sample."""
 
     def __init__(self, *, ordered: bool) -> None:
@@ -151,15 +168,17 @@ class Tallier:
             self._item = items[-1]
         self._n += int(added)
 
-    def finish(self, layout: Layout, items: Sequence[str], samples: Sequence[str] = ()) -> Tally:
+    def finish(
+        self, layout: Layout, items: Sequence[str], samples: Sequence[str] = ()
+    ) -> CountMatrix:
         self._totals.resize(len(items), refcheck=False)
-        tally = Tally(layout, items, self._totals, samples, in_order=self._in_order)
+        counted = CountMatrix(layout, items, self._totals, samples, in_order=self._in_order)
         if samples:
-            tally.matrix = self._cells.matrix(len(samples), len(items))
+            counted.matrix = self._cells.matrix(len(samples), len(items))
         if self._stretches is not None:
-            tally.stretches = self._stretches.matrix(0, len(items))
-            tally.runs = self._rows, self._runs
-        return tally
+            counted.stretches = self._stretches.matrix(0, len(items))
+            counted.runs = self._rows, self._runs
+        return counted
 
 
 class _Cells:

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..common import Flags, InputError, Layout, Options, Report, cite, flags, no_such
 from ..common.layout import WIDE, Columns
-from ..common.numbers import is_same
+from ..common.numbers import is_same, says_missing
 from ..common.options import says_none
 from ..rows import Chunk, Table
 from ..rows.table import keep_rows
@@ -19,6 +19,8 @@ def stated(table: Table, options: Options) -> Layout:
         if names := getattr(options, role):
             columns: Any = () if says_none(names[0]) else table.find_all(names, role)
             layout = replace(layout, **{role: columns})
+    if options.labels:
+        layout = replace(layout, labels=table.find_all(options.labels, "items"))
     if options.unweighted:
         layout = replace(layout, counts=())
     if twice := set(layout.samples or ()) & set(layout.counts or ()):
@@ -32,22 +34,29 @@ def filtered(table: Table, options: Options, report: Report) -> Table:
     """The rows that `where` keeps: those with one of the values for each of its columns."""
     for name in dict(options.where):
         values = [value for other, value in options.where if other == name]
-        table = table.with_chunks(_where(table, name, values))
-        report.note(f"Kept only the rows whose {name!r} is {cite(values)}.")
+        # The ! of "!=" has stayed with the name.
+        is_negated = name.endswith("!") and not table.named(name)
+        column = table.find(name[:-1] if is_negated else name, "where")
+        table = table.with_chunks(_where(table, column, values, is_negated))
+        verb = "Left out" if is_negated else "Kept only"
+        report.note(f"{verb} the rows whose {table.name(column)!r} is {cite(values)}.")
     return table
 
 
-def _where(table: Table, name: str, values: list[str]) -> Iterator[Chunk]:
+def _where(table: Table, column: int, values: list[str], is_negated: bool) -> Iterator[Chunk]:
     seen: list[str] = []
+
+    def has(cell: str, value: str) -> bool:
+        return says_missing(cell) if is_negated and not value else is_same(cell, value)
 
     def wanted(cell: str) -> bool:
         seen.append(cell)
-        return any(is_same(cell, value) for value in values)
+        return any(has(cell, value) for value in values) != is_negated
 
-    yield from keep_rows(table, table.find(name, "where"), wanted)
-    for value in values:
-        if not any(is_same(cell, value) for cell in seen):
-            raise no_such("row", seen, where=f"{name}={value}")
+    yield from keep_rows(table, column, wanted)
+    for value in filter(None, values) if is_negated else values:
+        if not any(has(cell, value) for cell in seen):
+            raise no_such("row", seen, where=f"{table.name(column)}{'!' * is_negated}={value}")
 
 
 def statement(table: Table, layout: Layout, options: Options) -> Flags:

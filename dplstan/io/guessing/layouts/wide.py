@@ -6,66 +6,80 @@ from itertools import groupby
 
 import numpy as np
 
-from ..common import InputError, Layout, Option, Question, cite, flags, words
-from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, WIDE, Columns
-from ..common.numbers import DASHES, UNKNOWNS
-from .axes import vote_of_columns, vote_of_heading, vote_of_labels, vote_of_totals
-from .columns import Case, Column, indices, tell_rows_apart, titles
-from .counts import as_counts, likeliest_first
-from .long import one_each
+from ...common import AmbiguousInputError, InputError, Layout, Option, cite, flags, words
+from ...common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, WIDE, Columns
+from ...common.numbers import DASHES, UNKNOWNS
+from .columns import Column, InferenceState, indices, tell_rows_apart, titles
+from .counts import as_counts, likeliest_first, one_each
+from .orientation import vote_of_columns, vote_of_heading, vote_of_labels, vote_of_totals
 
-WAYS_ROUND = {
+ORIENTATIONS = {
     flags(format=ITEMS_IN_ROWS): "each row is an item, and each column a sample",
     flags(format=SAMPLES_IN_ROWS): "each row is a sample, and each column an item",
 }
 
 
-def wide_layout(case: Case) -> Layout:
+def wide_layout(state: InferenceState) -> Layout:
     """Complete the layout of a table with a column for each sample, or for each item."""
-    layout, table = case.layout, case.table
-    counts, others = (case.at(layout.counts), case.free) if layout.counts else divide(case)
+    layout = state.layout
+    counts, others = (state.at(layout.counts), state.free) if layout.counts else divide(state)
     if not counts:
         raise InputError("There is no column of counts.")
     labels = [c for c in others if not c.is_numeric or c.index < counts[0].index]
     labels.sort(key=lambda c: (len(c.distinct) == 1, c.is_named_as_measure, c.repeats > 0.2))
-    format = layout.format if layout.format in WIDE else _way_round(case, counts, labels)
+    format = layout.format if layout.format in WIDE else _orientation(state, counts, labels)
     if layout.samples if format == ITEMS_IN_ROWS else layout.items:
         flag, what = ("samples", "sample") if format == ITEMS_IN_ROWS else ("items", "item")
         raise InputError(f"{Option(flag)} does not apply: in {format}, each column is one {what}.")
+    label = _row_label(state, format, labels, counts)
+    _note_others(state, [c for c in others if c.index not in label], counts)
+    absent = _absent(counts)
+    columns = layout.counts or _every_count(state, counts, others, "" in absent)
+    columns, only = _one_sample(state, format, columns)
+    block = [] if layout.counts else _largest_block(columns, others)
+    apart = tuple(j for j in columns if len(block) > 2 and not block[0] <= j <= block[-1])
+    state.settle(format=format, items=layout.items or (), samples=layout.samples or ())
+    return state.settle(counts=columns, labels=label, only=only, absent=absent, apart=apart).layout
+
+
+def _row_label(
+    state: InferenceState, format: str, labels: list[Column], counts: list[Column]
+) -> Columns:
+    layout, table = state.layout, state.table
     keys = layout.items or layout.samples or ()
     label = layout.labels or keys or indices(_best_label(labels, format))
     # A line above that names the counts alone shows that spaces have divided the labels.
     is_headed = any(len(remark.split()) == len(counts) for remark in table.remarks[-1:])
-    if is_headed and table.dialect.separator == " " and not (keys or case.has_header):
-        label = tuple(sorted(indices(labels)))
-    elif format == ITEMS_IN_ROWS and not keys and label and layout.format is None:
-        _check_repeats(case, case.at(label)[0], labels, counts)
-    _note_others(case, [c for c in others if c.index not in label], counts)
-    absent = _absent(counts)
-    columns = layout.counts or _every_count(case, counts, others, "" in absent)
-    only = layout.only
-    if only is not None and format == ITEMS_IN_ROWS:
-        only = table.name(chosen := table.find(only))
-        if chosen not in columns or len(table.named(only)) > 1:
-            columns, only = (chosen,), None
-    block = [] if layout.counts else _largest_block(columns, others)
-    apart = tuple(j for j in columns if len(block) > 2 and not block[0] <= j <= block[-1])
-    case.settle(format=format, items=layout.items or (), samples=layout.samples or ())
-    return case.settle(counts=columns, labels=label, only=only, absent=absent, apart=apart).layout
+    if is_headed and table.dialect.separator == " " and not (keys or state.has_header):
+        return tuple(sorted(indices(labels)))
+    if format == ITEMS_IN_ROWS and not keys and label and layout.format is None:
+        _check_repeats(state, state.at(label)[0], labels, counts)
+    return label
 
 
-def divide(case: Case) -> tuple[list[Column], list[Column]]:
+def _one_sample(state: InferenceState, format: str, columns: Columns) -> tuple[Columns, str | None]:
+    """The columns to count, and the name of the one sample to take from them, if any."""
+    only, table = state.layout.only, state.table
+    if only is None or format != ITEMS_IN_ROWS:
+        return columns, only
+    only = table.name(chosen := table.find(only))
+    return (
+        (columns, only) if chosen in columns and len(table.named(only)) < 2 else ((chosen,), None)
+    )
+
+
+def divide(state: InferenceState) -> tuple[list[Column], list[Column]]:
     """The columns of counts, and those that label or describe the rows."""
-    columns = case.free
+    columns = state.free
     numeric = [c for c in columns if c.is_numeric]
     whole = sum(c.is_whole for c in numeric) > max(1, len(numeric) / 2)
-    kept = set(map(str.casefold, case.options.keep))
+    kept = set(map(str.casefold, state.options.keep))
 
     def describes(column: Column) -> bool:
         if column.is_numeric and column.name.casefold() in kept:
             return False
-        first, rows = column is case.columns[0], column.numbers.size
-        is_corner = first and case.has_header and not column.name
+        first, rows = column is state.columns[0], column.numbers.size
+        is_corner = first and state.has_header and not column.name
         if is_corner or not column.is_numeric or (whole and not column.is_whole):
             return True
         if column.is_sparse:
@@ -86,10 +100,10 @@ def divide(case: Case) -> tuple[list[Column], list[Column]]:
     return counts, [c for c in columns if c not in counts]
 
 
-def looks_wide(case: Case) -> bool:
+def looks_wide(state: InferenceState) -> bool:
     """Whether several columns of numbers are samples or items, and not different measures."""
-    counts, others = divide(case)
-    if len(counts) < (2 if case.has_header else 3):
+    counts, others = divide(state)
+    if len(counts) < (2 if state.has_header else 3):
         return False
     block = _largest_block(indices(counts), others)
     scattered = sum(counts[0].index < c.index < counts[-1].index for c in others) > 2
@@ -99,7 +113,7 @@ def looks_wide(case: Case) -> bool:
     counts = [c for c in counts if not words.is_summary(c.name)] or counts
     stems = {re.sub(r"\d+", "", c.name) for c in counts}
     gaps = sum(not (c.values > 0).all() for c in counts)
-    if len(counts) > 8 or gaps >= 2 or (case.has_header and len(stems) == 1 and len(counts) > 1):
+    if len(counts) > 8 or gaps >= 2 or (state.has_header and len(stems) == 1 and len(counts) > 1):
         return True
     # A species may as well have a count and a mass.
     if len(counts) <= 2 and not gaps:
@@ -107,7 +121,7 @@ def looks_wide(case: Case) -> bool:
     return abs(vote_of_names(counts, others)) > any(c.name in words.WORDS for c in others)
 
 
-def likely_way_round(counts: list[Column], labels: list[Column]) -> str | None:
+def likely_orientation(counts: list[Column], labels: list[Column]) -> str | None:
     if len(counts) == 1 or counts[0].values.size == 1:
         return ITEMS_IN_ROWS if len(counts) == 1 else SAMPLES_IN_ROWS
     names = vote_of_names(counts, labels)
@@ -128,28 +142,30 @@ def vote_of_names(counts: list[Column], labels: list[Column]) -> int:
     return votes + sum({vote_of_heading(c.name) for c in labels})
 
 
-def _way_round(case: Case, counts: list[Column], labels: list[Column]) -> str:
-    if case.layout.items or case.layout.samples:
-        return ITEMS_IN_ROWS if case.layout.items else SAMPLES_IN_ROWS
-    format = likely_way_round(counts, labels)
+def _orientation(state: InferenceState, counts: list[Column], labels: list[Column]) -> str:
+    if state.layout.items or state.layout.samples:
+        return ITEMS_IN_ROWS if state.layout.items else SAMPLES_IN_ROWS
+    format = likely_orientation(counts, labels)
     # Beside a species, numbers with no zeros are likelier its measures than its parasites.
     taxa = [c for c in labels if c.name in words.TAXA and c.repeats > 0.3]
-    if taxa and format != ITEMS_IN_ROWS and not (case.layout.counts or _have_zeros(counts)):
+    if taxa and format != ITEMS_IN_ROWS and not (state.layout.counts or _have_zeros(counts)):
         doubt = f"The rows name their {cite(taxa[0].title)}, so the numbers may be measures."
-        raise Question(doubt, one_each(taxa) | WAYS_ROUND)
+        raise AmbiguousInputError(doubt, one_each(taxa) | ORIENTATIONS)
     if format:
-        _doubt_way(case, format, counts, labels)
+        _doubt_orientation(state, format, counts, labels)
         return format
     if not any(c.is_whole for c in counts):
         return ITEMS_IN_ROWS  # either way round, counting will refuse the fractions
     doubt = "This table of counts does not show whether its rows or its columns are the items."
-    raise Question(doubt, WAYS_ROUND)
+    raise AmbiguousInputError(doubt, ORIENTATIONS)
 
 
-def _doubt_way(case: Case, format: str, counts: list[Column], labels: list[Column]) -> None:
-    measures = sum(c.is_numeric and c.is_named_as_measure for c in case.free if c not in counts)
-    if format == SAMPLES_IN_ROWS and measures >= max(3, len(counts)) and not case.layout.counts:
-        case.report.warn(
+def _doubt_orientation(
+    state: InferenceState, format: str, counts: list[Column], labels: list[Column]
+) -> None:
+    measures = sum(c.is_numeric and c.is_named_as_measure for c in state.free if c not in counts)
+    if format == SAMPLES_IN_ROWS and measures >= max(3, len(counts)) and not state.layout.counts:
+        state.report.warn(
             "counts_may_be_measures",
             "Most columns are measures, and {columns} may be too. If they count items, {confirm} "
             "confirms it.",
@@ -159,7 +175,7 @@ def _doubt_way(case: Case, format: str, counts: list[Column], labels: list[Colum
     # A corner may name what the header holds, and not what lies below it.
     if abs(names := vote_of_names(counts, labels)) == 2 and names * _vote_of_numbers(counts) < 0:
         other = SAMPLES_IN_ROWS if format == ITEMS_IN_ROWS else ITEMS_IN_ROWS
-        case.report.warn(
+        state.report.warn(
             "doubtful_orientation",
             "Read as {format}, by its names, but its totals look like those of {other}. {option} "
             "says which it is.",
@@ -178,7 +194,9 @@ def _best_label(labels: list[Column], format: str) -> list[Column]:
     return (named or words_first)[:1]
 
 
-def _check_repeats(case: Case, label: Column, labels: list[Column], counts: list[Column]) -> None:
+def _check_repeats(
+    state: InferenceState, label: Column, labels: list[Column], counts: list[Column]
+) -> None:
     """Items that come again may be those of a long table, with several kinds of count."""
     item = next((c for c in labels if c.name in words.TAXA), label)
     if not (label.repeats and item.repeats):
@@ -186,9 +204,9 @@ def _check_repeats(case: Case, label: Column, labels: list[Column], counts: list
     keys = [c for c in labels if c is not item and c.name not in words.TAXONOMY and c.repeats]
     keys = [c for c in keys if c.name in words.SAMPLES or tell_rows_apart([item, c])]
     if item.repeats < 0.2 or not keys:
-        case.warn_of_repeats(flags(format=ITEMS_IN_ROWS, items=item.title))
+        state.warn_of_repeats(flags(format=ITEMS_IN_ROWS, items=item.title))
         return
-    sample, likely = keys[0], likeliest_first(case, counts)[:3]
+    sample, likely = keys[0], likeliest_first(state, counts)[:3]
     if item.name not in words.TAXA and vote_of_columns(sample, item, likely[0]) > 0:
         item, sample = sample, item
     long = flags(items=item.title, samples=sample.title)
@@ -198,7 +216,9 @@ def _check_repeats(case: Case, label: Column, labels: list[Column], counts: list
     choices[flags(format=ITEMS_IN_ROWS)] = "each column is a sample, and each row its own item"
     if item.name in words.TAXA and not (tell_rows_apart([item, *keys]) or _have_zeros(counts)):
         choices = one_each([item]) | choices
-    raise Question(f"Many rows have the same label in column {cite(item.title)}.", choices)
+    raise AmbiguousInputError(
+        f"Many rows have the same label in column {cite(item.title)}.", choices
+    )
 
 
 def _have_zeros(counts: list[Column]) -> bool:
@@ -209,19 +229,19 @@ def _has_known_name(column: Column) -> bool:
     return words.is_known(column.name) or column.name in words.NOTES
 
 
-def _note_others(case: Case, others: list[Column], counts: list[Column]) -> None:
-    case.note_uncounted(others)
+def _note_others(state: InferenceState, others: list[Column], counts: list[Column]) -> None:
+    state.note_uncounted(others)
     # Mostly whole numbers, or some numbers in the midst of the counts, may be damaged counts.
     damaged = [
         c.title
         for c in others
         if not _has_known_name(c)
-        if c.numbers.size and not (c.is_whole or case.layout.counts or words.is_summary(c.name))
+        if c.numbers.size and not (c.is_whole or state.layout.counts or words.is_summary(c.name))
         if np.mean(c.numbers % 1 == 0) > 0.5 and c.numbers.min() >= 0
         if c.is_numeric or counts[0].index < c.index < counts[-1].index
     ]
     if damaged:
-        case.report.warn(
+        state.report.warn(
             "damaged_columns",
             "Left out {columns}, for not all cells are whole numbers. If they should be, mend "
             "them; {confirm} confirms this reading.",
@@ -238,22 +258,24 @@ def _absent(counts: list[Column]) -> frozenset[str]:
     return DASHES | {mark for mark in marks if gaps[mark] >= min(zeros, max(5, zeros / 10))}
 
 
-def _every_count(case: Case, counts: list[Column], others: list[Column], blanks: bool) -> Columns:
+def _every_count(
+    state: InferenceState, counts: list[Column], others: list[Column], blanks: bool
+) -> Columns:
     """The columns of counts, with those that were not studied, are empty so far, or are dropped.
 
     Dropped columns are counted before they are left out, since a total may include them.
     """
     first, last = counts[0].index, counts[-1].index
-    out = {*indices(others), *(case.layout.items or ()), *(case.layout.samples or ())}
-    unused = set(case.studied).difference(case.columns)
+    out = {*indices(others), *(state.layout.items or ()), *(state.layout.samples or ())}
+    unused = set(state.studied).difference(state.columns)
     out |= {c.index for c in unused if not (c.name if c.is_empty else c.is_whole)}
     empty = [c for c in unused if c.is_empty and c.name and not first < c.index < last]
     out |= {c.index for c in empty if c.index < first or _has_known_name(c)}
     unfilled = [c for c in empty if c.index not in out and not (blanks or c.distinct)]
     if names := cite(sorted(titles(unfilled))):
-        case.report.warn("empty_columns", "Skipped empty columns: {names}.", names=names)
+        state.report.warn("empty_columns", "Skipped empty columns: {names}.", names=names)
     out.update(indices(unfilled))
-    return tuple(j for j in range(case.table.width) if j not in out)
+    return tuple(j for j in range(state.table.width) if j not in out)
 
 
 def _largest_block(counts: Columns, others: list[Column]) -> list[int]:

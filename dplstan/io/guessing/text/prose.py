@@ -1,13 +1,11 @@
 """Running text: recognising it, and dividing it into words."""
 
 import re
-import unicodedata
 
-from ..common import InputError, Question, flags
-from ..common.numbers import is_number
-from .dialect import sample_of
+from ...common import AmbiguousInputError, InputError, flags
+from ...common.numbers import is_number
+from .separators import sample_of
 
-_ASCII_LETTERS = "".join(chr(c).lower() if chr(c).isalpha() else " " for c in range(128))
 _STAMP = re.compile(r"\W?([\w/.,-]+[ T:]+){1,4}\d\d:\d\d:\d\d")
 
 
@@ -37,25 +35,7 @@ def is_prose(lines: list[str]) -> bool:
         return False
     ways = {flags(format="tokens"): "each line is one observation"}
     ways[flags(format="text")] = "each word is one"
-    raise Question("The lines hold a few words each.", ways)
-
-
-def tokenize(text: str) -> list[str]:
-    """The runs of Unicode letters in `text`, with the marks that go on them, in lower case."""
-    if text.isascii():
-        return text.translate(_ASCII_LETTERS).split()
-    text = unicodedata.normalize("NFC", text)
-    # Vowel signs are marks to Unicode, so letters alone would cut Hindi words apart.
-    marks = ""
-    for character in set(text):
-        if unicodedata.category(character).startswith("M"):
-            marks += character
-        elif not character.isalpha():
-            text = text.replace(character, " ")
-    if marks:
-        text = re.sub(rf"(?<!\S)[{marks}]+", "", text)
-    text = text.lower()
-    return (unicodedata.normalize("NFC", text) if marks else text).split()
+    raise AmbiguousInputError("The lines hold a few words each.", ways)
 
 
 def is_log(lines: list[str]) -> bool:

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from itertools import chain, pairwise
 
-from ..common import Options, Report, cite, words
-from ..rows import Chunk, Table
-from ..rows.table import OUTER
+from ...common import Options, Report, cite, words
+from ...rows import Chunk, Table
+from ...rows.table import OUTER
 from .columns import profile, without_footer
 
 # The names of such groups stand at the left.

@@ -49,7 +49,7 @@ def falls(sizes: Column, clusters: Column) -> bool:
     return values[0] == values.max() and not tail and (np.diff(values[:4]) < 0).all().item()
 
 
-def plunges(sizes: Column, clusters: Column) -> bool:
+def decays_steeply(sizes: Column, clusters: Column) -> bool:
     """Whether a few rows fall far faster than counts by rank do, as a library's duplicates do."""
     values = clusters.numbers
     steep = (np.diff(values) <= 0).all() and values[0] >= 10 * values.size**3 * max(values[-1], 1)

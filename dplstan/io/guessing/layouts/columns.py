@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..common import Flags, Layout, Options, Report, cite, words
-from ..common.layout import Columns
-from ..common.numbers import rough, says_missing
-from ..rows import Table
-from ..rows.chunks import CHUNK_CELLS
-from ..rows.table import OUTER
+from ...common import Flags, Layout, Options, Report, cite, words
+from ...common.layout import Columns
+from ...common.numbers import rough, says_missing
+from ...rows import Table
+from ...rows.chunks import CHUNK_CELLS
+from ...rows.table import OUTER
 
 # Unix times from 1980 on, in seconds or in finer units.
 _EARLIEST_TIME = 3e8
@@ -68,6 +68,11 @@ class Column:
         return self.numbers.size > 2 and bool((np.diff(self.numbers) == 1).all())
 
     @property
+    def is_shuffled_serial(self) -> bool:
+        """Whether it numbered the rows before they were sorted."""
+        return self.numbers.size > 2 and bool((np.diff(np.sort(self.numbers)) == 1).all())
+
+    @property
     def is_rising(self) -> bool:
         return self.numbers.size > 2 and bool((np.diff(self.numbers) > 0).all())
 
@@ -75,6 +80,12 @@ class Column:
     def is_numbered(self) -> bool:
         """Whether its labels differ only in their digits, as ``R17`` and ``R18`` do."""
         return len({re.sub(r"\d+", "", cell) for cell in self.distinct}) == 1
+
+    @property
+    def begins_oddly(self) -> bool:
+        """Whether hardly any cell has the capitals, digits and spaces that the first has."""
+        styles = [(x[:1].isupper(), " " in x, any(map(str.isdigit, x))) for x in self.cells[:1000]]
+        return styles.count(styles[0]) <= 1 + len(styles) / 200
 
     @property
     def is_time(self) -> bool:
@@ -117,11 +128,12 @@ class Column:
 
 
 @dataclass
-class Case:
+class InferenceState:
     """A table that is being judged, and as much of its layout as is known.
 
     `studied` has its columns, or the outer ones of very many. `columns` has those of them that hold
-    anything, and that the user has not dropped.
+    anything, and that the user has not dropped. `open` has those of these that neither name the
+    samples nor number the rows.
     """
 
     table: Table
@@ -130,6 +142,7 @@ class Case:
     report: Report
     studied: list[Column]
     columns: list[Column]
+    open: list[Column]
 
     @property
     def has_header(self) -> bool:
@@ -146,24 +159,28 @@ class Case:
         studied = {column.index: column for column in self.studied}
         return [studied[j] for j in indices or () if j in studied]
 
-    def settle(self, **parts: Any) -> "Case":
+    def settle(self, **parts: Any) -> "InferenceState":
         """Fix these parts of the layout."""
         self.layout = replace(self.layout, **parts)
         return self
 
-    def skip_unknown_header(self, keys: list[Column]) -> None:
-        """Above words alone, a header in any language is the one row whose names never return."""
-        if self.has_header or len(keys) < 2 or any(c.is_numeric for c in self.columns):
+    def check_first_row(self, keys: list[Column]) -> None:
+        """Above words alone, a header in any language is a row whose names never return."""
+        head = self.table.head
+        if self.has_header or len(head) < 20 or any(c.is_numeric for c in self.columns):
             return
         seen = Counter(cell for c in keys for cell in c.cells)
         lone = np.all([[seen[cell] == 1 for cell in c.cells] for c in keys], axis=0)
-        if lone[0] and lone.size >= 20 and lone[1:].sum() <= lone.size / 200:
-            self.report.warn(
-                "doubtful_header",
-                "Took the first row, {row}, as a header. If it is data, put a header above it.",
-                row=cite(list(self.table.head.cells[0])),
-            )
-            self.settle(start=int(self.table.head.lines[1]))
+        chance = 0 if all(c.begins_oddly for c in keys) else lone[1:].mean()
+        if not lone[0] or chance > (0.25 if keys[1:] else 0.1):
+            return
+        first = [cell.strip() for cell in head.cells[0]]
+        if keys[1:] and chance <= 0.05:
+            text = "Took the first row, {row}, as a header. If it is data, put a header above it."
+            self.settle(start=int(head.lines[1]))
+        else:
+            text = "Counted the first row, {row}, which may be a header. If it is one, remove it."
+        self.report.warn("doubtful_header", text, row=cite(first))
 
     def note_uncounted(self, columns: Iterable[Column]) -> None:
         self.report.note("Columns not counted", titles(columns))

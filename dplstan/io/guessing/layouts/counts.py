@@ -2,31 +2,62 @@
 
 import numpy as np
 
-from ..common import Flags, Option, Question, cite, flags, words
-from .columns import Case, Column, distinct_rows, tell_rows_apart, titles
+from ...common import AmbiguousInputError, Flags, Option, cite, flags, words
+from .columns import Column, InferenceState, distinct_rows, tell_rows_apart, titles
+from .orientation import vote_of_labels
 from .pairs import falls, judge_pair
 
 # With more columns of numbers than this, a name such as "count" is itself an item.
 _WIDEST_LIST = 30
 
 
-def candidates(case: Case) -> list[Column]:
+def candidates(state: InferenceState) -> list[Column]:
     """The columns that could be the count, narrowed to one where names or numbers allow."""
-    numeric = [c for c in case.free if c.is_numeric]
-    free = [c for c in numeric if not _is_explained(c, case, numeric)]
-    free = [c for c in free if not is_key(c, case.columns)] or free
+    numeric = [c for c in state.free if c.is_numeric]
+    free = [c for c in numeric if not _is_explained(c, state, numeric)]
+    free = [c for c in free if not is_key(c, state.columns)] or free
     whole = [c for c in free if c.is_whole]
-    ranks = {c: rank for c in numeric if (rank := words.count_rank(c.name)) is not None}
-    sure = {c: rank for c, rank in ranks.items() if rank < len(words.COUNTS)}
-    if sure and not _is_among_items(next(iter(sure)), free, case.columns):
-        # VDJtools calls its shares "freq", and other tools call their counts so.
-        best = min((not c.is_whole, rank) for c, rank in sure.items())
-        return [c for c, rank in sure.items() if (not c.is_whole, rank) == best]
-    if not case.has_header and len(whole) > 1 and _is_ranked_by(whole, case.free[0]):
+    sure = [c for c in numeric if c.is_surely_count]
+    if sure and not _is_among_items(sure[0], free, state.columns):
+        best = min(map(_merit, sure))
+        return [c for c in sure if _merit(c) == best]
+    if not state.has_header and len(whole) > 1 and _is_ranked_by(whole, state.free[0]):
         return whole[:1]
     # Among many columns of fractions, one of whole numbers is chance.
-    is_chance = len(free) - len(whole) >= 3 and not all(c in ranks for c in whole)
+    is_chance = len(free) - len(whole) >= 3 and not all(c.is_named_as_count for c in whole)
     return free if is_chance else whole or free
+
+
+def _merit(column: Column) -> tuple[bool, int]:
+    """Least for the likeliest. VDJtools calls its shares "freq", as others call their counts."""
+    return not column.is_whole, words.count_rank(column.name) or 0
+
+
+def named_spectrum(state: InferenceState) -> list[Column]:
+    """The sizes and the clusters, if the header names them."""
+
+    def first(names: words.Names) -> list[Column]:
+        return [c for c in state.open if c.is_numeric and c.name in names][:1]
+
+    sizes, clusters = first(words.SIZES), first(words.CLUSTERS)
+    if len(sizes + clusters) == 1 and all(c.is_numeric for c in state.open):
+        sizes = sizes or first(words.VAGUE_SIZES)
+        clusters = clusters or first(words.VAGUE_CLUSTERS)
+        sizes = [c for c in sizes if state.layout.samples or not c.repeats]
+    return sizes + clusters if sizes and clusters and len(state.open) <= 8 else []
+
+
+def offer_whole_numbers(state: InferenceState) -> None:
+    """Where the guess has fallen on fractions, ask whether another column holds the counts."""
+    chosen = state.at(state.layout.counts)
+    fractions = [c for c in chosen if c.is_numeric and not c.is_whole]
+    if 2 * len(fractions) <= len(chosen) or state.layout.format == "edges":
+        return
+    numeric = [c for c in state.open if c.is_numeric]
+    whole = [c for c in numeric if c.is_whole and len(c.distinct) > 2 and c.index]
+    if whole := [c for c in whole if not _is_explained(c, state, numeric)]:
+        doubt = f"{cite(titles(fractions), 3)} cannot be counted: a fraction is no count."
+        raise AmbiguousInputError(doubt, as_counts(whole))
 
 
 def is_key(column: Column, columns: list[Column]) -> bool:
@@ -49,9 +80,9 @@ def is_fixed(column: Column, others: list[Column]) -> bool:
     return any(distinct_rows([label, column]) == distinct_rows([label]) for label in labels)
 
 
-def likeliest_first(case: Case, columns: list[Column]) -> list[Column]:
+def likeliest_first(state: InferenceState, columns: list[Column]) -> list[Column]:
     """The columns that could be the count, in the order in which a question offers them."""
-    others = [c for c in case.columns if c not in columns]
+    others = [c for c in state.columns if c not in columns]
     return sorted(columns, key=lambda c: is_fixed(c, others))
 
 
@@ -61,14 +92,27 @@ def as_counts(columns: list[Column], format: str | None = None) -> dict[Flags, s
     return {flags(format=format, counts=x): f"column {cite(x)} holds the counts" for x in names}
 
 
-def note_doubts(case: Case, count: Column) -> None:
+def one_each(columns: list[Column]) -> dict[Flags, str]:
+    """The choices for a table in which each row is one observation."""
+    # The rows of a sample often come together, and those of an item seldom.
+    likely = sorted(columns, key=lambda c: (-vote_of_labels(c.cells[:200]), c.is_grouped))
+    likely.sort(key=lambda c: (not c.repeats, not c.is_named_as_item, c.is_numeric))
+    varying = [c for c in likely if c.varies] or likely
+    return {
+        flags(items=c.title, counts="none"): f"each row is one observation of its "
+        f"{cite(c.title)}, such as {cite(c.cells[len(c.cells) // 2].strip())}"
+        for c in varying[:5]
+    }
+
+
+def note_doubts(state: InferenceState, count: Column) -> None:
     """Say what speaks against a guessed column of counts: its numbers, or the columns beside it."""
     confirm = flags(counts=count.title)
-    named = [c.title for c in case.free if c.is_whole and c.is_named_as_count]
-    case.report.note(f"Other counts, which {Option('counts')} can pick", named)
-    unknown = [c.title for c in _larger_than(count, case.free) if not words.is_known(c.name)]
-    if len(unknown) >= 2 and _may_label_samples([c for c in case.columns if not c.is_numeric]):
-        case.report.warn(
+    named = [c.title for c in state.free if c.is_whole and c.is_named_as_count]
+    state.report.note(f"Other counts, which {Option('counts')} can pick", named)
+    unknown = [c.title for c in _larger_than(count, state.free) if not words.is_known(c.name)]
+    if len(unknown) >= 2 and _may_label_samples([c for c in state.columns if not c.is_numeric]):
+        state.report.warn(
             "larger_columns",
             "Only the column {column} was counted, though {larger} hold larger numbers. If each "
             "column is an item, use {wide}; if not, {confirm} confirms this reading.",
@@ -80,8 +124,8 @@ def note_doubts(case: Case, count: Column) -> None:
     # Counts have many small values and a long tail, which ages, lengths and heights have not.
     seen = count.numbers[count.numbers > 0]
     is_even = seen.size >= 10 and np.mean(seen <= 2) < 0.05 and seen.mean() < 1.3 * np.median(seen)
-    if is_even and count.name and not (count.is_named_as_count or case.table.layout.counts):
-        case.report.warn(
+    if is_even and count.name and not (count.is_named_as_count or state.table.layout.counts):
+        state.report.warn(
             "count_may_be_measure",
             "The column {column} is not named as a count, and its numbers are spread as a "
             "measure's are. If it counts items, {confirm} confirms this reading.",
@@ -103,9 +147,10 @@ def refuse_spectrum(count: Column, others: list[Column]) -> None:
                     "The header suggests a list of items, but the numbers are those of a spectrum."
                 )
                 reading = f"{cite(clusters.title)} items were seen {cite(sizes.title)} times"
-                choices = {flags(format="spectrum", counts=clusters.title): reading}
+                unnamed = None if sizes.name or not clusters.name else sizes.title
+                choices = {flags(format="spectrum", items=unnamed, counts=clusters.title): reading}
                 choices[flags(format="counts", counts=count.title)] = "each row is an item"
-                raise Question(doubt, choices)
+                raise AmbiguousInputError(doubt, choices)
 
 
 def _is_among_items(named: Column, free: list[Column], columns: list[Column]) -> bool:
@@ -142,14 +187,14 @@ def _is_ranked_by(whole: list[Column], rank: Column) -> bool:
     return rank.is_serial and bounds and bool((np.diff(counts) <= 0).all())
 
 
-def _is_explained(column: Column, case: Case, numeric: list[Column]) -> bool:
+def _is_explained(column: Column, state: InferenceState, numeric: list[Column]) -> bool:
     """Whether a column of numbers is an id, a rank, a time or a measure."""
     if words.key(column.name) in ("no", "nr") and not column.is_rising:
         return False  # "number of", not the number of the row
     if column.name and not column.is_sparse:
         if column.is_named_as_label or column.is_named_as_measure:
             return True
-    elif case.has_header and column.index == 0 and len(numeric) > 1:
+    elif state.has_header and column.index == 0 and len(numeric) > 1:
         return not column.name
     if column.is_named_as_count:
         return False

@@ -1,0 +1,211 @@
+"""Account for every item and sample: it is counted, or left out for a stated reason."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import cache, partial
+from itertools import chain
+from operator import indexOf
+
+import numpy as np
+
+from ....base.display import count
+from ...common import AmbiguousInputError, InputError, Options, Report, cite, flags, words
+from ...common.layout import ITEMS_IN_ROWS, WIDE
+from ...common.report import places_of
+from ...counting.labels import Serial, tidy
+from ...counting.matrix import CountMatrix
+from .axis import MOST_NAMES, Action, Axis, Finding
+from .non_counts import (
+    FEW_WORDS,
+    measures,
+    non_count_rows,
+    normalized_columns,
+    other_categories,
+    unassigned_reads,
+)
+from .sums import equalities, group_sums, leading_summary, statistics, subtotals
+
+Search = Callable[[Axis], Iterable[Finding]]
+
+
+class Margins:
+    """`trim` leaves out what the user names and what is plainly not data, and asks if in doubt."""
+
+    def __init__(self, counted: CountMatrix, options: Options, report: Report) -> None:
+        self.counted, self.options, self.report = counted, options, report
+        kept = (*options.keep, counted.layout.only)
+        self.kept = {tidy(name).casefold() for name in kept if name is not None}
+        # The reason for each name that is still in doubt, and whether it is one for a question.
+        self.doubts: dict[str, tuple[str, bool]] = {}
+        self.left_out: list[str] = []
+        self._axis = cache(lambda of_items: Axis(counted, of_items=of_items))
+
+    def trim(self) -> None:
+        counted, layout = self.counted, self.counted.layout
+        has_margins = not layout.exact and layout.format not in ("edges", "spectrum")
+        if layout.items and "" in counted.items:
+            self._unlabelled()
+        # A total may include what is left out next, or not. So it is sought before and after.
+        if has_margins and layout.counts:
+            self._apply(subtotals, group_sums, partial(equalities, final=False))
+        self._stated()
+        if has_margins and layout.format in WIDE:
+            self._covariates()
+        if has_margins:
+            by_numbers: tuple[Search, ...] = (
+                partial(equalities, final=True),
+                statistics,
+                non_count_rows,
+                measures,
+            )
+            by_numbers += (normalized_columns, leading_summary)
+            self._apply(unassigned_reads, *(by_numbers if layout.counts else ()), other_categories)
+        self._empty_samples()
+        self._settle_doubts()
+        if layout.format != "spectrum" and not (layout.exact or counted.plain_words):
+            self._warn_of_case(counted.items)
+        if layout.samples:
+            self._warn_of_case(counted.samples)
+        if self.left_out and self.report.layout:
+            self.report.layout += flags(drop=list(dict.fromkeys(self.left_out)))
+
+    def _apply(self, *searches: Search) -> None:
+        for search in searches:
+            for axis in map(self._axis, [True] if self.counted.matrix is None else [True, False]):
+                found = [
+                    f for f in search(axis) if axis.names[f.position].casefold() not in self.kept
+                ]
+                self._act(axis, found)
+
+    def _act(self, axis: Axis, findings: list[Finding]) -> None:
+        out: dict[tuple[Action, str], list[str]] = {}
+        indices = set()
+        for index, action, reason in findings:
+            name = axis.names[index]
+            if action in (Action.ASK, Action.COUNT_AND_WARN):
+                if axis.of_items or self.counted.layout.only is None:
+                    self.doubts.setdefault(name, (reason, action is Action.ASK))
+            elif index not in indices:
+                indices.add(index)
+                out.setdefault((action, reason), []).append(name)
+        for (action, reason), names in out.items():
+            text = f"Left out {cite(names)}: {'each' if names[1:] else 'it'} {reason}."
+            if action is Action.LEAVE_OUT:
+                self.report.note(text)
+            else:
+                keep = flags(keep=names[0])
+                self.report.warn("left_out", "{text} {keep} counts it.", text=text, keep=keep)
+            self.report.dropped.update(name.casefold() for name in names)
+            # To state a name that comes twice would leave out both.
+            self.left_out += [x for x in names if x and [*axis.listed.values()].count(x) == 1]
+        self._drop(indices, of_items=axis.of_items, is_measure=any("sum" not in r for _, r in out))
+
+    def _drop(self, indices: set[int], *, of_items: bool, is_measure: bool = False) -> None:
+        counted = self.counted
+        if not indices:
+            return
+        for index in indices:
+            self.doubts.pop((counted.items if of_items else counted.samples)[index], None)
+        if of_items and is_measure and self.options.split and not counted.layout.items:
+            for index in (
+                sorted(indices) if counted.matrix is not None and counted.has_labels else ()
+            ):
+                values = list(map(str, counted.matrix[:, [index]].toarray().ravel()))
+                for sample, found in counted.faults.items():
+                    values[sample] = found[index].cell if index in found else values[sample]
+                counted.metadata = counted.metadata | {counted.items[index]: values}
+        if of_items:
+            counted.drop_items(indices)
+        else:
+            counted.drop_samples(indices)
+            if counted.layout.format == ITEMS_IN_ROWS:
+                counts = [j for i, j in enumerate(counted.layout.counts or ()) if i not in indices]
+                apart = tuple(j for j in counted.layout.apart if j in counts)
+                counted.layout = replace(counted.layout, counts=tuple(counts), apart=apart)
+        self._axis.cache_clear()
+
+    def _stated(self) -> None:
+        counted = self.counted
+        for name in self.options.drop:
+            is_listed = counted.has_labels or not counted.samples
+            items = set(places_of(tidy(name), counted.items) if is_listed else ()) - counted.gone
+            samples = set(places_of(tidy(name), counted.samples))
+            if items and samples:
+                raise InputError(f"{flags(drop=name)}: both an item and a sample have this name.")
+            if items or samples:
+                self.report.dropped.add(tidy(name).casefold())
+                self.report.note(f"Left out the {'item' if items else 'sample'} {name!r}.")
+                self._drop(items or samples, of_items=bool(items), is_measure=True)
+
+    def _covariates(self) -> None:
+        """Columns that the user named as covariates, or that the metadata have too."""
+        options, axis = self.options, self._axis(True)
+        known = options.described(self.counted.samples) if options.described else ()
+        if not (names := {tidy(x).casefold() for x in (*options.covariates, *known)} - self.kept):
+            return
+        # Inside a long list of words, "year" and "author" are words.
+        outer = chain(*axis.edges(len(names)))
+        places = outer if axis.plain_words and axis.size > FEW_WORDS else axis.listed
+        found = sorted({index for index in places if axis.name(index).casefold() in names})
+        self._act(axis, [Finding(i, Action.LEAVE_OUT, "describes the samples") for i in found])
+
+    def _unlabelled(self) -> None:
+        counted = self.counted
+        index = indexOf(counted.items, "")
+        lost = int(counted.totals[index])
+        self._drop({index}, of_items=True)
+        text = f"Skipped {lost:,} observations that have no label."
+        if lost and (
+            counted.layout.exact or lost == counted.totals.sum() or not counted.layout.counts
+        ):
+            self.report.note(text)
+        elif lost:
+            doubt = "{skipped} If they belong to the item above, fill it in."
+            self.report.warn("unlabelled_rows", doubt, skipped=text)
+
+    def _empty_samples(self) -> None:
+        """Samples that are left with nothing: a row of a subtotal, or a column left blank."""
+        counted = self.counted
+        if counted.matrix is None or isinstance(counted.samples, Serial):
+            return
+        empty = np.flatnonzero(np.diff(counted.matrix.indptr) == 0).tolist()
+        for index in empty:
+            if (found := counted.faults.get(index)) and not any(f.cell for f in found.values()):
+                del counted.faults[index]
+                self.doubts[counted.samples[index]] = (
+                    "is blank, and so a sample with nothing",
+                    False,
+                )
+        lost = {i for i in empty if words.is_subtotal(counted.samples[i] or "total")}
+        self._drop(lost - counted.faults.keys(), of_items=False)
+
+    def _settle_doubts(self) -> None:
+        if asked := {name: reason for name, (reason, ask) in self.doubts.items() if ask}:
+            reasons = "; ".join(f"{cite(name)} {why}" for name, why in list(asked.items())[:6])
+            they = "they are" if len(asked) > 1 else "it is"
+            ways = {flags(drop=[*asked]): f"{they} not data", flags(keep=[*asked]): f"{they} data"}
+            raise AmbiguousInputError(f"Some of the table may not be counts: {reasons}.", ways)
+        for reason in dict.fromkeys(reason for reason, _ in self.doubts.values()):
+            names = [name for name, (other, _) in self.doubts.items() if other == reason]
+            self.report.warn(
+                "may_not_be_data",
+                "Counted {names}, though {reason}. {drop} leaves it out, and {keep} confirms it.",
+                names=cite(names),
+                reason=f"{'each' if names[1:] else 'it'} {reason}",
+                drop=flags(drop=names[0]),
+                keep=flags(keep=names[0]),
+            )
+
+    def _warn_of_case(self, names: Sequence[str]) -> None:
+        if isinstance(names, Serial) or len(names) > MOST_NAMES:
+            return
+        first: dict[str, str] = {}
+        pairs = [(first[x.casefold()], x) for x in names if first.setdefault(x.casefold(), x) != x]
+        if pairs:
+            self.report.warn(
+                "names_differ_in_case",
+                "Names that differ only in letter case, as {both} do, were kept apart ({pairs}). "
+                "If they are the same, spell them alike.",
+                both=" and ".join(map(cite, pairs[0])),
+                pairs=count(len(pairs), "pair"),
+            )
