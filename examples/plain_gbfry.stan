@@ -3,6 +3,7 @@
 // Given u, the number of items seen m times is Poisson with mean mu_m, and psi is their sum:
 //   mu_m = eta u^sigma Gamma(m - sigma) / (Gamma(1 - sigma) m!) int (1 + y / u)^(sigma - m) nu(dy)
 //   psi  = eta / sigma int ((y + u)^sigma - y^sigma) nu(dy)
+// See Ayed, Lee and Caron (2019), arXiv:1902.04714, equations (17), (28), (31) and (32).
 functions {
   // In both integrands, p is {sigma, delta, log u}.
   real mu_integrand(real x, real xc, array[] real p, data array[] real m, data array[] int none) {
@@ -22,7 +23,7 @@ parameters {
 transformed parameters {
   real sigma = inv_logit(logit_sigma), tau = sigma + exp(log_delta);
   real eta = exp(log_eta), u = exp(log_u);
-  // The bounds reject a wild step of warm-up, whose overflow in integrate_1d would end the run.
+  // The bounds reject a long step of warm-up, whose overflow in integrate_1d would end the run.
   array[3] real<lower=-100, upper=100> p = {sigma, exp(log_delta), log_u};
 }
 model {

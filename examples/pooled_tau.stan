@@ -28,7 +28,7 @@ parameters {
   vector[C] log_tau;
   vector[C] logit_share; // sigma as a share of its upper limit, the lesser of tau and 1
   vector[C] log_u;
-  vector<offset=log(K), multiplier=inv_sqrt(K)>[C] log_psi; // stands in for log eta
+  vector<offset=log(K), multiplier=inv_sqrt(K)>[C] log_psi; // sampled in place of log eta
 }
 transformed parameters {
   vector[C] tau = exp(log_tau);
@@ -41,7 +41,8 @@ model {
   logit_share ~ normal(0, 1);
   for (c in 1 : C) {
     real log_eta = log_psi[c] - gbfry_log_psi_grid(sigma[c], tau[c], log_u[c], 1, 48);
-    vector[kept[c]] log_mu = gbfry_log_mu(spectra[c, 1 : kept[c], 1], sigma[c], tau[c], log_u[c], 64);
+    vector[kept[c]] log_mu
+        = gbfry_log_mu(spectra[c, 1 : kept[c], 1], sigma[c], tau[c], log_u[c], 64);
     target += normal_lpdf(log_eta | 0, 10);
     target += spectrum_log_lik(spectra[c, 1 : kept[c], 2], log_eta + log_mu, exp(log_psi[c]));
   }

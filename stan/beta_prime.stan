@@ -6,6 +6,10 @@
 //   mu_m = integral of Poisson(m | u w) rho(w) dw,   and psi is the sum of the mu_m.
 // logit sigma, log delta = log(tau - sigma) and log eta have normal priors; log u is flat.
 //
+// From Ayed, Lee and Caron (2019), arXiv:1902.04714.
+// The Levy density is their equation (20) with c = 1, the likelihood is (28), and psi and kappa are
+// (46) and (47). Here mu_m = u^m kappa(m, u) / m!.
+//
 // log_joint is the whole model. The rest tunes the sampler, so that large data take seconds.
 // For a program to copy and change, see examples/plain_beta_prime.stan.
 functions {
@@ -21,8 +25,8 @@ functions {
     return log_u_over_tilt + log1p(delta);
   }
 
-  // The log posterior. psi stands in for eta, which is psi over its value at eta = 1; the
-  // Jacobian is 1.
+  // The log posterior. log psi is sampled in place of log eta. The two differ by a function of
+  // the other parameters, so the Jacobian is 1.
   real log_joint(vector q, matrix spectrum, array[] vector priors, real min_count, int points,
                  int on_grid) {
     real logit_sigma = q[1];
@@ -63,25 +67,26 @@ transformed data {
   matrix[J, 2] full = pack_spectrum(sizes, clusters, min_count);
   matrix[compressed_rows(full, 4), 2] spectrum = compress_spectrum(full, 4);
   array[3] vector[2] priors = {prior_logit_sigma, prior_log_delta, prior_log_eta};
-  matrix[problem_rows(spectrum), 2] problem = make_problem(spectrum, priors, min_count);
-  array[2] matrix[frame_rows(4), frame_cols(4)] found = double_power_law_frames(problem);
-  array[count_frames(found)] matrix[frame_rows(4), final_frame_cols(found)] frames
-      = add_spines(found, problem);
-  int points = choose_grid_points(frames, spectrum, min_count);
+  matrix[packed_rows(spectrum), 2] packed = pack_data(spectrum, priors, min_count);
+  array[2] matrix[approximation_rows(4), approximation_cols(4)] found
+      = approximate_double_power_law(packed);
+  array[count_components(found)] matrix[approximation_rows(4), component_cols(found)] components
+      = add_ridge_splines(found, packed);
+  int points = choose_grid_points(components, spectrum, min_count);
 }
 parameters {
-  vector[4] z; // near a standard normal; tuning/maps.stanfunctions takes it to q
+  vector[4] z; // near a standard normal; tuning/transform.stanfunctions takes it to q
 }
 model {
-  // log_joint at the q that z stands for, and the Jacobian. Two modes give two terms.
-  target += log_sum_exp(frame_log_densities(z, frames, spectrum, priors, min_count, points,
-                                            psi_on_grid));
+  // log_joint at q(z), plus the log Jacobian. A posterior with two modes has two terms.
+  target += log_sum_exp(component_log_densities(z, components, spectrum, priors, min_count, points,
+                                                psi_on_grid));
 }
 generated quantities {
   real sigma, tau, eta, u;
-  real grid_load; // above 1, the draw needs a finer grid than it got
+  real grid_load; // quadrature points needed over points used; above 1, they were too few
   {
-    vector[4] q = coordinates_rng(z, frames, spectrum, priors, min_count, points);
+    vector[4] q = coordinates_rng(z, components, spectrum, priors, min_count, points);
     real logit_sigma = q[1];
     real log_delta = q[2];
     real log_psi = q[3];
@@ -91,6 +96,6 @@ generated quantities {
     tau = sigma + exp(log_delta);
     eta = exp(log_psi - beta_prime_log_psi_grid(sigma, tau, log_u, min_count, points));
     u = exp(log_u);
-    grid_load = load_on_grid(q, spectrum, min_count, points);
+    grid_load = quadrature_load(q, spectrum, min_count, points);
   }
 }

@@ -1,5 +1,6 @@
-// The paper's construction with any smooth Levy density. An item's weight w is its expected count,
-// and f(x) is the density of items in x = log w. The slope s = -d log f / dx is the local exponent.
+// The construction of Ayed, Lee and Caron (2019), arXiv:1902.04714, with any smooth Levy density.
+// An item's weight w is its expected count, and f(x) is the density of items in x = log w. The
+// slope s = -d log f / dx is the local exponent.
 //
 //   log f = basis * theta,   theta = (level, s at the origin, ds/dx at knots 1 apart) ~ normal
 //   items in bin b ~ negative binomial(sum over x of h f(x) P(count in bin b | w), phi)
@@ -7,7 +8,7 @@
 // Below the grid, f goes on with slope 1/2. docs/flexible.md gives the reasons for the constants.
 functions {
   #include functions/curve.stanfunctions
-  #include tuning/scoring.stanfunctions
+  #include tuning/fisher_scoring.stanfunctions
 }
 data {
   int<lower=1> J;
@@ -43,7 +44,8 @@ transformed data {
   vector[B] items = items_in_bins(sizes, clusters, edges);
   matrix[B, G] A = bin_chances(edges, w, units) * cell_items(G);
 
-  // The prior's bend is chosen by Laplace's evidence, and theta is whitened about its mode.
+  // `bend` is the prior's smoothing hyperparameter. It is chosen by the Laplace approximation of
+  // the evidence, and theta is then whitened about its mode.
   vector[G] log_f_mode;
   matrix[G, P] log_f_axes;
   vector[P] white_mode;
@@ -54,10 +56,10 @@ transformed data {
     real bend = 0.05 * 2.0 ^ power;
     vector[P] centre = prior_centre(P, sum(items), bend);
     matrix[P, P] whiten = prior_whitener(knots, bend);
-    if (power == -1) { // the first climb starts far away, so it trusts the data little by little
-      for (loose in {3.0, 100.0}) theta = climb(theta, centre, whiten, basis, items, A, loose);
+    if (power == -1) { // the first search starts far away, so it tempers the likelihood at first
+      for (loose in {3.0, 100.0}) theta = find_mode(theta, centre, whiten, basis, items, A, loose);
     }
-    theta = climb(theta, centre, whiten, basis, items, A, phi);
+    theta = find_mode(theta, centre, whiten, basis, items, A, phi);
     matrix[P, P] root = cholesky_decompose(information(theta, whiten, basis, A, phi));
     real evidence = log_joint(basis * theta, whiten * (theta - centre), items, A, phi)
                     + sum(log(diagonal(whiten) ./ diagonal(root))) - abs(power);
@@ -76,7 +78,7 @@ transformed data {
   row_vector[P] listed_axes = listed * log_f_axes / sum(listed);
 
   matrix[R, G] gain = new_chances(times, w, min_count, units) * cell_items(G);
-  vector[R] error_scale = allowance(times, units, 0);
+  vector[R] error_scale = allowance(times, units, 0); // the model discrepancy
 }
 parameters {
   vector[P] z; // near a standard normal: theta = mode + axes * z
@@ -95,7 +97,7 @@ model {
   target += log_joint(log_density, white, items, A, phi);
 }
 generated quantities {
-  real lightest = origin + x[1];
+  real lightest = origin + x[1]; // the least log weight of the grid
   vector[R] new_items = new_items_rng(gain * exp(log_density), error_scale, times, min_count,
                                       sizes' * clusters);
 }

@@ -4,6 +4,10 @@
 // The weights are integrated out, given an auxiliary variable u whose logarithm is flat.
 // logit sigma, log delta = log(tau - sigma) and log eta have normal priors.
 //
+// From Ayed, Lee and Caron (2019), arXiv:1902.04714.
+// The Levy density is their equation (17) with c = 1, psi is (38), and the joint density with the
+// tilts is (41).
+//
 // It has the posterior of gbfry.stan, at a cost that grows with the number of items.
 functions {
   #include functions/spectrum.stanfunctions
@@ -33,7 +37,7 @@ parameters {
   real<offset=-0.5, multiplier=0.3> logit_sigma;
   real<multiplier=0.3> log_delta;
   real<offset=log(min_count * max(sizes)) / 2, multiplier=0.3> log_u;
-  real<offset=log(K), multiplier=inv_sqrt(K)> log_psi; // stands in for log eta; the Jacobian is 1
+  real<offset=log(K), multiplier=inv_sqrt(K)> log_psi; // replaces log eta; the Jacobian is 1
   vector[K] v; // near a standard logistic; latent_tilts.stanfunctions maps it to y
 }
 transformed parameters {

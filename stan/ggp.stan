@@ -6,6 +6,10 @@
 //   mu_m = integral of Poisson(m | u w) rho(w) dw,   and psi is the sum of the mu_m.
 // logit sigma and log eta have normal priors; log u is flat.
 //
+// From Ayed, Lee and Caron (2019), arXiv:1902.04714.
+// The Levy density is their equation (3) with zeta = 1, and the likelihood is (28) to (30).
+// Here mu_m = u^m kappa(m, u) / m!.
+//
 // log_joint is the whole model. The rest tunes the sampler.
 functions {
   #include functions/spectrum.stanfunctions
@@ -16,8 +20,8 @@ functions {
     return q[3];
   }
 
-  // The log posterior. psi stands in for eta, which is psi over its value at eta = 1; the
-  // Jacobian is 1.
+  // The log posterior. log psi is sampled in place of log eta. The two differ by a function of
+  // the other parameters, so the Jacobian is 1.
   real log_joint(vector q, matrix spectrum, array[] vector priors, real min_count, int points,
                  int on_grid) {
     real logit_sigma = q[1];
@@ -29,7 +33,7 @@ functions {
            + spectrum_log_lik(spectrum[ : , 2], log_eta + log_mu, exp(log_psi));
   }
 
-  #include tuning/tuning.stanfunctions
+  #include tuning/laplace.stanfunctions
 }
 data {
   int<lower=1> J;
@@ -43,27 +47,28 @@ transformed data {
   matrix[J, 2] full = pack_spectrum(sizes, clusters, min_count);
   matrix[compressed_rows(full, 4), 2] spectrum = compress_spectrum(full, 4);
   array[2] vector[2] priors = {prior_logit_sigma, prior_log_eta};
-  matrix[problem_rows(spectrum), 2] problem = make_problem(spectrum, priors, min_count);
-  // Once u passes the largest count the likelihood is flat in it, so that side gets its own frame.
+  matrix[packed_rows(spectrum), 2] packed = pack_data(spectrum, priors, min_count);
+  // Once u passes the largest count the likelihood is flat in it. That side is a second component.
   real split = log(max(sizes)) + 2;
-  matrix[3, 2] rest = cross([[-2], [0], [2]], [log(sum(clusters))]');
-  array[2] matrix[frame_rows(3), frame_cols(3)] found
-      = find_frames({cross(rest, split - [9, 6, 4, 2]'), cross(rest, split + [1, 3, 6, 9]')}, split,
-                    plain_kind(), problem);
-  array[count_frames(found)] matrix[frame_rows(3), frame_cols(3)] frames
-      = head(found, count_frames(found));
+  matrix[3, 2] rest = expand_grid([[-2], [0], [2]], [log(sum(clusters))]');
+  array[2] matrix[approximation_rows(3), approximation_cols(3)] found
+      = approximate_two_modes({expand_grid(rest, split - [9, 6, 4, 2]'),
+                               expand_grid(rest, split + [1, 3, 6, 9]')},
+                              split, identity_kind(), packed);
+  array[count_components(found)] matrix[approximation_rows(3), approximation_cols(3)] components
+      = head(found, count_components(found));
 }
 parameters {
-  vector[3] z; // near a standard normal; tuning/maps.stanfunctions takes it to q
+  vector[3] z; // near a standard normal; tuning/transform.stanfunctions takes it to q
 }
 model {
-  // log_joint at the q that z stands for, and the Jacobian. Two modes give two terms.
-  target += log_sum_exp(frame_log_densities(z, frames, spectrum, priors, min_count, 0, 1));
+  // log_joint at q(z), plus the log Jacobian. A posterior with two modes has two terms.
+  target += log_sum_exp(component_log_densities(z, components, spectrum, priors, min_count, 0, 1));
 }
 generated quantities {
   real sigma, eta, u;
   {
-    vector[3] q = coordinates_rng(z, frames, spectrum, priors, min_count, 0);
+    vector[3] q = coordinates_rng(z, components, spectrum, priors, min_count, 0);
     real logit_sigma = q[1];
     real log_psi = q[2];
     sigma = inv_logit(logit_sigma);

@@ -4,6 +4,10 @@
 //   mu_m = the GGP's mu_m + beta E[Poisson(m | u w)],   and psi is the sum of the mu_m.
 // logit sigma and the logs of tau, eta, beta and scale have normal priors; log u is flat.
 //
+// From Ayed, Lee and Caron (2019), arXiv:1902.04714.
+// The Levy density is their equation (16), with the GGP of (3); their beta is our beta / eta. The
+// likelihood is (28) to (30).
+//
 // log_joint is the whole model. The rest tunes the sampler.
 functions {
   #include functions/spectrum.stanfunctions
@@ -22,7 +26,7 @@ functions {
     return q[6];
   }
 
-  // The log posterior. psi and the share stand in for eta and beta; the Jacobian is 1.
+  // The log posterior. psi and the share are sampled in place of eta and beta. The Jacobian is 1.
   real log_joint(vector q, matrix spectrum, array[] vector priors, real min_count, int points,
                  int on_grid) {
     real logit_sigma = q[1];
@@ -62,22 +66,22 @@ transformed data {
   matrix[compressed_rows(full, 1.4), 2] spectrum = compress_spectrum(full, 1.4);
   array[5] vector[2] priors = {prior_logit_sigma, prior_log_tau, prior_log_eta,
                                prior_log_beta, prior_log_scale};
-  matrix[problem_rows(spectrum), 2] problem = make_problem(spectrum, priors, min_count);
-  array[2] matrix[frame_rows(6), frame_cols(6)] found = mixture_frames(problem);
-  array[count_frames(found)] matrix[frame_rows(6), frame_cols(6)] frames
-      = head(found, count_frames(found));
+  matrix[packed_rows(spectrum), 2] packed = pack_data(spectrum, priors, min_count);
+  array[2] matrix[approximation_rows(6), approximation_cols(6)] found = approximate_mixture(packed);
+  array[count_components(found)] matrix[approximation_rows(6), approximation_cols(6)] components
+      = head(found, count_components(found));
 }
 parameters {
-  vector[6] z; // near a standard normal; tuning/maps.stanfunctions takes it to q
+  vector[6] z; // near a standard normal; tuning/transform.stanfunctions takes it to q
 }
 model {
-  // log_joint at the q that z stands for, and the Jacobian. Two modes give two terms.
-  target += log_sum_exp(frame_log_densities(z, frames, spectrum, priors, min_count, 0, 1));
+  // log_joint at q(z), plus the log Jacobian. A posterior with two modes has two terms.
+  target += log_sum_exp(component_log_densities(z, components, spectrum, priors, min_count, 0, 1));
 }
 generated quantities {
   real sigma, tau, eta, beta, scale, u;
   {
-    vector[6] q = coordinates_rng(z, frames, spectrum, priors, min_count, 0);
+    vector[6] q = coordinates_rng(z, components, spectrum, priors, min_count, 0);
     real logit_sigma = q[1];
     real log_tau = q[2];
     real log_psi = q[3];

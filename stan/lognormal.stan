@@ -1,5 +1,5 @@
-// The Poisson-lognormal, a rival of the power laws. There are Poisson(eta) items, with weights
-//   log w ~ normal(0, spread),
+// The Poisson-lognormal, an alternative to the power laws. Poisson(eta) items have weights
+//   log w ~ normal(0, spread),   where spread is the standard deviation,
 // and they are drawn in proportion to them.
 // Given an auxiliary variable u, the number of items seen m times is Poisson with mean
 //   mu_m = eta E[Poisson(m | u w)],   and psi is the sum of the mu_m.
@@ -12,7 +12,7 @@ functions {
   #include functions/counts.stanfunctions
   #include functions/lognormal.stanfunctions
 
-  // The tuning wants q[1] to be the logit of a number in which the likelihood is near Gaussian, as
+  // The tuning needs q[1] to be the logit of a number in which the likelihood is near normal, as
   // sigma is elsewhere. Here that is spread^2 / (1 + spread^2), so q[1] is the log variance.
   // Under a small spread the data fix log u. Under a large one they fix the slope of the density
   // at the least count, while log u runs far below it. q[3] is whichever of the two is fixed.
@@ -21,8 +21,8 @@ functions {
     return log(min_count) + q[3] * (1 + exp(log_variance));
   }
 
-  // The log posterior. psi stands in for eta, which is psi over its value at eta = 1. The
-  // Jacobian is that of log u.
+  // The log posterior. log psi is sampled in place of log eta. The two differ by a function of
+  // the other parameters, so the Jacobian is only that of log u.
   real log_joint(vector q, matrix spectrum, array[] vector priors, real min_count, int points,
                  int on_grid) {
     real log_variance = q[1];
@@ -36,7 +36,7 @@ functions {
            + spectrum_log_lik(spectrum[ : , 2], log_eta + log_mu, exp(log_psi));
   }
 
-  #include tuning/tuning.stanfunctions
+  #include tuning/laplace.stanfunctions
 }
 data {
   int<lower=1> J;
@@ -50,23 +50,23 @@ transformed data {
   matrix[J, 2] full = pack_spectrum(sizes, clusters, min_count);
   matrix[compressed_rows(full, 4), 2] spectrum = compress_spectrum(full, 4);
   array[2] vector[2] priors = {prior_log_spread, prior_log_eta};
-  matrix[problem_rows(spectrum), 2] problem = make_problem(spectrum, priors, min_count);
+  matrix[packed_rows(spectrum), 2] packed = pack_data(spectrum, priors, min_count);
   real typical = dot_product(clusters, log(sizes / min_count)) / sum(clusters);
-  matrix[4, 2] rest = cross([[-3], [-1], [1], [3]], [log(sum(clusters))]');
-  array[1] matrix[frame_rows(3), frame_cols(3)] frames
-      = {find_frame(cross(rest, [-3, -1, -0.3, typical / 3, typical]'), problem)};
+  matrix[4, 2] rest = expand_grid([[-3], [-1], [1], [3]], [log(sum(clusters))]');
+  array[1] matrix[approximation_rows(3), approximation_cols(3)] components
+      = {approximate_one_mode(expand_grid(rest, [-3, -1, -0.3, typical / 3, typical]'), packed)};
 }
 parameters {
-  vector[3] z; // near a standard normal; tuning/maps.stanfunctions takes it to q
+  vector[3] z; // near a standard normal; tuning/transform.stanfunctions takes it to q
 }
 model {
-  // log_joint at the q that z stands for, and the Jacobian.
-  target += log_sum_exp(frame_log_densities(z, frames, spectrum, priors, min_count, 0, 1));
+  // log_joint at q(z), plus the log Jacobian.
+  target += log_sum_exp(component_log_densities(z, components, spectrum, priors, min_count, 0, 1));
 }
 generated quantities {
   real spread, eta, u;
   {
-    vector[3] q = coordinates_rng(z, frames, spectrum, priors, min_count, 0);
+    vector[3] q = coordinates_rng(z, components, spectrum, priors, min_count, 0);
     real log_variance = q[1];
     real log_psi = q[2];
     spread = exp(log_variance / 2);

@@ -3,6 +3,10 @@
 //   sigma Gamma(m - sigma) / (Gamma(1 - sigma) m!),
 // and the number of items adds a factor of 1 / sigma. logit sigma has a normal prior.
 //
+// From Ayed, Lee and Caron (2019), arXiv:1902.04714.
+// This process is their equation (8), whose Levy density is (3) with zeta = 0. Their alpha is our
+// sigma.
+//
 // log_joint is the whole model. The rest tunes the sampler.
 functions {
   #include functions/spectrum.stanfunctions
@@ -20,7 +24,7 @@ functions {
            - log(sigma);
   }
 
-  #include tuning/tuning.stanfunctions
+  #include tuning/laplace.stanfunctions
 }
 data {
   int<lower=1> J;
@@ -33,20 +37,21 @@ transformed data {
   matrix[J, 2] full = pack_spectrum(sizes, clusters, min_count);
   matrix[compressed_rows(full, 4), 2] spectrum = compress_spectrum(full, 4);
   array[1] vector[2] priors = {prior_logit_sigma};
-  matrix[problem_rows(spectrum), 2] problem = make_problem(spectrum, priors, min_count);
-  array[1] matrix[frame_rows(1), frame_cols(1)] frames = {find_frame([[-2], [0], [2]], problem)};
+  matrix[packed_rows(spectrum), 2] packed = pack_data(spectrum, priors, min_count);
+  array[1] matrix[approximation_rows(1), approximation_cols(1)] components
+      = {approximate_one_mode([[-2], [0], [2]], packed)};
 }
 parameters {
-  vector[1] z; // near a standard normal; tuning/maps.stanfunctions takes it to q
+  vector[1] z; // near a standard normal; tuning/transform.stanfunctions takes it to q
 }
 model {
-  // log_joint at the q that z stands for, and the Jacobian. Two modes give two terms.
-  target += log_sum_exp(frame_log_densities(z, frames, spectrum, priors, min_count, 0, 1));
+  // log_joint at q(z), plus the log Jacobian.
+  target += log_sum_exp(component_log_densities(z, components, spectrum, priors, min_count, 0, 1));
 }
 generated quantities {
   real sigma;
   {
-    real logit_sigma = coordinates_rng(z, frames, spectrum, priors, min_count, 0)[1];
+    real logit_sigma = coordinates_rng(z, components, spectrum, priors, min_count, 0)[1];
     sigma = inv_logit(logit_sigma);
   }
 }

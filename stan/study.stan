@@ -33,14 +33,14 @@ data {
   real origin;
   int<lower=30> G;
   array[S] int depth; // log n less its mean, in cells
-  real<lower=0> bend;
-  real<lower=0> spread; // how much the samples differ
+  real<lower=0> bend; // the smoothing hyperparameter of g
+  real<lower=0> spread; // the between-sample standard deviation, which sets d_scale
   // Then a linear map to the parameters. It speeds the sampler, and leaves the posterior as it is.
   int<lower=3> P;
   vector[P] theta_mode;
-  matrix[P, P] theta_axes;
+  matrix[P, P] theta_axes; // the inverse Cholesky factor of theta's precision
   matrix[4, S] d_mode;
-  matrix[4 * S, P] d_pull; // how d follows theta
+  matrix[4 * S, P] d_pull; // the coefficients of z in the conditional mean of d
   array[4] matrix[4, S] d_axes;
 }
 transformed data {
@@ -76,7 +76,7 @@ transformed data {
   }
   listed /= sum(listed);
   matrix[R, G] gain = new_chances(times, w, min_count, 0) * cell_items(G);
-  vector[R] error_scale = allowance(times, 0, spread);
+  vector[R] error_scale = allowance(times, 0, spread); // the model discrepancy
 }
 parameters {
   vector[P] z; // both near a standard normal

@@ -1,6 +1,12 @@
-"""A small simulation-based calibration. benchmarks/calibration.py is the full one."""
+"""A small simulation-based calibration. benchmarks/calibration.py is the full one.
+
+Draw parameters from the prior, and data from them. The parameters that gave one data set are exact
+draws from its posterior. With six observations the same data recur hundreds of times, so a single
+fit is tested against hundreds of true values.
+"""
 
 from collections import defaultdict
+from functools import cache
 
 import numpy as np
 import pytest
@@ -11,52 +17,54 @@ import dplstan as dpl
 from dplstan.models.catalogue import MODELS
 from dplstan.sampling import running
 
-pytestmark = pytest.mark.posterior
+# One worker runs them all, so that it simulates only once.
+pytestmark = [pytest.mark.posterior, pytest.mark.xdist_group("calibration")]
 
 # Few data and wide priors give skewed posteriors, in which a Jacobian matters most.
 PRIORS = dpl.Priors(logit_sigma=(0, 1), log_delta=(0.5, 0.5), log_eta=(2, 3), log_theta=(8, 12))
+SIMULATIONS = {"gbfry": 2000, "beta_prime": 2000, "ggp": 1000, "pitman_yor": 1000}
+THRESHOLD = 0.002
 
 
-def truths_by_data(spec, simulations, rng):
-    """Draws from the prior, grouped by the data that they gave. Many give only singletons."""
-    found = defaultdict(list)
-    for _ in range(simulations):
-        q = {name: rng.normal(*getattr(PRIORS, name)) for name in spec.priors}
-        truth = {name.split("_")[1]: np.exp(value) for name, value in q.items()}
-        truth["sigma"] = special.expit(q["logit_sigma"])
-        if "delta" in truth:
-            truth["tau"] = truth["sigma"] + truth.pop("delta")
-        found[dpl.simulate(spec.process(**truth), 30, seed=rng)].append(truth)
-    return found
+@cache
+def truths_by_data(model):
+    """The three commonest data sets, each with the draws from the prior that gave it."""
+    spec, rng, found = MODELS[model], np.random.default_rng(1), defaultdict(list)
+    for _ in range(SIMULATIONS[model]):
+        truth = {p.name: np.exp(rng.normal(*getattr(PRIORS, p.prior))) for p in spec.parameters}
+        truth["sigma"] = special.expit(np.log(truth["sigma"]))
+        if "tau" in truth:
+            truth["tau"] += truth["sigma"]
+        found[dpl.simulate(spec.process(**truth), 6, seed=rng)].append(truth)
+    return sorted(found.items(), key=lambda pair: -len(pair[1]))[:3]
 
 
-def uniformity(model, simulations):
-    """The least p-value that the true values' ranks are uniform.
+def least_p_value(model):
+    """Over the parameters, the least p-value that the fits and the true values have one law.
 
-    They must be so given any feature of the data. Splitting by one keeps opposite errors apart.
+    Each data set has a Kolmogorov-Smirnov test of its own, so that opposite errors cannot cancel.
+    Fisher's method then combines them.
     """
-    rng, ranks = np.random.default_rng(1), defaultdict(list)
-    for data, truths in truths_by_data(MODELS[model], simulations, rng).items():
-        # Equal data share a fit, in which each truth has 40 draws of its own.
-        options = {"chains": 1, "draws": 120 * len(truths), "warmup": 40, "retries": 0}
-        fit = quiet_fit(data, model, priors=PRIORS, seed=rng, psi="grid", **options)
-        for place, truth in enumerate(truths):
-            for name, value in truth.items():
-                rank = np.sum(fit.draws[name].reshape(-1, 120)[place, ::3] < value)
-                ranks[name, data.k == data.n].append((rank + rng.random()) / 41)
-    return min(stats.kstest(values, "uniform").pvalue for values in ranks.values())
+    p_values = defaultdict(list)
+    for seed, (data, truths) in enumerate(truths_by_data(model), start=1):
+        options = {"chains": 1, "draws": 3 * min(len(truths), 800), "warmup": 60, "retries": 0}
+        fit = quiet_fit(data, model, priors=PRIORS, seed=seed, psi="grid", **options)
+        for name in truths[0]:
+            nearly_independent = fit.draws[name][0, ::3]
+            test = stats.ks_2samp([truth[name] for truth in truths], nearly_independent)
+            p_values[name].append(test.pvalue)
+    return min(stats.combine_pvalues(values).pvalue for values in p_values.values())
 
 
-@pytest.mark.parametrize(
-    ("model", "simulations"), [("gbfry", 20), ("beta_prime", 20), ("ggp", 150), ("pitman_yor", 400)]
-)
-def test_ranks_are_uniform(model, simulations):
-    assert uniformity(model, simulations) > 0.001
+@pytest.mark.parametrize("model", SIMULATIONS)
+def test_the_posterior_is_the_law_of_the_true_values(model):
+    assert least_p_value(model) > THRESHOLD
 
 
-def test_the_calibration_fails_without_a_jacobian(monkeypatch):
-    source = running.program_source("pitman_yor")
-    broken = source.replace("log_weight_of(point) + log_jacobian", "log_weight_of(point)")
+@pytest.mark.parametrize("model", ["gbfry", "beta_prime", "pitman_yor"])
+def test_the_calibration_fails_without_a_jacobian(model, monkeypatch):
+    source = running.program_source(model)
+    broken = source.replace("log_weight_of(weighted) + log_jacobian", "log_weight_of(weighted)")
     assert broken != source
     monkeypatch.setattr(running, "program_source", lambda name: broken)
-    assert uniformity("pitman_yor", 200) < 0.001  # half as many as the true program must pass
+    assert least_p_value(model) < THRESHOLD

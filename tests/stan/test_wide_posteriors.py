@@ -11,8 +11,8 @@ pytestmark = pytest.mark.posterior
 PARTICLES = 1200
 
 
-def heights(fit, q):
-    """Like points go together, since a block's most extreme one sets the cost of its quadrature."""
+def log_posterior(fit, q):
+    """Similar points are grouped, since the most extreme in a block sets its quadrature's cost."""
     order = np.lexsort([q[:, 1], q[:, 3] // 20])
     return fit._posterior.spec.log_posterior(q[order], fit.data, fit.priors)[np.argsort(order)]
 
@@ -27,7 +27,7 @@ def tempered_draws(fit, rng):
         start = -(logit**2 + log_delta**2 + (log_u / 15) ** 2) / 2
         q = np.column_stack([logit, log_delta, np.full(len(x), np.log(fit.data.k)), log_u])
         log_jacobian = -np.log(sigma * (1 - sigma)) - log_delta
-        return np.array([start + log_jacobian, np.maximum(heights(fit, q), -1e12) - start])
+        return np.array([start + log_jacobian, np.maximum(log_posterior(fit, q), -1e12) - start])
 
     def surplus(step, log_ratio):
         """How far the effective share of particles stays above 0.7, after a step in the power."""
@@ -80,7 +80,7 @@ def test_singletons_reach_the_tail_in_which_the_prior_on_eta_ties_u_to_tau():
     edges = np.r_[-300:-40:5.0, -40:1:1.0]
     axes = np.linspace(-3, 3, 7), np.arange(-2, 4.8, 0.1), np.log(1e5), (edges[:-1] + edges[1:]) / 2
     q = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 4)
-    density = special.softmax(heights(fit, q)).reshape(-1, edges.size - 1).sum(axis=0)
+    density = special.softmax(log_posterior(fit, q)).reshape(-1, edges.size - 1).sum(axis=0)
     below = np.cumsum(density * np.diff(edges)) / (density @ np.diff(edges))
     for edge in (-40, -20, -10):
         p = below[edges[1:] == edge][0]
