@@ -50,6 +50,7 @@ nav:
       - flexible.md
       - study-model.md
       - stan.md
+      - tuning.md
       - processes.md
       - paper.md
   - Benchmarks:

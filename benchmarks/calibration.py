@@ -60,13 +60,13 @@ def main() -> None:
     table = pd.DataFrame(Parallel(n_jobs=options.jobs)(calls))
 
     figure = Figure(figsize=(9, 7.5), layout="constrained")
-    band = stats.binom.interval(0.99, options.simulations, 0.1)
+    uniform_range = stats.binom.interval(0.99, options.simulations, 0.1)
     rows = figure.subplots(len(models), 3, sharey=True, squeeze=False)
     for panels, model in zip(rows, models, strict=True):
         ranks = table[table["model"] == model].filter(like="rank").dropna(axis=1)
         for ax, (name, values) in zip(panels, ranks.items(), strict=False):
             counts = ax.hist(values, np.arange(-0.5, KEPT + 1, 10), color="#0072B2", rwidth=0.9)[0]
-            ax.axhspan(*band, color="0.85", zorder=0)
+            ax.axhspan(*uniform_range, color="0.85", zorder=0)
             title = f"{model}, {name}: p = {stats.chisquare(counts).pvalue:.2f}"
             ax.set_title(title, fontsize=10)
             print(title)

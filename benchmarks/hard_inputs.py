@@ -15,7 +15,7 @@ from joblib import Parallel, delayed
 import dplstan as dpl
 
 MODELS = ("gbfry", "beta_prime", "ggp", "pitman_yor")
-MISFITS = {
+UNSUITABLE = {
     "all counts equal": dpl.Spectrum([5], [1000]),
     "all counts equal, large": dpl.Spectrum([1000], [10**6]),
     "all singletons": dpl.Spectrum([1], [10**5]),
@@ -64,15 +64,15 @@ def simulated(case: int, cores: int | None = 1) -> dict[str, Any]:
     return row
 
 
-def misfit(name: str, model: str) -> dict[str, Any]:
-    return {"case": name, **attempt(MISFITS[name], model, 1, None)[0]}
+def unsuitable(name: str, model: str) -> dict[str, Any]:
+    return {"case": name, **attempt(UNSUITABLE[name], model, 1, None)[0]}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", type=int, default=400)
     parser.add_argument("--first", type=int, default=0, help="the seed of the first case")
-    parser.add_argument("--no-misfits", action="store_true")
+    parser.add_argument("--only-simulated", action="store_true")
     parser.add_argument("--csv", help="write every simulated case here")
     options = parser.parse_args()
     pd.set_option("display.width", 200, "display.max_colwidth", 90, "display.precision", 3)
@@ -95,9 +95,9 @@ def main() -> None:
     again = sorted({*table.case[~table.ok], *table.nlargest(3, "seconds").case})
     alone = pd.DataFrame(simulated(case, None) for case in again)
     print("\nThe slowest, and those not ok, on every core\n", alone.to_string())
-    if not options.no_misfits:
-        rows = [misfit(name, model) for name in MISFITS for model in MODELS]
-        print("\nMisfits\n", pd.DataFrame(rows).to_string(max_colwidth=70))
+    if not options.only_simulated:
+        rows = [unsuitable(name, model) for name in UNSUITABLE for model in MODELS]
+        print("\nData that no model suits\n", pd.DataFrame(rows).to_string(max_colwidth=70))
 
 
 if __name__ == "__main__":
