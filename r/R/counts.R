@@ -43,13 +43,38 @@ as_community <- function(counts) {
 
 is_one_sample <- function(counts) !isS4(counts) && !is.list(counts) && length(dim(counts)) < 2
 
+# Vectors that name their items get the same items, in the same order.
+matched_by_name <- function(vectors) {
+  is_named <- function(x) is.numeric(x) && !is.null(names(x)) && !anyDuplicated(names(x))
+  if (!all(vapply(vectors, is_named, NA))) return(vectors)
+  items <- unique(unlist(lapply(vectors, names)))
+  lapply(vectors, function(x) replace(numeric(length(items)), match(names(x), items), x))
+}
+
+# iNEXT's incidence frequencies begin with the number of units, which is no item.
+without_units <- function(counts, units) {
+  begins_so <- function(x) {
+    is_named <- grepl("[a-z]", names(x)[1] %||% "", ignore.case = TRUE) &&
+      !grepl("^(n?t|n|u|[xv]1?|total|.*(unit|plot|site|sample|trap)s?)$", tolower(names(x)[1]))
+    is_one_sample(x) && is.numeric(x) && isTRUE(x[1] == units) && !is_named
+  }
+  is_list <- is.list(counts) && !is.data.frame(counts)
+  vectors <- if (is_list) counts else list(counts)
+  found <- vapply(vectors, begins_so, NA)
+  if (!isTRUE(units > 0) || !any(found)) return(counts)
+  warning("Took the first entry, ", units, ", as the number of units, as iNEXT writes it. If it ",
+          "is an item that every unit holds, put another ", units, " before it.", call. = FALSE)
+  vectors[found] <- lapply(vectors[found], `[`, -1)
+  if (is_list) vectors else vectors[[1]]
+}
+
 as_samples <- function(counts) {
   if (is_one_sample(counts)) {
     check_counts(counts)
     samples <- list(counts)
   } else if (is.list(counts) && !is.data.frame(counts)) {
     if (!all(vapply(counts, is_one_sample, NA))) refuse("A list must have a vector a sample.")
-    samples <- counts
+    samples <- matched_by_name(counts)
   } else {
     samples <- asplit(as_community(counts), 1)
   }
@@ -77,8 +102,20 @@ spectrum_file <- function(counts) {
   )
 }
 
+# In vectors of different lengths, one position is not one item, so the items are not matched.
+spectra_file <- function(samples) {
+  rows <- Map(function(name, counts) {
+    paste0(quoted(name), ",", if (any(counts > 0)) spectrum_file(counts)$lines[-1] else "1,0")
+  }, names(samples), samples)
+  list(
+    lines = c("sample,size,clusters", unlist(rows, use.names = FALSE)),
+    options = list(format = "spectrum", samples = "sample")
+  )
+}
+
 # Items go by their positions, so that no name of theirs can be taken for a total or a remark.
 samples_file <- function(samples) {
+  if (length(unique(lengths(samples))) > 1) return(spectra_file(samples))
   rows <- Map(function(name, counts) {
     items <- if (any(counts > 0)) which(counts > 0) else 1 # an empty sample is still named
     paste0(quoted(name), ",item ", items, ",", whole(c(counts, 0)[items]))

@@ -55,13 +55,22 @@ check_columns <- function(columns, metadata) {
   }
 }
 
+# As for lm(), a date or a time is a quantity.
+is_quantity <- function(column) {
+  is.numeric(column) || inherits(column, c("Date", "POSIXt", "difftime"))
+}
+
+# R knows whether a column holds levels or quantities, and QIIME 2's row of types passes that on.
 metadata_lines <- function(metadata, names) {
-  cells <- lapply(c(list(`sample-id` = names), metadata), function(column) quoted(as_text(column)))
+  cells <- lapply(metadata, function(column) {
+    if (!is_quantity(column)) return(c("categorical", as_text(column)))
+    c("numeric", as_text(as.numeric(column)))
+  })
+  cells <- lapply(c(list(`sample-id` = c("#q2:types", names)), cells), quoted)
   c(paste(quoted(names(cells)), collapse = ","), do.call(paste, c(unname(cells), sep = ",")))
 }
 
-# R knows whether a column holds levels or quantities, so the command need not guess.
 with_kinds <- function(columns, metadata) {
-  numeric <- vapply(metadata[columns], is.numeric, NA)
+  numeric <- vapply(metadata[columns], is_quantity, NA)
   paste0(columns, ifelse(numeric, ":number", ":levels"), recycle0 = TRUE)
 }

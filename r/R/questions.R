@@ -73,6 +73,7 @@ dpl_exponents <- function(counts, model = c("gbfry", "beta_prime"), min_count = 
 dpl_forecast <- function(counts, times = c(2, 10, 100), min_count = 1, units = 0, at_least = 1, ...,
                          seed = NULL, via = c("auto", "command", "cmdstanr")) {
   if (!is.numeric(times) || !length(times)) refuse("times must be numbers, such as c(2, 10).")
+  counts <- without_units(counts, units)
   seen <- function(counts) sum(counts >= max(min_count, at_least))
   if (uses_cmdstanr(match.arg(via))) {
     if (at_least != 1) refuse("at_least needs the command. ", how_to_install)
@@ -133,6 +134,7 @@ forecast_rows <- function(records, seen) {
 #' plot(dpl_diversity(BCI[1:4, ], seed = 1))
 #' @export
 dpl_diversity <- function(counts, n = NULL, units = 0, ..., seed = NULL) {
+  counts <- without_units(counts, units)
   found <- run_on_counts("diversity", counts, seed, n = n, incidence = if (units != 0) units, ...)
   rows <- if (is_one_sample(counts)) list(found) else found$results
   table <- diversity_rows(rows)

@@ -30,6 +30,30 @@ test_that("what is not counts is refused with a remedy", {
   expect_error(as_samples(c(0, 0)), "no counts")
 })
 
+test_that("the items of a list of vectors are matched by name, or not at all", {
+  named <- as_samples(list(a = c(oak = 3, elm = 1), b = table(c("ash", "oak", "ash"))))
+  expect_equal(named, list(a = c(3, 1, 0), b = c(1, 0, 2)))
+  expect_equal(samples_file(list(a = c(3, 1, 1), b = 0))$lines[-1],
+               c('"a",1,2', '"a",3,1', '"b",1,0'))
+})
+
+test_that("iNEXT's leading number of units is no item", {
+  expect_warning(found <- without_units(c(9, 9, 2), 9), "number of units")
+  expect_equal(found, c(9, 2))
+  expect_warning(found <- without_units(list(a = c(nT = 9, x = 1), b = c(3, 1)), 9), "iNEXT")
+  expect_equal(found, list(a = c(x = 1), b = c(3, 1)))
+  expect_equal(without_units(c(oak = 9, elm = 2), 9), c(oak = 9, elm = 2))
+  expect_equal(without_units(c(0, 2), 0), c(0, 2))
+})
+
+test_that("a date is a quantity, and a factor of numbers is not", {
+  metadata <- data.frame(day = as.Date("1970-01-11"), dose = factor("5.0"),
+                         wait = as.difftime(3, units = "weeks"))
+  expect_equal(with_kinds(names(metadata), metadata), c("day:number", "dose:levels", "wait:number"))
+  expect_equal(gsub('"', "", metadata_lines(metadata, "a")[-1]),
+               c("#q2:types,numeric,categorical,numeric", "a,10,5.0,3"))
+})
+
 test_that("large counts are written in full", {
   withr::local_options(OutDec = ",", scipen = -5)
   expect_equal(spectrum_file(c(1e5, 0, 3e10, 1e5))$lines[-1], c("100000,2", "30000000000,1"))
