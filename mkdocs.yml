@@ -64,5 +64,6 @@ nav:
       - benchmarks/reading.md
   - Reference:
       - api.md
+      - reading-rules.md
       - glossary.md
       - development.md

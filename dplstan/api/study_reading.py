@@ -103,13 +103,15 @@ def _chosen(study: Study, found: Samples, conditions: Conditions) -> Study:
     """The samples that have, in each column, one of the values that are given for it."""
     kept = np.ones(len(study.samples), bool)
     for column in dict(conditions):
-        one = variable(study.metadata, column, "levels")
+        is_negated = column.endswith("!")  # the ! of "!=" has stayed with the name
+        one = variable(study.metadata, column.removesuffix("!"), "levels")
         wanted = [one.level(value) for name, value in conditions if name == column]
-        if unknown := [value for value in wanted if value not in one.levels]:
+        if unknown := [value for value in wanted if value and value not in one.levels]:
             raise InputError(
                 f"No sample has {some(unknown)} as its {one.name}. It has {some(one.levels, 20)}."
             )
-        kept &= study.metadata.index.isin(one.values.index[one.values.isin(wanted)])
+        values = one.values.reindex(study.metadata.index, fill_value="")
+        kept &= values.isin(wanted).to_numpy() != is_negated
     if not kept.any():
         raise InputError(f"No sample meets all the conditions of {Option('where')}.")
     asked = ", ".join(map("=".join, conditions))

@@ -24,24 +24,46 @@ _name = partial(_option, multiple=True, metavar="NAME")
 options = group(
     _option(
         "--format",
-        "counts, spectrum, tokens, text, edges, matrix-market, items-by-samples or "
-        "samples-by-items. Detected by default.",
+        "The kind of data: counts, spectrum, tokens, text, edges, matrix-market, items-by-samples "
+        "or samples-by-items. By default it is detected.",
     ),
-    _column("--items", "It names the item. Repeat it if several do together."),
-    _column("--samples", "It names the sample; or none."),
-    _column("--counts", "It holds the counts; none if each row is one observation."),
-    _name("--drop", "Leave out this item or sample, be it a row or a column. Repeatable."),
-    _name("--keep", "Count this row or column, though it looks like a total. Repeatable."),
-    _option("--where", "Keep only these rows. Repeatable.", multiple=True, metavar="COLUMN=VALUE"),
-    _option("--column", "The one sample to take; or the column to count.", metavar="NAME"),
+    _column("--items", "The column that names the items. Repeat it if several do together."),
+    _column("--samples", "The column that names the samples, or none if no column does."),
+    _column("--counts", "The column of counts, or none if each row is one observation."),
+    _name("--drop", "Leave out the item or sample with this name. Repeatable."),
+    _name("--keep", "Count this row or column, although it looks like a total. Repeatable."),
     _option(
-        "--sheet", "Of a workbook; or an R object, a layer, a level or a rank.", metavar="NAME"
+        "--where",
+        "Keep only the rows with this value. With != in place of =, leave them out. Repeatable.",
+        multiple=True,
+        metavar="COLUMN=VALUE",
     ),
-    _option("--degree", "Of a network. [default: out]", type=click.Choice(["out", "in", "total"])),
-    _option("--min-count", "Treat the list as cut: drop the items seen less often.", type=COUNT),
-    _option("--incidence", "The counts are numbers of units, out of T.", type=COUNT, metavar="T"),
-    _option("--encoding", "Of a text file. Detected by default."),
-    _option("--decimal", "The decimal mark, . or , where 1.234 could be read either way."),
+    _option("--column", "Read only this sample, or count only this column.", metavar="NAME"),
+    _option(
+        "--sheet",
+        "Which table to read: an Excel sheet, R object, .h5ad layer, 10x feature type, distance "
+        "level or taxonomic rank.",
+        metavar="NAME",
+    ),
+    _option(
+        "--degree",
+        "For a network, count each edge at its source (out), its target (in) or both (total). The "
+        "default is out, unless the file says that the network is undirected.",
+        type=click.Choice(["out", "in", "total"]),
+    ),
+    _option(
+        "--min-count",
+        "Drop the items seen less often than this, and fit the rest as a left-truncated list.",
+        type=COUNT,
+    ),
+    _option(
+        "--incidence",
+        "Each count is the number of sampling units, out of T, that hold the item.",
+        type=COUNT,
+        metavar="T",
+    ),
+    _option("--encoding", "The encoding of a text file. By default it is detected."),
+    _option("--decimal", "The decimal mark, . or , for a file in which 1.234 could be either."),
     _option("--by", "The old name of --items.", hidden=True),
     _option("--unit-column", "The old name of --samples.", hidden=True),
 )

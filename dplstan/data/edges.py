@@ -17,7 +17,7 @@ from .validation import LARGEST_TOTAL, fault, is_sparse, refuse_missing
 # For each kind of degree, the ends of an edge at which it counts.
 ENDS = {"out": (0,), "in": (1,), "total": (0, 1)}
 # Of a longer list of edges, only this many are compared with each other.
-MOST_COMPARED = 10**6
+MOST_COMPARED = 500_000
 _VIEW = re.compile(r"(?P<direction>In|Out)?(Multi)?Edge(Data)?View")
 
 
@@ -31,13 +31,13 @@ class Edges:
         The ends at which each listed edge was counted.
     repeated : bool or None
         Whether some edge has a weight above 1 or is listed twice. For total degrees, an edge that
-        is listed in both directions is listed twice. None if there are over a million edges, and
-        the first million have no repeat.
+        is listed in both directions is listed twice. None if there are over 500,000 edges, and
+        the first 500,000 have no repeat.
     loops : int
-        The number of edges from a node to itself, among the first million.
+        The number of edges from a node to itself, among the first 500,000.
     both_ways : bool
         Whether every edge is listed in both directions. The out-degrees are then the degrees of an
-        undirected network. False if there are over a million edges.
+        undirected network. False if there are over 500,000 edges.
     """
 
     degree: str

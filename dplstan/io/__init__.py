@@ -232,7 +232,9 @@ def _samples(source: Any, options: Options, skip: Collection[Any]) -> Samples:
         _refuse_unread(found)
     spectra = {sample: x for sample, x in found.items() if isinstance(x, Spectrum)}
     rows = [row for row, sample in enumerate(found) if sample in spectra]
-    matrix, items = _seen(counted, rows, options.min_count) if counted.shared else (None, [])
+    # In a long table, rows without labels are items of one sample each.
+    is_shared = counted.shared and (counted.has_labels or not counted.layout.samples)
+    matrix, items = _seen(counted, rows, options.min_count) if is_shared else (None, [])
     cells = pd.DataFrame(counted.metadata, index=list(found), dtype=object)
     metadata = Metadata(cells, counted.notation, Report()) if counted.metadata else None
     empty = [sample for sample in found if sample not in spectra]

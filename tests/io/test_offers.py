@@ -136,6 +136,15 @@ def test_two_measures_are_doubted_as_edges(load):
     assert "edges_may_be_measures" not in codes(load(edges))
 
 
+@pytest.mark.parametrize("name", ["<i>Acer alba</i>", "**Acer alba**", "Acer al ba", "Acer alba\0"])
+def test_a_name_with_stray_marks_is_merged_or_doubted(load, name):
+    rows = [f"{site},{x},2" for site in "AB" for x in SPECIES[:5]]
+    data = load(
+        "\n".join(["site,species,count", *rows, "A,Acer alba,1", f"B,{name},1", "A,Ilex sp,1"])
+    )
+    assert (data.k, codes(data)) == ((7, []) if "\0" in name else (8, ["names_differ_in_case"]))
+
+
 def study_of(folder, **tables):
     for name, table in tables.items():
         pd.DataFrame(table).to_csv(folder / f"{name}.csv", index=False)
@@ -159,6 +168,13 @@ def test_clonotypes_are_matched_by_their_sequences_and_not_their_numbers(tmp_pat
     study = study_of(tmp_path, one=contigs([a, a, a, b, c]), two=contigs([d, d, a]))
     assert shared(study) == 1
     assert study.counts[a].tolist() == [3, 1]
+
+
+def test_the_samples_of_one_file_may_number_their_own_clonotypes():
+    a, b, c = sequences(3)
+    cells = {"cell_id": range(6), "sample_id": list("xxxyyy"), "junction": [a, a, b, c, c, a]}
+    study = dpl.read_study(pd.DataFrame(cells).assign(clone_id=[1, 1, 2] * 2))
+    assert (shared(study), study.counts[a].tolist()) == (1, [2, 1])
 
 
 def test_the_numbers_of_rows_match_nothing(tmp_path):

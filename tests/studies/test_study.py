@@ -144,6 +144,26 @@ def test_a_hidden_sheet_is_read_only_if_it_is_named(read, tmp_path):
         assert set(read(path, **{option: "old"}).metadata["group"]) == {"old"}
 
 
+def test_a_worksheet_may_hold_numbers_as_text(read, tmp_path):
+    table = pd.DataFrame({"sample": NAMES, "x": ["1.200", 850, "1.430", 990], "y": 6.125})
+    table.to_excel(path := tmp_path / "plots.xlsx", index=False)
+    with pytest.raises(dpl.InputError, match="If it means 1200"):
+        variable(read(path).metadata, "x")
+    metadata = read(path, decimal=",").metadata
+    assert metadata.iloc[0].tolist() == [1200, 6.125]
+
+
+def test_labels_that_are_one_number_get_a_warning(read):
+    metadata = read(sheet("3.1|3.10|3.2|3.9")).metadata
+    assert [found.code for found in variable(metadata, "x").diagnostics()] == ["same_number"]
+    assert not variable(metadata, "x:number").diagnostics()
+
+
+def test_a_cell_too_many_in_every_row_gets_a_warning(read):
+    with pytest.warns(dpl.DplstanWarning, match="decimal comma"):
+        read("plot,pH\n" + "".join(f"{name},6,5\n" for name in NAMES))
+
+
 def test_the_types_of_qiime_are_followed(read):
     rows = ["id,cage,sex,note", "#q2:types,numeric,categorical,", "#q2:missing,,INSDC:missing,"]
     rows += ["007,07,f,missing", "B2,1e3,not collected,a", "c.3,07,m,a", "D4,1e3,m,a"]
@@ -235,6 +255,7 @@ def test_pooling_adds_up_the_same_items(read):
 def test_samples_can_be_chosen_by_their_metadata(read):
     study = read(GROUPS, where={"group": "wet"})
     assert list(study.samples) == list(study.counts.index) == ["007", "B2"]
+    assert list(read(GROUPS, where="group!=wet").samples) == ["c.3", "D4"]
     with pytest.raises(dpl.InputError, match="'dry', 'None', 'wet'"):
         read(GROUPS, where={"group": "damp"})
 

@@ -68,7 +68,7 @@ class Counting:
         self.constant = {j: dict[int, str]() for j in others if self.has_samples}
         self.faults: dict[int, dict[int, Fault]] = {}
         self.absences, self.bad, self.rows = Counter[str](), 0, 0
-        self.edges = EdgeList()
+        self.edges = EdgeList(self.items.numbering if self.degree == "total" else None)
         self.nameless, self.open_ended, self.zeros = "", False, 0
 
     def count(self) -> CountMatrix:
@@ -191,8 +191,9 @@ class Counting:
             if gaps:
                 place = self.table.place(chunk.lines[min(map(nodes.index, gaps))], column)
                 raise InputError(f"The node {place} is missing.")
-        self.edges.add(ends, counts)
-        return np.column_stack([self.items.numbering(ends[end]) for end in ENDS[self.degree]])
+        numbers = np.column_stack([self.items.numbering(ends[end]) for end in ENDS[self.degree]])
+        self.edges.add(ends, numbers, counts)
+        return numbers
 
     def _sizes(self, chunk: Chunk) -> list[str]:
         sizes = self.numbers.counts(chunk.columns(self.keys))[:, 0]

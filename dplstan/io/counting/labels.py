@@ -40,16 +40,19 @@ class Numbering:
         if not labels:
             return np.empty(0, np.int32)
         keys = self._keys_of(labels)
-        codes = self._search(keys)[0]
+        codes, places = self._search(keys)
         if (unknown := np.flatnonzero(codes < 0)).size:
-            start = len(self.names)
-            new: dict[str, int] = defaultdict(count(start).__next__)
-            codes[unknown] = list(map(new.__getitem__, map(labels.__getitem__, unknown.tolist())))
+            new: dict[str, int] = defaultdict(count(len(self.names)).__next__)
+            found = map(new.__getitem__, map(labels.__getitem__, unknown.tolist()))
+            codes[unknown] = numbers = np.fromiter(found, np.int32, unknown.size)
             self.names.extend(list(new))
             size = max(len(self._keys), 2 ** len(self.names).bit_length())
             self._keys.resize((size, keys.shape[1]), refcheck=False)
-            self._keys[codes[unknown]] = keys[unknown]
-            self._insert(start, len(self.names))
+            self._keys[numbers] = keys.take(unknown, axis=0)
+            if 4 * len(self.names) > self._slots.size:
+                self._grow()
+            else:
+                self._insert(numbers, places[unknown])
         return codes
 
     def _keys_of(self, labels: Sequence[str]) -> Any:
@@ -91,15 +94,19 @@ class Numbering:
         """Whether each slot is taken, and by another key."""
         return (codes >= 0) & reduce(np.logical_or, (self._keys.take(codes, axis=0) != keys).T)
 
-    def _insert(self, start: int, end: int) -> None:
-        if 4 * end > self._slots.size:
-            self._slots, start = np.full(2 ** (4 * end).bit_length(), -1, np.int32), 0
-        for first in range(start, end, 2**16):
-            codes = np.arange(first, min(first + 2**16, end))
-            while codes.size:  # of several that want one slot, the others try again
-                places = self._search(self._keys.take(codes, axis=0))[1]
-                self._slots[places] = codes
-                codes = codes[self._slots[places] != codes]
+    def _insert(self, codes: Any, places: Any) -> None:
+        """Put numbers in free slots. Of several that want one slot, the others search again."""
+        while True:
+            self._slots[places] = codes
+            if not (codes := codes[self._slots[places] != codes]).size:
+                return
+            places = self._search(self._keys.take(codes, axis=0))[1]
+
+    def _grow(self) -> None:
+        self._slots = np.full(2 ** (4 * len(self.names)).bit_length(), -1, np.int32)
+        for first in range(0, len(self.names), 2**16):
+            codes = np.arange(first, min(first + 2**16, len(self.names)))
+            self._insert(codes, self._search(self._keys.take(codes, axis=0))[1])
 
 
 def _encoded(labels: Sequence[str]) -> tuple[bytes, Any]:
@@ -127,12 +134,14 @@ class Packed(Sequence[str]):
     def __init__(self) -> None:
         self.batches, self._starts = list[str](), [0]
         self._open = -1, list[str]()
+        self.was_padded = False  # some name lost its NUL characters
 
     def extend(self, names: list[str]) -> None:
         for start in range(0, len(names), 512):
             text = "\0".join(batch := names[start : start + 512])
             if text.count("\0") != len(batch) - 1:
                 text = "\0".join(name.replace("\0", "") for name in batch)
+                self.was_padded = True
             self.batches.append(text)
             self._starts.append(self._starts[-1] + len(batch))
 
@@ -165,7 +174,7 @@ def merged(names: Packed) -> tuple[Packed, Codes | None]:
     """
     some = [names[i] for i in range(0, len(names), len(names) // 200 + 1)]
     are_ids = 2 * sum(map(is_number, some)) > len(some) and any(map(_MARKED.search, names.batches))
-    if not (are_ids or any(map(_is_untidy, names.batches))):
+    if not (are_ids or names.was_padded or any(map(_is_untidy, names.batches))):
         return names, None
     numbering = Numbering()
     return numbering.names, numbering(list(map(_plain_id, names) if are_ids else names))

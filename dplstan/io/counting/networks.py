@@ -18,16 +18,17 @@ def degree_note(degree: str, *, weighted: bool) -> str:
 class EdgeList:
     """Keeps the first edges of a table, to compare them with each other."""
 
-    def __init__(self) -> None:
-        self._nodes, self._pairs = Numbering(), list[Codes]()
+    def __init__(self, nodes: Numbering | None) -> None:
+        """`nodes` is given if the counting numbers both ends of each edge anyway."""
+        self._nodes, self._pairs = nodes or Numbering(), list[Codes]()
         self._rows, self._heavy = 0, False
 
-    def add(self, ends: list[list[str]], weights: Counts | None) -> None:
-        """Take the sources and the targets of some rows."""
+    def add(self, ends: list[list[str]], counted: Codes, weights: Counts | None) -> None:
+        """Take the sources and the targets of some rows, and the numbers of the `counted` ends."""
         self._heavy |= weights is not None and bool((weights > 1).any())
-        self._rows += len(ends[0])
+        self._rows += len(counted)
         if self._rows <= MOST_COMPARED or not self._pairs:
-            pairs = np.column_stack(list(map(self._nodes, ends)))
+            pairs = counted if counted.shape[1] == 2 else np.column_stack([*map(self._nodes, ends)])
             self._pairs.append(pairs if weights is None else pairs[weights[:, 0] > 0])
 
     def finish(self, degree: str, report: Report, *, has_direction: bool) -> Edges:
@@ -36,7 +37,9 @@ class EdgeList:
         pairs, complete = pairs if same is None else same[pairs], self._rows <= MOST_COMPARED
         edges = describe_edges(pairs, degree, heavy=self._heavy, complete=complete)
         if not (has_direction or edges.both_ways):
-            nodes, sources = np.unique(pairs).size, np.unique(pairs[:, 0]).size
+            nodes, sources = (
+                np.count_nonzero(np.bincount(x)) for x in (pairs.ravel(), pairs[:, 0])
+            )
             lost = f"{nodes - sources:,} of the {nodes:,} nodes" if complete else "some nodes"
             report.warn(
                 "one_end_counted",

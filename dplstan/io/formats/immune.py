@@ -53,10 +53,11 @@ def _by_cell(table: Table, cell: int, clones: Columns, options: Options, report:
     for name, found in chains.items():
         for j, values in zip(clones, zip(*sorted(found), strict=True), strict=True):
             rows[name][1][j] = " ".join(values)
-    report.true_names = _by_sequences((rows[x][1][clones[0]], sequences[x]) for x in chains)
+    is_renamed = _name_by_sequences({x: rows[x][1] for x in chains}, clones[0], sequences, report)
     title = cite(table.name(clones[0]))
     _note_cells(report, title, len(rows) - len(chains), any(len(x) > 1 for x in chains.values()))
-    if (several := len({name[:-1] for name in rows})) > 1 and not (options.items or options.split):
+    several = len({name[:-1] for name in rows})
+    if several > 1 and not (options.items or options.split or is_renamed):
         report.warn(
             "clonotypes_pooled",
             "The {samples:,} samples were pooled by {column}. That is right only if clonotypes "
@@ -88,11 +89,36 @@ def _note_cells(report: Report, title: str, unassigned: int, has_several_chains:
         report.note("Cells are one clonotype if all their chains agree in that column.")
 
 
-def _by_sequences(cells: Iterable[tuple[str, set[str]]]) -> dict[str, str]:
-    """For the id of each clonotype, the sequences of the chains that most of its cells have."""
-    seen = Counter((x, " ".join(sorted(filterfalse(is_blank, chains)))) for x, chains in cells)
+def _name_by_sequences(
+    cells: dict[Key, list[str]], column: int, sequences: dict[Key, set[str]], report: Report
+) -> bool:
+    """Give the clonotypes names that hold beyond one sample. Say if the `cells` now have them."""
+    names = _by_sequences((x[:-1], row[column], sequences[x]) for x, row in cells.items())
+    if not _are_numbered_apart(names):
+        report.true_names = {clonotype: name for (_, clonotype), name in names.items()}
+        return False
+    report.note("Each sample numbers its own clonotypes, so they were matched by sequence.")
+    for cell, row in cells.items():
+        row[column] = names.get((cell[:-1], row[column]), " ".join([*cell[:-1], row[column]]))
+    return True
+
+
+def _by_sequences(cells: Iterable[tuple[Key, str, set[str]]]) -> dict[tuple[Key, str], str]:
+    """For each sample and clonotype, the sequences of the chains that most of its cells have."""
+    seen = Counter(
+        ((s, x), " ".join(sorted(filterfalse(is_blank, found)))) for s, x, found in cells
+    )
     ranked = sorted(seen, key=lambda pair: (seen[pair], len(pair[1]), pair[1]))
     return {clonotype: chains for clonotype, chains in ranked if chains}
+
+
+def _are_numbered_apart(names: dict[tuple[Key, str], str]) -> bool:
+    """Whether most ids that several samples use have no chain in common among them."""
+    by_id = defaultdict(list)
+    for (_, clonotype), chains in names.items():
+        by_id[clonotype].append(set(chains.split()))
+    agree = [bool(set.intersection(*found)) for found in by_id.values() if found[1:]]
+    return 2 * sum(agree) < len(agree)
 
 
 def _consensus(table: Table, options: Options, report: Report) -> Table:

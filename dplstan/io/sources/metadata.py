@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 # A code such as 007 is no quantity, and a long one would lose digits as a number.
 _CODE = re.compile(r"[+-]?0\d.*|\d{16,}")
+_TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,8 @@ class Metadata:
 
         texts = {str(title): list(map(self.as_name, cells)) for title, cells in rows.items()}
         shown = {marks[0] for x in texts.values() if len(marks := marks_of(x)) == 1}
+        if not self.notation.separator:  # a stored number has a point, however it was typed
+            shown.discard(".")
         decimal = self.notation.decimal or (shown.pop() if len(shown) == 1 else None)
         columns, facts = {}, dict[str, dict[str, Any]]()
         for title, cells in texts.items():
@@ -97,7 +100,7 @@ class MetadataFile(os.PathLike[str]):
     def __init__(self, path: Any, sheet: Any = None, decimal: str | None = None) -> None:
         self._path, self._decimal = path, Options(decimal=decimal).decimal
         self._text, self._hidden = "", list[str]()
-        self._sheets: dict[str, tuple[list[Row], dict[str, Kind]]] = {}
+        self._sheets: dict[str, tuple[list[Row], Notation]] = {}
         with naming(path), stream_of(path) as file, unwrapped(file, None, Report()) as source:
             if isinstance(source, Binary):
                 sheets = sheets_of(source)
@@ -128,14 +131,14 @@ class MetadataFile(os.PathLike[str]):
         report, separator, sheets = Report(), "", self._sheets
         if not sheets:
             rows, separator = divide_lines(self._text, samples)
-            sheets = {"": (rows, {})}
+            sheets = {"": (rows, Notation(decimal=None))}
         found = {title: place_samples(rows, samples) for title, (rows, _) in sheets.items()}
         with naming(self._path):
             title = self._choose(found, samples, report)
             table = sample_table(found[title], samples, separator, report)
-        kinds = sheets[title][1] | (table.kinds if table else {})
-        # A worksheet gives its numbers with a point, whatever its locale shows.
-        notation = Notation(kinds, self._decimal if separator else ".", separator)
+        own = sheets[title][1]
+        kinds = own.kinds | (table.kinds if table else {})
+        notation = Notation(kinds, own.decimal or self._decimal, separator)
         return Metadata(pd.DataFrame(_columns(table), dtype=object), notation, report)
 
     def _choose(self, found: dict[str, Placement], samples: Collection[str], report: Report) -> str:
@@ -161,19 +164,36 @@ class MetadataFile(os.PathLike[str]):
         return best
 
 
-def _rows_of(sheet: Sheet) -> tuple[list[Row], dict[str, Kind]]:
-    """The rows of a sheet as they stand, with its header, and the types that it declares."""
+def _rows_of(sheet: Sheet) -> tuple[list[Row], Notation]:
+    """The rows of a sheet as they stand, with its header, and how it writes its values."""
     if sheet.value is None:
-        return list(enumerate(sheet.cells(), 1)), {}
+        return _rows_of_worksheet([list(row) for row in sheet.rows()])
     frame = sheet.value.sample_data if isinstance(sheet.value, OtuTable) else sheet.value
     frame = frame.to_frame() if hasattr(frame, "to_frame") else frame
     if getattr(getattr(frame, "index", None), "start", 0) == 1:
         frame = frame.rename(index=str)  # R names its rows 1, 2, 3, and so may the counts
-    has_rows = isinstance(frame, Table | dict | list) or hasattr(frame, "columns")
+    is_json_value = isinstance(frame, dict | list)  # whose strings may be numbers in any style
+    has_rows = is_json_value or isinstance(frame, Table) or hasattr(frame, "columns")
     table = content_of(frame, Options(), Report()) if has_rows else None
     if not isinstance(table, Table):
-        return [], {}
-    return [(0, table.header or []), *table.rows()], table.kinds
+        return [], Notation()
+    return [(0, table.header or []), *table.rows()], Notation(
+        table.kinds, None if is_json_value else "."
+    )
+
+
+def _rows_of_worksheet(rows: list[list[Any]]) -> tuple[list[Row], Notation]:
+    """Its numbers have a decimal point, but those that were typed as text may have any style."""
+    is_typed = any(
+        isinstance(x, str) and _TWO_WAYS.fullmatch(x.strip()) for row in rows for x in row
+    )
+
+    def text(value: Any) -> str:
+        is_doubtful = is_typed and isinstance(value, float) and _TWO_WAYS.fullmatch(str(value))
+        return f"{value:.4f}" if is_doubtful else cell_text(value)
+
+    texts = [(number, list(map(text, row))) for number, row in enumerate(rows, 1)]
+    return texts, Notation(decimal=None if is_typed else ".")
 
 
 def _columns(table: Table | None) -> dict[str, Iterable[str]]:

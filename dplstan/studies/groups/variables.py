@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -30,6 +30,8 @@ _DOUBTS = {
     "are one, spell them alike.",
     "level_may_be_missing": "In {column!r}, {levels} was taken as a level like any other. If it "
     "means that the value is missing, leave those cells empty.",
+    "same_number": "In {column!r}, {levels} were taken as the same number. If they are labels, "
+    "write '{column}:levels'.",
     "mostly_numbers": "{column!r} is mostly numbers, but holds {levels}, so it was taken as "
     "levels. If it is a quantity, mend those cells or leave them empty.",
 }
@@ -37,17 +39,21 @@ _DOUBTS = {
 
 @dataclass(frozen=True)
 class Variable:
-    """`values` has the samples that have one. `levels` is empty if they are numbers."""
+    """`values` has the samples that have one. `levels` is empty if they are numbers.
+
+    `same_number` has texts such as 3.1 and 3.10, which became one when they were taken as numbers.
+    """
 
     name: str
     values: pd.Series
     levels: tuple[str, ...] = ()
+    same_number: tuple[str, ...] = ()
 
     def of(self, samples: Sequence[str]) -> "Variable":
         """The same for some of the samples."""
         values = self.values.loc[list(samples)]
         present = set(values)
-        return Variable(self.name, values, tuple(v for v in self.levels if v in present))
+        return replace(self, values=values, levels=tuple(v for v in self.levels if v in present))
 
     def level(self, asked: object) -> str:
         """The level that a user means: the one with this text, or else the one with this number."""
@@ -74,6 +80,7 @@ class Variable:
         found = [("levels_spelled_alike", alike) for alike in spellings.values() if alike[1:]]
         found.append(("level_may_be_missing", [x for x in words if _number(x) is not None]))
         found.append(("mostly_numbers", words if len(self.levels) > 3 * len(words) + 1 else []))
+        found.append(("same_number", list(self.same_number)))
         return [
             Diagnostic(code, _DOUBTS[code], column=self.name, levels=some(levels))
             for code, levels in found
@@ -129,7 +136,8 @@ def variable(
         raise InputError(facts["doubt"])
     is_quantity = facts.get("is_quantity") or _is_quantity(name, column, adjusts)
     if kind == "number" or (not kind and is_quantity):
-        return Variable(name, _quantity(name, column if is_numeric else texts))
+        values = _quantity(name, column if is_numeric else texts)
+        return Variable(name, values, same_number=() if kind else _same_number(values, texts))
     if isinstance(column.dtype, pd.CategoricalDtype):
         levels = list(dict.fromkeys(map(as_text, column.cat.categories)))
     elif is_numeric:
@@ -157,6 +165,14 @@ def _quantity(name: str, column: pd.Series) -> pd.Series:
             "Mend those cells, or leave them empty."
         )
     return pd.Series(numbers, column.index, dtype=float, name=column.name).dropna()
+
+
+def _same_number(values: pd.Series, texts: pd.Series) -> tuple[str, ...]:
+    """The texts of the first fraction that is written in several ways."""
+    written = defaultdict(set)
+    for value, text in zip(values, texts[values.index], strict=True):
+        written[value].add(text)
+    return next((tuple(sorted(x)) for value, x in written.items() if value % 1 and len(x) > 1), ())
 
 
 def _crossed(parts: Sequence[Variable]) -> Variable:

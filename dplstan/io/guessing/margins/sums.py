@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...common import words
-from .axis import Action, Axis, Finding
+from .axis import MOST_NAMES, Action, Axis, Finding
 
 _REACH, _MOST_LINES = 8, 20_000
 # An equality is as good as a label once its chance is below 2 to the minus this. A number v is
@@ -191,13 +191,8 @@ def _statistic(axis: Axis, index: int, own: Any, inner: Any) -> tuple[Action, st
 
 def leading_summary(axis: Axis) -> Iterator[Finding]:
     """The first row of a list, if its name or its number is unlike those of an item."""
-    if (
-        axis.fill is not None
-        or axis.is_merged
-        or not axis.is_named
-        or axis.size < 10
-        or 0 in axis.gone
-    ):
+    is_list = axis.fill is None and axis.is_named and not axis.is_merged
+    if not (is_list and 10 <= axis.size <= MOST_NAMES) or 0 in axis.gone:
         return
     first, rest = axis.totals[0], axis.totals[1:][axis.totals[1:] > 0]
     is_sorted = bool((np.diff(rest) <= 0).all())

@@ -1,5 +1,6 @@
 """Account for every item and sample: it is counted, or left out for a stated reason."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cache, partial
@@ -25,6 +26,7 @@ from .non_counts import (
 )
 from .sums import equalities, group_sums, leading_summary, statistics, subtotals
 
+_MARKUP = re.compile(r"\x1b\[[\d;]*m|</?[a-z]+>|&nbsp;|\*\*")
 Search = Callable[[Axis], Iterable[Finding]]
 
 
@@ -200,12 +202,15 @@ class Margins:
         if isinstance(names, Serial) or len(names) > MOST_NAMES:
             return
         first: dict[str, str] = {}
-        pairs = [(first[x.casefold()], x) for x in names if first.setdefault(x.casefold(), x) != x]
+        keys = _MARKUP.sub("", "\0".join(names)).replace(" ", "").casefold().split("\0")
+        pairs = [
+            (first[k], x) for k, x in zip(keys, names, strict=False) if first.setdefault(k, x) != x
+        ]
         if pairs:
             self.report.warn(
                 "names_differ_in_case",
-                "Names that differ only in letter case, as {both} do, were kept apart ({pairs}). "
-                "If they are the same, spell them alike.",
+                "Names that differ only in letter case, spaces or markup, as {both} do, were kept "
+                "apart ({pairs}). If they are the same, spell them alike.",
                 both=" and ".join(map(cite, pairs[0])),
                 pairs=count(len(pairs), "pair"),
             )

@@ -82,7 +82,13 @@ def sample_table(
     ]
     if not body or (len(rows) < 2 and not found.matches):
         return None
-    header = _titles(header, [row for _, row in body], column)
+    given, header = header, _titles(header, [row for _, row in body], column)
+    if separator == "," and len(header) > len(given) > 0:
+        report.warn(
+            "short_header",
+            "Each row of the metadata has one cell more than the header, so the first was taken as "
+            "R's row name. If a decimal comma has split a cell, put quotes around it.",
+        )
     if separator and not found.is_turned:
         _check_widths(body, len(header), separator, report)
     else:  # a worksheet keeps its cells in place, so a column may lack a title
