@@ -24,6 +24,8 @@ SAMPLES = 50
 # For each kind: a header, and a line made from two labels and the number of the row.
 KINDS: dict[str, tuple[str, Callable[[int, int, int], str]]] = {
     "tokens": ("", lambda a, b, row: f"w{a}\n"),
+    "long-tokens": ("", lambda a, b, row: f"Species_name_{a}\n"),
+    "sequences": ("", lambda a, b, row: f"{'ACGT' * 10}{a}\n"),
     "text": ("", lambda a, b, row: spelled(a) + (" " if row % 12 else ".\n")),
     "edges": ("", lambda a, b, row: f"{a}\t{b}\n"),
     "weighted-edges": ("source,target,weight\n", lambda a, b, row: f"{a},{b},{row % 3 + 1}\n"),

@@ -239,9 +239,8 @@ def _samples(source: Any, options: Options, skip: Collection[Any]) -> Samples:
     metadata = Metadata(cells, counted.notation, Report()) if counted.metadata else None
     empty = [sample for sample in found if sample not in spectra]
     about = source_of(name, report, Source(), counted)
-    return Samples(
-        spectra, empty, counted.repeated_samples(), matrix, items, metadata, about, options
-    )
+    repeated = counted.repeated_samples()
+    return Samples(spectra, empty, repeated, matrix, items, metadata, about, options)
 
 
 def _refuse_unread(found: Mapping[str, Spectrum | InputError | None]) -> None:

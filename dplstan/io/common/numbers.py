@@ -95,9 +95,7 @@ def as_numbers(
     >>> as_numbers(["1.200", "0,5", "NA", "high"])
     [1200.0, 0.5, nan, None]
     """
-    numbers = [
-        cell for cell in dict.fromkeys(cells) if any(parse(cell, x) is not None for x in ".,")
-    ]
+    numbers = [x for x in dict.fromkeys(cells) if any(parse(x, mark) is not None for mark in ".,")]
     if not (marks := marks_of(numbers)):
         both = [next(x for x in numbers if parse(x, mark) is None) for mark in ".,"]
         raise InputError(f"{cite(both)} have different decimal marks. Write them alike.")

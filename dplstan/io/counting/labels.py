@@ -4,8 +4,8 @@ import math
 import re
 import unicodedata
 from bisect import bisect_right
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 from itertools import chain, count
 from typing import Any
@@ -165,6 +165,15 @@ def tidy(label: str) -> str:
     if not label.isascii():
         label = unicodedata.normalize("NFC", label.translate(_INVISIBLE))
     return " ".join(label.split())
+
+
+def told_apart(names: Iterable[str], samples: Iterable[int]) -> list[str]:
+    """The names, with a number after each that has come before in its sample."""
+    seen, result = Counter[tuple[str, int]](), []
+    for key in zip(names, samples, strict=False):
+        seen[key] += 1
+        result.append(key[0] if seen[key] == 1 else f"{key[0]} ({seen[key]})")
+    return result
 
 
 def merged(names: Packed) -> tuple[Packed, Codes | None]:

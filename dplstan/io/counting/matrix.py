@@ -12,7 +12,7 @@ from ...data.edges import Edges
 from ...data.validation import LARGEST_TOTAL
 from ..common import InputError, Layout
 from ..common.layout import Notation
-from .labels import Codes, Numbering, Packed, Serial, merged
+from .labels import Codes, Numbering, Packed, Serial, merged, told_apart
 
 Counts = NDArray[np.int64]
 BATCH = 2**20
@@ -106,14 +106,9 @@ class CountMatrix:
     def match_items(self) -> None:
         """Where each row was an item of one sample, know it again in the others by its label."""
         if self.has_labels:
-            seen, numbering = Counter[tuple[int, str]](), Numbering()
-            owners = np.zeros(len(self.items), int)
+            owners, numbering = np.zeros(len(self.items), int), Numbering()
             owners[self.matrix.indices] = self.matrix.tocoo().row
-            names = []
-            for key in zip(owners.tolist(), self.items, strict=True):
-                seen[key] += 1
-                names.append(key[1] if seen[key] == 1 else f"{key[1]} ({seen[key]})")
-            self._group_items(numbering.names, numbering(names))
+            self._group_items(numbering.names, numbering(told_apart(self.items, owners.tolist())))
 
     def _group_items(self, names: Packed, groups: Codes | None) -> None:
         self.items = names

@@ -37,9 +37,7 @@ class EdgeList:
         pairs, complete = pairs if same is None else same[pairs], self._rows <= MOST_COMPARED
         edges = describe_edges(pairs, degree, heavy=self._heavy, complete=complete)
         if not (has_direction or edges.both_ways):
-            nodes, sources = (
-                np.count_nonzero(np.bincount(x)) for x in (pairs.ravel(), pairs[:, 0])
-            )
+            nodes, sources = (np.count_nonzero(np.bincount(x.flat)) for x in (pairs, pairs[:, 0]))
             lost = f"{nodes - sources:,} of the {nodes:,} nodes" if complete else "some nodes"
             report.warn(
                 "one_end_counted",

@@ -45,9 +45,8 @@ def pool(counted: CountMatrix, name: str, options: Options, report: Report) -> S
     has_units = len(counted.samples) > 1
     if has_units and not counted.shared:
         each = {flags(column=x): "you want this sample" for x in list(counted.samples)[:_SHOWN]}
-        raise AmbiguousInputError(
-            "These samples do not name their items alike, so cannot be pooled.", each
-        )
+        doubt = "These samples do not name their items alike, so cannot be pooled."
+        raise AmbiguousInputError(doubt, each)
     if has_units:
         _note_pooling(counted, report)
     presence = _note_presence(counted, report, pooled=has_units)

@@ -60,9 +60,8 @@ def _access_log(text: Text, options: Options, report: Report) -> Table:
         choices = one_each([c for c in fields if c.name not in ("day", "method", "status")])
         doubt = f"This is a log of requests, with the fields {', '.join(titles(fields))}."
         by_path = flags(items="path", counts="none")
-        raise AmbiguousInputError(
-            doubt, dict(sorted(choices.items(), key=lambda x: x[0] != by_path))
-        )
+        path_first = sorted(choices.items(), key=lambda x: x[0] != by_path)
+        raise AmbiguousInputError(doubt, dict(path_first))
     return table.laid_out("tokens", samples=(), counts=(), exact=True)
 
 

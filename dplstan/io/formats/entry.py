@@ -124,9 +124,8 @@ def one_version(
     if kept and (not is_found or (len(kept) > 1 and not wanted)):
         lack = f", but has no {what} {wanted}" if wanted else ""
         choices = {flags(sheet=name): f"you want the {what} {name}" for name in names[:40]}
-        raise AmbiguousInputError(
-            f"The file holds the same observations once for each {what}{lack}.", choices
-        )
+        doubt = f"The file holds the same observations once for each {what}{lack}."
+        raise AmbiguousInputError(doubt, choices)
     if others := [name for name in names if not kept[name]]:
         remedy = f"{Option('sheet')} picks one of {cite(others)}"
         report.note(f"Read only the {what} {cite(wanted)}; {remedy}.")

@@ -122,9 +122,8 @@ def _kind(top: list[list[str]], options: Options) -> str | None:
     else:
         kinds = ["list"] if named else []
     ragged = len(set(map(len, top))) > 1 or (len(top) == 1 and len(top[0]) > 12)
-    return (
-        _one_kind(kinds, top, headed, options) if headed or (kinds and (named or ragged)) else None
-    )
+    is_mothur = headed or (kinds and (named or ragged))
+    return _one_kind(kinds, top, headed, options) if is_mothur else None
 
 
 def _one_kind(kinds: list[str], top: list[list[str]], headed: bool, options: Options) -> str:

@@ -81,9 +81,8 @@ def count_source(
     else:
         counted = count_content(content_of(data, options, report), options, report)
     _refuse_unused(counted, options, report)
-    given = (
-        data if isinstance(data, list | tuple) and data and isinstance(data[0], kinds) else [data]
-    )
+    are_files = isinstance(data, list | tuple) and data and isinstance(data[0], kinds)
+    given = data if are_files else [data]
     report.paths = absolute_paths(*given, *skip)
     return counted
 

@@ -1,13 +1,13 @@
 """Match the items of several files, but only by names that mean the same in each."""
 
 import re
-from collections import Counter, defaultdict
-from itertools import combinations
+from collections import defaultdict
+from itertools import combinations, repeat
 
 import numpy as np
 
 from ..common import Option, Report, cite, words
-from ..counting.labels import Codes, Numbering
+from ..counting.labels import Codes, Numbering, told_apart
 from ..counting.matrix import CountMatrix
 
 _ROW_NUMBER = re.compile(r"(?i)(clonotype|clone|cluster|row|seq|uniq)?[ _-]?(\d{1,9})")
@@ -28,12 +28,11 @@ class ItemKeys:
         self._are_named &= counted.has_labels
         if not counted.has_labels and counted.layout.format != "spectrum":
             return self.numbering([f"{file}: {number}" for number in counted.items])
-        names, seen = [own.true_names.get(name, name) for name in counted.items], Counter[str]()
+        names = [own.true_names.get(name, name) for name in counted.items]
         is_ranked = bool((np.diff(counted.totals) <= 0).all())
         self._numbered.append((len(names), is_ranked) if _number_rows(names) else None)
-        for index, name in enumerate(names if len(set(names)) < len(names) else ()):
-            seen[name] += 1
-            names[index] = name if seen[name] == 1 else f"{name} ({seen[name]})"
+        if len(set(names)) < len(names):
+            names = told_apart(names, repeat(0))
         self._seen[tuple(own.labels)].append(codes := self.numbering(names))
         return codes
 

@@ -177,9 +177,8 @@ def _rows_of(sheet: Sheet) -> tuple[list[Row], Notation]:
     table = content_of(frame, Options(), Report()) if has_rows else None
     if not isinstance(table, Table):
         return [], Notation()
-    return [(0, table.header or []), *table.rows()], Notation(
-        table.kinds, None if is_json_value else "."
-    )
+    notation = Notation(table.kinds, None if is_json_value else ".")
+    return [(0, table.header or []), *table.rows()], notation
 
 
 def _rows_of_worksheet(rows: list[list[Any]]) -> tuple[list[Row], Notation]:
@@ -202,7 +201,6 @@ def _columns(table: Table | None) -> dict[str, Iterable[str]]:
     cells = zip(*(row for _, row in table.rows()), strict=True) if table else ()
     for j, (title, column) in enumerate(zip((table and table.header) or (), cells, strict=True), 1):
         if title or any(column):
-            columns[title if title and title not in columns else f"{title or 'column'} {j}"] = (
-                column
-            )
+            is_free = title and title not in columns
+            columns[title if is_free else f"{title or 'column'} {j}"] = column
     return columns

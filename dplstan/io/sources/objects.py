@@ -201,16 +201,15 @@ def _degrees(data: Any, options: Options, report: Report) -> Content:
 
 
 def _otu_table(data: OtuTable, options: Options) -> Content:
-    counts = data.counts.T if data.taxa_are_rows else data.counts
-    names = [list(map(cell_text, axis)) for axis in counts.axes]
-    samples = counts.iloc[:, :0] if data.sample_data is None else data.sample_data
-    samples = samples.rename(index=str).reindex(names[0])
-    metadata = {str(title): list(map(cell_text, column)) for title, column in samples.items()}
-    turn = slice(None, None, -1 if data.taxa_are_rows else 1)
-    format, sides = ITEMS_IN_ROWS if data.taxa_are_rows else SAMPLES_IN_ROWS, [metadata, {}][turn]
-    return count_matrix(
-        data.counts.to_numpy(), format, options, names[turn], sides, _kinds(samples)
-    )
+    names = [list(map(cell_text, axis)) for axis in data.counts.axes]
+    metadata, kinds = {}, {}
+    if data.sample_data is not None:
+        samples = data.sample_data.rename(index=str).reindex(names[data.taxa_are_rows])
+        metadata = {str(title): list(map(cell_text, column)) for title, column in samples.items()}
+        kinds = _kinds(samples)
+    format = ITEMS_IN_ROWS if data.taxa_are_rows else SAMPLES_IN_ROWS
+    sides = ({}, metadata) if data.taxa_are_rows else (metadata, {})
+    return count_matrix(data.counts.to_numpy(), format, options, names, sides, kinds)
 
 
 def _r_matrix(data: Any, options: Options) -> Content:
@@ -225,9 +224,8 @@ def _r_matrix(data: Any, options: Options) -> Content:
     vote = vote_of_labels(names[0][:200]) - vote_of_labels(names[1][:200])
     vote += vote_of_totals(matrix.sum(axis=1), matrix.sum(axis=0))
     if not (vote or options.format):
-        raise AmbiguousInputError(
-            "This matrix does not show which way round it lies.", ORIENTATIONS
-        )
+        doubt = "This matrix does not show which way round it lies."
+        raise AmbiguousInputError(doubt, ORIENTATIONS)
     return count_matrix(matrix, SAMPLES_IN_ROWS if vote < 0 else ITEMS_IN_ROWS, options, names)
 
 

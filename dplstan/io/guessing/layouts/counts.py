@@ -51,10 +51,11 @@ def offer_whole_numbers(state: InferenceState) -> None:
     """Where the guess has fallen on fractions, ask whether another column holds the counts."""
     chosen = state.at(state.layout.counts)
     fractions = [c for c in chosen if c.is_numeric and not c.is_whole]
-    if 2 * len(fractions) <= len(chosen) or state.layout.format == "edges":
+    if 2 * len(fractions) <= len(chosen) or state.layout.format in ("edges", "spectrum"):
         return
     numeric = [c for c in state.open if c.is_numeric]
-    whole = [c for c in numeric if c.is_whole and len(c.distinct) > 2 and c.index]
+    named = (*(state.layout.items or ()), *(state.layout.samples or ()), 0)
+    whole = [c for c in numeric if c.is_whole and len(c.distinct) > 2 and c.index not in named]
     if whole := [c for c in whole if not _is_explained(c, state, numeric)]:
         doubt = f"{cite(titles(fractions), 3)} cannot be counted: a fraction is no count."
         raise AmbiguousInputError(doubt, as_counts(whole))

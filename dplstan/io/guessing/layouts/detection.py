@@ -254,9 +254,8 @@ def _bare_numbers(state: InferenceState, columns: list[Column]) -> Layout:
     if many or state.options.split:
         return _wide_or_edges(state)
     choices = _EDGES | _SPECTRUM | ORIENTATIONS | as_counts(columns[:3], "counts")
-    raise AmbiguousInputError(
-        f"There are {len(columns)} columns of numbers and no header.", choices
-    )
+    doubt = f"There are {len(columns)} columns of numbers and no header."
+    raise AmbiguousInputError(doubt, choices)
 
 
 def _labels_and_numbers(state: InferenceState) -> Layout:
@@ -382,9 +381,8 @@ def _several_counts(state: InferenceState, found: list[Column]) -> Layout:
     # A species that comes again and again under the same labels is in a table of records.
     if item and not (found[0].is_named_as_count or tell_rows_apart([item, *repeated])):
         choices = one_each([item]) | choices
-    raise AmbiguousInputError(
-        f"Several columns could be the count: {cite(titles(likely))}.", choices
-    )
+    doubt = f"Several columns could be the count: {cite(titles(likely))}."
+    raise AmbiguousInputError(doubt, choices)
 
 
 _KINDS_OF_TABLE = (

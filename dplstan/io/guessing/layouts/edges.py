@@ -108,6 +108,5 @@ def _weight(others: list[Column], ends: list[Column], layout: Layout) -> tuple[i
     for c in found[:5]:
         choices[flags(counts=c.title)] = f"{cite(c.title)} says how often the edge counts"
     choices[flags(counts="none")] = "each edge counts once"
-    raise AmbiguousInputError(
-        "This may be an edge list, and its further numbers may be weights.", choices
-    )
+    doubt = "This may be an edge list, and its further numbers may be weights."
+    raise AmbiguousInputError(doubt, choices)

@@ -120,9 +120,8 @@ def _is_plausible(state: InferenceState, count: Column, items: list[Column]) -> 
 def _count_or_not(found: list[Column], otherwise: dict[Flags, str]) -> AmbiguousInputError:
     named = any(c.is_named_as_count and c.name not in words.MASSES for c in found)
     choices = as_counts(found) | otherwise if named else otherwise | as_counts(found)
-    return AmbiguousInputError(
-        f"The numbers in {cite(titles(found))} may be counts, or measures.", choices
-    )
+    doubt = f"The numbers in {cite(titles(found))} may be counts, or measures."
+    return AmbiguousInputError(doubt, choices)
 
 
 def _find_keys(state: InferenceState, count: Column) -> Keys:
@@ -201,9 +200,8 @@ def _refuse_mixed_quantities(state: InferenceState, count: Column) -> None:
         if mixed and words.key(count.name) == "value" and column.name.casefold() not in chosen:
             name, kinds = column.title, sorted(column.distinct)
             choices = {flags(where=f"{name}={x}"): f"those of {cite(x)} are counts" for x in kinds}
-            raise AmbiguousInputError(
-                f"By their {cite(name)}, the rows measure different things.", choices
-            )
+            doubt = f"By their {cite(name)}, the rows measure different things."
+            raise AmbiguousInputError(doubt, choices)
 
 
 def _explain(state: InferenceState, count: Column | None) -> None:

@@ -58,9 +58,8 @@ def _long_table(state: InferenceState, found: Repeats) -> None:
     if keys and not item.is_named_as_item:
         swapped = flags(items=keys[0].title, samples=item.title)
         turned = {swapped: f"{cite(keys[0].title)} names the items"}
-        choices = (
-            turned | choices if vote_of_columns(keys[0], item, count) > 0 else choices | turned
-        )
+        is_likelier = vote_of_columns(keys[0], item, count) > 0
+        choices = turned | choices if is_likelier else choices | turned
     if not count.is_surely_count:
         choices = one_each([item]) | choices if count.is_years else choices | one_each([item])
     doubt = f"Many rows have the same label in column {cite(item.title)}."

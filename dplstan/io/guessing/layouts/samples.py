@@ -81,9 +81,7 @@ def beyond_doubt(state: InferenceState, items: list[Column], samples: list[Colum
         ways.insert(0, _finest(samples + others))
     if ways and state.options.split:
         names = [titles(way) for way in (*ways, samples)]
-        choices = {
-            flags(samples=x): f"the rows that agree in {cite(x)} are a sample" for x in names
-        }
+        choices = {flags(samples=x): f"the rows of a sample agree in {cite(x)}" for x in names}
         raise AmbiguousInputError("Several columns could name the samples.", choices)
     return not ways
 

@@ -63,9 +63,8 @@ def _one_sample(state: InferenceState, format: str, columns: Columns) -> tuple[C
     if only is None or format != ITEMS_IN_ROWS:
         return columns, only
     only = table.name(chosen := table.find(only))
-    return (
-        (columns, only) if chosen in columns and len(table.named(only)) < 2 else ((chosen,), None)
-    )
+    is_plain = chosen in columns and len(table.named(only)) < 2
+    return (columns, only) if is_plain else ((chosen,), None)
 
 
 def divide(state: InferenceState) -> tuple[list[Column], list[Column]]:
@@ -216,9 +215,8 @@ def _check_repeats(
     choices[flags(format=ITEMS_IN_ROWS)] = "each column is a sample, and each row its own item"
     if item.name in words.TAXA and not (tell_rows_apart([item, *keys]) or _have_zeros(counts)):
         choices = one_each([item]) | choices
-    raise AmbiguousInputError(
-        f"Many rows have the same label in column {cite(item.title)}.", choices
-    )
+    doubt = f"Many rows have the same label in column {cite(item.title)}."
+    raise AmbiguousInputError(doubt, choices)
 
 
 def _have_zeros(counts: list[Column]) -> bool:

@@ -41,12 +41,8 @@ class Axis:
     """
 
     def __init__(self, counted: CountMatrix, *, of_items: bool) -> None:
-        self.counted, self.of_items, layout, matrix = (
-            counted,
-            of_items,
-            counted.layout,
-            counted.matrix,
-        )
+        self.counted, self.of_items = counted, of_items
+        layout, matrix = counted.layout, counted.matrix
         self.names = counted.items if of_items else counted.samples
         self.gone = counted.gone if of_items else set()
         self.size = len(self.names) - len(self.gone)
@@ -76,9 +72,8 @@ class Axis:
     def edges(self, reach: int) -> tuple[list[int], list[int]]:
         """The first and the last rows, each from the edge inwards."""
         indices, reach = range(len(self.names)), max(0, reach)
-        head, tail = (
-            (i for i in way if i not in self.gone) for way in (indices, reversed(indices))
-        )
+        ways = indices, reversed(indices)
+        head, tail = ((i for i in way if i not in self.gone) for way in ways)
         return list(islice(head, reach)), list(islice(tail, reach))
 
     @cached_property

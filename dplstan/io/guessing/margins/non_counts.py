@@ -59,9 +59,8 @@ def other_categories(axis: Axis) -> Iterator[Finding]:
     """An item such as "unknown", which is many."""
     if axis.of_items and not axis.plain_words:
         for index, name in axis.listed.items():
-            is_named_so = (
-                len(name) < 16 and not name[-1:].isdigit() and name in words.OTHER_CATEGORIES
-            )
+            is_named_so = len(name) < 16 and not name[-1:].isdigit()
+            is_named_so = is_named_so and name in words.OTHER_CATEGORIES
             if name == "-1" or (is_named_so and axis.totals[index]):
                 yield Finding(index, Action.COUNT_AND_WARN, "may be a mix of items, or none")
 

@@ -75,10 +75,8 @@ def equalities(axis: Axis, *, final: bool) -> Iterator[Finding]:
     ways = sorted((way for way in ways if 0 < len(way) <= axis.size - 2), key=len)
     if not (ways and axis.sums.size):
         return
-    outer, values = (
-        np.array([[index in way for index in indices] for way in ways]),
-        axis.values(indices),
-    )
+    outer = np.array([[index in way for index in indices] for way in ways])
+    values = axis.values(indices)
     number = axis.filled - outer.astype(int) @ (values > 0)
     (sum_share, sum_bits), (number_share, number_bits) = (
         _agreement(values, inner, number) for inner in (axis.sums - outer @ values, number)
@@ -95,9 +93,7 @@ def equalities(axis: Axis, *, final: bool) -> Iterator[Finding]:
         is_number &= beside_sum | (called & (not axis.plain_words) & (axis.size > 5))
     else:
         is_number &= called | blank | (number_share >= 0.7) & (number_bits >= _SURE_BITS)
-    known = [
-        index in axis.faulty or words.UNASSIGNED.fullmatch(axis.name(index)) for index in indices
-    ]
+    known = [i in axis.faulty or words.UNASSIGNED.fullmatch(axis.name(i)) for i in indices]
     strays = outer & ~(is_sum | is_number | called | blank | np.array(known, bool))
     # Each row that a way leaves out for no reason gives chance more room.
     bits = (is_sum * sum_bits + is_number * number_bits).sum(axis=1) * (axis.fill is not None)

@@ -74,10 +74,11 @@ class Margins:
     def _apply(self, *searches: Search) -> None:
         for search in searches:
             for axis in map(self._axis, [True] if self.counted.matrix is None else [True, False]):
-                found = [
-                    f for f in search(axis) if axis.names[f.position].casefold() not in self.kept
-                ]
+                found = [f for f in search(axis) if not self._is_kept(axis.names[f.position])]
                 self._act(axis, found)
+
+    def _is_kept(self, name: str) -> bool:
+        return name.casefold() in self.kept
 
     def _act(self, axis: Axis, findings: list[Finding]) -> None:
         out: dict[tuple[Action, str], list[str]] = {}
@@ -174,10 +175,8 @@ class Margins:
         for index in empty:
             if (found := counted.faults.get(index)) and not any(f.cell for f in found.values()):
                 del counted.faults[index]
-                self.doubts[counted.samples[index]] = (
-                    "is blank, and so a sample with nothing",
-                    False,
-                )
+                reason = "is blank, and so a sample with nothing"
+                self.doubts[counted.samples[index]] = reason, False
         lost = {i for i in empty if words.is_subtotal(counted.samples[i] or "total")}
         self._drop(lost - counted.faults.keys(), of_items=False)
 
@@ -203,9 +202,8 @@ class Margins:
             return
         first: dict[str, str] = {}
         keys = _MARKUP.sub("", "\0".join(names)).replace(" ", "").casefold().split("\0")
-        pairs = [
-            (first[k], x) for k, x in zip(keys, names, strict=False) if first.setdefault(k, x) != x
-        ]
+        keyed = zip(keys, names, strict=False)
+        pairs = [(first[key], name) for key, name in keyed if first.setdefault(key, name) != name]
         if pairs:
             self.report.warn(
                 "names_differ_in_case",
