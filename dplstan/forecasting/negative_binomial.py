@@ -16,7 +16,7 @@ _SHAPES = np.geomspace(0.002, 10, 30)
 _DISPERSION = 1e4  # of the bins, as in flexible.stan
 # These are deviances. docs/diversity.md says how they were chosen.
 _AS_GOOD = 0.5  # above the flexible model's, for each degree of freedom
-_LIKELY, _LIKELY_IN_UNITS = 3.84, 2  # above the best negative binomial's
+_LIKELY, _LIKELY_IN_UNITS = 3.84, 1.5  # above the best negative binomial's
 
 
 class _Bins:

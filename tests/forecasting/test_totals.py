@@ -39,10 +39,18 @@ def test_words_have_no_total_even_if_the_rare_ones_were_dropped(moby, moby_flexi
 
 
 @needs_shared
-def test_the_interval_holds_the_number_of_taxicabs():
-    days = pd.read_csv(SHARED / "data" / "totals" / "edinburgh_taxicabs.csv")
-    bound, total, _ = in_all(dpl.Spectrum(days["size"], days["clusters"], units=10))
-    assert bound <= total["q2.5"] < 420 < total["q97.5"]
+@pytest.mark.parametrize(
+    ("name", "units", "truth"),
+    [
+        ("edinburgh_taxicabs", 10, 420),
+        ("golf_tees", 8, 250),
+        ("insurance_claims_simar", None, 9461),
+    ],
+)
+def test_the_interval_holds_a_known_total(name, units, truth):
+    rows = pd.read_csv(SHARED / "data" / "totals" / f"{name}.csv")
+    bound, total, _ = in_all(dpl.Spectrum(rows["size"], rows["clusters"], units=units))
+    assert bound <= total["q2.5"] < truth < total["q97.5"] < 6 * truth
 
 
 def test_chaos_bound_for_a_table_of_presences_is_chao2(tmp_path):
