@@ -42,6 +42,6 @@ from .models.processes import Stable as Stable
 from .models.simulation import simulate as simulate
 from .models.simulation import simulate_multigraph as simulate_multigraph
 from .models.simulation import thin as thin
+from .models.stan_files import stan_path as stan_path
 from .reporting import report as report
 from .sampling.engines import doctor as doctor
-from .sampling.programs import stan_path as stan_path

@@ -9,17 +9,27 @@ import numpy as np
 
 from ..base import display, seeds
 from ..base.errors import EngineError, InputError, capture_warnings, explain, warn, whole_number
-from ..base.messages import Diagnostic, in_words
+from ..base.messages import Diagnostic, has_code, in_words
 from ..base.progress import Progress
 from ..comparing.evaluation import BackgroundEvaluator
 from ..comparing.evidence import model_weights
-from ..comparing.ranking import Ranking
+from ..comparing.ranking import Ranking, is_own
 from ..comparing.verdict import caveats, judge
+from ..data.graphs import lost_share_in_words
 from ..data.spectrum import as_spectrum
-from ..models.catalogue import ALTERNATIVES, MAIN_MODELS, MODELS, get_model
+from ..models.catalogue import (
+    ALTERNATIVES,
+    MAIN_MODELS,
+    SIGNED,
+    ModelLike,
+    each_model,
+    get_model,
+)
+from ..models.model import Model
 from ..sampling.posterior import Weighted
+from ..sampling.prior_sensitivity import SIGMA_AT_ZERO
 from ..sampling.running import processors
-from .fitting import fit
+from .fitting import fit, unused_priors
 from .forecaster import Forecaster
 from .result import Fit, posterior_of
 
@@ -66,6 +76,17 @@ class Comparison(Forecaster):
         progress: Progress = None,
     ) -> None:
         fits, rivals = list(fits), list(rivals)
+        if wrong := [one for one in fits + rivals if not isinstance(one, Fit)]:
+            raise InputError(
+                f"A comparison takes the results of fit, not a {type(wrong[0]).__name__}. To fit "
+                "several models to some data, use compare."
+            )
+        specs = [posterior_of(one).spec for one in fits + rivals]
+        if len({spec.simple_graph for spec in specs}) > 1:
+            raise InputError(
+                "Fits as a simple graph compare only with each other, since their likelihood is "
+                "binned. Fit every model in the same way."
+            )
         every = {one.model: one for one in fits + rivals}
         is_repeated = len(every) < len(fits + rivals)
         if not fits or is_repeated or any(one.data != fits[0].data for one in every.values()):
@@ -73,7 +94,7 @@ class Comparison(Forecaster):
                 "A comparison needs one fit for each model, all of the same data with the same "
                 "min_count: evidence compares only then."
             )
-        _require_evidence(every)
+        _require_comparable(specs)
         seed = fits[0].seed if seed is None else seeds.as_integer(seed)
         with BackgroundEvaluator(seed, replicates, processors()) as evaluator:
             for one in every.values():
@@ -130,7 +151,8 @@ class Comparison(Forecaster):
     def verdict(self) -> str:
         """Whether anything fits; a power law or a rival; one law or two; and what to quote."""
         found = judge(self._ranking)
-        return " ".join([*found.sentences, *in_words(found.caveats)])
+        lost = [lost_share_in_words(self.data)] if posterior_of(self.best).spec.simple_graph else []
+        return " ".join([*found.sentences, *lost, *in_words(found.caveats)])
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -163,7 +185,9 @@ class Comparison(Forecaster):
     def rivals(self) -> "pd.DataFrame":
         """The same for the rivals, with their own parameters. It has no rows if none was fitted."""
         names = self._ranking.order(alternative=True)
-        parameters = [p for name in (*ALTERNATIVES, *names) for p in MODELS[name].parameter_names]
+        specs = [get_model(name) for name in ALTERNATIVES]
+        specs += [posterior_of(one).spec for one in self.rival_fits.values()]
+        parameters = [p for spec in specs for p in spec.parameter_names]
         table = display.frame({name: self._row(name, parameters) for name in names}, "model")
         return table.reindex(columns=list(self._row("", parameters)))
 
@@ -172,6 +196,7 @@ class Comparison(Forecaster):
         fitted = one.to_dict() if one else {"parameters": {}, "exponents": {}, "divergences": None}
         return self._scores(name) | {
             **{key: fitted[key] for key in ("parameters", "exponents", "divergences")},
+            **{key: fitted[key] for key in ("p_sigma_positive",) if key in fitted},
             "check": evaluated.check.to_dict() if evaluated and evaluated.check else None,
             "error": self._ranking.errors.get(name),
         }
@@ -179,7 +204,8 @@ class Comparison(Forecaster):
     def to_dict(self) -> dict[str, Any]:
         """Everything as plain values: what ``dplstan compare --json`` prints."""
         best, order = self.best.to_dict(), self._ranking.order
-        return {key: best[key] for key in ("engine", "n", "k", "min_count", "seed")} | {
+        about = ("engine", "n", "k", "min_count", "seed", "lost_share")
+        return {key: best[key] for key in about if key in best} | {
             "best": self.best.model,
             "winner": self.winner,
             "verdict": self.verdict,
@@ -206,38 +232,44 @@ def warnings_of(source: Fit | Comparison) -> Sequence[Diagnostic]:
 
 
 def best_fits(comparison: Comparison) -> list[Fit]:
-    """The best power law and the best rival, as far as it has them."""
+    """The best power law, and the best of the user's models or else of the alternatives."""
     ranking, fits = ranking_of(comparison), comparison.fits | comparison.rival_fits
-    return [fits[one.fit.model] for one in ranking.power_laws[:1] + ranking.other_laws[:1]]
+    others = [*filter(is_own, ranking.ranked), *ranking.other_laws]
+    return [fits[one.fit.model] for one in ranking.power_laws[:1] + others[:1]]
 
 
-def _require_evidence(names: Iterable[str]) -> None:
-    for name in names:
-        if why := get_model(name).why_no_evidence:
-            raise InputError(why)
+def _require_comparable(models: Iterable[Model]) -> None:
+    for model in models:
+        if model.takes_units:
+            raise InputError(model.why_no_evidence)
 
 
 def resolve_models(
-    models: Iterable[str] | None, rivals: bool | None
-) -> tuple[list[str], list[str]]:
-    """The names of the models to compare, and of the rivals to stand beside them."""
-    named = MAIN_MODELS if models is None else [models] if isinstance(models, str) else models
-    members = [get_model(name).name for name in dict.fromkeys(named)]
-    if not members:
+    models: Iterable[ModelLike] | None, rivals: bool | None, simple_graph: bool = False
+) -> tuple[list[Model], list[Model]]:
+    """The models to compare, and the alternatives to stand beside them."""
+    usual = SIGNED if simple_graph else MAIN_MODELS
+    if not (members := each_model(usual if models is None else models)):
         raise InputError("Name one model or more, or leave models out for the usual ones.")
-    wanted = models is None if rivals is None else rivals
-    return members, [name for name in ALTERNATIVES if wanted and name not in members]
+    _require_comparable(members)
+    wanted = models is None and not simple_graph if rivals is None else rivals
+    names = {model.name for model in members}
+    alternatives = [get_model(name) for name in ALTERNATIVES if wanted and name not in names]
+    if simple_graph:
+        return [x.for_simple_graph() for x in members], [x.for_simple_graph() for x in alternatives]
+    return members, alternatives
 
 
 @contextmanager
 def comparing(
     data: Any,
-    models: Iterable[str] | None = None,
+    models: Iterable[ModelLike] | None = None,
     *,
     rivals: bool | None = None,
     seed: seeds.Seed = None,
     replicates: int | None = None,
     min_count: int | None = None,
+    simple_graph: bool = False,
     likelihood: str = "marginal",
     psi: str = "grid",
     progress: Progress = None,
@@ -250,8 +282,9 @@ def comparing(
     `preload` names modules that it will need afterwards.
     """
     spectrum, number = as_spectrum(data, min_count=min_count), seeds.as_integer(seed)
-    members, alternatives = resolve_models(models, rivals)
-    _require_evidence(members)
+    members, alternatives = resolve_models(models, rivals, simple_graph)
+    signed = list(SIGNED.values()) if models is None and not simple_graph else []
+    warn(*unused_priors(options.get("priors", "default"), members + alternatives + signed))
     given = options.get("cores")
     cores = processors() if given is None else whole_number("cores", given)
     options |= {"seed": number, "psi": psi, "progress": progress}
@@ -259,42 +292,48 @@ def comparing(
     unfitted: dict[str, str] = {}
 
     def finish() -> Comparison:
-        ranking = Ranking(evaluator.results(progress), unfitted, tuple(alternatives))
+        ranking = Ranking(
+            evaluator.results(progress), unfitted, tuple(x.name for x in alternatives)
+        )
         warn(*ranking.warnings)
         return Comparison._of(fits, ranking, number)  # noqa: SLF001
 
+    def add(model: Model, *, is_named: bool) -> None:
+        form = "marginal" if likelihood == "augmented" and not model.has_latent_y else likelihood
+        try:
+            with capture_warnings() if form == "marginal" else nullcontext():  # a long run says so
+                fits[model.name] = fit(spectrum, model, likelihood=form, **options)
+            evaluator.add(posterior_of(fits[model.name]))
+        except Exception as error:
+            if isinstance(error, InputError | TypeError) and is_named:
+                raise  # a bad option is bad for every model
+            unfitted[model.name] = f"it could not be fitted. {explain(error)}"
+
     # An augmented run warns of its length, and an import in another thread could swallow that.
-    with BackgroundEvaluator(
-        number, replicates, cores if likelihood == "marginal" else 1
-    ) as evaluator:
+    beside_stan = cores if likelihood == "marginal" else 1
+    with BackgroundEvaluator(number, replicates, beside_stan) as evaluator:
         evaluator.preload(["scipy.special", "pandas", *preload])
-        for name in members + alternatives:
-            is_plain = likelihood == "augmented" and not MODELS[name].has_latent_y
-            form = "marginal" if is_plain else likelihood
-            try:
-                with (
-                    capture_warnings() if form == "marginal" else nullcontext()
-                ):  # a long run says so first
-                    fits[name] = fit(spectrum, name, likelihood=form, **options)
-                evaluator.add(posterior_of(fits[name]))
-            except Exception as error:
-                if isinstance(error, InputError | TypeError) and name in members:
-                    raise  # a bad option is bad for every model
-                unfitted[name] = f"it could not be fitted. {explain(error)}"
-        if not fits.keys() & set(members):
-            raise EngineError(f"No model could be fitted: {unfitted[members[0]]}")
-        evaluator.last_added(members)
+        for model in members:
+            add(model, is_named=True)
+        if not fits:
+            raise EngineError(f"No model could be fitted: {unfitted[members[0].name]}")
+        if not any(has_code(posterior_of(one).notes, SIGMA_AT_ZERO) for one in fits.values()):
+            signed = []
+        for model in signed + alternatives:
+            add(model, is_named=False)
+        evaluator.last_added([model.name for model in members + signed])
         yield finish
 
 
 def compare(
     data: Any,
-    models: Iterable[str] | None = None,
+    models: Iterable[ModelLike] | None = None,
     *,
     rivals: bool | None = None,
     seed: seeds.Seed = None,
     replicates: int | None = None,
     min_count: int | None = None,
+    simple_graph: bool = False,
     likelihood: str = "marginal",
     progress: Progress = None,
     **options: Any,
@@ -303,20 +342,39 @@ def compare(
 
     Parameters
     ----------
-    data
-        A `Spectrum`, or a list, array, Series, Counter or dict of counts.
-    models
-        By default GBFRY, beta prime, GGP and Pitman-Yor. A rival that is named here is a model
-        like any other, with a row in the table and a weight.
-    rivals
-        Whether to fit the lognormal and the negative binomial beside them. By default they are
-        fitted unless `models` is given.
-    replicates
+    data : Spectrum or counts
+        As for `fit`.
+    models : list of str, optional
+        Names of models, or paths of Stan programs of your own. By default they are GBFRY, beta
+        prime, GGP and Pitman-Yor. If any of those presses against sigma = 0, the three signed
+        models join them. For a simple graph, the default is the signed models alone.
+    rivals : bool, optional
+        Whether to fit two alternatives to a power law beside them: the lognormal and the negative
+        binomial. By default they are fitted unless `models` is given. One that is named in
+        `models` is a model like any other, with a row in the table and a weight.
+    seed : int or numpy.random.Generator, optional
+        As for `fit`.
+    replicates : int, optional
         How many replicates each model's KS divergence averages over; 0 leaves it out. By default
         100, or 25 for a model that is over 10 in log evidence behind the best.
-    seed, min_count, likelihood, progress, **options
-        As for `fit`, but that `psi` is "grid" by default. The augmented likelihood is used by the
-        models that have one.
+    min_count, simple_graph, likelihood, progress
+        As for `fit`. The augmented likelihood is used by the models that have one.
+    **options
+        The other options of `fit`, but that `psi` is "grid" by default.
+
+    Returns
+    -------
+    Comparison
+
+    See Also
+    --------
+    report : writes the comparison, with its checks and a forecast, as one page.
+    compare_many : compares the models on many data sets.
+
+    References
+    ----------
+    .. [1] X.-L. Meng and W. H. Wong (1996). Simulating ratios of normalizing constants via a
+       simple identity. Statistica Sinica 6, 831-860.
 
     Examples
     --------
@@ -328,6 +386,7 @@ def compare(
     options |= {
         "seed": seed,
         "min_count": min_count,
+        "simple_graph": simple_graph,
         "likelihood": likelihood,
         "progress": progress,
     }

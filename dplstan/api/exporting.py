@@ -8,14 +8,16 @@ from ..base import display, files
 from ..base.errors import InputError
 from ..base.messages import Option
 from ..data.spectrum import Spectrum, as_spectrum
-from ..models.catalogue import get_model
-from ..models.priors import Priors
-from ..sampling.programs import STUDY, data_block, default_scheme, program_name, program_source
+from ..models.catalogue import ModelLike, get_model
+from ..models.levy import LevyModel
+from ..models.priors import Priors, as_priors
+from ..sampling.levy_setup import inputs_for_cmdstan
+from ..sampling.programs import STUDY, data_block, default_scheme, program_source, source_of
 
 
 def stan_data(
     data: Any,
-    model: str = "gbfry",
+    model: ModelLike = "gbfry",
     *,
     priors: str | Priors = "default",
     psi: str = "integrate_1d",
@@ -50,26 +52,60 @@ def _is_study(data: Any) -> bool:
 
 def export(
     data: Any,
-    model: str,
+    model: ModelLike,
     folder: files.PathLike,
     *,
     likelihood: str = "marginal",
     **options: Any,
 ) -> tuple[Path, Path]:
-    """Write a self-contained ``model.stan`` and its ``data.json``, and return their paths.
+    """Write a self-contained ``model.stan`` and its ``data.json``, for CmdStan or R.
 
-    A `Study` also gets ``samples.csv``: its samples in Stan's order, with their metadata. The
-    other options are those of `stan_data`.
+    A signed model, or one of your own, also gets ``init.json`` and ``metric.json``: the mode of its
+    posterior, and the inverse of the curvature there. A `Study` gets ``samples.csv``: its samples
+    in Stan's order, with their metadata.
+
+    Parameters
+    ----------
+    data : Spectrum, counts or Study
+        As for `stan_data`.
+    model : str or path
+        As for `stan_data`.
+    folder : path
+        Where to write. It is made if it does not exist.
+    likelihood : {"marginal", "augmented"}
+        As for `fit`.
+    **options
+        Those of `stan_data`.
+
+    Returns
+    -------
+    tuple of Path
+        The program and its data.
+
+    See Also
+    --------
+    from_csv : makes a `Fit` of the draws that CmdStan then writes.
     """
-    paths = [files.expand(folder) / name for name in ("model.stan", "data.json", "samples.csv")]
-    inputs = data.source.paths if isinstance(data, Spectrum) or _is_study(data) else ()
-    files.check_outputs(paths if _is_study(data) else paths[:2], inputs)
-    source = program_source(STUDY if model == STUDY else program_name(get_model(model), likelihood))
-    fields = stan_data(data, model, **options).items()
-    lines = ",\n".join(f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in fields)
-    contents = {paths[0]: source, paths[1]: f"{{\n{lines}\n}}\n"}
+    spec = None if model == STUDY else get_model(model)
+    source = source_of(spec, likelihood) if spec else program_source(STUDY)
+    contents = {
+        "model.stan": source,
+        "data.json": _as_json(stan_data(data, spec or model, **options)),
+    }
     if _is_study(data):
-        contents[paths[2]] = display.to_csv(data.metadata.reset_index(allow_duplicates=True))
+        contents["samples.csv"] = display.to_csv(data.metadata.reset_index(allow_duplicates=True))
+    if isinstance(spec, LevyModel):
+        spectrum = as_spectrum(data, min_count=options.get("min_count"))
+        needed = inputs_for_cmdstan(spec, spectrum, as_priors(options.get("priors", "default")))
+        contents |= {f"{name}.json": _as_json(fields) for name, fields in needed.items()}
+    paths = [files.expand(folder) / name for name in contents]
+    inputs = data.source.paths if isinstance(data, Spectrum) or _is_study(data) else ()
+    files.check_outputs(paths, [*inputs, spec.path if spec else None])
     files.make_folder(folder)
-    files.write_together(contents)
+    files.write_together(dict(zip(paths, contents.values(), strict=True)))
     return paths[0], paths[1]
+
+
+def _as_json(fields: dict[str, Any]) -> str:
+    lines = ",\n".join(f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in fields.items())
+    return f"{{\n{lines}\n}}\n"

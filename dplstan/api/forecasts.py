@@ -11,7 +11,7 @@ from ..data import schemes
 from ..data.spectrum import Spectrum
 from ..forecasting.query import ForecastQuery
 from ..forecasting.summary import batch_rows
-from ..models.catalogue import FLEXIBLE, get_model
+from ..models.catalogue import FLEXIBLE, ModelLike, each_model
 from ..sampling.batches import Rows, parallel_map
 from .comparison import Comparison, compare
 from .fitting import fit
@@ -20,7 +20,7 @@ from .result import Fit
 
 
 def fit_for(
-    data: Spectrum, query: ForecastQuery, models: Sequence[str], **options: Any
+    data: Spectrum, query: ForecastQuery, models: Sequence[ModelLike], **options: Any
 ) -> Fit | Comparison:
     """The flexible fit; or the paper's models, if they are named, weighed by their evidence."""
     query.check(data)
@@ -28,9 +28,9 @@ def fit_for(
         options["more"] = options.get("more") or "units"
     elif query.at_least > 1 and schemes.choose(data).by_unit and not schemes.incidence_units(data):
         options["more"] = options.get("more") or "pool"  # "seen R times" is not "in R units"
-    if FLEXIBLE.name not in models and models:
+    if (models := each_model(models)) and FLEXIBLE not in models:
         return compare(data, models, replicates=0, **options)
-    if set(models) - {FLEXIBLE.name}:
+    if len(models) > 1:
         raise InputError("flexible cannot be averaged with others. Give it as the only model.")
     if options.pop("likelihood", None) == "augmented":
         template = "Only the paper's models have an augmented likelihood. Name one with {model}."
@@ -51,7 +51,7 @@ def predict_many(
     at_least: int = 1,
     total: int | None = None,
     backtest: bool = False,
-    models: str | Iterable[str] = FLEXIBLE.name,
+    models: ModelLike | Iterable[ModelLike] = FLEXIBLE.name,
     **options: Any,
 ) -> pd.DataFrame:
     """Forecast the distinct items and the coverage for each of many data sets.
@@ -75,7 +75,7 @@ def predict_many(
     >>> predict_many([Spectrum([1, 2, 5], [30, 12, 8])], times=2, seed=1)["n"].tolist()
     [188]
     """
-    names = [get_model(name).name for name in ([models] if isinstance(models, str) else models)]
+    names = each_model(models)
     query = ForecastQuery(
         n=n, times=times, units=units, at_least=at_least, total=total, backtest=backtest
     )

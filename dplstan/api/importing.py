@@ -18,19 +18,20 @@ from ..base.messages import Option
 from ..comparing.evidence import HasLogPosterior, coordinates
 from ..comparing.replicates import items_from
 from ..data.spectrum import as_spectrum
-from ..models.catalogue import ALL_MODELS, get_model
+from ..models.catalogue import ALL_MODELS, ModelLike, get_model
 from ..models.priors import Priors, as_priors
 from ..sampling.engines.stan_csv import is_chain, is_other_table, read_chains
+from ..sampling.levy_running import import_draws
 from ..sampling.posterior import Posterior
 from ..sampling.programs import default_scheme, from_stan_data
 from ..sampling.running import own_versions, split_columns
-from .result import Fit, posterior_of
+from .result import Fit, posterior_of, wrap
 
 
 def from_csv(
     files: PathLike | Iterable[PathLike],
     data: Any,
-    model: str,
+    model: ModelLike,
     *,
     priors: str | Priors | None = None,
     min_count: int | None = None,
@@ -40,17 +41,25 @@ def from_csv(
 
     Parameters
     ----------
-    files
+    files : path or list of paths
         One file a chain: a list of paths, a folder, or a pattern such as ``"output_*.csv"``.
-    data
-        What Stan ran on: the path or dict of its JSON data, which holds the priors too, or
-        anything that `fit` takes.
-    model
-        The model's name. Draws that do not belong to this model and data are refused.
-    priors, min_count
+    data : path, dict, Spectrum or counts
+        What Stan ran on: its JSON data, which hold the priors too, or anything that `fit` takes.
+    model : str or path
+        The model's name, or the path of your own program. Draws that do not belong to this model
+        and these data are refused.
+    priors, min_count : optional
         As for `fit`, where `data` does not hold them.
-    seed
+    seed : int or numpy.random.Generator, default 0
         For the checks and predictions that are made from the fit without a seed of their own.
+
+    Returns
+    -------
+    Fit
+
+    See Also
+    --------
+    export : writes the program and the data to run.
     """
     spec, stated, chains = get_model(model), as_priors("default"), _paths(files)
     inputs = absolute_paths(data, *chains)
@@ -58,20 +67,21 @@ def from_csv(
         data, stated = from_stan_data(data)
     spectrum = copy(as_spectrum(data, min_count=min_count))
     spectrum.source = replace(spectrum.source, paths=spectrum.source.paths + inputs)
-    assumed = default_scheme(spectrum, spec)
-    result = Fit(
-        model=model,
-        data=spectrum,
-        priors=stated if priors is None else as_priors(priors),
-        seed=seeds.as_integer(seed),
-        engine="csv",
-        settings=assumed.settings() if spec.takes_units else {},
-        versions=own_versions(),
-        **split_columns(read_chains(chains), spec, assumed.counts(spectrum)),
+    chosen, assumed = (
+        as_priors(stated if priors is None else priors),
+        default_scheme(spectrum, spec),
     )
-    _check_draws_belong(posterior_of(result))
-    warn(*posterior_of(result).warnings)
-    return result
+    record: dict[str, Any] = {"model": spec.name, "spec": spec, "data": spectrum, "priors": chosen}
+    record |= {"seed": seeds.as_integer(seed), "engine": "csv", "versions": own_versions()}
+    record |= {"scheme": assumed, "settings": assumed.settings() if spec.takes_units else {}}
+    if spec.defines_log_rho:
+        posterior = import_draws(read_chains(chains), record)
+    else:
+        columns = split_columns(read_chains(chains), spec, assumed.counts(spectrum))
+        posterior = Posterior(**record, **columns)
+        _check_draws_belong(posterior)
+    warn(*posterior.warnings)
+    return wrap(posterior)
 
 
 def _density_is_level(fit: Posterior, spec: HasLogPosterior) -> bool:
@@ -147,7 +157,7 @@ def cmdstan_run(paths: Sequence[str], model: str | None) -> Fit | None:
         return from_csv(draws, block, model)
     columns, fits = read_chains(draws), []
     for spec in ALL_MODELS.values():
-        if {*spec.outputs} <= columns.keys() or not spec.parameters:
+        if spec.defines_log_rho == ("log_rho" in columns):
             with suppress(InputError), capture_warnings():
                 fits.append(from_csv(draws, block, spec.name))
     if len(fits) != 1:

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..data.spectrum import Spectrum
-from ..models.catalogue import get_model
+from ..models.catalogue import SIGNED, ModelLike, get_model
+from ..models.model import Model
 from ..sampling.batches import Rows, parallel_map
 from .comparison import compare, ranking_of, resolve_models
 from .fitting import fit
@@ -22,13 +23,13 @@ def _fit_rows(data: Spectrum, **options: Any) -> Rows:
 
 
 def _compare_rows(
-    data: Spectrum, models: list[str], alternatives: list[str], **options: Any
+    data: Spectrum, models: list[Model], named: list[Model] | None, **options: Any
 ) -> Rows:
-    members = [name for name in models if name not in alternatives]
-    result = compare(data, members, rivals=bool(alternatives), **options)
+    """`models` are all that may be fitted, for which the batch has chosen the engines."""
+    result = compare(data, named, **options)
     about = {"n": result.data.n, "k": result.data.k}
     ranking = ranking_of(result)
-    rival = next((one for one in ranking.ranked if one.fit.model in alternatives), None)
+    rival = next((one for one in ranking.ranked if one.fit.model in ranking.alternatives), None)
     outcome = {
         "winner": result.winner,
         "rival": rival.fit.model if rival else "",
@@ -37,7 +38,7 @@ def _compare_rows(
     return [about | row | outcome for row in result.table.reset_index().to_dict("records")]
 
 
-def fit_many(sources: Any, model: str = "gbfry", **options: Any) -> pd.DataFrame:
+def fit_many(sources: Any, model: ModelLike = "gbfry", **options: Any) -> pd.DataFrame:
     """Fit one model to each of many data sets.
 
     Each data set's seed follows from `seed` and its label alone, so results depend neither on the
@@ -60,11 +61,15 @@ def fit_many(sources: Any, model: str = "gbfry", **options: Any) -> pd.DataFrame
     pandas.DataFrame
         A row for each data set and parameter.
     """
-    return parallel_map(_fit_rows, sources, model=get_model(model).name, **options)
+    return parallel_map(_fit_rows, sources, model=get_model(model), **options)
 
 
 def compare_many(
-    sources: Any, models: Iterable[str] | None = None, *, rivals: bool | None = None, **options: Any
+    sources: Any,
+    models: Iterable[ModelLike] | None = None,
+    *,
+    rivals: bool | None = None,
+    **options: Any,
 ) -> pd.DataFrame:
     """Run `compare` on each of many data sets: a row for each data set and model.
 
@@ -72,8 +77,7 @@ def compare_many(
     row has its data set's ``winner``, its best ``rival``, and ``rival_lead``: how far that rival
     is ahead of the best model in log evidence, which is negative if it is behind.
     """
-    members, alternatives = resolve_models(models, rivals)
-    options = {"psi": "grid"} | options
-    return parallel_map(
-        _compare_rows, sources, models=members + alternatives, alternatives=alternatives, **options
-    )
+    members, alternatives = resolve_models(models, rivals, options.get("simple_graph", False))
+    named, added = (None, list(SIGNED.values())) if models is None else (members, [])
+    options = {"psi": "grid", "rivals": rivals, "named": named} | options
+    return parallel_map(_compare_rows, sources, models=members + alternatives + added, **options)

@@ -9,7 +9,8 @@ from ..base.errors import warn
 from ..base.files import PathLike
 from ..base.messages import in_words
 from ..base.progress import Progress
-from ..comparing.exponents import exponents
+from ..comparing.exponents import exponents, sign_in_words
+from ..data.graphs import lost_share, lost_share_in_words
 from ..sampling import storage
 from ..sampling.diagnostics import quantile_summary
 from ..sampling.posterior import Posterior, Record, Weighted, contents
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
     from ..comparing.checks import Check
     from ..comparing.replicates import PosteriorPredictive
+    from ..models.processes import Process
     from ..sampling.bridge import Evidence
 
 
@@ -64,6 +66,15 @@ class Fit(Record, Forecaster):
     def notes(self) -> tuple[str, ...]:
         """Where the prior, more than the data, sets an exponent."""
         return in_words(self._posterior.notes)
+
+    @property
+    def p_sigma_positive(self) -> float | None:
+        """For a signed model, the posterior probability that sigma > 0; otherwise None.
+
+        With sigma > 0 there are infinitely many items, and a graph is sparse. With sigma < 0 the
+        number of items is finite.
+        """
+        return self._posterior.p_sigma_positive
 
     def summary(self) -> "pd.DataFrame":
         """A row a parameter: mean, sd, quantiles, effective sample sizes and R-hat."""
@@ -128,6 +139,48 @@ class Fit(Record, Forecaster):
 
         return replicate(self._posterior, replicates, self._rng(seed, "replicates"), progress)
 
+    def prior_predictive(
+        self, replicates: int = 50, *, seed: seeds.Seed = None
+    ) -> "PosteriorPredictive":
+        """Samples of the data's size, each from its own draw of the prior.
+
+        `plots.ranks` and `plots.counts` draw them behind the data.
+
+        Parameters
+        ----------
+        replicates : int, default 50
+            How many samples to draw.
+        seed : int or numpy.random.Generator, optional
+            By default it follows from the fit's own.
+
+        Returns
+        -------
+        PosteriorPredictive
+            With ``from_prior`` set.
+        """
+        from ..comparing.prior_predictive import prior_replicates
+
+        return prior_replicates(self._posterior, replicates, self._rng(seed, "prior replicates"))
+
+    def process(self) -> "Process":
+        """The process at the posterior median, for `simulate` and `simulate_multigraph`.
+
+        Returns
+        -------
+        Process
+            One of the model's own class, such as `GBFRY`. For a program of your own, or the
+            flexible model, it is `Tabulated`: the median of the Lévy density at each weight.
+
+        Examples
+        --------
+        >>> import dplstan as dpl
+        >>> fitted = dpl.fit(dpl.datasets.load("moby_dick"), "ggp", seed=1)
+        >>> dpl.simulate(fitted.process(), n=1000, seed=1).n
+        1000
+        """
+        fit = self._posterior
+        return fit.spec.process_at(fit.columns(), fit.fitted)
+
     def check(self, *, seed: seeds.Seed = None) -> "Check":
         """Whether the model fits, and if not, where it misses and by how much."""
         from ..comparing.checks import check
@@ -136,6 +189,9 @@ class Fit(Record, Forecaster):
 
     def to_dict(self) -> dict[str, Any]:
         """The summary and diagnostics as plain values: what ``dplstan fit --json`` prints."""
+        spec = self._posterior.spec
+        special = {"p_sigma_positive": self.p_sigma_positive} if spec.is_signed else {}
+        special |= {"lost_share": lost_share(self.data)} if spec.simple_graph else {}
         return {
             "model": self.model,
             "engine": self.engine,
@@ -147,6 +203,7 @@ class Fit(Record, Forecaster):
             "divergences": self.divergences,
             "parameters": {name: dict(stats) for name, stats in self._posterior.summary.items()},
             "exponents": {name: dict(stats) for name, stats in self._exponents.items()},
+            **special,
             "settings": dict(self.settings),
             "warnings": list(self.warnings),
             "notes": list(self.notes),
@@ -165,7 +222,7 @@ class Fit(Record, Forecaster):
         from .to_arviz import convert
 
         fresh = self.posterior_predictive(replicates, seed=seed).spectra if replicates else []
-        return convert(self._posterior, fresh)
+        return convert(self._posterior, fresh, self._rng(seed, "prior"))
 
     def save(self, path: PathLike) -> None:
         """Write the fit, with its data, priors, seed and versions, for `load` to open."""
@@ -182,12 +239,20 @@ class Fit(Record, Forecaster):
             for name, stats in self._posterior.summary.items()
         }
 
+    def _findings(self) -> list[str]:
+        fit = self._posterior
+        signed = [sign_in_words(fit)] if fit.spec.is_signed else []
+        return signed + ([lost_share_in_words(fit.data)] if fit.spec.simple_graph else [])
+
     def __repr__(self) -> str:
-        return f"{self._heading()}\n{display.text_table(self._readable())}"
+        table = f"{self._heading()}\n{display.text_table(self._readable())}"
+        return "\n\n".join([table, *map(display.wrap, self._findings())])
 
     def _repr_html_(self) -> str:
         table = display.frame(self._readable(), "parameter")
-        return display.html([self._heading(), *self.warnings, *self.notes], table)
+        return display.html(
+            [self._heading(), *self._findings(), *self.warnings, *self.notes], table
+        )
 
 
 # A `Fit`'s members are public for good, so the package's own modules reach inside it with these.

@@ -6,9 +6,9 @@ import arviz
 import numpy as np
 import xarray
 
+from ..comparing.prior_predictive import prior_draws
 from ..comparing.replicates import count_at_rank
 from ..data.spectrum import Spectrum
-from ..models.curve import grid
 from ..sampling.posterior import Posterior
 
 _ARVIZ_NAMES = {
@@ -39,11 +39,13 @@ def sampler_columns(columns: dict[str, Any]) -> dict[str, Any]:
     return stats | {"diverging": stats["diverging"].astype(bool)}
 
 
-def convert(fit: Posterior, replicates: list[Spectrum]) -> Any:
+def convert(fit: Posterior, replicates: list[Spectrum], rng: np.random.Generator) -> Any:
     stats = sampler_columns(fit.sample_stats)
     if "log_density" in stats:
         curve = {"log_density": stats.pop("log_density")}
-        x = grid(stats.pop("lightest")[0, 0], curve["log_density"].shape[-1])
+        # A curve may go on below the grid that Stan gave.
+        x = fit.spec.density(fit.pick(1, rng), fit.fitted).x[-curve["log_density"].shape[-1] :]
+        stats = {k: v for k, v in stats.items() if k not in fit.spec.latent(fit.data)}
         posterior = _dataset(fit.draws | curve, "log_weight", log_weight=x)
     else:
         posterior = _dataset(fit.draws)
@@ -55,6 +57,9 @@ def convert(fit: Posterior, replicates: list[Spectrum]) -> Any:
             {"clusters": ("size", data.clusters)}, {"size": data.sizes}
         ),
     }
+    with_prior = fit.draws.keys() - {"u", "log_u"}
+    if prior := {name: v for name, v in prior_draws(fit, rng).items() if name in with_prior}:
+        groups["prior"] = _dataset(prior)
     if replicates:
         fresh = {"log10_count": np.array([list(map(_log_counts, replicates))])}
         groups["posterior_predictive"] = _dataset(fresh, "share", share=_QUANTILES)

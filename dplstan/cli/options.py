@@ -121,7 +121,7 @@ sampler = group(
     _sampler("--chains", "[default: 4]", type=COUNT),
     _sampler("--draws", "For each chain. [default: 500]", type=COUNT),
     _sampler("--warmup", "For each chain. [default: 100]", type=COUNT),
-    _sampler("--adapt-delta", "[default: 0.85; 0.97 for flexible]", type=float),
+    _sampler("--adapt-delta", "[default: 0.85 to 0.97, by model]", type=float),
     _sampler("--retries", "Of a run that is not ok. [default: 3]", type=click.IntRange(min=0)),
     _sampler("--cores", "Chains at once. [default: one a processor]", type=COUNT),
     seed,
@@ -137,8 +137,8 @@ def model(*names: str, help: str, compared: bool = False, **settings: Any) -> De
     def choices() -> str:
         from ..models.catalogue import ALL_MODELS
 
-        usable = (k for k, one in ALL_MODELS.items() if not (compared and one.why_no_evidence))
-        return f"The models are {listing(usable)}."
+        usable = (k for k, one in ALL_MODELS.items() if not (compared and one.takes_units))
+        return f"The models are {listing(usable)}. FILE.stan is a density of your own."
 
     settings |= {"help": help, "choices": choices, "metavar": "NAME"}
     return click.option("--model", *names, cls=_Option, **settings)
@@ -153,6 +153,13 @@ def plot(what: str) -> Decorator:
     return option("--plot", f"Save {what}, as .pdf, .svg or .png.", metavar="FILE")
 
 
+simple_graph = option(
+    "--simple-graph",
+    "The counts are the total degrees of a graph with no repeated edges. This needs a signed "
+    "model, or one of your own.",
+    is_flag=True,
+    default=None,
+)
 replicates = option(
     "--replicates",
     "For each model's KS; 0 leaves it out. [default: 100, or 25 for a model that is far behind]",
@@ -181,6 +188,28 @@ forecasting = group(
 )
 
 
+def named_models() -> list[str]:
+    """What the present command was given as --model, or takes by default."""
+    given = click.get_current_context().params
+    return [given["model"]] if "model" in given else list(given.get("models", ()))
+
+
+def _require_prior(name: str) -> None:
+    """Refuse a prior that none of the models has. The flexible one takes none, and says so."""
+    from ..models.catalogue import ALL_MODELS, ALTERNATIVES, MAIN_MODELS, SIGNED, get_model
+
+    context = click.get_current_context()
+    usual = [*MAIN_MODELS, *SIGNED, *(() if context.params.get("no_rivals") else ALTERNATIVES)]
+    chosen = named_models() or (usual if "no_rivals" in context.params else [])
+    known = [get_model(x) for x in chosen if x in ALL_MODELS or x.lower().endswith(".stan")]
+    taken = dict.fromkeys(prior for one in known for prior in one.priors)
+    if taken and name not in taken:
+        raise click.UsageError(
+            f"--prior {name} would not be used. The priors of {listing(x.name for x in known)} are "
+            f"{listing(taken)}."
+        )
+
+
 def given_only(given: dict[str, Any]) -> dict[str, Any]:
     """The options that were set, as keywords."""
     rest = {name: value for name, value in given.items() if value not in (None, ())}
@@ -191,6 +220,7 @@ def given_only(given: dict[str, Any]) -> dict[str, Any]:
             raise click.UsageError(
                 f"--prior takes NAME=MEAN,SD, not {text!r}. The names are {', '.join(names)}."
             )
+        _require_prior(name)
         base = rest.get("priors", "default")
         rest["priors"] = replace(PRESETS.get(base, base), **{name: value.split(",")})
     return rest

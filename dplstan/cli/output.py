@@ -12,6 +12,7 @@ import click
 from ..base import display, files
 from ..base.errors import InputError, capture_warnings, check_choice
 from ..base.messages import printable
+from .options import named_models
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,7 +46,7 @@ def check_paths(
         files.check_writable(path)
         if files.descriptor(path) == 1:
             _give_up_stdout(path)
-    files.check_outputs([*paths, figure], inputs)
+    files.check_outputs([*paths, figure], [*inputs, *(x for x in named_models() if "." in x)])
 
 
 def emit(as_json: bool, document: dict[str, Any], *paragraphs: str) -> None:

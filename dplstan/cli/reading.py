@@ -1,6 +1,7 @@
 """A command's DATA: the options that say how to read it, opening it, and what was understood."""
 
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -161,7 +162,7 @@ def saved_fit(data: tuple[str, ...], models: tuple[str, ...], given: dict[str, A
     if not isinstance(fit, dpl.Fit):
         raise InputError(f"{data[0]} is the fit of a study. Give it to dplstan study.")
     unused = [name for name in given if name not in ("seed", "engine", "cores", "ordered", "more")]
-    unused += ["model"] if set(models) - {fit.model} else []
+    unused += ["model"] if {Path(name).stem for name in models} - {fit.model} else []
     unused += ["more"] if given.get("more") not in (None, fit.settings.get("more", "pool")) else []
     if unused:
         raise InputError(

@@ -101,7 +101,10 @@ class BackgroundEvaluator(AbstractContextManager["BackgroundEvaluator"]):
         self._waiting.append(self._thread.submit(task).result if self._thread else task)
 
     def _evaluate(self, found: Evaluation) -> None:
-        found.evidence = evidence_of(found.fit, self._rng("evidence"))
+        if why := found.fit.spec.why_no_evidence:
+            found.error = f"it has no evidence. {why}"
+        else:
+            found.evidence = evidence_of(found.fit, self._rng("evidence"))
         self._go_on()
         found.check = check(found.fit, self._rng("check"))
         if self._replicates:

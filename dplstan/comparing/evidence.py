@@ -33,6 +33,8 @@ def coordinates(fit: Posterior, spec: HasLogPosterior) -> Array:
 
 def evidence_of(fit: Posterior, rng: np.random.Generator) -> Evidence:
     spec = fit.spec
+    if fit.results and not spec.why_no_evidence:
+        return fit.results.evidence
     if not isinstance(spec, HasLogPosterior):
         raise InputError(spec.why_no_evidence)
     return bridge_sample(
@@ -41,7 +43,7 @@ def evidence_of(fit: Posterior, rng: np.random.Generator) -> Evidence:
 
 
 def chains_agree(fit: Posterior) -> bool:
-    return all(stats["r_hat"] <= _MAX_R_HAT for stats in fit.summary.values())
+    return all(stats["r_hat"] <= _MAX_R_HAT for stats in fit.watched.values())
 
 
 def rank(log_evidence: Mapping[Posterior, float]) -> list[Posterior]:

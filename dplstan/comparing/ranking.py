@@ -17,7 +17,14 @@ _HOPELESS = 100  # in log evidence: no fault in the sampling hides a gap like th
 
 
 def is_power_law(one: Evaluation) -> bool:
-    return bool(one.fit.spec.exponents)
+    """With σ < 0 the rare items have none, so it then takes a τ."""
+    exponents, chance = one.fit.spec.exponents, one.fit.p_sigma_positive
+    return "tau" in exponents or (bool(exponents) and (chance is None or chance > 0.5))
+
+
+def is_own(one: Evaluation) -> bool:
+    """Whether it is a user's program, of whose form nothing is known."""
+    return bool(one.fit.spec.source)
 
 
 def ties(ahead: Evaluation, behind: Evaluation) -> bool:
@@ -66,7 +73,7 @@ class Ranking:
     @property
     def other_laws(self) -> list[Evaluation]:
         """Those that are no power law, whether or not they are members."""
-        return [one for one in self.ranked if not is_power_law(one)]
+        return [one for one in self.ranked if not (is_power_law(one) or is_own(one))]
 
     @property
     def errors(self) -> dict[str, str]:

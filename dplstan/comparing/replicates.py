@@ -47,16 +47,20 @@ class PosteriorPredictive:
     Attributes
     ----------
     spectra : list of Spectrum
-        Each has exactly n observations. For a cut list, which has no n, each holds its draw's u
-        fixed and is cut in the same place. The flexible model's hold the effort fixed too.
+        Each has exactly n observations. A truncated list has no n, so each replicate holds its
+        draw's u fixed, and is truncated at the same count. The flexible model's replicates hold
+        the effort fixed too. Those of a simple graph are the degrees of simple graphs.
     ks_values : ndarray
         Each replicate's reweighted KS divergence from the data; NaN where it is undefined.
+    from_prior : bool
+        Whether the parameters were drawn from the prior, as by `Fit.prior_predictive`.
     """
 
     model: str
     data: Spectrum
     spectra: list[Spectrum]
     ks_values: Array
+    from_prior: bool = False
 
     @property
     def _defined(self) -> Array:

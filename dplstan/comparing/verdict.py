@@ -14,12 +14,12 @@ from ..base import display
 from ..base.errors import EngineError
 from ..base.messages import Diagnostic, has_code
 from ..sampling.posterior import Posterior
-from ..sampling.prior_sensitivity import SIGMA_AT_ZERO
+from ..sampling.prior_sensitivity import SIGMA_AT_ZERO, TRY_SIGNED
 from .checks import fails_in_the_body, misfits_at_the_top, misplaced_share
 from .evaluation import Evaluation
-from .exponents import exponents, parameters_in_words
+from .exponents import exponents, parameters_in_words, sign_in_words
 from .local_exponent import describe, refit_flexible
-from .ranking import Ranking, is_power_law, tied, ties
+from .ranking import Ranking, is_own, is_power_law, tied, ties
 
 _BADLY = 0.03  # of the items in the wrong bin
 _LOW_CROSSOVER = 10  # times the least count
@@ -42,6 +42,9 @@ def judge(ranking: Ranking) -> Verdict:
     fits = not _fails_badly(closest)
     if fits and len(level) > 1 and _too_few(winner.fit):
         return Verdict(["The data are too few to test these models, or to tell them apart."])
+    if any(map(is_own, ranked)):
+        opening = _how_well(closest) if fits else _none_fits(closest, len(ranked))
+        return Verdict([opening, *_with_own_models(ranked)])
     quotable = fits and any(map(is_power_law, level))
     contested = not all(map(is_power_law, level))
 
@@ -52,7 +55,7 @@ def judge(ranking: Ranking) -> Verdict:
         sentences.append(_which_family(winner, laws, rivals, fits=fits))
     elif not quotable:
         sentences.append(f"Among these models, {_leader(ranked)}.")
-    if quotable and len(laws) > 1:
+    if quotable and len(laws) > 1 and not _is_finite(laws[0]):
         sentences.append(_how_many_laws(laws, rivals, contested=contested))
     if not winner.fit.ok:
         sentences.append(f"But the {winner.fit.spec.label} fit failed its diagnostics.")
@@ -61,17 +64,43 @@ def judge(ranking: Ranking) -> Verdict:
         simplest = [one for one in tied(laws) if not _has_two_laws(one)] or tied(laws)
         quoted = [one.fit for one in simplest]
         sentences.append(_estimates(quoted[0], contested=contested))
-        return Verdict(sentences, _caveats(quoted), quoted[0])
+        sentences += _sign(level)
+        return Verdict(sentences, _caveats(quoted, laws), quoted[0])
     if fits:  # rivals that tie may differ widely about the total, so each has its say
         sentences += [parameters_in_words(one.fit) for one in level]
     elif not is_power_law(winner):
         words = parameters_in_words(winner.fit)
         sentences.append(f"As a rough guide only, {words[0].lower()}{words[1:]}")
-    return Verdict(sentences)
+    return Verdict(sentences + _sign(level))
+
+
+def _with_own_models(ranked: list[Evaluation]) -> list[str]:
+    """Where a user's models stand, and the estimates of those that lead."""
+    first, level = ranked[0], tied(ranked)
+    sentences = [f"In log evidence, {_leader(ranked)}."] if ranked[1:] else []
+    sentences += [
+        f"The {one.fit.spec.label} model is {_margin(first, one)} behind the best."
+        for one in ranked[max(len(level), 2) :]
+        if is_own(one)
+    ]
+    if not first.fit.ok:
+        sentences.append(f"But the {first.fit.spec.label} fit failed its diagnostics.")
+    return sentences + [parameters_in_words(one.fit) for one in level[:3]] + _sign(level)
+
+
+def _is_finite(one: Evaluation) -> bool:
+    chance = one.fit.p_sigma_positive
+    return chance is not None and chance < 0.5
+
+
+def _sign(level: list[Evaluation]) -> list[str]:
+    """What the sign of σ means, under the best of these models that leaves it free."""
+    signed = sorted((x for x in level if x.fit.spec.is_signed), key=lambda x: not is_power_law(x))
+    return [sign_in_words(one.fit) for one in signed[:1]]
 
 
 def _name(one: Evaluation) -> str:
-    return one.fit.spec.label if is_power_law(one) else f"the {one.fit.spec.label}"
+    return one.fit.spec.label if is_power_law(one) or is_own(one) else f"the {one.fit.spec.label}"
 
 
 def _margin(ahead: Evaluation, behind: Evaluation) -> str:
@@ -110,7 +139,7 @@ def _how_well(one: Evaluation) -> str:
     if check.passed and _too_few(one.fit):
         return "The data are too few to test any model."
     if check.passed:
-        return f"{subject} describes the data: no miss exceeds chance."
+        return f"{subject} passes the posterior predictive checks."
     misses = [f"the data have {miss}" for miss in misfits_at_the_top(check)[:1]]
     if fails_in_the_body(check):
         misses.insert(
@@ -192,9 +221,11 @@ def _about(parameter: str, notes: Iterable[Diagnostic]) -> list[Diagnostic]:
     return [note for note in notes if note.figures.get("parameter") == parameter]
 
 
-def _caveats(level: list[Posterior]) -> list[Diagnostic]:
+def _caveats(level: list[Posterior], laws: list[Evaluation]) -> list[Diagnostic]:
     """About the exponents of the first of these fits, which tie."""
     best, notes = level[0], list(level[0].notes)
+    if any(one.fit.spec.is_signed for one in laws):
+        notes = [note for note in notes if note.code != TRY_SIGNED]
     crossover = exponents(best).get("crossover", {}).get("q50", math.inf)
     if crossover < _LOW_CROSSOVER * best.data.min_count and not _about("sigma", notes):
         template = (
@@ -214,6 +245,6 @@ def caveats(laws: list[Evaluation]) -> list[Diagnostic]:
     """Where the data do not settle an exponent: of the best power law, or the best with two."""
     if not laws:
         return []
-    notes = _caveats([one.fit for one in tied(laws)])
+    notes = _caveats([one.fit for one in tied(laws)], laws)
     double = next(filter(_has_two_laws, laws), laws[0])
     return notes + (_about("tau", double.fit.notes) if double is not laws[0] else [])

@@ -1,13 +1,29 @@
 """The built-in models. Each has a Stan program of its name, and is described here once."""
 
-from ..base.errors import check_choice
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+
+from ..base.errors import InputError
 from . import processes
 from .alternatives import LognormalModel, NegativeBinomialModel
 from .closed_form import ClosedFormModel
 from .flexible import FlexibleModel
 from .integrated import PitmanYorModel, StableModel
+from .levy import LevyModel, read_model
 from .model import Model
-from .parameters import BETA, ETA, SCALE, SHAPE, SIGMA, SPREAD, TAU, TAU_ABOVE_SIGMA, THETA
+from .parameters import (
+    BETA,
+    ETA,
+    SCALE,
+    SHAPE,
+    SIGMA,
+    SIGNED_SIGMA,
+    SPREAD,
+    TAU,
+    TAU_ABOVE_SIGMA,
+    THETA,
+)
 
 _DOUBLE = (SIGMA, TAU_ABOVE_SIGMA, ETA)
 
@@ -51,11 +67,38 @@ FLEXIBLE = FlexibleModel(
     why_no_evidence="The flexible model's likelihood is binned, so its evidence does not compare "
     "with the other models'. Fit it on its own, and use its check.",
 )
-ALL_MODELS: dict[str, Model] = {**MODELS, FLEXIBLE.name: FLEXIBLE}
+_SIGNED_DOUBLE = (SIGNED_SIGMA, replace(TAU_ABOVE_SIGMA, accurate=None), ETA)
+SIGNED = {  # the paper's, with sigma of either sign
+    model.name: model
+    for model in (
+        LevyModel("gbfry_signed", "signed GBFRY", processes.GBFRY, _SIGNED_DOUBLE),
+        LevyModel("beta_prime_signed", "signed beta prime", processes.BetaPrime, _SIGNED_DOUBLE),
+        LevyModel("ggp_signed", "signed GGP", processes.GGP, (SIGNED_SIGMA, ETA)),
+    )
+}
+ALL_MODELS: dict[str, Model] = {**MODELS, **SIGNED, FLEXIBLE.name: FLEXIBLE}
+ModelLike = str | os.PathLike[str] | Model
 
 
-def get_model(model: str | Model) -> Model:
+def get_model(model: ModelLike) -> Model:
+    """A built-in model by its name, or a user's own by the path of its Stan program."""
     if isinstance(model, Model):
         return model
-    check_choice("model", model, ALL_MODELS)
+    if isinstance(model, os.PathLike) or str(model).lower().endswith(".stan"):
+        return read_model(model)
+    if not isinstance(model, str) or model not in ALL_MODELS:
+        raise InputError(
+            f"Unknown model {model!r}. Choose from: {', '.join(ALL_MODELS)}. Or give the path of a "
+            "Stan program of your own, ending in .stan."
+        )
     return ALL_MODELS[model]
+
+
+def each_model(models: ModelLike | Iterable[ModelLike]) -> list[Model]:
+    """One model or several, each once. Results are kept by name, so their names must differ."""
+    given = [models] if isinstance(models, str | os.PathLike | Model) else models
+    found = list(dict.fromkeys(map(get_model, given)))
+    names = [model.name for model in found]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"Two different models are named {twice[0]}. Rename your Stan file.")
+    return found

@@ -6,21 +6,22 @@ and a model with closed forms replaces some by quicker ones.
 
 import inspect
 from abc import ABC, abstractmethod
-from dataclasses import KW_ONLY, dataclass
-from typing import Any, ClassVar
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from ..base import display
 from ..base.errors import InputError
 from ..base.messages import Option
-from ..base.numerics import Array
+from ..base.numerics import Array, Real
 from ..data.spectrum import Spectrum
 from ..data.thinning import Counts
 from .curve import Curve
 from .draws import Draws
-from .parameters import Parameter
-from .processes import Process
+from .parameters import SIGNED_SIGMA, Parameter
+from .processes import Process, Tabulated
 
 
 def interval(values: Array) -> str:
@@ -43,11 +44,16 @@ class Model(ABC):
     why_no_evidence: str = ""  # empty if it can be compared with others by its evidence
     why_no_refit: str = ""  # empty if it may be fitted again, as a backtest needs
     has_latent_y: bool = False  # the paper's y, which an augmented program keeps
+    source: str = field(default="", repr=False)  # the text of a program that is not built in
+    path: str = ""  # the file that it came from
+    simple_graph: bool = False  # the counts are degrees in a graph with no repeated edges
 
     # Its forecasts allow for the error of the model itself, so that it may also give a total.
     allows_for_discrepancy: ClassVar[bool] = False
     # It can fit incidence data, and forecast for new units or for the rest of a stream.
     takes_units: ClassVar[bool] = False
+    # Its program defines log_rho for stan/levy/, and leaves it to Python to start the sampler.
+    defines_log_rho: ClassVar[bool] = False
 
     @property
     def parameter_names(self) -> tuple[str, ...]:
@@ -67,6 +73,19 @@ class Model(ABC):
     def exponents(self) -> tuple[str, ...]:
         """The parameters that are exponents of a power law: sigma and tau, sigma, or none."""
         return tuple(name for name in self.parameter_names if name in ("sigma", "tau"))
+
+    @property
+    def is_signed(self) -> bool:
+        """Whether it has a sigma that may be of either sign."""
+        return SIGNED_SIGMA in self.parameters
+
+    def for_simple_graph(self) -> Self:
+        """The same model, for the degrees of a graph with no repeated edges."""
+        raise InputError(
+            f"{self.name} has no likelihood for a simple graph. Use gbfry_signed, "
+            "beta_prime_signed, ggp_signed or a Stan program of your own; or leave out "
+            f"{Option('simple_graph', True)}."
+        )
 
     def in_words(self, draws: Draws, data: Spectrum) -> str:
         """One sentence on its parameters, with their 95% intervals."""
@@ -96,9 +115,22 @@ class Model(ABC):
         """The rough cost of one gradient of its program, in microseconds of one core."""
         return 10
 
-    def build(self, draws: Draws) -> Process:
+    def build(self, draws: Mapping[str, Real]) -> Process:
         assert self.process is not None
         return self.process(**{name: draws[name] for name in self.parameter_names})
+
+    def process_at(self, draws: Draws, data: Spectrum) -> Process:
+        """The process at the median of some draws."""
+        if self.process:
+            return self.build(
+                {name: float(np.median(draws[name])) for name in self.parameter_names}
+            )
+        curve, log_u = self.density(draws, data), float(np.median(draws.get("log_u", 0)))
+        return Tabulated(curve.x - log_u, np.median(curve.log_f, axis=0))
+
+    def density(self, draws: Draws, data: Spectrum) -> Curve:
+        """The curve as its program gave it."""
+        return self.curve(draws, data)
 
     def process_from(self, values: dict[str, float]) -> Process:
         """The process with a user's values, which must be the ones that it takes."""

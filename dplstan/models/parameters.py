@@ -17,7 +17,7 @@ class Parameter:
     help: str
     prior: str  # its field in `Priors`, and with "prior_" before it, in the Stan data
     default_prior: Normal
-    transform: Literal["log", "logit", "log_above_sigma"] = "log"
+    transform: Literal["log", "logit", "log1m", "log_above_sigma"] = "log"
     accurate: tuple[float, float] | None = None  # the range in which the quadrature is tested
     # A note says that the prior decides it, if the posterior keeps this share of the variance.
     prior_share: float = math.inf
@@ -44,6 +44,7 @@ TAU = Parameter(
     symbol="τ",
 )
 TAU_ABOVE_SIGMA = replace(TAU, prior="log_delta", transform="log_above_sigma")
+SIGNED_SIGMA = replace(SIGMA, prior="log1m_sigma", transform="log1m", accurate=None)
 ETA = Parameter(
     name="eta",
     help="The total mass; for lognormal and negative_binomial, the mean number of items.",

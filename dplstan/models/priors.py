@@ -13,8 +13,20 @@ from .parameters import Normal
 class Priors:
     """The mean and standard deviation of each normal prior. A model uses the ones that it needs.
 
-    `log_delta` is the prior of log(tau - sigma), for GBFRY and beta prime; the mixtures have
-    `log_tau` instead. `log_spread` is the lognormal's, and `log_shape` the negative binomial's.
+    Parameters
+    ----------
+    logit_sigma : pair of float
+        For log(sigma / (1 - sigma)), in the models that keep sigma above 0.
+    log_delta : pair of float
+        For log(tau - max(sigma, 0)), in GBFRY and beta prime.
+    log_eta, log_theta : pair of float
+        For the log of the total mass, and of Pitman-Yor's concentration.
+    log_tau, log_beta, log_scale : pair of float
+        For the mixtures' heavy atoms: the logs of their exponent, their number and their scale.
+    log_spread, log_shape : pair of float
+        For the log of the lognormal's standard deviation, and of the negative binomial's shape.
+    log1m_sigma : pair of float
+        For log(1 - sigma), in the signed models.
 
     Examples
     --------
@@ -31,6 +43,7 @@ class Priors:
     log_scale: Normal = parameters.SCALE.default_prior
     log_spread: Normal = parameters.SPREAD.default_prior
     log_shape: Normal = parameters.SHAPE.default_prior
+    log1m_sigma: Normal = parameters.SIGNED_SIGMA.default_prior
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -58,3 +71,9 @@ def as_priors(priors: "str | Priors") -> Priors:
         return priors
     check_choice("priors", priors, PRESETS)
     return PRESETS[priors]
+
+
+def changed(priors: "str | Priors") -> list[str]:
+    """The priors that a user has set one by one, which none of the presets has."""
+    given = vars(as_priors(priors)).items()
+    return [k for k, v in given if all(getattr(preset, k) != v for preset in PRESETS.values())]

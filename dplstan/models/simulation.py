@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ..base.errors import InputError, whole_number
 from ..base.seeds import Seed, generator
 from ..data.spectrum import Spectrum, as_spectrum
-from ..data.thinning import subsample, subsample_units
+from ..data.thinning import Counts, subsample, subsample_units, tally
 from .processes import Process, log_scale
 
 MAX_OBSERVATIONS = 10**14
@@ -77,3 +77,12 @@ def simulate_multigraph(process: Process, n: int, *, seed: Seed = None) -> NDArr
     nodes = np.repeat(rng.permutation(ends.k) + 1, np.repeat(ends.sizes, ends.clusters))
     rng.shuffle(nodes)
     return nodes.reshape(n, 2)
+
+
+def simulate_simple_graph(process: Process, n: int, rng: np.random.Generator) -> Counts:
+    """The degrees of a multigraph of n edges, once its loops and repeated edges are removed."""
+    ends = simulate_multigraph(process, n, seed=rng)
+    low, high, base = ends.min(axis=1), ends.max(axis=1), ends.max() + 1
+    pairs = np.sort((low * base + high)[low < high])
+    degrees = np.bincount(np.concatenate(np.divmod(pairs[np.diff(pairs, prepend=0) > 0], base)))
+    return tally((degrees, np.ones_like(degrees)))

@@ -17,6 +17,8 @@ def unconstrain(parameter: Parameter, draws: Draws) -> Array:
             return np.log(values)
         case "logit":
             return np.log(values / (1 - values))
+        case "log1m":
+            return np.log1p(-values)
         case "log_above_sigma":
             return np.log(values - np.maximum(draws["sigma"], 0))
 
@@ -30,6 +32,8 @@ def constrain(parameters: Sequence[Parameter], columns: Iterable[Array]) -> Draw
                 draws[parameter.name] = np.exp(values)
             case "logit":
                 draws[parameter.name] = scipy.special.expit(values)
+            case "log1m":
+                draws[parameter.name] = -np.expm1(values)
             case "log_above_sigma":
                 draws[parameter.name] = np.maximum(draws["sigma"], 0) + np.exp(values)
     return draws

@@ -24,8 +24,17 @@ def _subject(source: Any) -> tuple[Spectrum, list[Spectrum], list[Fit]]:
     return as_spectrum(source), [], []
 
 
-def _shade_replicates(ax: Axes, x: np.ndarray, replicates: list[np.ndarray], floor: float) -> float:
-    """Draw the replicates' 95% range, which log axes need to stay above 0. Returns its top."""
+def _draw_replicates(
+    ax: Axes, x: np.ndarray, replicates: list[np.ndarray], floor: float, source: PosteriorPredictive
+) -> float:
+    """Draw them above a floor, which log axes need, and return their top.
+
+    Those of a posterior are shown by their 95% range. Those of a prior differ too much for that.
+    """
+    if source.from_prior:
+        lines = ax.plot(x, np.maximum(replicates, floor).T, color=style.SKY, lw=0.8, alpha=0.7)
+        lines[0].set_label("samples from the prior")
+        return float(np.max(replicates))
     low, high = np.maximum(np.quantile(replicates, [0.025, 0.975], axis=0), floor)
     ax.fill_between(x, low, high, label="95% of replicates", **style.SHADING)
     return float(high.max())
@@ -55,7 +64,7 @@ def counts(source: Any, *, ax: Axes | None = None, title: str | None = None) -> 
     source
         Data; or a `Fit`, which adds its curve and the slope of the common items; or a
         `Comparison`, for its best power law and its best rival; or the result of
-        `posterior_predictive`, which adds a 95% interval.
+        `posterior_predictive`, which adds a 95% interval; or that of `prior_predictive`.
     """
     data, replicates, fits = _subject(source)
     ax = style.axes(ax)
@@ -68,7 +77,7 @@ def counts(source: Any, *, ax: Axes | None = None, title: str | None = None) -> 
     y = shares(data)
     floor = y[y > 0].min() / 10
     if replicates:
-        _shade_replicates(ax, x, [shares(spectrum) for spectrum in replicates], floor / 10)
+        _draw_replicates(ax, x, [shares(spectrum) for spectrum in replicates], floor / 10, source)
     ax.plot(x[y > 0], y[y > 0], **style.DATA)
     for fit, look in _looks(fits):
         expected = _expected_items_from(fit, edges)
@@ -97,10 +106,12 @@ def ranks(source: Any, *, ax: Axes | None = None, title: str | None = None) -> A
     ax = style.axes(ax)
     rank = np.unique(np.geomspace(1, data.k, 120).round()).astype(np.int64)
     y, top, floor = count_at_rank(data, rank), float(data.largest), data.min_count / 2
+    last = 1.5 * data.k
     if replicates:
-        wider = np.unique([*rank, *np.geomspace(data.k, 1.5 * data.k, 12).astype(np.int64)])
+        last = max(last, *(spectrum.k + 1 for spectrum in replicates))
+        wider = np.unique([*rank, *np.geomspace(data.k, last, 24).astype(np.int64)])
         summaries = [count_at_rank(spectrum, wider) for spectrum in replicates]
-        top = max(top, _shade_replicates(ax, wider, summaries, floor / 2))
+        top = max(top, _draw_replicates(ax, wider, summaries, floor / 2, source))
     ax.plot(rank, y, **style.DATA)
     cuts = np.unique(np.geomspace(data.min_count, data.units or 3 * top, 60).round())
     for fit, look in _looks(fits):
@@ -123,5 +134,5 @@ def ranks(source: Any, *, ax: Axes | None = None, title: str | None = None) -> A
     labels = {"xlabel": "rank", "ylabel": "count"}
     ax.set(xscale="log", yscale="log")
     return style.finish(
-        ax, title, legend, xlim=(0.7, 2.0 * data.k), ylim=(floor, top * 3), **labels
+        ax, title, legend, xlim=(0.7, 4 / 3 * last), ylim=(floor, top * 3), **labels
     )

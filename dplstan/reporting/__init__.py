@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..api.comparison import Comparison, ranking_of
+from ..api.forecaster import weighted
 from ..api.result import Fit, posterior_of
 from ..base import display, files
 from ..base.progress import Progress
@@ -15,7 +16,7 @@ from ..comparing.evaluation import REPLICATES
 from ..comparing.exponents import worth_printing
 from ..comparing.verdict import judge
 from ..data.spectrum import Source
-from ..models.catalogue import ALL_MODELS, FLEXIBLE
+from ..models.catalogue import FLEXIBLE, each_model
 from .findings import TABLES, Findings, Request, gather, pooling_note
 from .page import Page
 
@@ -64,7 +65,7 @@ def report(
     rivals, replicates, progress, **options
         As for `compare`, and `more` as for `fit`.
     """
-    page = Page(path, figures, figure_format, tables, _input_paths(source))
+    page = Page(path, figures, figure_format, tables, _input_paths(source, options.get("models")))
     if hasattr(type(source), "contrast") or hasattr(type(source), "method"):  # a study, or its fit
         from .study_page import report_study
 
@@ -84,11 +85,13 @@ def report(
     return found.result
 
 
-def _input_paths(source: Any) -> tuple[str, ...]:
-    """The files behind some data, a study, or a fit of either."""
-    data = source.data if isinstance(source, Fit | Comparison) else getattr(source, "study", source)
+def _input_paths(source: Any, models: Any) -> tuple[str, ...]:
+    """The files behind some data, a study, or a fit of either; and those of a user's models."""
+    specs, data = each_model(models or ()), getattr(source, "study", source)
+    if isinstance(source, Fit | Comparison):
+        specs, data = [posterior.spec for posterior, _ in weighted(source)], source.data
     found = getattr(data, "source", None)
-    return found.paths if isinstance(found, Source) else ()
+    return (*(found.paths if isinstance(found, Source) else ()), *(spec.path for spec in specs))
 
 
 def _facts(found: Findings) -> dict[str, Any]:
@@ -109,15 +112,22 @@ def _facts(found: Findings) -> dict[str, Any]:
         "winner": found.winner,
         "law": law,
         "exponents": {display.EXPONENTS[k]: v for k, v in worth_printing(law).items()},
-        "labels": {name: model.label for name, model in ALL_MODELS.items()},
-        "priors": {p: getattr(f.priors, p) for m, f in fits.items() for p in ALL_MODELS[m].priors},
+        "labels": ranking.labels if ranking else {FLEXIBLE.name: FLEXIBLE.label},
+        "priors": {
+            p: getattr(f.priors, p) for f in map(posterior_of, fits.values()) for p in f.spec.priors
+        },
+        "programs": {
+            f.model: f.spec.path for f in map(posterior_of, fits.values()) if f.spec.source
+        },
     }
 
 
 def _python_call(found: Findings, path: Any, request: Request) -> str:
     comparison, winner = found.comparison, found.winner
     engines = {one.engine for one in found.fits.values()}
-    models = [*comparison.fits, *comparison.errors] if comparison else []
+    paths = {name: posterior_of(one).spec.path for name, one in found.fits.items()}
+    names = [*comparison.fits, *comparison.errors] if comparison else []
+    models = [Path(paths.get(name) or name).name for name in names]
     given: dict[str, Any] = {
         "models": list(dict.fromkeys([*models, FLEXIBLE.name])),
         "priors": winner.priors,

@@ -14,9 +14,8 @@ from matplotlib.ticker import NullLocator
 
 from .. import plots
 from ..api.forecaster import Forecaster
-from ..api.result import Fit
+from ..api.result import Fit, posterior_of
 from ..data.schemes import is_presence
-from ..models.catalogue import ALL_MODELS
 from ..plots.samples import exponents_in
 from .findings import Findings
 
@@ -87,12 +86,13 @@ def recipes(found: Findings, total: int | None, *, every: bool) -> dict[str, Cal
         "ranks": partial(single, plots.ranks, found.result, wide)
     }
     if found.flexible:
-        over = None if is_presence(found.data) else found.comparison
+        has_curve = not (is_presence(found.data) or posterior_of(winner).spec.simple_graph)
+        over = found.comparison if has_curve else None
         made["local_exponent"] = partial(
             single, plots.local_exponent, found.flexible, (7.0, 3.6), over=over
         )
-    for name in found.fits:
-        panel = partial(single, size=small, title=ALL_MODELS[name].label)
+    for name, fit in found.fits.items():
+        panel = partial(single, size=small, title=posterior_of(fit).spec.label)
         if (every or name == winner.model) and (replicates := found.replicates.get(name)):
             made[f"{name}_counts"] = partial(panel, plots.counts, replicates)
             made[f"{name}_ranks"] = partial(panel, plots.ranks, replicates)

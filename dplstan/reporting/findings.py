@@ -25,7 +25,7 @@ from ..forecasting.backtests import can_test
 from ..forecasting.efforts import true_total
 from ..forecasting.query import AHEAD, ForecastQuery
 from ..forecasting.summary import ForecastSummary
-from ..models.catalogue import FLEXIBLE
+from ..models.catalogue import FLEXIBLE, each_model
 
 TABLES = (
     *("spectrum", "estimates", "exponents", "comparison", "rivals", "checks", "bins"),
@@ -143,9 +143,8 @@ def _add_diversity(found: Findings) -> None:
 
 def _from_data(data: Spectrum, request: Request) -> Findings:
     options, found = request.options, Findings(data)
-    models = options.get("models") or ()
-    models = [models] if isinstance(models, str) else list(models)
-    paper = [name for name in models if name != FLEXIBLE.name]
+    models = each_model(options.get("models") or ())
+    paper = [model for model in models if model is not FLEXIBLE]
     seed = seeds.as_integer(options.get("seed"))
     shared: dict[str, Any] = {"seed": seed, "progress": request.progress}
     own = {key: options[key] for key in (*_SAMPLER, "more") if key in options} | shared

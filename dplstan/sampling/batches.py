@@ -25,7 +25,7 @@ from ..models.catalogue import FLEXIBLE, get_model
 from ..models.model import Model
 from ..models.priors import as_priors
 from . import engines
-from .programs import program_name, program_source
+from .programs import source_of
 
 Rows = list[dict[str, Any]]
 T = TypeVar("T")
@@ -113,10 +113,7 @@ def _programs(options: Mapping[str, Any]) -> list[str]:
     """The text of each Stan program that a batch will run."""
     likelihood = options.get("likelihood", "marginal")
     models = _models(options)
-    return [
-        program_source(program_name(m, likelihood if m.has_latent_y else "marginal"))
-        for m in models
-    ]
+    return [source_of(m, likelihood if m.has_latent_y else "marginal") for m in models]
 
 
 def _hint(options: Mapping[str, Any]) -> str:

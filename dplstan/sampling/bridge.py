@@ -4,9 +4,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
-from ..base.numerics import Array
+from ..base.numerics import Array, log1p_exp
 from .convergence import convergence
 
 _MOST_DRAWS = 1200  # used on each side of the bridge
@@ -68,7 +67,7 @@ class _NormalMixture:
             - (np.linalg.solve(factor, (q - mean).T) ** 2).sum(axis=0) / 2
             for weight, mean, factor in zip(self.weights, self.means, self.factors, strict=True)
         ]
-        return scipy.special.logsumexp(terms, axis=0)
+        return np.logaddexp.reduce(terms)
 
 
 def bridge_sample(
@@ -90,8 +89,8 @@ def bridge_sample(
     if not np.isfinite(log_z):
         return Evidence(np.nan, np.nan)
     for _ in range(200):
-        numerator = scipy.special.expit(proposed - log_z) + 1e-300
-        denominator = scipy.special.expit(log_z - own)
+        numerator = np.exp(-log1p_exp(log_z - proposed)) + 1e-300
+        denominator = np.exp(-log1p_exp(own - log_z))
         step = np.log(numerator.mean() / denominator.mean())
         log_z += step
         if abs(step) < 1e-6:

@@ -3,10 +3,9 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from ..base.errors import check_choice
-from ..models.catalogue import ALL_MODELS, ALTERNATIVES, FLEXIBLE, MAIN_MODELS, MODELS
+from ..models.catalogue import ALL_MODELS, ALTERNATIVES, FLEXIBLE, MAIN_MODELS, MODELS, get_model
 from .engines import cmdstan
-from .programs import OVERLAP, STUDY, program_name, program_source
+from .programs import OVERLAP, STUDY, program_name, program_source, source_of
 
 
 def compile_programs(models: str | Iterable[str] | None = None) -> dict[str, Path]:
@@ -18,7 +17,8 @@ def compile_programs(models: str | Iterable[str] | None = None) -> dict[str, Pat
     ----------
     models
         By default, those that a report fits. "gbfry_augmented" and "beta_prime_augmented" name
-        the programs of the augmented likelihood, and "study" that of `fit_study`.
+        the programs of the augmented likelihood, and "study" that of `fit_study`. A path that
+        ends in .stan is a program of your own.
     """
     if models is None:
         models = [*MAIN_MODELS, *ALTERNATIVES, FLEXIBLE.name]
@@ -26,7 +26,7 @@ def compile_programs(models: str | Iterable[str] | None = None) -> dict[str, Pat
     augmented = [
         program_name(model, "augmented") for model in MODELS.values() if model.has_latent_y
     ]
-    for name in names:
-        check_choice("model", name, [*ALL_MODELS, *augmented, STUDY, OVERLAP])
+    built_in = [*ALL_MODELS, *augmented, STUDY, OVERLAP]
+    sources = {x: program_source(x) if x in built_in else source_of(get_model(x)) for x in names}
     cmdstan.versions()
-    return {name: cmdstan.executable(program_source(name), name) for name in names}
+    return {name: cmdstan.executable(source, name) for name, source in sources.items()}

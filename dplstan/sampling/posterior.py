@@ -3,18 +3,21 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from ..base.messages import Diagnostic, Option
 from ..data.checks import check_data
+from ..data.graphs import graph_warning
 from ..data.schemes import Drift, SamplingScheme, drift
 from ..data.spectrum import Spectrum
 from ..models.catalogue import get_model
 from ..models.draws import Draws, take
 from ..models.model import Model
+from ..models.parameters import SIGMA
 from ..models.priors import Priors
+from .bridge import Evidence
 from .diagnostics import Stats, range_problems, sampling_problems, summarize, unreliable
 from .engines import Columns
 from .prior_sensitivity import prior_notes
@@ -40,6 +43,15 @@ def contents(record: Record) -> dict[str, Any]:
     return {part.name: getattr(record, part.name) for part in fields(Record)}
 
 
+class ProgramResults(NamedTuple):
+    """What only the Stan program of a Lévy density can tell. It is found at the fit, and saved."""
+
+    evidence: Evidence
+    prior_draws: Columns  # the outputs and the latent columns, under the prior
+    problems: tuple[Diagnostic, ...]
+    notes: tuple[Diagnostic, ...]
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Posterior(Record):
     """The package's own view of a run. `Fit` wraps it, so none of these names is public.
@@ -50,6 +62,7 @@ class Posterior(Record):
     spec: Model
     scheme: SamplingScheme = SamplingScheme("pool")  # noqa: RUF009 (it is a tuple)
     between_sample_sd: float = 0  # if it is one sample of a joint fit
+    results: ProgramResults | None = None
 
     @classmethod
     def of(cls, record: Record) -> Self:
@@ -75,14 +88,21 @@ class Posterior(Record):
     def summary(self) -> dict[str, Stats]:
         return {name: summarize(values) for name, values in self.draws.items()}
 
+    @property
+    def watched(self) -> dict[str, Stats]:
+        """The summary, less any constants among the transformed parameters of a user's program."""
+        constants = [k for k in self.summary if self.spec.source and not np.ptp(self.draws[k])]
+        return {name: stats for name, stats in self.summary.items() if name not in constants}
+
     @cached_property
     def sampling_problems(self) -> list[Diagnostic]:
-        return sampling_problems(self.summary, self.divergences)
+        return sampling_problems(self.watched, self.divergences)
 
     @cached_property
     def problems(self) -> list[Diagnostic]:
         grid_load = self.sample_stats.get("grid_load")
-        return self.sampling_problems + range_problems(self.spec.parameters, self.draws, grid_load)
+        edges = range_problems(self.spec.parameters, self.draws, grid_load)
+        return [*self.sampling_problems, *edges, *(self.results.problems if self.results else ())]
 
     @property
     def ok(self) -> bool:
@@ -93,8 +113,10 @@ class Posterior(Record):
         """Every reason to doubt this fit."""
         spec = self.spec
         found = check_data(
-            self.data, power_law=bool(spec.exponents), abundances=not spec.takes_units
+            self.data, power_law=SIGMA in spec.parameters, abundances=not spec.takes_units
         )
+        if not spec.takes_units:
+            found += filter(None, [graph_warning(self.data, as_simple=spec.simple_graph)])
         if self.problems:
             longer = bool(self.sampling_problems)
             found.append(unreliable(f"{spec.label} fit", self.problems, longer=longer))
@@ -104,11 +126,16 @@ class Posterior(Record):
     def notes(self) -> tuple[Diagnostic, ...]:
         """Where the prior, more than the data, sets an exponent; or what the data did not allow."""
         notes = prior_notes(self.spec, self.draws, self.priors)
+        notes += self.results.notes if self.results else ()
         if self.scheme.fallback:
             template, used = "{why} So the forecast is made with {used}.", self.scheme.kind
             figures = {"why": self.scheme.fallback, "used": Option("more", used)}
             notes.append(Diagnostic("other_scheme", template, **figures))
         return tuple(notes)
+
+    @property
+    def p_sigma_positive(self) -> float | None:
+        return float(np.mean(self.draws["sigma"] > 0)) if self.spec.is_signed else None
 
     def columns(self) -> Draws:
         """Every draw, as the columns that a `Model` takes."""

@@ -2,14 +2,17 @@
 
 import numpy as np
 
-from ..base.messages import Diagnostic
+from ..base.messages import Diagnostic, Option, has_code
 from ..base.numerics import Array
+from ..models.catalogue import SIGNED
 from ..models.model import Model
 from ..models.parameters import SIGMA, Normal, Parameter
 from ..models.priors import Priors
 from ..models.transforms import unconstrain
 
 SIGMA_AT_ZERO = "sigma_at_zero"
+TRY_SIGNED = "try_signed"
+_NEAR_BOUND = -14
 _CONFLICT = 3  # standard deviations of the prior
 _PULL = 10  # in log likelihood for each standard deviation of the default prior
 
@@ -67,4 +70,14 @@ def prior_notes(spec: Model, draws: dict[str, Array], priors: Priors) -> list[Di
             figures = {"parameter": one.name, "symbol": one.symbol, "prior": one.prior}
             template = "Under {model}, " + found[1] + "."
             notes.append(Diagnostic(found[0], template, model=spec.label, **figures))
+    if has_code(notes, SIGMA_AT_ZERO):
+        signed = f"{spec.name}_signed" if f"{spec.name}_signed" in SIGNED else "gbfry_signed"
+        template = "To let σ be of either sign, use {model}."
+        notes.append(Diagnostic(TRY_SIGNED, template, model=Option("model", signed)))
+    if spec.is_signed and np.quantile(draws["sigma"], 0.025) < _NEAR_BOUND:
+        template = (
+            "Under {model}, σ reaches its lower bound of -20. The weights then have a sharp lower "
+            "end, and the data say only that σ is far below 0."
+        )
+        notes.append(Diagnostic("sigma_at_bound", template, model=spec.label, parameter="sigma"))
     return notes

@@ -1,8 +1,6 @@
-"""The Stan programs: where they are, and the data that they take."""
+"""A model's Stan program, and the data that it takes."""
 
 import json
-import re
-from pathlib import Path
 from typing import Any
 
 from ..base import files
@@ -11,25 +9,12 @@ from ..data import schemes
 from ..data.spectrum import Source, Spectrum
 from ..models.model import Model
 from ..models.priors import Priors, as_priors
+from ..models.stan_files import program_source
 
 STUDY = "study"  # the program of many samples, which is not a `Model` of one
 OVERLAP = "overlap"  # the program of two samples that share their items
 LIKELIHOODS = ("marginal", "augmented")
 PSI_METHODS = ("integrate_1d", "grid")
-_INCLUDE = re.compile(r"^( *)#include (\S+)$", re.MULTILINE)
-
-
-def stan_path() -> Path:
-    """The folder of Stan programs. Put it on the include path to use the function library.
-
-    Examples
-    --------
-    >>> (stan_path() / "gbfry.stan").is_file()
-    True
-    """
-    package = Path(__file__).parent.parent
-    # A wheel carries the folder inside the package; a checkout has it at the top.
-    return package / "stan" if (package / "stan").is_dir() else package.parent / "stan"
 
 
 def program_name(model: Model, likelihood: str) -> str:
@@ -44,14 +29,10 @@ def program_name(model: Model, likelihood: str) -> str:
     return f"{model.name}_augmented"
 
 
-def program_source(name: str) -> str:
-    """A program's text, with every include resolved."""
-
-    def resolve(file: str) -> str:
-        text = (stan_path() / file).read_text(encoding="utf-8")
-        return _INCLUDE.sub(lambda match: re.sub(r"(?m)^(?=.)", match[1], resolve(match[2])), text)
-
-    return resolve(f"{name}.stan")
+def source_of(model: Model, likelihood: str = "marginal") -> str:
+    """The text of a model's program, with every include resolved."""
+    name = program_name(model, likelihood)
+    return model.source or program_source(name)
 
 
 def default_scheme(data: Spectrum, model: Model) -> schemes.SamplingScheme:
@@ -61,7 +42,9 @@ def default_scheme(data: Spectrum, model: Model) -> schemes.SamplingScheme:
     return schemes.choose(data)
 
 
-def data_block(spectrum: Spectrum, spec: Model, priors: str | Priors, psi: str) -> dict[str, Any]:
+def data_block(
+    spectrum: Spectrum, spec: Model, priors: str | Priors, psi: str = "grid"
+) -> dict[str, Any]:
     check_choice("psi", psi, PSI_METHODS)
     # Floats, because counts pass the range of Stan's integers.
     block: dict[str, Any] = {

@@ -42,7 +42,7 @@ class Attempt(NamedTuple):
     @property
     def settings(self) -> dict[str, Any]:
         """The record of it in a fit."""
-        of_run = {k: v for k, v in vars(self.run).items() if k not in ("seed", "cores")}
+        of_run = {k: v for k, v in vars(self.run).items() if k not in ("seed", "cores", "start")}
         draws = self.run.draws // self.thin
         return {"attempts": self.number, "thin": self.thin} | of_run | {"draws": draws}
 
@@ -61,13 +61,15 @@ def until_ok(
     retries: int,
     cost: Callable[[Result], float],
     allowed: float = 8e7,
+    thin: int = 1,
 ) -> Result:
     """Sample until a run is ok or the repeats are spent.
 
     `cost` gives that of one gradient, and `allowed` that of all repeats, in microseconds of one
-    core. It returns the last run that finished, or raises the `SamplingError` if none did.
+    core. The first run is `thin` times as long as the draws that are kept. It returns the last run
+    that finished, or raises the `SamplingError` if none did.
     """
-    result, run, budget = None, first, Budget(first, allowed)
+    result, run, budget = None, replace(first, draws=thin * first.draws), Budget(first, allowed)
     for number in range(1, whole_number("retries", retries, least=0) + 2):
         try:
             result = make(Attempt(number, run, run.draws // first.draws))
@@ -119,8 +121,8 @@ class Budget:
         # No repeat brings draws back within the quadrature's range, or makes a few draws enough.
         if not result.sampling_problems or result.size <= MIN_ESS:
             return None
-        ess = least_ess(result.summary)[0] + 1
-        if ess < 20 and last is not self.first:
+        ess = least_ess(getattr(result, "watched", result.summary))[0] + 1
+        if ess < 20 and last.seed != self.first.seed:
             return None  # the chains are stuck, and more of the same will not free them
         run, steps = _remedy(again, result, ess)
         iteration = steps * cost(result) * run.chains

@@ -23,12 +23,14 @@ from ..base.messages import Diagnostic, Option
 from ..base.progress import Progress
 from ..data.schemes import KINDS, SamplingScheme, choose
 from ..data.spectrum import Spectrum
-from ..models.catalogue import Model, get_model
+from ..models.catalogue import ModelLike, get_model
+from ..models.model import Model
 from ..models.priors import Priors, as_priors
 from . import engines
 from .engines import Columns, Run, SamplingError
+from .levy_running import sample_levy
 from .posterior import Posterior
-from .programs import data_block, program_name, program_source
+from .programs import PSI_METHODS, data_block, source_of
 from .retrying import Attempt, until_ok
 
 MAX_LATENT_BYTES = 8e9
@@ -38,7 +40,7 @@ _SECONDS_PER_ITEM_STEP = 4e-7  # of an augmented program's gradient, on one core
 
 def draw_posterior(
     spectrum: Spectrum,
-    model: str | Model,
+    model: ModelLike,
     *,
     seed: seeds.Seed,
     priors: str | Priors = "default",
@@ -59,8 +61,9 @@ def draw_posterior(
     assumed = _scheme(spectrum, spec, more)
     fitted = assumed.counts(spectrum)
     adapt_delta = spec.adapt_delta if adapt_delta is None else adapt_delta
-    source = program_source(program_name(spec, likelihood))
-    block = data_block(fitted, spec, priors, psi)
+    source = source_of(spec, likelihood)
+    check_choice("psi", psi, PSI_METHODS)
+    block = {} if spec.defines_log_rho else data_block(fitted, spec, priors, psi)
     augmented = likelihood == "augmented"
     warmup = (500 if augmented else 100) if warmup is None else warmup
     first = first_run(seed, chains, cores, warmup, draws, adapt_delta, spec.max_depth)
@@ -98,6 +101,8 @@ def draw_posterior(
         return 20 + spectrum.k / 10 if augmented else spec.gradient_cost(result.draws, spectrum)
 
     try:
+        if spec.defines_log_rho:
+            return sample_levy(record, first, retries, progress)
         return until_ok(make, first, retries, cost)
     except SamplingError as failure:
         raise EngineError(

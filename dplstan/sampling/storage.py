@@ -3,7 +3,7 @@
 import base64
 import hashlib
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from typing import Any
 
@@ -14,14 +14,22 @@ from ..base.errors import InputError
 from ..base.messages import Diagnostic, wording_for
 from ..data.edges import Edges
 from ..data.presences import Presences
+from ..data.schemes import SamplingScheme
 from ..data.spectrum import SEEMS_TRUNCATED, Order, Source, Spectrum
 from ..models.catalogue import ALL_MODELS
+from ..models.levy import own_model
+from ..models.model import Model
 from ..models.priors import Priors
-from .posterior import Posterior, Record
+from .bridge import Evidence
+from .posterior import Posterior, ProgramResults
 from .programs import OVERLAP, STUDY
 
 FORMAT = "dplstan-fit"
 VERSION = 4  # the earlier ones lack some keys
+_NOT_RUN = (
+    "A backtest fits the model again, and the program in a saved fit is never run. Give the data "
+    "and your Stan file instead."
+)
 _PLAIN = ("model", "seed", "engine", "divergences", "settings", "versions")
 
 
@@ -107,25 +115,66 @@ def spectrum_from_plain(plain: dict[str, Any]) -> Spectrum:
     return data
 
 
-def posterior_to_plain(fit: Posterior, encode: Callable[[np.ndarray], Any]) -> dict[str, Any]:
-    return {name: getattr(fit, name) for name in _PLAIN} | {
-        "priors": asdict(fit.priors),
-        "data": spectrum_to_plain(fit.data),
-        "draws": {name: encode(values) for name, values in fit.draws.items()},
-        "sample_stats": {name: encode(values) for name, values in fit.sample_stats.items()},
+def _diagnostics_to_plain(found: Iterable[Diagnostic]) -> list[list[str]]:
+    return [[one.code, str(one)] for one in found]
+
+
+def _program_to_plain(spec: Model, results: ProgramResults) -> dict[str, Any]:
+    return {
+        "source": spec.source,
+        "outputs": list(spec.outputs),
+        "why_no_evidence": spec.why_no_evidence,
+        "evidence": _listed(np.array(results.evidence)),
+        "prior_draws": {name: packed(values) for name, values in results.prior_draws.items()},
+        "problems": _diagnostics_to_plain(results.problems),
+        "notes": _diagnostics_to_plain(results.notes),
     }
 
 
+def _model_from_plain(plain: dict[str, Any]) -> Model:
+    """A user's program is kept as text. It is never compiled or run."""
+    program = plain.get("program", {})
+    if program.get("source"):
+        settings = {"scalars": tuple(program["outputs"]), "why_no_refit": _NOT_RUN}
+        settings["why_no_evidence"] = program["why_no_evidence"]
+        spec: Model = own_model(plain["model"], program["source"], **settings)
+    else:
+        spec = ALL_MODELS[plain["model"]]
+    return spec.for_simple_graph() if plain["settings"].get("simple_graph") else spec
+
+
+def _results_from_plain(program: dict[str, Any]) -> ProgramResults:
+    problems, notes = (
+        tuple(Diagnostic.of_text(*pair) for pair in program[key]) for key in ("problems", "notes")
+    )
+    prior_draws = {name: as_array(values) for name, values in program["prior_draws"].items()}
+    evidence = Evidence(*as_array(program["evidence"]).tolist())
+    return ProgramResults(evidence, prior_draws, problems, notes)
+
+
+def posterior_to_plain(fit: Posterior, encode: Callable[[np.ndarray], Any]) -> dict[str, Any]:
+    encode_stats = packed if fit.results else encode  # those hold the density on a long grid
+    plain = {name: getattr(fit, name) for name in _PLAIN} | {
+        "priors": asdict(fit.priors),
+        "data": spectrum_to_plain(fit.data),
+        "draws": {name: encode(values) for name, values in fit.draws.items()},
+        "sample_stats": {name: encode_stats(values) for name, values in fit.sample_stats.items()},
+    }
+    return plain | ({"program": _program_to_plain(fit.spec, fit.results)} if fit.results else {})
+
+
 def posterior_from_plain(plain: dict[str, Any]) -> Posterior:
-    names = ALL_MODELS[plain["model"]].outputs
-    record = Record(
+    spec = _model_from_plain(plain)
+    return Posterior(
         **{name: plain[name] for name in _PLAIN},
         priors=Priors(**plain["priors"]),
         data=spectrum_from_plain(plain["data"]),
-        draws={name: as_array(plain["draws"][name]) for name in names},
+        draws={name: as_array(plain["draws"][name]) for name in spec.outputs},
         sample_stats={name: as_array(values) for name, values in plain["sample_stats"].items()},
+        spec=spec,
+        scheme=SamplingScheme.from_settings(plain["settings"]),
+        results=_results_from_plain(plain["program"]) if "program" in plain else None,
     )
-    return Posterior.of(record)
 
 
 def write_plain(body: dict[str, Any], path: files.PathLike) -> None:
@@ -134,7 +183,7 @@ def write_plain(body: dict[str, Any], path: files.PathLike) -> None:
 
 
 def write(fit: Posterior, path: files.PathLike) -> None:
-    files.check_outputs([path], fit.data.source.paths)
+    files.check_outputs([path], [*fit.data.source.paths, fit.spec.path])
     write_plain(posterior_to_plain(fit, _listed), path)
 
 
@@ -178,6 +227,6 @@ def read_plain(path: files.PathLike) -> dict[str, Any]:
         or _checksum(body) != document.get("sha256")
     ):
         raise InputError(f"The saved fit {path} is damaged: it fails its checksum. {remedy}")
-    if body["model"] not in (*ALL_MODELS, STUDY, OVERLAP):
+    if body["model"] not in (*ALL_MODELS, STUDY, OVERLAP) and "program" not in body:
         raise InputError(f"{path} holds a model that is unknown here. Upgrade dplstan to open it.")
     return body

@@ -25,7 +25,7 @@ matrix[levy_low, levy_points + 2] levy_kernel
 
 // Each larger count has a Gauss rule of its own.
 int levy_high = levy_rows - levy_low;
-int levy_order = 4 + 4 * refinement;
+int levy_order = 2 + 3 * refinement;
 vector[levy_high] levy_large = tail(levy_spectrum[ : , 1], levy_high);
 matrix[2 * levy_order, levy_high] levy_gauss = levy_gamma_rules(levy_large, levy_order);
 matrix[levy_order, levy_high] levy_gauss_weights = levy_gauss[levy_order + 1 : 2 * levy_order];

@@ -26,6 +26,7 @@ no_rivals = options.option(
 @click.argument("data", nargs=-1, required=True)
 @options.models("the first four, with the two alternatives to a power law", compared=True)
 @no_rivals
+@options.simple_graph
 @options.replicates
 @options.many
 @reading.options

@@ -8,6 +8,7 @@ import click
 
 import dplstan as dpl
 
+from ...base.display import listing
 from ...base.errors import InputError
 from .. import options, output, reading
 
@@ -24,6 +25,8 @@ def export(
     data: str, model: str, folder: str, metadata: str | None, as_json: bool, **given: Any
 ) -> None:
     """Write a self-contained model.stan and its data.json, for CmdStan or R."""
+    from ...models.catalogue import get_model
+
     stated, rest = reading.divide(given)
     if model == "study":
         if rest:
@@ -34,33 +37,39 @@ def export(
     else:
         found = reading.read(data, stated)
     program, block = dpl.export(found, model, folder, **rest)
-    output.emit(
-        as_json,
-        {"model": str(program), "data": str(block)},
-        f"{_how_to_run(program, block)}\n\n{_what_next(model)}",
-    )
+    document = {"model": str(program), "data": str(block)}
+    if tuned := model != "study" and get_model(model).defines_log_rho:
+        document |= {name: str(block.with_name(f"{name}.json")) for name in ("init", "metric")}
+    output.emit(as_json, document, _how_to_run(program, document, tuned), _what_next(model))
 
 
-def _how_to_run(program: Path, block: Path) -> str:
+def _how_to_run(program: Path, written: dict[str, str], tuned: bool) -> str:
+    sampler, init, in_r = "", "", ""
+    if tuned:
+        sampler = " adapt delta=0.95 algorithm=hmc metric=dense_e metric_file=metric.json \\\n   "
+        init = " init=init.json"
+        in_r = ', adapt_delta = 0.95,\n    init = rep("init.json", 4), metric = "dense_e", '
+        in_r += 'metric_file = "metric.json"'
     folder = program.parent.resolve()
     spaces = "\n  (make needs a path without spaces: move the folder first)" * (" " in str(folder))
-    return f"""Wrote {program} and {block}.
+    return f"""Wrote {listing(written.values())}.
 
 With CmdStan, whose folder is $CMDSTAN:
   cd {shlex.quote(str(folder))}
   make -C "$CMDSTAN" "$PWD/model"{spaces}
-  ./model sample num_chains=4 data file=data.json output file=draws.csv sig_figs=12
+  ./model sample num_chains=4{sampler} data file=data.json{init} output file=draws.csv sig_figs=12
   "$CMDSTAN/bin/stansummary" draws_*.csv
 
 With R, in that folder:
-  cmdstanr::cmdstan_model("model.stan")$sample(data = "data.json", sig_figs = 12)$summary()"""
+  cmdstanr::cmdstan_model("model.stan")$sample(data = "data.json", sig_figs = 12{in_r})$summary()"""
 
 
 def _what_next(model: str) -> str:
     if model == "study":
         return """new_items[r, s] has the further items of the sample in row s of samples.csv,
 at 2, 10 and 100 times its effort. If some transitions diverge, raise adapt_delta to 0.95."""
+    named = f" --model {shlex.quote(model)}" if model.endswith(".stan") else ""
     return f"""Then, for checks and forecasts:
-  dplstan report draws_*.csv data.json
+  dplstan report draws_*.csv data.json{named}
 or in Python:
   dplstan.from_csv("draws_*.csv", "data.json", "{model}")"""

@@ -13,6 +13,11 @@ from .. import options, output, reading
 if TYPE_CHECKING:
     import pandas as pd
 
+_NOT_CHECKED = (
+    "ok refers to the sampler, and does not say that the model suits the data. To check that, run "
+    "dplstan compare, with the same --model if you wish."
+)
+
 
 @options.command(example="moby_dick --model beta_prime --seed 1 -o fit.json")
 @click.argument("data", nargs=-1, required=True)
@@ -24,6 +29,7 @@ if TYPE_CHECKING:
     metavar="FILE",
     help="Save the fit; for many data sets, the table as CSV.",
 )
+@options.simple_graph
 @options.plot("the exponents of many data sets")
 @options.many
 @reading.options
@@ -56,6 +62,8 @@ def fit(
     result = dpl.fit(reading.read(data[0], stated, quiet), **rest)
     document = result.to_dict() if as_json else {}  # its exponents load scipy
     output.emit(as_json, document, repr(result), *map(display.wrap, result.notes))
+    if not quiet:
+        output.tell(display.wrap(_NOT_CHECKED))
     if path:
         result.save(path)
     if csv:

@@ -1,7 +1,8 @@
 """Random measures, as frozen objects.
 
 `base` says what a process offers. `tilted`, `scaled`, `mixtures` and `pitman_yor` have the paper's,
-and `finite` the alternatives. `sampling` simulates from any of them, and `log_scale` is the way in
+and `finite` the alternatives. `tabulated` is any density on a grid.
+`sampling` simulates from any of them, and `log_scale` is the way in
 for the rest of the package.
 """
 
@@ -10,6 +11,7 @@ from .finite import Lognormal, NegativeBinomial
 from .mixtures import GGPGeneralizedPareto, GGPInverseGamma, GGPMixture, GGPPareto
 from .pitman_yor import PitmanYor
 from .scaled import ScaledGGP
+from .tabulated import Tabulated
 from .tilted import GBFRY, GGP, BetaPrime, Stable
 
 __all__ = [
@@ -27,4 +29,5 @@ __all__ = [
     "Process",
     "ScaledGGP",
     "Stable",
+    "Tabulated",
 ]

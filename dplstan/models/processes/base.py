@@ -8,7 +8,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from ...base.errors import InputError, whole_number
-from ...base.numerics import Array, Real, log_size_factor
+from ...base.numerics import Array, Real, log_size_factor, panel_rule
 from ...base.seeds import Seed, generator
 from ...data.thinning import Counts
 from . import sampling
@@ -142,3 +142,13 @@ class CRM(Process, sampling.AtomSource):
 
     @abstractmethod
     def _log_psi(self, log_u: Real, min_count: Real = 1) -> Array: ...
+
+
+class PowerLawCRM(CRM, PowerLaw):
+    """A measure whose density is a pure power of the weight, far below its `_log_knee`."""
+
+    def _light_rule(self, edges: Array) -> tuple[Array, Array]:
+        log_w, log_weight = (part.ravel() for part in panel_rule(edges))
+        # One more node carries the total weight of all the atoms below the first edge.
+        log_w = np.append(edges[0], log_w)
+        return log_w, np.append(-np.log1p(-self.sigma), log_weight) + self._log_intensity(log_w)

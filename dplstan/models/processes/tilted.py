@@ -19,9 +19,8 @@ from ...base.numerics import (
     log_lower_gamma,
     log_size_factor,
     log_sum,
-    panel_rule,
 )
-from .base import CRM, PowerLaw, positive, require
+from .base import PowerLawCRM, positive, require
 from .sampling import highest_atom
 
 
@@ -49,7 +48,7 @@ def _ggp_log_psi(sigma: Real, log_u: Real, b: Real) -> Array:
     return integral + log_size_factor(b, sigma) + np.log(b)
 
 
-class TiltMixture(CRM, PowerLaw):
+class TiltMixture(PowerLawCRM):
     """A process with Lévy density eta w^(-1 - sigma) / Gamma(1 - sigma) ∫ exp(-y w) nu(dy)."""
 
     eta: Real
@@ -134,12 +133,6 @@ class TiltMixture(CRM, PowerLaw):
         cell = np.repeat(np.arange(cells), rng.poisson(width * np.exp(bound)))
         log_w = left[cell] + width * rng.random(cell.size)
         return log_w[-rng.exponential(size=cell.size) < self._log_intensity(log_w) - bound[cell]]
-
-    def _light_rule(self, edges: Array) -> tuple[Array, Array]:
-        log_w, log_weight = (part.ravel() for part in panel_rule(edges))
-        # One more node carries the total weight of all the atoms below the first edge.
-        log_w = np.append(edges[0], log_w)
-        return log_w, np.append(-np.log1p(-self.sigma), log_weight) + self._log_intensity(log_w)
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,13 @@ from typing import Any
 from ...base.errors import EngineError, check_choice
 from ...base.files import cache_folder
 from ...base.progress import say
-from ..programs import program_source, stan_path
+from ...models.stan_files import program_source, stan_path
 from . import cmdstan, embedded
-from .base import Columns, Engine, Run, SamplingError
+from .base import Columns, Engine, Run, SamplingError, Start
 
 ENGINES: dict[str, Engine] = {"cmdstan": cmdstan, "embedded": embedded}
 
-__all__ = ["Columns", "Engine", "Run", "SamplingError", "choose", "doctor", "settle"]
+__all__ = ["Columns", "Engine", "Run", "SamplingError", "Start", "choose", "doctor", "settle"]
 
 _say_once = cache(say)
 

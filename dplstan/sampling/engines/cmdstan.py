@@ -164,6 +164,20 @@ def executable(source: str, name: str = "the Stan program") -> Path:
     return target
 
 
+def _tuning(run: Run, chains: list[int], metric_file: Path) -> dict[str, Any]:
+    if run.start is None:
+        return {"adapt_delta": run.adapt_delta}
+    assert run.start.values is not None
+    metric_file.write_text(json.dumps({"inv_metric": run.start.inverse_metric}))
+    inits = [run.start.values[chain - 1] for chain in chains]
+    return {
+        "inits": inits if len(inits) > 1 else inits[0],
+        "inv_metric": str(metric_file),
+        "step_size": run.start.step_size,
+        "adapt_engaged": False,
+    }
+
+
 def sample(source: str, data: dict[str, Any], run: Run, advance: Advance | None) -> Columns:
     exe, outputs = executable(source), []
     with tempfile.TemporaryDirectory(prefix="dplstan-") as folder, _cmdstanpy() as cmdstanpy:
@@ -183,12 +197,12 @@ def sample(source: str, data: dict[str, Any], run: Run, advance: Advance | None)
                     force_one_process_per_chain=True,
                     iter_warmup=run.warmup,
                     iter_sampling=run.draws,
-                    adapt_delta=run.adapt_delta,
                     max_treedepth=run.max_depth,
                     metric=run.metric,
                     sig_figs=17,
                     output_dir=Path(folder, str(first)),
                     show_progress=False,  # its bars write to standard output
+                    **_tuning(run, chains, Path(folder, "metric.json")),
                 )
                 outputs += sorted(Path(folder, str(first)).glob("*.csv"), key=_chain_order)
                 if advance:

@@ -5,16 +5,23 @@ import io
 import re
 import sys
 import threading
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext, redirect_stdout, suppress
-from functools import lru_cache
+from functools import lru_cache, wraps
+from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, TypeVar
+
+import numpy as np
 
 from ...base import files
 from ...base.errors import EngineError, InputError
+from ...base.numerics import Array
 from ...base.progress import Advance
 from .base import Columns, Run, SamplingError, kept_columns
+from .isolation import in_fresh_process
 
+T = TypeVar("T")
 NAME = "embedded"
 _compiling = threading.Lock()
 _loader: threading.Thread | None = None  # the thread that loaded stanli, if we saw it do so
@@ -75,12 +82,16 @@ def sample(source: str, data: dict[str, Any], run: Run, advance: Advance | None)
     # Given one chain or one core, stanli samples in the calling thread, and crashes unless that
     # thread loaded it. Two of each make it start threads of its own; the draws are the same.
     least = 1 if threading.current_thread() is _loader else 2
+    chains, given = max(run.chains, least), {}
+    if run.start:
+        inits = np.resize(run.start.points, (chains, len(run.start.points[0])))
+        given = {"inits": inits, "inv_metric": np.array(run.start.inverse_metric)}
     try:
         model = stanli.Model(mir=_translate(source), data=data)
         with redirect_stdout(_ProgressLines(advance)) if advance else nullcontext():
             result = model.sample(
                 seed=run.seed,
-                chains=max(run.chains, least),
+                chains=chains,
                 parallel_chains=max(run.cores, least),
                 warmup=run.warmup,
                 samples=run.draws,
@@ -88,6 +99,7 @@ def sample(source: str, data: dict[str, Any], run: Run, advance: Advance | None)
                 max_depth=run.max_depth,
                 metric=run.metric,
                 refresh=20 if advance else 0,
+                **given,
             )
     except RuntimeError as error:
         raise SamplingError(f"Stan stopped: {error}") from error
@@ -96,3 +108,81 @@ def sample(source: str, data: dict[str, Any], run: Run, advance: Advance | None)
     for i, name in enumerate(stanli.SAMPLER_COLUMNS):
         columns[name] = result.sampler_stats[:, :, i].copy()
     return {name: values[: run.chains] for name, values in columns.items()}
+
+
+def syntax_error(text: str, folders: Sequence[Path]) -> str:
+    """What stanc says of a program whose includes are in these folders; empty if it passes."""
+    try:
+        with _compiling:
+            _stanli().stan_to_mir(text, include_paths=list(folders))
+    except RuntimeError as error:
+        return str(error)
+    return ""
+
+
+def uses_density(function: Callable[..., T]) -> Callable[..., T]:
+    """Mark a function that evaluates a `Density`.
+
+    stanli's gradient crashes in any thread but the one that loaded it. From any other, the
+    function runs in a process of its own.
+    """
+
+    @wraps(function)
+    def guarded(*arguments: Any) -> T:
+        _stanli()
+        if threading.current_thread() is _loader:
+            return function(*arguments)
+        return in_fresh_process(guarded, *arguments)
+
+    return guarded
+
+
+class Density:
+    """A program's log density on given data, in its unconstrained parameters."""
+
+    def __init__(self, source: str, data: dict[str, Any]) -> None:
+        try:
+            self._model = _stanli().Model(mir=_translate(source), data=data)
+        except EngineError:
+            raise
+        except RuntimeError as error:
+            raise SamplingError(str(error)) from error
+        self.dimension: int = self._model.n_unconstrained
+        # The last entry of each parameter has its shape as its index.
+        split = (re.findall(r"\w+", entry) for entry in self._model.constrained_names)
+        self.shapes = {name: tuple(map(int, index)) for name, *index in split}
+
+    def gradient(self, point: Array) -> tuple[float, Array]:
+        """The log density, with its Jacobian, and its gradient. Where Stan rejects, it is -inf."""
+        with suppress(RuntimeError):
+            log_density, slope = self._model.log_prob_grad(point)
+            if np.isfinite(log_density + slope.sum()):
+                return log_density, slope
+        return -np.inf, np.zeros_like(point)
+
+    def at(self, points: Array) -> Array:
+        """The log density at each row."""
+        return np.array([self.gradient(point)[0] for point in points])
+
+    def unconstrain(self, columns: Columns) -> Array:
+        """Draws as points, with shape (chain, draw, coordinate). One on a bound gives NaN."""
+        chains, draws = columns["log_u"].shape
+        points = np.full((chains, draws, self.dimension), np.nan)
+        for at in np.ndindex(chains, draws):
+            with suppress(RuntimeError, ValueError):
+                points[at] = self._model.unconstrain(
+                    {k: columns[k][at].tolist() for k in self.shapes}
+                )
+        return points
+
+    def values(self, point: Array) -> dict[str, Any]:
+        """The parameters at a point, as CmdStan takes them. stanli gives them only as a draw."""
+        still = {"warmup": 0, "samples": 1, "adapt_engaged": False, "step_size": 1e-30}
+        found = self._model.sample(
+            inits=point, chains=2, parallel_chains=2, max_depth=1, refresh=0, **still
+        )
+        row, places = found.draws()[0, 0], kept_columns(found.names)
+        return {
+            k: np.reshape(row[places[k]], shape, order="F").tolist()
+            for k, shape in self.shapes.items()
+        }
