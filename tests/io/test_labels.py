@@ -7,7 +7,7 @@ from dplstan.io.counting.labels import Numbering
 
 
 @pytest.mark.parametrize(
-    "first", [["a", "b"], ["nine long"], ["a label that is longer than the longest key"]]
+    "first", [["a", "b"], ["nine long"], ["a label of five words of eight bytes"], ["too long" * 9]]
 )
 def test_numbers_agree_with_a_dict(first):
     rng, numbering, known = np.random.default_rng(1), Numbering(), {}

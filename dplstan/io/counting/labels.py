@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from ..common.numbers import is_number, parse
 
 Codes = NDArray[np.int32]
-_LONGEST_KEY = 32  # bytes
+_LONGEST_KEY = 64  # bytes
 _FIRST_BYTES = np.array([256**size - 1 for size in range(9)], np.uint64)
 _INVISIBLE = dict.fromkeys([0xAD, 0x200B, 0x2060, 0xFEFF])
 _MARKED = re.compile(r"[.eE,’' \xa0\u202f]")
@@ -62,7 +62,7 @@ class Numbering:
         starts = np.r_[0, ends[:-1] + 1]
         sizes = ends - starts
         if not self._keys.size:  # the keys are made wide enough for nearly all the first labels
-            usual = np.clip(np.quantile(sizes, 0.95), 1, _LONGEST_KEY)
+            usual = np.quantile(np.where(sizes > _LONGEST_KEY, 1, sizes.clip(1)), 0.95)
             self._keys = np.zeros((1024, math.ceil(usual / 8)), np.uint64)
         words = np.ndarray(len(data) - 7, "<u8", data, strides=(1,))
         offsets = range(0, width := 8 * self._keys.shape[1], 8)
