@@ -10,9 +10,11 @@ from dplstan.api.result import posterior_of
 from dplstan.data.spectrum import truncation_warning
 from dplstan.forecasting import totals
 from dplstan.forecasting.curve_predictor import curve_of
+from dplstan.forecasting.negative_binomial import _chance_from
 from dplstan.forecasting.query import ForecastQuery
 from dplstan.forecasting.summary import ForecastSummary
 from dplstan.forecasting.totals import richness
+from dplstan.models.curve import Curve, chance_of_at_least
 
 
 def in_all(data):
@@ -107,3 +109,13 @@ def test_an_even_population_is_not_taken_for_a_truncated_list_but_a_top_list_is(
         assert truncation_warning(dpl.Spectrum.from_counts(ranked[:items]))
     humped = rng.poisson(5, 1000)
     assert truncation_warning(dpl.Spectrum.from_counts(humped[humped > 1]))
+
+
+@pytest.mark.parametrize(
+    ("m", "units"),
+    [(1, None), (7, None), (1e9, None), (1, 5), (4, 8), (8, 8), (900, 1000), (1000, 1000)],
+)
+def test_the_chance_of_a_count_is_scipys(m, units):
+    x = np.append(np.linspace(-16, 12, 500), np.log(m) + np.linspace(-3, 3, 50) / np.sqrt(m))
+    found = _chance_from(m, Curve(x, np.zeros((1, x.size)), units))
+    assert found == pytest.approx(chance_of_at_least(m, np.exp(x), units), abs=2e-4)
