@@ -40,6 +40,7 @@ nav:
       - reading.md
       - formats.md
       - studies.md
+      - overlap.md
       - diversity.md
       - forecasts.md
       - comparisons.md
@@ -59,6 +60,7 @@ nav:
       - benchmarks/diversity.md
       - benchmarks/studies.md
       - benchmarks/contrasts.md
+      - benchmarks/overlap.md
       - benchmarks/verdicts.md
       - benchmarks/calibration.md
       - benchmarks/reading.md

@@ -14,6 +14,8 @@ from .api.importing import from_csv as from_csv
 from .api.loading import load as load
 from .api.many import compare_many as compare_many
 from .api.many import fit_many as fit_many
+from .api.overlap import OverlapFit as OverlapFit
+from .api.overlap import fit_overlap as fit_overlap
 from .api.result import Fit as Fit
 from .api.study import Study as Study
 from .api.study_fit import StudyFit as StudyFit

@@ -12,7 +12,14 @@ from ..models.catalogue import ModelLike, get_model
 from ..models.levy import LevyModel
 from ..models.priors import Priors, as_priors
 from ..sampling.levy_setup import inputs_for_cmdstan
-from ..sampling.programs import STUDY, data_block, default_scheme, program_source, source_of
+from ..sampling.programs import (
+    OVERLAP,
+    STUDY,
+    data_block,
+    default_scheme,
+    program_source,
+    source_of,
+)
 
 
 def stan_data(
@@ -22,16 +29,25 @@ def stan_data(
     priors: str | Priors = "default",
     psi: str = "integrate_1d",
     min_count: int | None = None,
+    between: Any = None,
+    group: Any = None,
 ) -> dict[str, Any]:
     """The data block of a model's Stan programs, as a dict that is ready for JSON.
 
-    The model "study" takes a `Study`, and keeps its samples in their order.
+    The model "study" takes a `Study`, and keeps its samples in their order. The model "overlap"
+    takes the data, `between` and `group` of `fit_overlap`.
 
     Examples
     --------
     >>> stan_data([1, 1, 5], "stable")["clusters"]
     [2.0, 1.0]
     """
+    if model == OVERLAP:
+        from .overlap import overlap_data
+
+        return overlap_data(data, between, group, min_count)
+    if between is not None or group is not None:
+        raise InputError(f"Only {Option('model', OVERLAP)} chooses two samples or groups.")
     if model == STUDY:
         from ..studies.fitting import study_data
         from .study_fitting import as_study
@@ -61,7 +77,7 @@ def export(
     """Write a self-contained ``model.stan`` and its ``data.json``, for CmdStan or R.
 
     A signed model, or one of your own, also gets ``init.json`` and ``metric.json``: the mode of its
-    posterior, and the inverse of the curvature there. A `Study` gets ``samples.csv``: its samples
+    posterior, and the inverse of the curvature there. "study" gets ``samples.csv``: its samples
     in Stan's order, with their metadata.
 
     Parameters
@@ -86,13 +102,17 @@ def export(
     --------
     from_csv : makes a `Fit` of the draws that CmdStan then writes.
     """
-    spec = None if model == STUDY else get_model(model)
-    source = source_of(spec, likelihood) if spec else program_source(STUDY)
+    if model == OVERLAP:
+        from .overlap import as_samples
+
+        data = as_samples(data)  # so that its files are known, and are not overwritten
+    spec = None if model in (STUDY, OVERLAP) else get_model(model)
+    source = source_of(spec, likelihood) if spec else program_source(str(model))
     contents = {
         "model.stan": source,
         "data.json": _as_json(stan_data(data, spec or model, **options)),
     }
-    if _is_study(data):
+    if model == STUDY:
         contents["samples.csv"] = display.to_csv(data.metadata.reset_index(allow_duplicates=True))
     if isinstance(spec, LevyModel):
         spectrum = as_spectrum(data, min_count=options.get("min_count"))

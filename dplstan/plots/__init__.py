@@ -2,6 +2,7 @@
 
 from .fits import local_exponent, misses, trace
 from .growth_curve import growth
+from .overlap import overlap
 from .samples import diversity, exponents
 from .spectra import counts, ranks
 
@@ -12,6 +13,7 @@ __all__ = [
     "growth",
     "local_exponent",
     "misses",
+    "overlap",
     "ranks",
     "trace",
 ]

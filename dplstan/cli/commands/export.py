@@ -15,9 +15,15 @@ from .. import options, output, reading
 
 @options.command(example="moby_dick --model gbfry -o moby")
 @click.argument("data")
-@options.model(help="A model, or study for a table of samples. [default: gbfry]", default="gbfry")
+@options.model(
+    help="A model, or study or overlap for a table of samples. [default: gbfry]", default="gbfry"
+)
 @click.option("--output", "-o", "folder", required=True, metavar="DIR")
-@options.option("--metadata", "For study: a table with a row for each sample.", metavar="FILE")
+@options.option(
+    "--metadata", "For study and overlap: a table with a row for each sample.", metavar="FILE"
+)
+@options.option("--between", "For overlap: the two samples or groups.", nargs=2, metavar="A B")
+@options.option("--group", "For overlap: pool each level.", multiple=True, metavar="COLUMN")
 @reading.options
 @options.program()
 @options.as_json
@@ -28,9 +34,11 @@ def export(
     from ...models.catalogue import get_model
 
     stated, rest = reading.divide(given)
-    if model == "study":
-        if rest:
-            raise InputError("The model study has its own priors and likelihood. Leave them out.")
+    if model in ("study", "overlap"):
+        if rest.keys() - {"between", "group"}:
+            raise InputError(
+                f"The model {model} has its own priors and likelihood. Leave them out."
+            )
         found = dpl.read_study(data, metadata, **stated)
     elif metadata:
         raise InputError("--metadata describes the samples of a study. Give --model study.")
@@ -38,7 +46,7 @@ def export(
         found = reading.read(data, stated)
     program, block = dpl.export(found, model, folder, **rest)
     document = {"model": str(program), "data": str(block)}
-    if tuned := model != "study" and get_model(model).defines_log_rho:
+    if tuned := model not in ("study", "overlap") and get_model(model).defines_log_rho:
         document |= {name: str(block.with_name(f"{name}.json")) for name in ("init", "metric")}
     output.emit(as_json, document, _how_to_run(program, document, tuned), _what_next(model))
 
@@ -65,6 +73,9 @@ With R, in that folder:
 
 
 def _what_next(model: str) -> str:
+    if model == "overlap":
+        return """shared and sorensen are forecasts at 2, 10 and 100 times the effort.
+If some transitions diverge, raise adapt_delta to 0.95."""
     if model == "study":
         return """new_items[r, s] has the further items of the sample in row s of samples.csv,
 at 2, 10 and 100 times its effort. If some transitions diverge, raise adapt_delta to 0.95."""
