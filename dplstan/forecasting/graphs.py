@@ -25,8 +25,8 @@ ASSUMPTION = (
 _DISCREPANCY = 0.15  # in the log of the nodes, for each factor of ten in the share
 _REPEATED = Diagnostic(
     "repeated_edges",
-    "Some edges are repeated, weighted, listed in both directions or loops. The forecast takes "
-    "each for a separate neighbour, so it gives too few nodes. List each pair of nodes once.",
+    "Some edges are repeated or weighted, or join a node to itself. The forecast takes each for a "
+    "different neighbour, so it gives too few nodes. List each pair of nodes once.",
 )
 
 
@@ -56,7 +56,7 @@ def predict_graph(
     assert p is not None and fit.data.source.edges is not None
     if fit.scheme.kind != "pool":
         raise InputError(f"{Option('node_share')} needs a fit made with {Option('more', 'pool')}.")
-    if fit.data.source.edges.repeated or fit.data.source.edges.loops:
+    if fit.data.source.edges.repeated or fit.data.source.edges.loops > fit.data.k / 100:
         warn(_REPEATED)
     kept = predict(weighted, ForecastQuery(times=1 / p, at_least=query.at_least), rng).table.iloc[0]
     nodes = _nodes(kept, p, seen_at_least(fit.data, query.at_least))
