@@ -217,16 +217,15 @@ def predict(
     targets = {name: values for name in ("coverage", "k") if (values := given.pop(name))}
     stated, rest = reading.divide(given)
     seen = tuple(counts_seen(seen)) if seen else ()
+    has_extras = any((targets, seen, plot))
     if node_share is not None:
-        if targets or seen or plot or each_column:
-            raise InputError(
-                "--node-share takes no --coverage, --k, --seen, --plot or --each-column."
-            )
+        if has_extras:
+            raise InputError("--node-share takes no --coverage, --k, --seen or --plot.")
         asked["backtest"] = False
     source = reading.saved_fit(data, models, stated | rest)
     output.check_paths(csv, inputs=reading.inputs(data, source), figure=plot)
     if source is None and (each_column or len(data) > 1):
-        if targets or seen or plot or node_share is not None:
+        if has_extras or node_share is not None:
             raise InputError(
                 "--coverage, --k, --seen, --node-share and --plot are for one data set. dplstan "
                 "diversity compares many at a common coverage, and draws their curves."
@@ -238,7 +237,7 @@ def predict(
     spectrum = source.data if source else reading.read(data[0], stated, quiet)
     if targets or seen:
         ForecastQuery(total=asked["total"]).check(spectrum)
-        if not (asked["n"] or asked["times"] or asked["units"]):
+        if not ForecastQuery(**asked).names_effort:
             asked["times"] = (1,)
     query = ForecastQuery(**asked, node_share=node_share)
     query.check(spectrum)
