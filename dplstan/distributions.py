@@ -1,4 +1,4 @@
-"""The generalized BFRY distribution, for scipy.stats."""
+"""The generalized BFRY distribution for scipy.stats: ``gbfry(kappa, alpha)``."""
 
 from typing import Any
 
@@ -8,6 +8,8 @@ from scipy.optimize import elementwise
 
 from .base.numerics import Array, log_lower_gamma
 from .models.processes.base import require
+
+__all__ = ["bfry", "gbfry"]
 
 
 def _log_excess(log_w: Array, kappa: Array, alpha: Array) -> Array:
@@ -89,6 +91,16 @@ gbfry = _GeneralizedBFRY(a=0, name="gbfry", shapes="kappa, alpha")
 
 
 def bfry(alpha: float) -> Any:
-    """The BFRY distribution, frozen: `gbfry` with kappa = 1 - alpha, for alpha in (0, 1)."""
+    """The BFRY distribution, which is `gbfry` with kappa = 1 - alpha.
+
+    Parameters
+    ----------
+    alpha : float
+        The tail exponent, in (0, 1).
+
+    Returns
+    -------
+    frozen scipy.stats distribution
+    """
     require("alpha", alpha, "in (0, 1)", 0, 1)
     return gbfry(1 - alpha, alpha)

@@ -40,30 +40,36 @@ _QUANTILES = {"": "q50", "_q2.5": "q2.5", "_q97.5": "q97.5"}
 
 
 class Comparison(Forecaster):
-    """Fits of several models to the same data. `compare` makes one; so do fits of your own.
+    """Fits of several models to the same data. Get one from `compare`, or make one from your fits.
 
-    Forecasts average over the models with `weights`. The rivals stand beside those models: they
-    count in `winner` and `verdict`, but not in `best`, `table`, `weights` or the forecasts.
+    Forecasts average over the models with `weights`. The `rivals` are alternative models, with no
+    power law. They count in `winner` and `verdict`, but not in `best`, `table` or the forecasts.
 
     Parameters
     ----------
-    fits
-        One `Fit` a model, all of the same spectrum with the same cut.
-    rivals
-        Further fits of that spectrum, to stand beside them.
-    replicates
-        As for `compare`.
-    seed
-        For the evidence, checks and forecasts; by default, the first fit's.
+    fits : list of Fit
+        One for each model, all of the same spectrum with the same `min_count`.
+    rivals : list of Fit, optional
+        Fits of alternative models to that spectrum.
+    replicates, seed, progress : optional
+        As for `compare`. By default the seed is that of the first fit.
 
     Attributes
     ----------
     fits, evidence, predictive, checks : dict
-        By model: its `Fit`, log evidence, replicates and absolute check.
+        By model: its `Fit`, `Evidence`, `PosteriorPredictive` and `Check`.
     errors : dict
         By model, what went wrong, where something did.
     rival_fits : dict
-        Each rival's `Fit`.
+        Each alternative model's `Fit`.
+
+    Examples
+    --------
+    >>> import dplstan as dpl
+    >>> fits = [dpl.fit(dpl.datasets.load("moby_dick"), x, seed=1) for x in ("ggp", "stable")]
+    >>> comparison = Comparison(fits, replicates=0)
+    >>> comparison.winner, round(comparison.weights["ggp"])
+    ('ggp', 1)
     """
 
     def __init__(
@@ -92,7 +98,7 @@ class Comparison(Forecaster):
         if not fits or is_repeated or any(one.data != fits[0].data for one in every.values()):
             raise InputError(
                 "A comparison needs one fit for each model, all of the same data with the same "
-                "min_count: evidence compares only then."
+                "min_count. Otherwise their Bayes factors have no meaning."
             )
         _require_comparable(specs)
         seed = fits[0].seed if seed is None else seeds.as_integer(seed)
@@ -124,19 +130,19 @@ class Comparison(Forecaster):
 
     @cached_property
     def weights(self) -> dict[str, float]:
-        """Each model's share of the evidence. A fit with R-hat above 1.1 gets none."""
+        """Each model's posterior probability at even prior odds; 0 if its R-hat is above 1.1."""
         members = self._ranking.members.values()
         shares = model_weights({one.fit: one.evidence.log_evidence for one in members})
         return {one.model: share for one, share in shares.items()}
 
     @property
     def best(self) -> Fit:
-        """The fit with the most evidence, leaving out the rivals and any with R-hat above 1.1."""
+        """The fit with the most evidence, among those of `table` whose R-hat is at most 1.1."""
         return self.fits[self._ranking.best_member.fit.model]
 
     @property
     def winner(self) -> str:
-        """The name of the model with the most evidence, the rivals included. Others may tie."""
+        """The name of the model with the most evidence, alternatives included. Others may tie."""
         return self._ranking.ranked[0].fit.model
 
     @property
@@ -149,7 +155,7 @@ class Comparison(Forecaster):
 
     @property
     def verdict(self) -> str:
-        """Whether anything fits; a power law or a rival; one law or two; and what to quote."""
+        """In words: whether any model fits, which is best, and which estimates to quote."""
         found = judge(self._ranking)
         lost = [lost_share_in_words(self.data)] if posterior_of(self.best).spec.simple_graph else []
         return " ".join([*found.sentences, *lost, *in_words(found.caveats)])
@@ -177,13 +183,13 @@ class Comparison(Forecaster):
 
     @property
     def table(self) -> "pd.DataFrame":
-        """A row a model, best first: evidence, KS, diagnostics, and the exponents' quantiles."""
+        """Each model's evidence, KS divergence, diagnostics and exponents, with the best first."""
         names = self._ranking.order(alternative=False)
         return display.frame({name: self._row(name, ("sigma", "tau")) for name in names}, "model")
 
     @property
     def rivals(self) -> "pd.DataFrame":
-        """The same for the rivals, with their own parameters. It has no rows if none was fitted."""
+        """The same table for the alternative models. It has no rows if none was fitted."""
         names = self._ranking.order(alternative=True)
         specs = [get_model(name) for name in ALTERNATIVES]
         specs += [posterior_of(one).spec for one in self.rival_fits.values()]
@@ -202,7 +208,12 @@ class Comparison(Forecaster):
         }
 
     def to_dict(self) -> dict[str, Any]:
-        """Everything as plain values: what ``dplstan compare --json`` prints."""
+        """Everything as plain values: what ``dplstan compare --json`` prints.
+
+        Returns
+        -------
+        dict
+        """
         best, order = self.best.to_dict(), self._ranking.order
         about = ("engine", "n", "k", "min_count", "seed", "lost_share")
         return {key: best[key] for key in about if key in best} | {
@@ -338,7 +349,9 @@ def compare(
     progress: Progress = None,
     **options: Any,
 ) -> Comparison:
-    """Fit several models, and weigh them by their evidence. One that fails loses only its row.
+    """Fit several models, check them, and compare them by Bayes factors.
+
+    If one model cannot be fitted, the others are still compared.
 
     Parameters
     ----------
@@ -346,8 +359,8 @@ def compare(
         As for `fit`.
     models : list of str, optional
         Names of models, or paths of Stan programs of your own. By default they are GBFRY, beta
-        prime, GGP and Pitman-Yor. If any of those presses against sigma = 0, the three signed
-        models join them. For a simple graph, the default is the signed models alone.
+        prime, GGP and Pitman-Yor. If the data push sigma down to 0 in any of those, the three
+        signed models are added. For a simple graph, the default is the signed models alone.
     rivals : bool, optional
         Whether to fit two alternatives to a power law beside them: the lognormal and the negative
         binomial. By default they are fitted unless `models` is given. One that is named in
@@ -360,7 +373,7 @@ def compare(
     min_count, simple_graph, likelihood, progress
         As for `fit`. The augmented likelihood is used by the models that have one.
     **options
-        The other options of `fit`, but that `psi` is "grid" by default.
+        The other options of `fit`, except that `psi` is "grid" by default.
 
     Returns
     -------

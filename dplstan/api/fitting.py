@@ -69,14 +69,14 @@ def fit(
     likelihood : {"marginal", "augmented"}
         "augmented" keeps the paper's latent variable for each item, which is far slower.
     psi : {"integrate_1d", "grid"}
-        "grid" is a faster way to the same psi, for GBFRY and beta prime.
+        How GBFRY and beta prime compute the Laplace exponent. "grid" is a faster, fixed quadrature.
     chains, draws, warmup : int, optional
         The number of chains, and the draws and the warm-up iterations of each.
     adapt_delta : float, optional
-        The sampler's target acceptance rate. By default it is 0.85; but 0.95 for the signed models
+        The sampler's target acceptance rate. The default is 0.85. It is 0.95 for the signed models
         and your own, and 0.97 for the flexible model.
     cores : int, optional
-        How many chains run at once; by default, one a processor. It never changes the draws.
+        How many chains run at once; by default, one for each processor. It never changes the draws.
     retries : int, default 3
         The most times that a run is repeated.
     progress : bool, optional

@@ -42,7 +42,7 @@ def from_csv(
     Parameters
     ----------
     files : path or list of paths
-        One file a chain: a list of paths, a folder, or a pattern such as ``"output_*.csv"``.
+        One file for each chain: a list of paths, a folder, or a pattern such as ``"output_*.csv"``.
     data : path, dict, Spectrum or counts
         What Stan ran on: its JSON data, which hold the priors too, or anything that `fit` takes.
     model : str or path
@@ -100,11 +100,11 @@ def _density_is_level(fit: Posterior, spec: HasLogPosterior) -> bool:
 def _curve_follows_data(fit: Posterior) -> bool:
     """A flexible fit gives about the right number of items from each of the first counts on."""
     data = fit.fitted
-    cuts = data.min_count * 2.0 ** np.arange(min(np.log2(data.largest / data.min_count), 2) + 0.5)
+    least = data.min_count * 2.0 ** np.arange(min(np.log2(data.largest / data.min_count), 2) + 0.5)
     draws = fit.pick(50, np.random.default_rng(0))
-    expected = fit.spec.items_from(draws, data, cuts).mean(axis=0)
-    slack = np.where(cuts == data.min_count, 0.03, 0.2) * expected + 4 * np.sqrt(expected + 1)
-    return bool(np.all(np.abs(items_from(data, cuts) - expected) < slack))
+    expected = fit.spec.items_from(draws, data, least).mean(axis=0)
+    slack = np.where(least == data.min_count, 0.03, 0.2) * expected + 4 * np.sqrt(expected + 1)
+    return bool(np.all(np.abs(items_from(data, least) - expected) < slack))
 
 
 def _check_draws_belong(fit: Posterior) -> None:

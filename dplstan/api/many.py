@@ -29,11 +29,11 @@ def _compare_rows(
     result = compare(data, named, **options)
     about = {"n": result.data.n, "k": result.data.k}
     ranking = ranking_of(result)
-    rival = next((one for one in ranking.ranked if one.fit.model in ranking.alternatives), None)
+    other = next((one for one in ranking.ranked if one.fit.model in ranking.alternatives), None)
     outcome = {
         "winner": result.winner,
-        "rival": rival.fit.model if rival else "",
-        "rival_lead": rival.lead_over(ranking.best_member) if rival else np.nan,
+        "rival": other.fit.model if other else "",
+        "rival_lead": other.lead_over(ranking.best_member) if other else np.nan,
     }
     return [about | row | outcome for row in result.table.reset_index().to_dict("records")]
 
@@ -46,8 +46,9 @@ def fit_many(sources: Any, model: ModelLike = "gbfry", **options: Any) -> pd.Dat
 
     Parameters
     ----------
-    sources
-        A list of paths or data sets, or a dict of them by label, such as `read_columns` returns.
+    sources : list or dict
+        Paths or data sets. A dict gives their labels, as the result of `read_columns` does.
+    model : str or path, default "gbfry"
     jobs : int, optional
         The number of workers, or -1 for one a processor. By default joblib's own configuration
         decides, so ``with joblib.parallel_config(backend="dask")`` uses your cluster.
@@ -71,11 +72,21 @@ def compare_many(
     rivals: bool | None = None,
     **options: Any,
 ) -> pd.DataFrame:
-    """Run `compare` on each of many data sets: a row for each data set and model.
+    """Run `compare` on each of many data sets.
 
-    The arguments are those of `fit_many`, and of `compare`. The rivals have no rows. Instead, each
-    row has its data set's ``winner``, its best ``rival``, and ``rival_lead``: how far that rival
-    is ahead of the best model in log evidence, which is negative if it is behind.
+    Parameters
+    ----------
+    sources : list or dict
+        As for `fit_many`.
+    models, rivals, **options
+        As for `compare`, and `jobs` and `read_options` as for `fit_many`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each data set and model. The alternative models have no rows. Instead, each row
+        has its data set's ``winner``, its best alternative (``rival``), and the log Bayes factor
+        of that alternative against the best of the other models (``rival_lead``).
     """
     members, alternatives = resolve_models(models, rivals, options.get("simple_graph", False))
     named, added = (None, list(SIGNED.values())) if models is None else (members, [])

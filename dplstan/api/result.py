@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 class Fit(Record, Forecaster):
     """One model fitted to one spectrum. Made by `fit`, `load` or `from_csv`.
 
+    A method that takes a `seed` derives it from the fit's own, unless you give one.
+
     Attributes
     ----------
     model, data, priors, seed, engine, versions
@@ -64,7 +66,7 @@ class Fit(Record, Forecaster):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Where the prior, more than the data, sets an exponent."""
+        """Where the prior, more than the data, sets a parameter, or conflicts with the data."""
         return in_words(self._posterior.notes)
 
     @property
@@ -77,16 +79,32 @@ class Fit(Record, Forecaster):
         return self._posterior.p_sigma_positive
 
     def summary(self) -> "pd.DataFrame":
-        """A row a parameter: mean, sd, quantiles, effective sample sizes and R-hat."""
+        """Summarize the posterior of each parameter.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The mean, sd, quantiles, effective sample sizes and R-hat, with a row for each.
+
+        Examples
+        --------
+        >>> import dplstan as dpl
+        >>> fit = dpl.fit(dpl.datasets.load("moby_dick"), "ggp", seed=1)
+        >>> print(fit.summary().loc["sigma", "q50"].round(2))
+        0.51
+        """
         return display.frame(self._posterior.summary, "parameter")
 
     def exponents(self) -> "pd.DataFrame":
-        """The exponents under the names that each field knows, with 95% intervals.
+        """The exponents under the names that each field knows, with 95% credible intervals.
 
-        ``heaps_now`` is the slope of log K against log n at the present n. The paper's models add
-        its limit ``heaps`` (sigma), ``zipf_rare`` (1 / sigma) and, where the model has them,
-        ``zipf_common`` (1 / tau), ``degree`` (1 + tau) and ``crossover``, the count at which one
-        power law gives way to the other.
+        Returns
+        -------
+        pandas.DataFrame
+            ``heaps_now`` is the local Heaps exponent: the slope of log K against log n at the
+            present n. Where the model has them, the other rows are its limit ``heaps`` (sigma),
+            ``zipf_rare`` (1 / sigma), ``zipf_common`` (1 / tau), ``degree`` (1 + tau) and
+            ``crossover``, the count at which one power law gives way to the other.
         """
         return display.frame(self._exponents, "quantity")
 
@@ -101,14 +119,15 @@ class Fit(Record, Forecaster):
 
         Parameters
         ----------
-        q
+        q : float or list of float, default (1, 2)
             The orders, from 1 up. Order 1 is the exponential of Shannon's entropy, and order 2
             the inverse of Simpson's index.
+        seed : int or numpy.random.Generator, optional
 
         Returns
         -------
         pandas.DataFrame
-            A row an order: ``mean``, ``q2.5``, ``q50`` and ``q97.5``.
+            ``mean``, ``q2.5``, ``q50`` and ``q97.5``, with a row for each order.
 
         See Also
         --------
@@ -126,7 +145,23 @@ class Fit(Record, Forecaster):
         )
 
     def evidence(self, *, seed: seeds.Seed = None) -> "Evidence":
-        """The log probability of the spectrum under the model and its priors, with its error."""
+        """The log marginal likelihood. Its difference between two fits is a log Bayes factor.
+
+        Parameters
+        ----------
+        seed : int or numpy.random.Generator, optional
+
+        Returns
+        -------
+        Evidence
+
+        Examples
+        --------
+        >>> import dplstan as dpl
+        >>> fit = dpl.fit(dpl.datasets.load("moby_dick"), "ggp", seed=1)
+        >>> int(fit.evidence().log_evidence)
+        -1312
+        """
         from ..comparing.evidence import evidence_of
 
         return evidence_of(self._posterior, self._rng(seed, "evidence"))
@@ -134,7 +169,20 @@ class Fit(Record, Forecaster):
     def posterior_predictive(
         self, replicates: int = 200, *, seed: seeds.Seed = None, progress: Progress = None
     ) -> "PosteriorPredictive":
-        """Replicates of the data, each from its own posterior draw, and their KS divergence."""
+        """Simulate data sets like the observed one, each from its own posterior draw.
+
+        Parameters
+        ----------
+        replicates : int, default 200
+            How many data sets to simulate.
+        seed : int or numpy.random.Generator, optional
+        progress : bool, optional
+
+        Returns
+        -------
+        PosteriorPredictive
+            The data sets, and their Kolmogorov-Smirnov divergence from the data.
+        """
         from ..comparing.replicates import replicate
 
         return replicate(self._posterior, replicates, self._rng(seed, "replicates"), progress)
@@ -151,7 +199,6 @@ class Fit(Record, Forecaster):
         replicates : int, default 50
             How many samples to draw.
         seed : int or numpy.random.Generator, optional
-            By default it follows from the fit's own.
 
         Returns
         -------
@@ -174,21 +221,42 @@ class Fit(Record, Forecaster):
         Examples
         --------
         >>> import dplstan as dpl
-        >>> fitted = dpl.fit(dpl.datasets.load("moby_dick"), "ggp", seed=1)
-        >>> dpl.simulate(fitted.process(), n=1000, seed=1).n
+        >>> fit = dpl.fit(dpl.datasets.load("moby_dick"), "ggp", seed=1)
+        >>> dpl.simulate(fit.process(), n=1000, seed=1).n
         1000
         """
         fit = self._posterior
         return fit.spec.process_at(fit.columns(), fit.fitted)
 
     def check(self, *, seed: seeds.Seed = None) -> "Check":
-        """Whether the model fits, and if not, where it misses and by how much."""
+        """Run the posterior predictive checks: whether the model fits, and where it does not.
+
+        Parameters
+        ----------
+        seed : int or numpy.random.Generator, optional
+
+        Returns
+        -------
+        Check
+
+        Examples
+        --------
+        >>> import dplstan as dpl
+        >>> fit = dpl.fit(dpl.datasets.load("moby_dick"), "ggp", seed=1)
+        >>> fit.check().passed  # one power law is not enough for this book
+        False
+        """
         from ..comparing.checks import check
 
         return check(self._posterior, self._rng(seed, "check"))
 
     def to_dict(self) -> dict[str, Any]:
-        """The summary and diagnostics as plain values: what ``dplstan fit --json`` prints."""
+        """The summary and diagnostics as plain values: what ``dplstan fit --json`` prints.
+
+        Returns
+        -------
+        dict
+        """
         spec = self._posterior.spec
         special = {"p_sigma_positive": self.p_sigma_positive} if spec.is_signed else {}
         special |= {"lost_share": lost_share(self.data)} if spec.simple_graph else {}
@@ -210,14 +278,19 @@ class Fit(Record, Forecaster):
         }
 
     def to_arviz(self, *, replicates: int = 0, seed: seeds.Seed = None) -> Any:
-        """The draws as ArviZ's own type: `InferenceData` before ArviZ 1, `DataTree` since.
+        """Convert the posterior, the sampler's statistics, the data and the prior for ArviZ.
 
         Parameters
         ----------
-        replicates
-            Add this many posterior predictive replicates, for ArviZ's plots of them. They and the
-            observed data then hold ``log10_count``: the count at 500 evenly spaced quantiles of
-            the items.
+        replicates : int, default 0
+            Add this many posterior predictive replicates. They and the observed data then hold
+            ``log10_count``: the count at 500 evenly spaced quantiles of the items.
+        seed : int or numpy.random.Generator, optional
+
+        Returns
+        -------
+        xarray.DataTree
+            Before ArviZ 1, it is an ``InferenceData``. A flexible fit has no ``prior`` group.
         """
         from .to_arviz import convert
 
@@ -225,7 +298,13 @@ class Fit(Record, Forecaster):
         return convert(self._posterior, fresh, self._rng(seed, "prior"))
 
     def save(self, path: PathLike) -> None:
-        """Write the fit, with its data, priors, seed and versions, for `load` to open."""
+        """Write the fit, with its data, priors, seed and versions, for `load` to open.
+
+        Parameters
+        ----------
+        path : path
+            The JSON file to write. It may not be one that the data or the model were read from.
+        """
         storage.write(self._posterior, path)
 
     def _heading(self) -> str:

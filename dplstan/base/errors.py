@@ -20,7 +20,7 @@ class EngineError(RuntimeError):
 
 
 class DplstanWarning(UserWarning):
-    """A result stands, but there is a reason to doubt it."""
+    """A result was returned, but there is a reason to doubt it."""
 
 
 _held: ContextVar[list[Diagnostic] | None] = ContextVar("held", default=None)

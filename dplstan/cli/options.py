@@ -90,19 +90,26 @@ def program(*, hidden: bool = False) -> Decorator:
     setting = partial(option, heading="Priors and likelihood (not for flexible)", hidden=hidden)
     return group(
         setting(
-            "--priors", "A set of priors. [default: default]", type=click.Choice(list(PRESETS))
+            "--priors",
+            "A set of priors. The paper's are narrower for eta and theta. [default: default]",
+            type=click.Choice(list(PRESETS)),
         ),
         setting(
-            "--prior", "Change one prior, as in log_eta=0,1.", multiple=True, metavar="NAME=MEAN,SD"
+            "--prior",
+            "Change one normal prior, as in log_eta=0,1. Repeat for several.",
+            multiple=True,
+            metavar="NAME=MEAN,SD",
         ),
         setting(
             "--likelihood",
-            "augmented is the paper's, and far slower. [default: marginal]",
+            "augmented keeps the paper's latent variable for each item, and is far slower. "
+            "[default: marginal]",
             type=click.Choice(["marginal", "augmented"]),
         ),
         setting(
             "--psi",
-            "grid is faster. [default: integrate_1d; grid in compare and report]",
+            "How to compute the integral psi in the likelihood. grid is faster. "
+            "[default: integrate_1d; grid in compare and report]",
             type=click.Choice(["integrate_1d", "grid"]),
         ),
     )
@@ -114,16 +121,16 @@ _sampler = partial(option, heading="The sampler")
 sampler = group(
     _sampler(
         "--engine",
-        "auto takes CmdStan for what `dplstan compile` has compiled, and otherwise embedded, "
-        "which needs no compiler. [default: auto]",
+        "What runs Stan. auto takes CmdStan for the models that `dplstan compile` has compiled, "
+        "and otherwise embedded, which needs no compiler. [default: auto]",
         type=click.Choice(["auto", "cmdstan", "embedded"]),
     ),
-    _sampler("--chains", "[default: 4]", type=COUNT),
-    _sampler("--draws", "For each chain. [default: 500]", type=COUNT),
-    _sampler("--warmup", "For each chain. [default: 100]", type=COUNT),
-    _sampler("--adapt-delta", "[default: 0.85 to 0.97, by model]", type=float),
-    _sampler("--retries", "Of a run that is not ok. [default: 3]", type=click.IntRange(min=0)),
-    _sampler("--cores", "Chains at once. [default: one a processor]", type=COUNT),
+    _sampler("--chains", "Markov chains. [default: 4]", type=COUNT),
+    _sampler("--draws", "Draws kept from each chain. [default: 500]", type=COUNT),
+    _sampler("--warmup", "Warm-up iterations of each chain. [default: 100]", type=COUNT),
+    _sampler("--adapt-delta", "Target acceptance rate. [default: 0.85 to 0.97]", type=float),
+    _sampler("--retries", "Reruns if diagnostics fail. [default: 3]", type=click.IntRange(min=0)),
+    _sampler("--cores", "Chains to run at once. [default: one per processor]", type=COUNT),
     seed,
     click.option("--quiet", "-q", is_flag=True, help="Show no progress."),
     as_json,
@@ -138,14 +145,14 @@ def model(*names: str, help: str, compared: bool = False, **settings: Any) -> De
         from ..models.catalogue import ALL_MODELS
 
         usable = (k for k, one in ALL_MODELS.items() if not (compared and one.takes_units))
-        return f"The models are {listing(usable)}. FILE.stan is a density of your own."
+        return f"The models are {listing(usable)}. FILE.stan is a Lévy density of your own."
 
     settings |= {"help": help, "choices": choices, "metavar": "NAME"}
     return click.option("--model", *names, cls=_Option, **settings)
 
 
 def models(default: str, compared: bool = False) -> Decorator:
-    help = f"Repeat for several. [default: {default}]"
+    help = f"A model to fit. Repeat for several. [default: {default}]"
     return model("models", help=help, compared=compared, multiple=True)
 
 
@@ -162,12 +169,13 @@ simple_graph = option(
 )
 replicates = option(
     "--replicates",
-    "For each model's KS; 0 leaves it out. [default: 100, or 25 for a model that is far behind]",
+    "Data sets to simulate for each model's Kolmogorov-Smirnov divergence (KS); 0 leaves it out. "
+    "[default: 100, or 25 for a model that is far behind]",
     type=click.IntRange(min=0),
 )
 csv = option("--csv", "Also write the table here.", metavar="FILE")
 _batch = partial(option, heading="Many data sets")
-jobs = _batch("--jobs", "Workers. [default: one a processor]", type=int, default=-1)
+jobs = _batch("--jobs", "Parallel jobs. [default: one per processor]", type=int, default=-1)
 many = group(
     csv, _batch("--each-column", "Treat every sample of a table as a data set.", is_flag=True), jobs
 )
@@ -179,7 +187,7 @@ forecasting = group(
         "and otherwise pool]",
         type=click.Choice(["pool", "units", "stream"]),
     ),
-    option("--total", "For a cut list: the true number of observations.", type=COUNT),
+    option("--total", "The true number of observations, if rare items are unlisted.", type=COUNT),
     option(
         "--backtest/--no-backtest",
         "Test the forecast on a part of the data. [default: on]",

@@ -1,7 +1,7 @@
-"""Does the model fit, and where does it miss?
+"""Posterior predictive checks: does the model fit, and if not, where does it fail?
 
 With a draw's u held fixed, the number of items in any range of counts is Poisson, with a mean
-that is a difference of psi at two cuts. So a replicate needs no items, whatever K is.
+that is a difference of psi at two thresholds. So no single item need be drawn, whatever K is.
 """
 
 from dataclasses import dataclass
@@ -25,13 +25,13 @@ _DRAWS, _REPLICATES_A_DRAW = 200, 25
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Check:
-    """An absolute check of one model against the data.
+    """The posterior predictive checks of one model, as `Fit.check` returns them.
 
     Attributes
     ----------
     table : DataFrame
-        A row a statistic: ``observed``, the replicates' median (``expected``) and 95% range,
-        ``excess`` (observed / expected - 1), the posterior predictive ``p_value``, and ``alarm``.
+        For each statistic: ``observed``, the replicates' median (``expected``) and 95% interval,
+        ``excess`` (observed / expected - 1), the ``p_value``, and whether it fails (``alarm``).
     bins : DataFrame
         The same for the items with counts from ``low`` to ``high``; the last bin has no end.
     """
@@ -42,33 +42,39 @@ class Check:
 
     @property
     def passed(self) -> bool:
-        """Whether no statistic raised an alarm."""
+        """Whether every p-value is at least 5%, after Bonferroni's correction."""
         return not self.table["alarm"].any()
 
     @property
     def misplaced(self) -> float:
-        """The share of items that the model puts in the wrong bin."""
+        """The share of items that the model puts in the wrong bin: a total variation distance."""
         gap = self.bins["observed"] - self.bins["expected"]
         return float(gap.abs().sum() / (2 * self.bins["observed"].sum()))
 
     @property
     def verdict(self) -> str:
-        """One sentence on whether the model fits, and its worst misses."""
+        """Whether the model fits, in words, with its largest misfits."""
         if self.passed:
-            return f"The {self.label} model passes the predictive checks: no miss exceeds chance."
+            return f"The {self.label} model passes the posterior predictive checks."
         worst = self.bins[self.bins["alarm"]].sort_values("z", key=abs, ascending=False).head(2)
-        misses = [
-            f"{_more(row['excess'])} items {_seen(row['low'], row['high'])} than it expects"
+        misfits = [
+            f"{_more(row['excess'])} items {_seen(row['low'], row['high'])} than expected"
             for _, row in worst.iterrows()
         ]
-        misses += misfits_at_the_top(self)[:1]
-        details = f": the data have {display.listing(misses)}" if misses else ""
+        misfits += misfits_at_the_top(self)[:1]
+        details = f" The data have {display.listing(misfits)}." if misfits else ""
         return (
-            f"The {self.label} model misses by more than chance, putting {misplaced_share(self)} "
-            f"of the items in the wrong range of counts{details}."
+            f"The {self.label} model fails the posterior predictive checks. It puts "
+            f"{misplaced_share(self)} of the items in the wrong range of counts.{details}"
         )
 
     def to_dict(self) -> dict[str, Any]:
+        """The checks as plain values.
+
+        Returns
+        -------
+        dict
+        """
         return {
             "passed": self.passed,
             "verdict": self.verdict,
@@ -95,7 +101,7 @@ def fails_in_the_body(check: Check) -> bool:
 
 def misfits_at_the_top(check: Check) -> list[str]:
     return [
-        f"a {name} of {row['observed']:,.0f} where it expects {row['expected']:,.0f} "
+        f"a {name} of {row['observed']:,.0f} where {row['expected']:,.0f} is expected "
         f"({display.percent(row['excess'])})"
         for name, row in check.table[check.table["alarm"]].iterrows()
         if str(name).endswith("largest count")
@@ -136,13 +142,13 @@ def _deviance(counts: Array, means: Array) -> Array:
     return 2 * scipy.special.kl_div(counts, means).sum(axis=-1)
 
 
-def _psi(fit: Posterior, draws: Draws, cuts: Array) -> Array:
-    """The expected items at each cut or above, with shape (draw, cut)."""
-    return fit.spec.items_from(draws, fit.fitted, cuts)
+def _psi(fit: Posterior, draws: Draws, least: Array) -> Array:
+    """The expected items with each count or more, with shape (draw, count)."""
+    return fit.spec.items_from(draws, fit.fitted, least)
 
 
 def _largest(
-    fit: Posterior, draws: Draws, rank: int, cuts: Array, psi: Array, rng: np.random.Generator
+    fit: Posterior, draws: Draws, rank: int, least: Array, psi: Array, rng: np.random.Generator
 ) -> dict[str, float]:
     """The count at a rank. It is x or more if that many items are, which is a Poisson tail."""
     observed = float(count_at_rank(fit.fitted, np.array([rank]))[0])
@@ -150,7 +156,7 @@ def _largest(
     arrivals = np.log(rng.gamma(rank, size=(len(psi), _REPLICATES_A_DRAW)))
     log_psi = np.log(np.maximum(psi, 1e-300))
     log_counts = [
-        np.interp(-g, -row, np.log(cuts)) for g, row in zip(arrivals, log_psi, strict=True)
+        np.interp(-g, -row, np.log(least)) for g, row in zip(arrivals, log_psi, strict=True)
     ]
     counts = np.floor(np.exp(log_counts) + 1e-9)
     return _row(observed, counts, _poisson_p(rank, at, rank - 1, above))
@@ -178,16 +184,16 @@ def check(fit: Posterior, rng: np.random.Generator) -> Check:
     # Half octaves through the data, then longer steps through the counts that replicates reach.
     octaves = int(np.log2(data.largest / data.min_count)) + 2
     steps = np.append(np.arange(0, octaves, 0.5), octaves + 3 * np.arange(8))
-    cuts = np.unique(np.round(data.min_count * 2.0**steps))
-    cuts = np.union1d(cuts, [data.units, data.units + 1]) if data.units else cuts
-    psi = _psi(fit, draws, cuts)
+    least = np.unique(np.round(data.min_count * 2.0**steps))
+    least = np.union1d(least, [data.units, data.units + 1]) if data.units else least
+    psi = _psi(fit, draws, least)
     pooled = data.source.open_ended and fit.spec.takes_units  # its top counts are unknown
 
-    is_edge = np.isin(cuts, data.min_count * 2.0 ** np.arange(octaves))
-    is_edge[2:] &= np.maximum(items_from(data, cuts), np.median(psi, axis=0))[2:] >= 5
+    is_edge = np.isin(least, data.min_count * 2.0 ** np.arange(octaves))
+    is_edge[2:] &= np.maximum(items_from(data, least), np.median(psi, axis=0))[2:] >= 5
     if pooled or data.units:
-        is_edge &= cuts <= (data.units or data.largest)
-    edges = cuts[is_edge]
+        is_edge &= least <= (data.units or data.largest)
+    edges = least[is_edge]
     observed = -np.diff(items_from(data, edges), append=0)
     means = np.maximum(-np.diff(psi[:, is_edge], append=0), 1e-12)
     replicates = rng.poisson(means, size=(_REPLICATES_A_DRAW, *means.shape)).astype(float)
@@ -196,9 +202,9 @@ def check(fit: Posterior, rng: np.random.Generator) -> Check:
     first = "singletons" if data.min_count == 1 else "items in the first bin"
     rows = {first: _row(observed[0], replicates[..., 0], bins["p_value"][0])}
     if not pooled:
-        rows["largest count"] = _largest(fit, draws, 1, cuts, psi, rng)
+        rows["largest count"] = _largest(fit, draws, 1, least, psi, rng)
     if data.k >= 20 and not pooled:
-        rows["tenth largest count"] = _largest(fit, draws, 10, cuts, psi, rng)
+        rows["tenth largest count"] = _largest(fit, draws, 10, least, psi, rng)
     actual, replicated = _deviance(observed, means), _deviance(replicates, means)
     p_value = (1 + (replicated >= actual).sum()) / (1 + replicated.size)
     rows["binned deviance"] = _row(float(np.median(actual)), replicated, p_value)

@@ -15,7 +15,7 @@ def _heaps_now(fit: Posterior) -> Stats:
     data, rng = fit.data, np.random.default_rng(seeds.derive(fit.seed, "exponents"))
     if data.min_count > 1:
         return quantile_summary(fit.spec.heaps_now(fit.pick(400, rng), data))
-    # The slope is the share of items that are singletons, which a model that misses gets wrong.
+    # The slope is the share of items that are singletons, which a poor model gets wrong.
     once = data.clusters[data.sizes == 1].sum()
     return quantile_summary(rng.beta(once + 0.5, data.k - once + 0.5, 4000))
 
@@ -50,7 +50,7 @@ def sign_in_words(fit: Posterior) -> str:
     finite += ", with a power law among the common ones" * ("tau" in fit.spec.exponents)
     opening = f"Under {fit.spec.label}, the probability that σ > 0 is {shown}."
     if 0.05 <= chance <= 0.95:
-        return f"{opening} With σ > 0 {infinite}; with σ < 0 {finite}."
+        return f"{opening} With σ > 0, {infinite}. With σ < 0, {finite}."
     return f"{opening} " + (f"So {infinite}." if chance > 0.5 else f"With σ < 0, {finite}.")
 
 

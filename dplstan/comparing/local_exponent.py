@@ -31,8 +31,8 @@ def describe(fit: Posterior) -> str:
         peak = display.number(counts[peaks[density[peaks].argmax()]], 2)
         if median[0] < 0:
             return (
-                f"Instead, the expected counts form a hump about {peak} on a log scale, and rarer "
-                "items thin out."
+                f"Instead, the expected counts form a hump about {peak} on a log scale, with few "
+                "items below it."
             )
         return f"Instead, the counts have a hump about {peak}, beside a mass of rare items."
     inside = np.flatnonzero(counts >= data.min_count)

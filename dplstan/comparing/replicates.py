@@ -42,7 +42,7 @@ def count_at_rank(data: Spectrum, ranks: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PosteriorPredictive:
-    """Replicates of a data set under a fitted model.
+    """Data sets simulated from a fitted model, as `Fit.posterior_predictive` returns them.
 
     Attributes
     ----------
@@ -51,7 +51,7 @@ class PosteriorPredictive:
         draw's u fixed, and is truncated at the same count. The flexible model's replicates hold
         the effort fixed too. Those of a simple graph are the degrees of simple graphs.
     ks_values : ndarray
-        Each replicate's reweighted KS divergence from the data; NaN where it is undefined.
+        Each replicate's reweighted Kolmogorov-Smirnov divergence from the data, or else NaN.
     from_prior : bool
         Whether the parameters were drawn from the prior, as by `Fit.prior_predictive`.
     """

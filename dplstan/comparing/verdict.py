@@ -1,7 +1,7 @@
 """A comparison in plain words.
 
-It answers in turn: does anything describe the data; a power law or a rival, and by how much; one
-power law or two. Then it gives the figures that are worth quoting.
+It asks whether any model describes the data, whether a power law beats the alternative models, and
+whether two power laws beat one. Then it gives the figures that are worth quoting.
 """
 
 import math
@@ -26,7 +26,7 @@ _LOW_CROSSOVER = 10  # times the least count
 
 
 class Verdict(NamedTuple):
-    """`quoted` is the fit whose σ and τ it gives, if any, and `caveats` are the doubts of them."""
+    """`quoted` is the fit whose σ and τ it gives, if any, and `caveats` qualify those."""
 
     sentences: Sequence[str]
     caveats: Sequence[Diagnostic] = ()
@@ -35,7 +35,7 @@ class Verdict(NamedTuple):
 
 @lru_cache(maxsize=2)  # it may need a flexible fit
 def judge(ranking: Ranking) -> Verdict:
-    ranked, laws, rivals = ranking.ranked, ranking.power_laws, ranking.other_laws
+    ranked, laws, alternatives = ranking.ranked, ranking.power_laws, ranking.other_laws
     winner, level = ranked[0], tied(ranked)
     # Of models that tie, the one that fits best speaks for all.
     closest = min(level, key=lambda one: (_fails_badly(one), _fails_checks(one)))
@@ -51,12 +51,12 @@ def judge(ranking: Ranking) -> Verdict:
     sentences = [_how_well(closest) if fits else _none_fits(closest, len(ranked))]
     if len(ranked) == 1:
         sentences.append("There is no other usable fit to compare.")
-    elif laws and rivals:
-        sentences.append(_which_family(winner, laws, rivals, fits=fits))
+    elif laws and alternatives:
+        sentences.append(_which_family(winner, laws, alternatives, fits=fits))
     elif not quotable:
         sentences.append(f"Among these models, {_leader(ranked)}.")
     if quotable and len(laws) > 1 and not _is_finite(laws[0]):
-        sentences.append(_how_many_laws(laws, rivals, contested=contested))
+        sentences.append(_how_many_laws(laws, alternatives, contested=contested))
     if not winner.fit.ok:
         sentences.append(f"But the {winner.fit.spec.label} fit failed its diagnostics.")
 
@@ -66,7 +66,7 @@ def judge(ranking: Ranking) -> Verdict:
         sentences.append(_estimates(quoted[0], contested=contested))
         sentences += _sign(level)
         return Verdict(sentences, _caveats(quoted, laws), quoted[0])
-    if fits:  # rivals that tie may differ widely about the total, so each has its say
+    if fits:  # alternatives that tie may differ widely about the total, so all are given
         sentences += [parameters_in_words(one.fit) for one in level]
     elif not is_power_law(winner):
         words = parameters_in_words(winner.fit)
@@ -77,9 +77,9 @@ def judge(ranking: Ranking) -> Verdict:
 def _with_own_models(ranked: list[Evaluation]) -> list[str]:
     """Where a user's models stand, and the estimates of those that lead."""
     first, level = ranked[0], tied(ranked)
-    sentences = [f"In log evidence, {_leader(ranked)}."] if ranked[1:] else []
+    sentences = [f"Among these models, {_leader(ranked)}."] if ranked[1:] else []
     sentences += [
-        f"The {one.fit.spec.label} model is {_margin(first, one)} behind the best."
+        f"The best model beats {one.fit.spec.label}, with {_bayes_factor(first, one)}."
         for one in ranked[max(len(level), 2) :]
         if is_own(one)
     ]
@@ -108,6 +108,10 @@ def _margin(ahead: Evaluation, behind: Evaluation) -> str:
     return f"{gap:,.{1 if gap < 9.95 else 0}f}"
 
 
+def _bayes_factor(ahead: Evaluation, behind: Evaluation) -> str:
+    return f"a log Bayes factor of {_margin(ahead, behind)}"
+
+
 def _too_few(fit: Posterior) -> bool:
     return fit.data.k < 10 or len(fit.data.sizes) == 1
 
@@ -121,10 +125,10 @@ def _fails_checks(one: Evaluation) -> bool:
 
 
 def _fails_badly(one: Evaluation) -> bool:
-    """On large data every model misses by more than chance, so the size of the miss decides.
+    """On large data every model fails its checks, so the size of the misfit decides.
 
-    A smaller one will do if the fit presses against σ = 0, where its power law ends. On small
-    data chance alone misplaces many items, so an alarm about the largest counts is not enough.
+    A smaller misfit is enough if σ is near 0, where the power law ends. On small data, chance alone
+    misplaces many items, so a failed check of the largest counts is not enough.
     """
     if not one.check or not fails_in_the_body(one.check):
         return False
@@ -140,12 +144,12 @@ def _how_well(one: Evaluation) -> str:
         return "The data are too few to test any model."
     if check.passed:
         return f"{subject} passes the posterior predictive checks."
-    misses = [f"the data have {miss}" for miss in misfits_at_the_top(check)[:1]]
+    misfits = [f"the data have {misfit}" for misfit in misfits_at_the_top(check)[:1]]
     if fails_in_the_body(check):
-        misses.insert(
+        misfits.insert(
             0, f"it puts {misplaced_share(check)} of the items in the wrong range of counts"
         )
-    return f"{subject} describes the data, though not exactly: {', and '.join(misses)}."
+    return f"{subject} describes the data, though not exactly: {', and '.join(misfits)}."
 
 
 def _none_fits(one: Evaluation, compared: int) -> str:
@@ -161,50 +165,53 @@ def _none_fits(one: Evaluation, compared: int) -> str:
 
 
 def _which_family(
-    winner: Evaluation, laws: list[Evaluation], rivals: list[Evaluation], *, fits: bool
+    winner: Evaluation, laws: list[Evaluation], alternatives: list[Evaluation], *, fits: bool
 ) -> str:
-    law, rival = laws[0], rivals[0]
-    margin = f"{_margin(law, rival)} in log evidence"
-    if ties(winner, law) and ties(winner, rival):
-        names = " or ".join(_name(one) for one in rivals if ties(winner, one))
+    law, other = laws[0], alternatives[0]
+    factor = _bayes_factor(law, other)
+    if ties(winner, law) and ties(winner, other):
+        names = " or ".join(_name(one) for one in alternatives if ties(winner, one))
         return (
-            f"The data cannot tell a power law from {names}: {_name(law)} and {_name(rival)} are "
-            f"within {margin}."
+            f"The data cannot tell a power law from {names}: the log Bayes factor between "
+            f"{_name(law)} and {_name(other)} is only {_margin(law, other)}."
         )
     still = "" if fits else "still "
     if winner is law:
-        beaten = f"its best rival, {_name(rival)}," if rivals[1:] else _name(rival)
-        return f"A power law {still}beats {beaten} by {margin}."
-    first, *others = tied(rivals)
+        beaten = f"the best alternative model, {_name(other)}" if alternatives[1:] else _name(other)
+        return f"A power law {still}beats {beaten}, with {factor}."
+    first, *rest = tied(alternatives)
     beats = f"The {first.fit.spec.label} {still}beats"
-    if others:
-        beats = f"The {first.fit.spec.label} and {_name(others[0])} tie, and {still}beat"
-    beaten = f"the best power law, {_name(law)}," if laws[1:] else f"{_name(law)}, a power law,"
-    return f"{beats} {beaten} by {margin}, so do not quote σ or τ."
+    if rest:
+        beats = f"The {first.fit.spec.label} and {_name(rest[0])} tie, and {still}beat"
+    beaten = f"the best power law, {_name(law)}" if laws[1:] else f"{_name(law)}, a power law"
+    return f"{beats} {beaten}, with {factor}, so do not quote σ or τ."
 
 
 def _leader(ranked: list[Evaluation]) -> str:
     level = tied(ranked)
     if len(level) > 1:
         return f"{display.listing(map(_name, level))} tie"
-    return f"{_name(ranked[0])} is {_margin(*ranked[:2])} ahead of {_name(ranked[1])}"
+    return f"{_name(ranked[0])} beats {_name(ranked[1])}, with {_bayes_factor(*ranked[:2])}"
 
 
-def _how_many_laws(laws: list[Evaluation], rivals: list[Evaluation], *, contested: bool) -> str:
+def _how_many_laws(
+    laws: list[Evaluation], alternatives: list[Evaluation], *, contested: bool
+) -> str:
     best, single = laws[0], [one for one in laws if not _has_two_laws(one)]
     if len(single) in (0, len(laws)):
         return f"Among the power laws, {_leader(laws)}."
     if ties(best, single[0]):
         opening = "If it is a power law, one" if contested else "One power law"
         return f"{opening} is enough, as a second adds no clear evidence."
-    margin = f"{_margin(best, single[0])} in log evidence"
+    margin = f", with {_bayes_factor(best, single[0])}"
     if contested:
-        return f"Among the power laws, two beat one by {margin}."
+        return f"If it is a power law, two beat one{margin}."
     # The figure to quote is the margin over the best alternative, so a wider one is not given.
-    if rivals and rivals[0].lead_over(single[0]) > 0:
-        margin = "more than that"
+    if alternatives and alternatives[0].lead_over(single[0]) > 0:
+        margin = " by a wider margin"
     double = list(filter(_has_two_laws, laws))
-    return f"Two power laws beat one by {margin}" + (f"; {_leader(double)}." if double[1:] else ".")
+    among = f" Among the double power laws, {_leader(double)}." if double[1:] else ""
+    return f"Two power laws beat one{margin}.{among}"
 
 
 def _estimates(fit: Posterior, *, contested: bool) -> str:
@@ -213,8 +220,8 @@ def _estimates(fit: Posterior, *, contested: bool) -> str:
     text = f"σ = {display.interval(fit.summary['sigma'])} for the rarest items"
     if "tau" in fit.spec.exponents:
         text += f" and τ = {display.interval(fit.summary['tau'])} for the commonest"
-    model = f"only if one assumes {fit.spec.label}" if contested else f"under {fit.spec.label}"
-    return f"The distinct items now grow with a Heaps' exponent of {now}; {model}, {text}."
+    model = f"Only if one assumes {fit.spec.label}" if contested else f"Under {fit.spec.label}"
+    return f"The number of items now grows with a Heaps' exponent of {now}. {model}, {text}."
 
 
 def _about(parameter: str, notes: Iterable[Diagnostic]) -> list[Diagnostic]:
@@ -229,8 +236,8 @@ def _caveats(level: list[Posterior], laws: list[Evaluation]) -> list[Diagnostic]
     crossover = exponents(best).get("crossover", {}).get("q50", math.inf)
     if crossover < _LOW_CROSSOVER * best.data.min_count and not _about("sigma", notes):
         template = (
-            "With the crossover at a count of only {count}, σ is an extrapolation: for how fast "
-            "the items grow, quote Heaps' exponent."
+            "The two power laws meet at a count of only {count}, so σ is an extrapolation. To say "
+            "how fast new items appear, quote Heaps' exponent."
         )
         notes.append(Diagnostic("low_crossover", template, count=display.number(crossover, 2)))
     sigma = [fit.summary["sigma"] for fit in level]

@@ -27,7 +27,12 @@ _CREDITS = {
 
 
 def names() -> tuple[str, ...]:
-    """Return the names of the bundled data sets."""
+    """The names of the bundled data sets.
+
+    Returns
+    -------
+    tuple of str
+    """
     return tuple(_CREDITS)
 
 

@@ -21,6 +21,18 @@ def simulate(process: Process, n: int, *, seed: Seed = None) -> Spectrum:
     No small weight is left out. A process with finitely many atoms is conditioned on having
     at least one.
 
+    Parameters
+    ----------
+    process : Process
+        Such as a `GBFRY`, or the result of `Fit.process`.
+    n : int
+        The number of observations, up to 1e14.
+    seed : int or numpy.random.Generator, optional
+
+    Returns
+    -------
+    Spectrum
+
     Examples
     --------
     >>> from dplstan import GBFRY
@@ -38,7 +50,18 @@ def simulate(process: Process, n: int, *, seed: Seed = None) -> Spectrum:
 
 
 def thin(data: Any, n: int, *, seed: Seed = None) -> Spectrum:
-    """n of the data's observations, drawn without replacement; of incidence data, n units.
+    """Rarefy the data: draw a random subsample, without replacement.
+
+    Parameters
+    ----------
+    data : Spectrum or counts
+    n : int
+        The number of observations to keep; for incidence data, the number of units.
+    seed : int or numpy.random.Generator, optional
+
+    Returns
+    -------
+    Spectrum
 
     Examples
     --------
@@ -59,9 +82,14 @@ def thin(data: Any, n: int, *, seed: Seed = None) -> Spectrum:
 
 
 def simulate_multigraph(process: Process, n: int, *, seed: Seed = None) -> NDArray[np.int64]:
-    """n edges of the rank-1 edge-exchangeable directed multigraph.
+    """Draw n edges of the rank-1 edge-exchangeable directed multigraph.
 
     Both ends of every edge are independent draws from one draw of the normalized process.
+
+    Parameters
+    ----------
+    process, n, seed
+        As for `simulate`, except that n counts edges, up to 1e8.
 
     Returns
     -------

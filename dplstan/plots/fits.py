@@ -1,4 +1,4 @@
-"""Figures of a fit: its local exponent, its misses, and its chains."""
+"""Figures of a fit: its local exponent, its residuals, and its chains."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -26,11 +26,17 @@ def local_exponent(
 
     Parameters
     ----------
-    fit
-        Drawn with its 95% interval; usually a flexible fit, which assumes no shape.
-    over
-        Another fit of the same data, whose median is drawn over it; or a `Comparison`, for its
-        best power law and its best rival. A lognormal is a straight line.
+    fit : Fit
+        It is drawn with its 95% credible interval. Use a flexible fit, which assumes no shape.
+    over : Fit or Comparison, optional
+        Another fit of the same data, whose median is drawn too. A comparison adds its best power
+        law and its best alternative model. A lognormal is a straight line.
+    ax : matplotlib.axes.Axes, optional
+    title : str, optional
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     own = of_abundances(posterior_of(fit))
     fits = best_fits(over) if isinstance(over, Comparison) else [over] if over else []
@@ -41,7 +47,7 @@ def local_exponent(
     ax.fill_between(counts, low, high, label=f"{own.spec.label} fit, 95% interval", **style.SHADING)
     ax.plot(counts, median, color=style.BLUE)
     ax.axhline(0, color="0.6", lw=0.8)
-    # The few largest items say little, so the band may leave the figure there.
+    # The few largest items say little, so the interval may leave the figure there.
     spread = 0.25 * np.ptp(median) + 0.5
     limits = (
         min(max(low.min(), median.min() - spread), -0.1),
@@ -55,7 +61,19 @@ def local_exponent(
 
 
 def misses(check: Check, *, ax: Axes | None = None, title: str | None = None) -> Axes:
-    """By how many percent the data differ from the model in each range of counts."""
+    """The residuals: the percent by which the data exceed the model in each range of counts.
+
+    Parameters
+    ----------
+    check : Check
+        The result of `Fit.check`.
+    ax : matplotlib.axes.Axes, optional
+    title : str, optional
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     ax, bins = style.axes(ax), check.bins
     x = np.sqrt(bins["low"] * (2 * bins["low"] - 1))
     low, high = (100 * (bins[q] / bins["expected"] - 1) for q in ("q2.5", "q97.5"))
@@ -64,7 +82,7 @@ def misses(check: Check, *, ax: Axes | None = None, title: str | None = None) ->
     excess = np.minimum(100 * bins["excess"], 1000)
     ax.plot(x, excess, "o", color="black", ms=3)
     if (alarm := bins["alarm"]).any():
-        label = "beyond chance" + (" (capped at 1000%)" if excess.max() == 1000 else "")
+        label = "fails the check" + (" (capped at 1000%)" if excess.max() == 1000 else "")
         ax.plot(x[alarm], excess[alarm], "D", color=style.VERMILION, ms=6, label=label)
     ax.set_yscale("symlog", linthresh=10, linscale=0.6)
     ax.set_yticks(
@@ -83,9 +101,21 @@ def trace(
     truth: Mapping[str, float] | None = None,
     ax: Any = None,
 ) -> Any:
-    """Each chain's draws in order, with a dashed line at any `truth`.
+    """Each chain's draws, in order.
 
-    `ax` is one Axes for each parameter. A single Axes with no `parameters` shows the first.
+    Parameters
+    ----------
+    fit : Fit
+    parameters : str or list of str, optional
+        By default, all of them; or only the first, if `ax` is a single Axes.
+    truth : dict, optional
+        Values by parameter, which are drawn as dashed lines.
+    ax : matplotlib.axes.Axes or list of them, optional
+        One for each parameter.
+
+    Returns
+    -------
+    matplotlib.axes.Axes or array of them
     """
     if parameters is None:
         parameters = next(iter(fit.draws)) if isinstance(ax, Axes) else list(fit.draws)

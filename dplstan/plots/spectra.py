@@ -45,10 +45,12 @@ def _medians(fit: Fit) -> dict[str, float]:
     return {name: stats["q50"] for name, stats in found.items()}
 
 
-def _expected_items_from(fit: Fit, cuts: np.ndarray) -> np.ndarray:
+def _expected_items_from(fit: Fit, least: np.ndarray) -> np.ndarray:
     posterior = of_abundances(posterior_of(fit))
     draws = posterior.pick(25, np.random.default_rng(fit.seed))
-    return np.median(posterior.spec.items_from(draws, posterior.fitted, cuts.astype(float)), axis=0)
+    return np.median(
+        posterior.spec.items_from(draws, posterior.fitted, least.astype(float)), axis=0
+    )
 
 
 def _looks(fits: list[Fit]) -> list[tuple[Fit, dict[str, Any]]]:
@@ -61,10 +63,15 @@ def counts(source: Any, *, ax: Axes | None = None, title: str | None = None) -> 
 
     Parameters
     ----------
-    source
-        Data; or a `Fit`, which adds its curve and the slope of the common items; or a
-        `Comparison`, for its best power law and its best rival; or the result of
-        `posterior_predictive`, which adds a 95% interval; or that of `prior_predictive`.
+    source : Spectrum, counts, Fit, Comparison or PosteriorPredictive
+        A fit adds its curve, and a comparison those of its best power law and best alternative
+        model. Posterior replicates add their 95% interval, and prior replicates a line each.
+    ax : matplotlib.axes.Axes, optional
+    title : str, optional
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     data, replicates, fits = _subject(source)
     ax = style.axes(ax)
@@ -101,7 +108,17 @@ def counts(source: Any, *, ax: Axes | None = None, title: str | None = None) -> 
 
 
 def ranks(source: Any, *, ax: Axes | None = None, title: str | None = None) -> Axes:
-    """Each item's count by its rank, on log axes. `source` is as for `counts`."""
+    """Each item's count by its rank, on log axes.
+
+    Parameters
+    ----------
+    source, ax, title
+        As for `counts`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     data, replicates, fits = _subject(source)
     ax = style.axes(ax)
     rank = np.unique(np.geomspace(1, data.k, 120).round()).astype(np.int64)
@@ -113,11 +130,11 @@ def ranks(source: Any, *, ax: Axes | None = None, title: str | None = None) -> A
         summaries = [count_at_rank(spectrum, wider) for spectrum in replicates]
         top = max(top, _draw_replicates(ax, wider, summaries, floor / 2, source))
     ax.plot(rank, y, **style.DATA)
-    cuts = np.unique(np.geomspace(data.min_count, data.units or 3 * top, 60).round())
+    least = np.unique(np.geomspace(data.min_count, data.units or 3 * top, 60).round())
     for fit, look in _looks(fits):
         # The rank of a count is the number of items that reach it.
-        ranked = _expected_items_from(fit, cuts)
-        ax.plot(ranked[ranked > 0.1], cuts[ranked > 0.1], **look)
+        ranked = _expected_items_from(fit, least)
+        ax.plot(ranked[ranked > 0.1], least[ranked > 0.1], **look)
     if fits:
         at, ends = _medians(fits[0]), np.array([1.0, 2.0 * data.k])
         if "tau" in at:

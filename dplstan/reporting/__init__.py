@@ -39,31 +39,33 @@ def report(
     progress: Progress = None,
     **options: Any,
 ) -> "Comparison | Fit | StudyFit":
-    """Write the page that you would send to a colleague, and return the comparison behind it.
-
-    For incidence data, or a flexible fit, there is no comparison, and it returns the flexible fit.
+    """Write one HTML page with the verdict, the checks, a forecast and the diversity.
 
     Parameters
     ----------
-    source
-        Data, to which the four main models, their rivals and the flexible model are fitted; or a
-        `Comparison` or a `Fit`. The forecast is the flexible model's, unless `models` is given
-        without it. A `Study` or its fit gets the page of a study, and its fit is returned; `group`,
-        `adjust`, `n`, `against` and `average` are then as for `Study.contrast`, and `times` as for
-        `predict`.
-    total
-        For a cut list, the true number of observations. Without it, the model's estimate is used.
-    backtest
+    source : Spectrum, counts, Fit, Comparison, Study or StudyFit
+        Data are fitted as by `compare`, and with the flexible model. That model gives the forecast,
+        unless `models` is given without it. For a study, `group`, `adjust`, `n`, `against` and
+        `average` are as for `Study.contrast`, and `times` is as for `predict`.
+    path : path, default "report.html"
+    total : int, optional
+        For a left-truncated list, the true number of observations. By default it is estimated.
+    backtest : bool, default True
         Whether to test the forecast on a part of the data.
-    figures, figure_format
+    figures, figure_format : optional
         A folder in which to save each figure too, as "pdf", "svg" or "png". It also gets the
         plots of every model's replicates, where the page has only the winner's.
-    tables
+    tables : path, optional
         A folder in which to save each table as CSV.
-    command
+    command : str, optional
         What the page gives as the way to reproduce it; by default, a Python call.
     rivals, replicates, progress, **options
         As for `compare`, and `more` as for `fit`.
+
+    Returns
+    -------
+    Comparison, Fit or StudyFit
+        What the page describes. For incidence data, or a flexible fit, that is the flexible fit.
     """
     page = Page(path, figures, figure_format, tables, _input_paths(source, options.get("models")))
     if hasattr(type(source), "contrast") or hasattr(type(source), "method"):  # a study, or its fit
@@ -72,7 +74,7 @@ def report(
         return report_study(source, page, command=command, progress=progress, **options)
     page.check(TABLES)
     if figures and replicates is None:
-        replicates = REPLICATES  # every model's bands are drawn
+        replicates = REPLICATES  # every model's intervals are drawn
     options |= {} if rivals is None else {"rivals": rivals}
     request = Request(total, replicates, backtest, progress, options)
     found = gather(source, request)

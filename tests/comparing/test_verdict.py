@@ -10,6 +10,7 @@ from support import SHARED, needs_shared, spectrum
 import dplstan as dpl
 from dplstan.api.comparison import ranking_of
 from dplstan.api.result import posterior_of
+from dplstan.base.messages import has_code
 from dplstan.comparing.exponents import worth_printing
 from dplstan.comparing.ranking import Ranking
 from dplstan.comparing.verdict import caveats, judge
@@ -49,8 +50,8 @@ def test_a_books_verdict_answers_in_order_with_the_margin_over_the_best_rival(
 ):
     text = moby_comparison.verdict
     parts = [
-        "model describes the data",
-        "beats its best rival, the lognormal, by 17 in",
+        "passes the posterior predictive checks",
+        "beats the best alternative model, the lognormal, with a log Bayes factor of 17.",
         "Two power laws beat one",
         f"Heaps' exponent of {moby.clusters[0] / moby.k:.3f}",
         "σ =",
@@ -62,15 +63,15 @@ def test_a_books_verdict_answers_in_order_with_the_margin_over_the_best_rival(
 
 def test_the_margin_over_one_power_law_is_given_where_it_is_the_narrower(scored):
     text = said(scored(gbfry=0, ggp=-12, lognormal=-40))
-    assert "A power law beats the lognormal by 40 in" in text
-    assert "Two power laws beat one by 12 in" in text
-    assert "Two power laws beat one by 467" in said(scored(gbfry=0, ggp=-467))
+    assert "A power law beats the lognormal, with a log Bayes factor of 40." in text
+    assert "Two power laws beat one, with a log Bayes factor of 12." in text
+    assert "beat one, with a log Bayes factor of 467." in said(scored(gbfry=0, ggp=-467))
 
 
 def test_one_power_law_is_enough_if_it_ties(scored):
     text = said(scored(gbfry=0, ggp=-2, lognormal=-40))
     assert "One power law is enough" in text
-    assert "under GGP, σ =" in text
+    assert "Under GGP, σ =" in text
     assert "τ" not in text
 
 
@@ -84,7 +85,7 @@ def test_a_few_items_get_one_sentence_and_no_exponent(scored):
 def test_a_winning_rival_is_described_and_no_exponent_is_quoted(scored):
     verdict = judge(scored(gbfry=-8, ggp=-400, lognormal=0, negative_binomial=-900))
     text = " ".join(verdict.sentences)
-    assert "The lognormal beats the best power law, GBFRY, by 8.0 in" in text
+    assert "The lognormal beats the best power law, GBFRY, with a log Bayes factor of 8.0" in text
     assert "do not quote σ or τ" in text
     assert "Under the lognormal" in text
     assert not re.search("σ =|laws beat one", text)
@@ -95,7 +96,7 @@ def test_a_winning_rival_is_described_and_no_exponent_is_quoted(scored):
 def test_a_tie_with_a_rival_is_called_one_whichever_is_ahead(scored, lead):
     text = said(scored(gbfry=0, ggp=-400, lognormal=lead, negative_binomial=-900))
     assert "The data cannot tell a power law from the lognormal:" in text
-    assert "only if one assumes GBFRY, σ =" in text
+    assert "Only if one assumes GBFRY, σ =" in text
 
 
 @pytest.mark.slow
@@ -104,7 +105,7 @@ def test_a_rival_that_is_not_ok_is_warned_of_only_if_it_matters(scored, behind, 
     ranking = scored(gbfry=0, negative_binomial=-behind)
     rival = ranking.evaluated["negative_binomial"]
     rival.fit = replace(rival.fit, divergences=3)
-    assert any("Do not rely" in doubt for doubt in ranking.warnings) is told
+    assert any("Do not rely" in str(doubt) for doubt in ranking.warnings) is told
 
 
 def test_a_rival_that_is_left_out_is_warned_of_if_it_might_have_been_the_best(scored):
@@ -112,7 +113,7 @@ def test_a_rival_that_is_left_out_is_warned_of_if_it_might_have_been_the_best(sc
     rival = ranking.evaluated["lognormal"]
     stuck = np.sort(rival.fit.draws["spread"], axis=None).reshape(4, -1)
     rival.fit = replace(rival.fit, draws=rival.fit.draws | {"spread": stuck})
-    assert "lognormal takes no part" in ranking.warnings[-1]
+    assert "lognormal takes no part" in str(ranking.warnings[-1])
 
 
 def test_an_alarm_about_the_largest_count_alone_does_not_sink_a_model(scored):
@@ -131,13 +132,13 @@ def test_models_that_tie_and_differ_in_sigma_are_named(scored, shift, gap, told)
     best, other = scored(gbfry=0, beta_prime=-gap).ranked
     shifted = best.fit.draws | {"sigma": best.fit.draws["sigma"] + shift}
     other.fit = replace(other.fit, draws=shifted)
-    assert any("disagree about σ" in note for note in caveats([best, other])) is told
+    assert has_code(caveats([best, other]), "models_disagree") is told
 
 
 def test_a_high_crossover_is_no_extrapolation(scored):
     (best,) = scored(gbfry=0).ranked
     best.fit = replace(best.fit, draws=best.fit.draws | {"u": 100 * best.fit.draws["u"]})
-    assert not any("extrapolation" in note for note in caveats([best]))
+    assert not has_code(caveats([best]), "low_crossover")
 
 
 @pytest.mark.slow

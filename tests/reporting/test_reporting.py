@@ -93,7 +93,7 @@ def test_a_page_on_which_a_rival_wins_folds_the_exponents_away(moby_comparison, 
     beaten = dpl.Comparison([ggp], rivals=[lognormal], replicates=3)
     dpl.report(beaten, tmp_path / "r.html", backtest=False)
     page = (tmp_path / "r.html").read_text()
-    assert page.index("not to be quoted</summary>") < page.index("Its limit for endless data")
+    assert page.index("not be quoted</summary>") < page.index("Its limit for endless data")
     assert "replicates of lognormal" in page
     assert "replicates of GGP" not in page
     assert "rivals=True" in page

@@ -17,14 +17,14 @@ if TYPE_CHECKING:
 
 no_rivals = options.option(
     "--no-rivals",
-    "Leave out the lognormal and the negative binomial, as any --model does.",
+    "Leave out the alternative models, lognormal and negative_binomial, as --model also does.",
     is_flag=True,
 )
 
 
 @options.command(example="moby_dick --seed 1")
 @click.argument("data", nargs=-1, required=True)
-@options.models("the first four, with the two alternatives to a power law", compared=True)
+@options.models("the first four below, with lognormal and negative_binomial", compared=True)
 @no_rivals
 @options.simple_graph
 @options.replicates
@@ -41,7 +41,7 @@ def compare(
     as_json: bool,
     **given: Any,
 ) -> int:
-    """Does a model fit? A power law or a rival? One power law or two?"""
+    """Compare one power law, two, and none, by Bayes factors and predictive checks."""
     stated, rest = reading.divide(given)
     rest |= {"progress": not quiet, "rivals": False if no_rivals else None}
     output.check_paths(csv, inputs=data)
@@ -67,15 +67,17 @@ def _winners(table: "pd.DataFrame") -> str:
             )
         found["passes checks"] = best["passes_checks"]
         if table["rival_lead"].notna().any():
-            found["best rival"] = best["rival"] or "-"
-            found["its lead"] = display.with_error(best["rival_lead"], math.nan, "+,.1f")
+            found["best alternative"] = best["rival"] or "-"
+            found["its log Bayes factor"] = display.with_error(
+                best["rival_lead"], math.nan, "+,.1f"
+            )
         return found
 
     return output.by_sample(table, cells)
 
 
 def in_words(result: "Comparison") -> list[str]:
-    """The verdict and the table, where the winner misses, and the exponents if they stand."""
+    """The verdict and the table, the winner's misfits, and any exponents worth quoting."""
     from ...api.comparison import ranking_of
     from ...comparing.exponents import worth_printing
     from ...comparing.verdict import judge

@@ -42,8 +42,8 @@ def doctor(as_json: bool) -> None:
 def compile_(models: tuple[str, ...], as_json: bool) -> None:
     """Compile models with CmdStan, so that --engine auto runs them there.
 
-    With no MODEL, those that a report fits. Each takes a few minutes and up to 3.5 GB of memory,
-    once. Nothing needs this: the embedded engine gives the same posteriors with no compiler.
+    With no MODEL, it compiles those that a report fits. Each takes a few minutes and up to 3.5 GB
+    of memory, once. This is optional: the embedded engine gives the same posteriors.
     """
     from ...sampling.compiling import compile_programs
 

@@ -21,8 +21,8 @@ _PARAMETERS = {
     "--n", required=True, type=options.COUNT, help="The number of observations, or of edges."
 )
 @options.group(*_PARAMETERS.values())
-@click.option("--c", type=float, help="The paper's c, for gbfry and beta_prime. [default: 1]")
-@click.option("--zeta", type=float, help="The tilt, for ggp. [default: 1]")
+@click.option("--c", type=float, help="The paper's scale c, for gbfry and beta_prime. [default: 1]")
+@click.option("--zeta", type=float, help="The exponential tilt, for ggp. [default: 1]")
 @click.option("--edges", is_flag=True, help="Print the edges of a multigraph, as source,target.")
 @click.option("--output", "-o", "path", metavar="FILE", help="Write here instead of printing.")
 @options.seed
@@ -30,7 +30,7 @@ _PARAMETERS = {
 def simulate(
     model: str, n: int, edges: bool, path: str | None, seed: int | None, as_json: bool, **given: Any
 ) -> None:
-    """Print the spectrum of n observations from MODEL, as CSV."""
+    """Simulate from MODEL, and print how many items have each count, as CSV."""
     from ...models.catalogue import get_model
 
     process = get_model(model).process_from(options.given_only(given))

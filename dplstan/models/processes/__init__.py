@@ -1,9 +1,8 @@
 """Random measures, as frozen objects.
 
 `base` says what a process offers. `tilted`, `scaled`, `mixtures` and `pitman_yor` have the paper's,
-and `finite` the alternatives. `tabulated` is any density on a grid.
-`sampling` simulates from any of them, and `log_scale` is the way in
-for the rest of the package.
+and `finite` the alternatives. `tabulated` is any density on a grid. `sampling` simulates from any
+of them, and `log_scale` gives the rest of the package their formulas in logarithms.
 """
 
 from .base import CRM, Process

@@ -58,11 +58,32 @@ class Process(ABC):
 
     @abstractmethod
     def limit_proportions(self, j: ArrayLike) -> Array:
-        """p_j: the share of items seen j times as n grows without bound."""
+        """The limit p_j of the share of items seen j times, as n grows. It is 0 unless sigma > 0.
+
+        Parameters
+        ----------
+        j : array_like
+
+        Returns
+        -------
+        ndarray
+        """
 
     @abstractmethod
     def largest_weights(self, k: int, *, seed: Seed = None) -> Array:
-        """One draw of the k largest weights, in decreasing order."""
+        """Draw the k largest weights, in decreasing order, with zeros if there are fewer atoms.
+
+        They are not normalized, except that Pitman-Yor's are probabilities.
+
+        Parameters
+        ----------
+        k : int
+        seed : int or numpy.random.Generator, optional
+
+        Returns
+        -------
+        ndarray
+        """
 
     @abstractmethod
     def _sample(self, n: int, rng: np.random.Generator) -> Counts:
@@ -75,7 +96,6 @@ class PowerLaw(Process):
     sigma: Real
 
     def limit_proportions(self, j: ArrayLike) -> Array:
-        """p_j: the share of items seen j times as n grows without bound. It is 0 if sigma <= 0."""
         alpha = np.maximum(self.sigma, 0)
         return alpha * np.exp(log_size_factor(counts("j", j), alpha))
 
@@ -83,48 +103,117 @@ class PowerLaw(Process):
 class CRM(Process, sampling.AtomSource):
     """A completely random measure, given by its Lévy density. Everything includes the mass eta.
 
-    Every method broadcasts over its arguments and the process's parameters.
+    By time u, an atom of weight w has been seen a Poisson(u w) number of times. Every method
+    broadcasts over its arguments and the process's parameters.
     """
 
     def levy_density(self, w: ArrayLike) -> Array:
-        """eta rho(w): the mean number of atoms per unit of weight."""
+        """The Lévy density eta rho(w): the mean number of atoms per unit of weight, at weight w.
+
+        Parameters
+        ----------
+        w : array_like
+
+        Returns
+        -------
+        ndarray
+        """
         log_w = np.log(positive("w", w))
         return np.exp(self._log_intensity(log_w) - log_w)
 
     def tail(self, x: ArrayLike) -> Array:
-        """The tail Lévy intensity: the mean number of atoms with a weight above x."""
+        """The tail Lévy intensity: the mean number of atoms with a weight above x.
+
+        Parameters
+        ----------
+        x : array_like
+
+        Returns
+        -------
+        ndarray
+        """
         return np.exp(self._log_tail(np.log(positive("x", x))))
 
     @abstractmethod
     def tail_near_zero(self, x: ArrayLike) -> Array:
-        """The asymptote of `tail` as x falls to 0: a power, a logarithm or a constant."""
+        """The asymptote of `tail` as the weight x falls to 0: a power, a logarithm or a constant.
+
+        Parameters
+        ----------
+        x : array_like
+
+        Returns
+        -------
+        ndarray
+        """
 
     @abstractmethod
     def tail_near_infinity(self, x: ArrayLike) -> Array:
-        """The asymptote of `tail` as x grows."""
+        """The asymptote of `tail` as the weight x grows.
+
+        Parameters
+        ----------
+        x : array_like
+
+        Returns
+        -------
+        ndarray
+        """
 
     def psi(self, u: ArrayLike, *, min_count: ArrayLike = 1) -> Array:
-        """The Laplace exponent: the mean number of items seen `min_count` times or more by u."""
+        """The Laplace exponent: the mean number of items seen `min_count` times or more by time u.
+
+        Parameters
+        ----------
+        u, min_count : array_like
+
+        Returns
+        -------
+        ndarray
+        """
         return np.exp(self._log_psi(np.log(positive("u", u)), counts("min_count", min_count)))
 
     def log_kappa(self, m: ArrayLike, u: ArrayLike) -> Array:
-        """log kappa(m, u), the integral of w^m exp(-u w) eta rho(w)."""
+        """The logarithm of `kappa`, for the count m at time u.
+
+        Parameters
+        ----------
+        m, u : array_like
+
+        Returns
+        -------
+        ndarray
+        """
         m, log_u = counts("m", m), np.log(positive("u", u))
         return self._log_mu(m, log_u) + scipy.special.gammaln(m + 1) - m * log_u
 
     def kappa(self, m: ArrayLike, u: ArrayLike) -> Array:
-        """kappa(m, u). It soon overflows; `log_kappa` does not."""
+        """The integral of w^m exp(-u w) eta rho(w). It soon overflows, and `log_kappa` does not.
+
+        Parameters
+        ----------
+        m, u : array_like
+
+        Returns
+        -------
+        ndarray
+        """
         return np.exp(self.log_kappa(m, u))
 
     def expected_spectrum(self, m: ArrayLike, u: ArrayLike) -> Array:
-        """mu_m = u^m kappa(m, u) / m!: the mean number of items seen m times by time u."""
+        """The mean number of items seen m times by time u: mu_m = u^m kappa(m, u) / m!.
+
+        Parameters
+        ----------
+        m, u : array_like
+
+        Returns
+        -------
+        ndarray
+        """
         return np.exp(self._log_mu(counts("m", m), np.log(positive("u", u))))
 
     def largest_weights(self, k: int, *, seed: Seed = None) -> Array:
-        """One draw of the k largest weights, in decreasing order and not normalized.
-
-        If the atoms are finitely many, zeros stand for those that are missing.
-        """
         k = whole_number("k", k)
         log_weights = sampling.largest_atoms(self, k, generator(seed)).log_weights
         return np.exp(np.sort(np.append(log_weights, np.full(k, -np.inf)))[: -k - 1 : -1])

@@ -31,7 +31,6 @@ class Finite(CRM):
         """log of the mean of one weight to this power, counting it as 0 if it is above w."""
 
     def limit_proportions(self, j: ArrayLike) -> Array:
-        """p_j is 0: in the end, every item is seen more than j times."""
         return np.zeros_like(counts("j", j))
 
     def tail_near_zero(self, x: ArrayLike) -> Array:
@@ -87,7 +86,12 @@ class Finite(CRM):
 
 @dataclass(frozen=True)
 class Lognormal(Finite):
-    """Poisson(eta) atoms whose log weights are normal, with mean 0 and standard deviation `spread`.
+    """Poisson(eta) atoms whose log weights are normal, with mean 0.
+
+    Parameters
+    ----------
+    spread, eta : float
+        The standard deviation of the log weights (sdlog), and the mean number of atoms.
 
     Examples
     --------
@@ -136,6 +140,11 @@ class NegativeBinomial(Finite):
     """Poisson(eta) atoms with Gamma(shape, 1) weights, whose counts are negative binomial.
 
     As the shape falls to 0 it becomes Fisher's log-series, with alpha = eta * shape.
+
+    Parameters
+    ----------
+    shape, eta : float
+        The shape, which ecologists call k, and the mean number of atoms.
 
     Examples
     --------

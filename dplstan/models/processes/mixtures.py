@@ -132,11 +132,11 @@ class GGPMixture(Mixture):
 
     Parameters
     ----------
-    base
-        A `GGP` with a positive tilt.
-    beta
+    base : GGP
+        Its `zeta` must be positive.
+    beta : float
         The mean number of heavy atoms, which is eta times the paper's beta.
-    heavy
+    heavy : distribution
         A frozen `scipy.stats` distribution on the positive numbers, with a smooth density that
         has one peak.
 
@@ -185,7 +185,13 @@ class _NamedMixture(Mixture):
 
 
 class GGPPareto(_NamedMixture):
-    """A GGP plus Poisson(beta) atoms with P(w > x) = (x / scale)^(-tau)."""
+    """A GGP plus Poisson(beta) atoms with P(w > x) = (x / scale)^(-tau).
+
+    Parameters
+    ----------
+    sigma, tau, eta, beta, scale : float
+        `sigma` and `eta` are those of the `GGP`. The others must be positive.
+    """
 
     _family = "pareto"
 
@@ -204,7 +210,13 @@ class GGPPareto(_NamedMixture):
 
 
 class GGPGeneralizedPareto(_NamedMixture):
-    """A GGP plus Poisson(beta) atoms with P(w > x) = (1 + x / scale)^(-tau)."""
+    """A GGP plus Poisson(beta) atoms with P(w > x) = (1 + x / scale)^(-tau).
+
+    Parameters
+    ----------
+    sigma, tau, eta, beta, scale : float
+        `sigma` and `eta` are those of the `GGP`. The others must be positive.
+    """
 
     _family = "lomax"
 
@@ -214,7 +226,13 @@ class GGPGeneralizedPareto(_NamedMixture):
 
 
 class GGPInverseGamma(_NamedMixture):
-    """A GGP plus Poisson(beta) atoms with w = scale / Gamma(tau)."""
+    """A GGP plus Poisson(beta) atoms with w = scale / Gamma(tau).
+
+    Parameters
+    ----------
+    sigma, tau, eta, beta, scale : float
+        `sigma` and `eta` are those of the `GGP`. The others must be positive.
+    """
 
     _family = "invgamma"
 

@@ -17,9 +17,12 @@ from .tilted import GGP
 
 @dataclass(frozen=True)
 class PitmanYor(PowerLaw):
-    """The Pitman-Yor process, for sigma in [0, 1) and theta > -sigma.
+    """The Pitman-Yor process. It is not a completely random measure, so it has no Lévy density.
 
-    It is not a completely random measure, so it has no Lévy density, psi or kappa.
+    Parameters
+    ----------
+    sigma, theta : float
+        The discount, in [0, 1), and the concentration, above -sigma.
 
     Examples
     --------
@@ -35,7 +38,16 @@ class PitmanYor(PowerLaw):
         require("theta", self.theta, "above -sigma", -self.sigma)
 
     def expected_items(self, n: ArrayLike) -> Array:
-        """The mean number of distinct items among n observations."""
+        """The mean number of distinct items among n observations.
+
+        Parameters
+        ----------
+        n : array_like
+
+        Returns
+        -------
+        ndarray
+        """
         n, sigma, theta = counts("n", n), self.sigma, self.theta
         if sigma == 0:
             return theta * (scipy.special.digamma(theta + n) - scipy.special.digamma(theta))
@@ -43,7 +55,16 @@ class PitmanYor(PowerLaw):
         return 1 + (theta + sigma) / sigma * np.expm1(growth)
 
     def expected_spectrum(self, m: ArrayLike, n: ArrayLike) -> Array:
-        """The mean number of items seen m times among n observations."""
+        """The mean number of items seen m times among n observations.
+
+        Parameters
+        ----------
+        m, n : array_like
+
+        Returns
+        -------
+        ndarray
+        """
         m, n, sigma, theta = counts("m", m), counts("n", n), self.sigma, self.theta
         rest = np.maximum(n - m, 0)
         log_mean = (
@@ -76,7 +97,6 @@ class PitmanYor(PowerLaw):
         return np.array(shares), np.array(log_left), rest
 
     def largest_weights(self, k: int, *, seed: Seed = None) -> Array:
-        """One draw of the k largest probabilities, in decreasing order."""
         k, rng = whole_number("k", k), generator(seed)
         shares, log_left, rest = self._as_ggp(rng)
         weights = np.append(shares * np.exp(log_left[:-1]), np.zeros(k))

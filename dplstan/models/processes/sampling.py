@@ -184,7 +184,7 @@ def sample_at_time(
 ) -> Counts:
     """The items seen `min_count` times or more by time u. Their total is random."""
     atoms = Atoms(process, rng)
-    harmless = min_count - 11 * np.sqrt(min_count)  # a mean count that never reaches the cut
+    harmless = min_count - 11 * np.sqrt(min_count)  # a mean count that never reaches min_count
     limit = np.log(max(harmless, 48)) - log_u
     while atoms.floor > limit and not atoms.suffice(log_u):
         atoms.lower(limit)

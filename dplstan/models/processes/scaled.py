@@ -23,9 +23,9 @@ class ScaledGGP(TiltMixture):
 
     Parameters
     ----------
-    base
-        A `GGP` with a positive tilt.
-    z
+    base : GGP
+        Its `zeta` must be positive.
+    z : distribution
         A frozen, continuous `scipy.stats` distribution on the positive numbers.
 
     Examples

@@ -139,7 +139,12 @@ class TiltMixture(PowerLawCRM):
 class GGP(TiltMixture):
     """The generalized gamma process: density eta w^(-1 - sigma) exp(-zeta w) / Gamma(1 - sigma).
 
-    `sigma=0` is the gamma process, and `zeta=0` the stable process.
+    Parameters
+    ----------
+    sigma : float
+        The exponent of rare items, below 1. At 0, this is the gamma process.
+    eta, zeta : float, default 1
+        The mass, and the exponential tilt. With `zeta=0`, this is the stable process.
 
     Examples
     --------
@@ -195,7 +200,13 @@ def require_tilted(base: object) -> None:
 
 @dataclass(frozen=True)
 class Stable(GGP):
-    """The stable process: the GGP with no tilt, and one power law throughout."""
+    """The stable process: the GGP with no tilt, and one power law throughout.
+
+    Parameters
+    ----------
+    sigma, eta : float
+        The exponent, in (0, 1), and the mass.
+    """
 
     zeta: Real = field(default=0.0, init=False, repr=False)
 
@@ -230,7 +241,16 @@ class DoublePowerLaw(TiltMixture):
         return self.eta / self.tau * np.exp(log_factor - self.tau * np.log(positive("x", x)))
 
     def crossover(self, u: ArrayLike) -> Array:
-        """The count at which the two power-law asymptotes of mu_m meet, at time u."""
+        """The count at which the two power-law asymptotes of mu_m meet, at time u.
+
+        Parameters
+        ----------
+        u : array_like
+
+        Returns
+        -------
+        ndarray
+        """
         if np.any(self.sigma <= 0):
             raise InputError("With sigma <= 0 there is only one power law, and so no crossover.")
         log_ratio = scipy.special.gammaln(self._delta) - self._log_moment(0)
@@ -239,9 +259,22 @@ class DoublePowerLaw(TiltMixture):
 
 @dataclass(frozen=True)
 class GBFRY(DoublePowerLaw):
-    """The generalized BFRY process, for sigma < 1, tau > max(0, sigma) and c > 0.
+    """The generalized BFRY process: two power laws, with a sharp bend between them.
 
     Its Lévy density is eta w^(-1 - tau) gamma(tau - sigma, c w) / Gamma(1 - sigma).
+
+    Parameters
+    ----------
+    sigma : float
+        The exponent of rare items, below 1. If it is negative, there are finitely many atoms.
+    tau : float
+        The exponent of common items, above both 0 and `sigma`.
+    eta, c : float, default 1
+        The mass, which multiplies the density, and the inverse of the weights' scale.
+
+    References
+    ----------
+    Ayed, Lee and Caron (2019), arXiv:1902.04714, equation (17).
 
     Examples
     --------
@@ -278,10 +311,21 @@ class GBFRY(DoublePowerLaw):
 
 @dataclass(frozen=True)
 class BetaPrime(DoublePowerLaw):
-    """The beta prime process, for sigma < 1, tau > max(0, sigma) and c > 0.
+    """The beta prime process: two power laws, with a gentle bend between them.
 
     Its Lévy density is eta Gamma(tau - sigma) w^(-1 - sigma) (c + w)^(sigma - tau)
     / Gamma(1 - sigma).
+
+    Parameters
+    ----------
+    sigma, tau : float
+        The exponents of rare and of common items: sigma < 1, and tau > max(0, sigma).
+    eta, c : float, default 1
+        The mass, which multiplies the density, and the scale of the weights.
+
+    References
+    ----------
+    Ayed, Lee and Caron (2019), arXiv:1902.04714, equation (20).
 
     Examples
     --------
