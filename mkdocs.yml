@@ -67,5 +67,6 @@ nav:
   - Reference:
       - api.md
       - reading-rules.md
+      - saved-format.md
       - glossary.md
       - development.md
