@@ -30,7 +30,7 @@ dpl_overlap <- function(counts, metadata = NULL, group = NULL, between = NULL, t
                         file = NULL, ..., seed = NULL) {
   if (is_one_sample(counts)) refuse("An overlap needs two samples: give a row for each.")
   samples <- as_samples(counts)
-  if (is.list(counts) && !is.data.frame(counts)) samples <- matched_by_name(samples, counts)
+  if (is.list(counts) && !is.data.frame(counts)) check_item_names(counts)
   if (!is.null(group)) samples <- pooled(samples, counts, as_metadata(metadata, counts), group)
   between <- enc2utf8(as.character(between %||% names(samples)))
   if (length(between) != 2 || anyDuplicated(between) || !all(between %in% names(samples))) {
@@ -44,14 +44,14 @@ dpl_overlap <- function(counts, metadata = NULL, group = NULL, between = NULL, t
   overlap_result(found)
 }
 
-# The vectors of a list may hold different items, in any order.
-matched_by_name <- function(samples, counts) {
-  items <- lapply(counts, names)
-  if (any(vapply(items, is.null, NA)) || anyNA(unlist(items)) || !all(nzchar(unlist(items)))) {
-    refuse("Each vector must name its items, or their overlap is unknown. Or give a matrix.")
+# as_samples() matches the vectors of a list by name only if each names every item once.
+check_item_names <- function(vectors) {
+  is_named <- function(items) length(items) && !anyNA(items) && all(nzchar(items))
+  items <- lapply(vectors, names)
+  if (!all(vapply(items, is_named, NA)) || any(vapply(items, anyDuplicated, 0L) > 0)) {
+    refuse("Each vector must name its items, once each, or their overlap is unknown. Or give a ",
+           "matrix.")
   }
-  every <- unique(unlist(items))
-  Map(function(sample, own) c(tapply(sample, factor(own, every), sum, default = 0)), samples, items)
 }
 
 pooled <- function(samples, counts, metadata, group) {

@@ -15,9 +15,15 @@ test_that("two pooled groups have vegan's similarities, in any order of rows", {
 })
 
 test_that("the vectors of a list are matched by their names", {
+  needs_command()
   counts <- list(a = c(oak = 3, elm = 1), b = table(c("fir", "oak", "oak")))
-  expect_equal(matched_by_name(as_samples(counts), counts),
-               list(a = c(oak = 3, elm = 1, fir = 0), b = c(oak = 2, elm = 0, fir = 1)))
+  found <- suppressWarnings(dpl_overlap(counts, draws = 20, retries = 0, seed = 1))
+  expect_equal(found$observed[c("shared", "bray_curtis_similarity")],
+               c(shared = 1, bray_curtis_similarity = 2 / 3))
+})
+
+test_that("what has no overlap is refused", {
+  expect_error(dpl_overlap(list(c(a = 3, a = 1), c(a = 2, b = 5))), "once each")
   expect_error(dpl_overlap(list(c(3, 1), c(2, 5))), "must name its items")
   expect_error(dpl_overlap(matrix(1:9, 3)), "Choose two")
   expect_error(dpl_overlap(1:9), "two samples")
