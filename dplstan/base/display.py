@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 Rows = Mapping[Any, Mapping[str, Any]]
 EXPONENTS = {
     "heaps_now": "Heaps' exponent at the present size",
-    "heaps": "Its limit for endless data, σ",
+    "heaps": "Its limit for endless data, max(σ, 0)",
     "zipf_rare": "Zipf's exponent for the rarest items, in the limit, 1/σ",
     "zipf_common": "Zipf's exponent for common items, 1/τ",
     "degree": "Degree exponent, 1 + τ",

@@ -24,7 +24,7 @@ no_rivals = options.option(
 
 @options.command(example="moby_dick --seed 1")
 @click.argument("data", nargs=-1, required=True)
-@options.models("the first four below, with lognormal and negative_binomial", compared=True)
+@options.models("the first four that follow, with lognormal and negative_binomial", compared=True)
 @no_rivals
 @options.simple_graph
 @options.replicates
@@ -41,7 +41,7 @@ def compare(
     as_json: bool,
     **given: Any,
 ) -> int:
-    """Compare one power law, two, and none, by Bayes factors and predictive checks."""
+    """Which model fits: one power law, two, or none?"""
     stated, rest = reading.divide(given)
     rest |= {"progress": not quiet, "rivals": False if no_rivals else None}
     output.check_paths(csv, inputs=data)

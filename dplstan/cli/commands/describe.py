@@ -12,7 +12,7 @@ from .. import options, output, reading
 @reading.options
 @options.as_json
 def describe(data: str, as_json: bool, **given: Any) -> None:
-    """Show how DATA is read: its format, its size and its commonest items."""
+    """Show how DATA is read, and its commonest items."""
     spectrum = reading.read(data, reading.divide(given)[0], quiet=True)
     output.emit(
         as_json, reading.facts(spectrum), reading.understood(spectrum), reading.shown(spectrum)

@@ -46,7 +46,7 @@ def fit(
     as_json: bool,
     **given: Any,
 ) -> int:
-    """Estimate one model's parameters from DATA, or from each of many data sets."""
+    """Estimate one model's parameters, from one data set or many."""
     stated, rest = reading.divide(given)
     rest |= {"model": model, "progress": not quiet}
     output.check_paths(path, csv, inputs=data, figure=plot)

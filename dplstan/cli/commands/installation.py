@@ -20,7 +20,7 @@ def _what_auto_takes(found: dict[str, Any]) -> str:
 @options.command(example="--json")
 @options.as_json
 def doctor(as_json: bool) -> None:
-    """Say which engines can run, what is compiled, and how to install CmdStan."""
+    """Check the installation. It lists the engines, and says how to install CmdStan."""
     found = dpl.doctor()
     lines = [
         f"{name}: {state['version'] if state['available'] else 'unavailable. ' + state['reason']}"
@@ -40,7 +40,7 @@ def doctor(as_json: bool) -> None:
 @click.argument("models", nargs=-1, metavar="[MODEL]...")
 @options.as_json
 def compile_(models: tuple[str, ...], as_json: bool) -> None:
-    """Compile models with CmdStan, so that --engine auto runs them there.
+    """Compile models with CmdStan. From then on, --engine auto runs them there.
 
     With no MODEL, it compiles those that a report fits. Each takes a few minutes and up to 3.5 GB
     of memory, once. This is optional: the embedded engine gives the same posteriors.

@@ -21,7 +21,7 @@ from .compare import in_words, no_rivals
     "--figure-format", type=click.Choice(["pdf", "svg", "png"]), default="pdf", show_default=True
 )
 @click.option("--tables", metavar="DIR", help="Also save each table here, as CSV.")
-@options.models("the first four below, with lognormal and negative_binomial")
+@options.models("the first four that follow, with lognormal and negative_binomial")
 @no_rivals
 @options.replicates
 @options.forecasting

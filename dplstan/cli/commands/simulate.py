@@ -30,7 +30,7 @@ _PARAMETERS = {
 def simulate(
     model: str, n: int, edges: bool, path: str | None, seed: int | None, as_json: bool, **given: Any
 ) -> None:
-    """Simulate from MODEL, and print how many items have each count, as CSV."""
+    """Simulate from MODEL. It prints how many items have each count, as CSV."""
     from ...models.catalogue import get_model
 
     process = get_model(model).process_from(options.given_only(given))
