@@ -41,6 +41,7 @@ nav:
       - formats.md
       - studies.md
       - overlap.md
+      - composition.md
       - diversity.md
       - forecasts.md
       - comparisons.md
@@ -61,6 +62,7 @@ nav:
       - benchmarks/studies.md
       - benchmarks/contrasts.md
       - benchmarks/overlap.md
+      - benchmarks/composition.md
       - benchmarks/verdicts.md
       - benchmarks/calibration.md
       - benchmarks/reading.md

@@ -38,15 +38,25 @@ def fit_study(
 
     Parameters
     ----------
-    study
-        A `Study`, or a dict of samples by name.
+    study : Study or dict
+        The samples, by name.
     seed, engine, chains, cores, retries, progress
         As for `fit`. The results depend on neither `cores` nor `jobs`.
-    draws, warmup, adapt_delta
-        By default 400, 75 and 0.9 for the shared curve, and as in `fit` for a sample alone.
-    jobs
+    draws, warmup, adapt_delta : optional
+        By default 400, 75 and 0.9 for the shared curve, and as in `fit` for a sample alone. If none
+        is given, a study of over 60 samples gets settings that suit each of its batches.
+    jobs : int, optional
         As for `fit_many`. The workers take the batches of a study of over 60 samples, and the
         samples that are fitted alone.
+
+    Returns
+    -------
+    StudyFit
+
+    See Also
+    --------
+    read_study : makes a study from a table of counts.
+    diversity_many : fits each sample on its own.
 
     Examples
     --------

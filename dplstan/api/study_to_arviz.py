@@ -36,7 +36,7 @@ def convert(fitted: FittedStudy) -> Any:
         {"model": "study", **fitted.versions},
     ).assign_coords(sample_name=[*shared, *unpooled])
     if batches:
-        d = np.dstack([batch.d for batch in batches])[:, :draws]
+        d = np.dstack([batch.d[:, :draws] for batch in batches])
         coordinates = {"sample_name": shared, "aspect": list(DEVIATIONS)}
         posterior["deviation"] = xarray.DataArray(d, coordinates, (*_DRAW, "sample_name", "aspect"))
     stats = _overall([sampler_columns(run.sample_stats) for run in runs], draws)

@@ -11,6 +11,7 @@ import pandas as pd
 from .._version import __version__
 from ..base import display, files
 from ..base.errors import capture_warnings, check_choice
+from ..base.messages import printable
 from ..base.progress import Progress, stage
 
 if TYPE_CHECKING:  # a page is made before the fits, and matplotlib loads while they sample
@@ -43,14 +44,14 @@ class Page:
         """Refuse a bad path before the long work, given the names of the tables that may come."""
         for target in (self.path, *(Path(f, "probe") for f in (self.figures, self.tables) if f)):
             files.check_writable(target)
-        paths = [Path(self.tables, f"{name}.csv") for name in tables if self.tables]
+        paths = [Path(self.tables, _table_file(name)) for name in tables if self.tables]
         files.check_outputs([self.path, *paths, *self.others], self.inputs)
 
     def write(
         self,
         template: str,
         recipes: Mapping[str, Callable[[], "Figure"]],
-        tables: Mapping[str, pd.DataFrame],
+        tables: Mapping[str, pd.DataFrame | str],
         progress: Progress,
         **context: Any,
     ) -> None:
@@ -68,13 +69,18 @@ class Page:
                     outputs[saved] = render(figure, self.figure_format)
                 if advance:
                     advance(1)
-        if self.tables:
-            outputs |= {Path(self.tables, f"{k}.csv"): display.to_csv(t) for k, t in tables.items()}
+        for name, table in tables.items() if self.tables else ():
+            text = table if isinstance(table, str) else display.to_csv(table)
+            outputs[Path(self.tables or "", _table_file(name))] = text
         files.check_outputs([*outputs, self.path, *self.others], self.inputs)
-        outputs[self.path] = _template(template).render(
-            images=images, version=__version__, **context
+        outputs[self.path] = printable(
+            _template(template).render(images=images, version=__version__, **context)
         )
         files.write_together(outputs)
+
+
+def _table_file(name: str) -> str:
+    return name if Path(name).suffix else f"{name}.csv"
 
 
 def _template(name: str) -> jinja2.Template:

@@ -4,6 +4,7 @@ from typing import Any
 
 import matplotlib
 import numpy as np
+import pandas as pd
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
@@ -72,13 +73,20 @@ class _Looks:
             colours = [self.colour(name) for name in names]
             ax.scatter(x, y, color=colours, marker=marker, rasterized=self.rasterized, **look)
 
+    def join(self, ax: Axes, points: dict[str, Any], blocks: list[list[str]]) -> None:
+        lines = [[points[name] for name in names] for names in blocks]
+        look: dict[str, Any] = {"alpha": self.alpha, "rasterized": self.rasterized}
+        ax.add_collection(LineCollection(lines, colors="0.65", lw=0.8, **look))
+
     def key(self, figure: Figure) -> None:
         if self.group and self.scale:
             figure.colorbar(self.scale, ax=figure.axes, label=_label(self.group.name), aspect=30)
         elif self.group and len(self.levels) <= _MOST_IN_LEGEND:
             handles = [Line2D([], [], **self.of_level(level)) for level in self.levels]
             labels = list(map(_label, self.levels))
-            columns = min(len(labels), max(90 // (max(map(len, labels)) + 7), 1))
+            columns = min(
+                len(labels), max(int(9.4 * figure.get_figwidth()) // (max(map(len, labels)) + 7), 1)
+            )
             figure.legend(handles, labels, loc="outside upper center", ncols=columns, frameon=False)
 
 
@@ -100,36 +108,55 @@ def _scale(ax: Axes, which: str, values: Any, log: bool = False) -> None:
     axis.set_major_formatter(ticker.StrMethodFormatter("{x:,.10g}"))
 
 
+def paired(found: Overview) -> list[list[str]]:
+    """The samples of each block, in the order of their groups, if no block has two of a group."""
+    design = found.contrast and found.contrast.design
+    if not (design and design.block and design.group.levels):
+        return []
+    blocks = design.block.values
+    if pd.concat([blocks, design.group.values], axis=1).duplicated().any():
+        return []
+    in_order = [name for names in design.group.members().values() for name in names]
+    return [list(names.index) for _, names in blocks[in_order].groupby(blocks)]
+
+
 def samples_by_group(found: Overview) -> Figure:
     """Each sample's measures at the common size, by group or against a column of numbers."""
     assert found.group and found.size
     looks, values = _Looks(found), found.at_size[found.at_size.index.isin(found.group.values.index)]
     size = count(found.size, found.unit)
+    titles = TITLES | ({} if found.noun == "items" else {"richness": _label(found.noun)})
     if found.contrast and not looks.levels:
         figure, panels = _figure(3, 3.3)
         for ax, measure in zip(panels, MEASURES, strict=True):
             _trend(ax, looks, found.contrast, measure)
-            ax.set(xlabel=_label(found.group.name), ylabel=f"{TITLES[measure]} at {size}")
+            ax.set(xlabel=_label(found.group.name), ylabel=f"{titles[measure]} at {size}")
         return figure
     members = {k: [s for s in names if s in values.index] for k, names in found.members().items()}
     members = {level: names for level, names in members.items() if names}
     figure, panels = _figure(
-        3, 0.9 + len(members) * (0.65 if len(members) < 7 else 0.3), sharey=True
+        3, 0.9 + len(members) * (0.8 if len(members) < 7 else 0.35), sharey=True
     )
-    means = found.means()
+    means, lows, highs = (found.means(side).loc[list(members)] for side in (0, -1, 1))
+    rows, pairs = np.arange(len(members)), paired(found)
     for ax, measure in zip(panels, MEASURES, strict=True):
         points: dict[str, tuple[float, float]] = {}
         measured = values[measure].to_dict()
-        for row, (level, names) in enumerate(members.items()):
+        for row, names in enumerate(members.values()):
             # Multiples of the golden ratio spread the points evenly, with no random numbers.
-            offsets = (0.5 + 0.618034 * np.arange(len(names))) % 1 - 0.5
-            points |= {
-                s: (measured[s], row + 0.55 * o) for s, o in zip(names, offsets, strict=True)
-            }
-            ax.vlines(means.loc[level, measure], row - 0.38, row + 0.38, "black", lw=2, zorder=4)
+            offsets = ((0.5 + 0.618034 * np.arange(len(names))) % 1 - 0.5) * 0.4 * (not pairs)
+            points |= {s: (measured[s], row - 0.1 + o) for s, o in zip(names, offsets, strict=True)}
+        looks.join(ax, points, pairs)
         looks.scatter(ax, points)
+        ax.plot(means[measure], rows + 0.25, "D", color="black", ms=4.5, zorder=4)
+        # The interval of two or three replicates can be vast, and may run off the axis.
+        ends = np.column_stack([lows[measure], highs[measure]])
+        bars = np.dstack([ends, np.column_stack([rows, rows]) + 0.25])
+        ax.add_collection(LineCollection(list(bars), colors="black", lw=1.6), autolim=False)
+        shown = ends[np.isfinite(ends)].clip(values[measure].min() / 2, 2 * values[measure].max())
+        ax.update_datalim(np.column_stack([shown, 0 * shown]))
         _scale(ax, "x", values[measure])
-        ax.set(xlabel=f"{TITLES[measure]} at {size}", ylim=(len(members) - 0.5, -0.5))
+        ax.set(xlabel=f"{titles[measure]} at {size}", ylim=(len(members) - 0.5, -0.5))
     panels[0].set_yticks(
         range(len(members)), [f"{_label(k)} ({len(v):,})" for k, v in members.items()]
     )
@@ -148,17 +175,38 @@ def _trend(ax: Axes, looks: _Looks, contrast: Contrast, measure: str) -> None:
 def ratios(contrast: Contrast) -> Figure:
     """The ratio of each pair of groups, with its interval. A clear one is filled."""
     table = contrast.ratios()
-    figure, panels = _figure(3, 0.9 + 0.27 * contrast.pairs, sharey=True)
+    rows = np.arange(len(table) // len(MEASURES))
+    figure, panels = _figure(3, 0.9 + 0.27 * rows.size, sharey=True)
     for ax, measure in zip(panels, MEASURES, strict=True):
-        part, rows = table[table["measure"] == measure], np.arange(contrast.pairs)
+        part = table[table["measure"] == measure]
         ax.axvline(1, **style.MARK)
         ax.hlines(rows, part["low"], part["high"], color="0.25", lw=1.4)
         fills = np.where(part["p"] < 0.05, "black", "white")
         ax.scatter(part["ratio"], rows, c=fills, edgecolors="black", s=30, zorder=3)
         _scale(ax, "x", [1, *part[["ratio", "low", "high"]].to_numpy().flat], log=True)
-        ax.set(xlabel=f"ratio of {TITLES[measure]}", ylim=(contrast.pairs - 0.5, -0.5))
+        ax.set(xlabel=f"ratio of {TITLES[measure]}", ylim=(rows.size - 0.5, -0.5))
     names = zip(part["level"], part["against"], strict=True)
-    panels[0].set_yticks(rows, [f"{_label(a)} ÷ {_label(b)}" for a, b in names], fontsize="small")
+    panels[0].set_yticks(
+        rows, [f"{_label(a)}  vs  {_label(b)}" for a, b in names], fontsize="small"
+    )
+    return figure
+
+
+def ordination(found: Overview) -> Figure:
+    """The samples on their first two principal coordinates."""
+    assert found.composition
+    looks, (places, shares) = _Looks(found), found.composition.ordination
+    figure = Figure(figsize=(6.4, 5), layout="constrained")
+    ax, points = (
+        style.axes(figure.subplots()),
+        dict(zip(found.composition.design.samples, places, strict=True)),
+    )
+    looks.join(ax, points, paired(found))
+    looks.scatter(ax, points, s=1.3 * looks.area)
+    x, y = (f"principal coordinate {i + 1} ({share:.0%})" for i, share in enumerate(shares))
+    ax.set(xlabel=x, ylabel=y)
+    ax.set_aspect("equal", "datalim")
+    looks.key(figure)
     return figure
 
 
@@ -197,7 +245,7 @@ def depth(found: Overview) -> Figure:
     left.set(xlim=(0, reach), ylim=(0, 1.04 * top))
     _scale(left, "x", [1])
     _scale(left, "y", [1])
-    left.set(xlabel=f"{found.unit}s (dashed: forecast)", ylabel="distinct items")
+    left.set(xlabel=f"{found.unit}s (dashed: forecast)", ylabel=f"distinct {_label(found.noun)}")
     right.set(xlabel=f"{found.unit}s in the sample", ylabel="coverage, %")
     right.ticklabel_format(axis="y", useOffset=False)
     looks.key(figure)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from ..api.study import Study
 from ..base import display
@@ -12,10 +13,12 @@ from ..base.display import count, some
 from ..base.errors import InputError, whole_number
 from ..base.messages import Diagnostic, Option, in_words
 from ..base.progress import Progress
+from ..base.seeds import Seed
 from ..data.common_size import common_size, diversity_at, size_of
 from ..sampling.batches import grouped
 from ..studies import filtering
 from ..studies.groups import wording
+from ..studies.groups.composition import Composition, NoComposition
 from ..studies.groups.contrasts import MEASURES, Contrast, compare_groups
 from ..studies.groups.design import Unreplicated, unit_of
 from ..studies.groups.variables import Columns, Variable, each, grouping
@@ -24,6 +27,7 @@ from ..studies.result import FittedStudy
 
 Row = dict[str, Any]
 TIMES = (2, 10)
+DESIGN = ("group", "adjust", "n", "against", "average", "item_name")  # an Overview's options
 _ESTIMATES = ("coverage_", "entropy_", "hill_1_", "hill_2_")
 _FEW_GROUPS = 5  # with a sample each, so few are a study without replicates, not a column of ids
 _WELL_COVERED = 0.9
@@ -37,8 +41,17 @@ class Overview:
     """
 
     def __init__(
-        self, study: Study, group: Columns | None = None, n: int | None = None, **design: Any
+        self,
+        study: Study,
+        group: Columns | None = None,
+        n: int | None = None,
+        seed: Seed = 1,
+        item_name: str | None = None,
+        **design: Any,
     ) -> None:
+        self.noun = item_name or "items"
+        self.composition: Composition | None = None
+        self.why_no_composition = ""
         self.study = study
         self.fit: FittedStudy | None = None
         self.group: Variable | None = grouping(study.metadata, each(group)) if each(group) else None
@@ -68,8 +81,19 @@ class Overview:
             self.size: int | None = self.contrast.design.size
             self.at_size, self.left_out = self.contrast.values, self.contrast.design.left_out
             self.diagnostics += self.contrast.warnings
+            self._compare_composition(self.contrast, seed)
         else:
             self._measure(n)
+
+    def _compare_composition(self, contrast: Contrast, seed: Seed) -> None:
+        try:
+            self.composition = Composition(self.study, contrast, seed)
+            self.diagnostics += self.composition.warnings + self.composition.sharing_warnings()
+        except NoComposition as error:
+            self.why_no_composition = (
+                f"Composition was not compared, and groups that are equally diverse may hold "
+                f"different {self.noun}. {error}"
+            )
 
     def _measure(self, n: int | None) -> None:
         """Without a contrast, the samples are still put side by side at a common size."""
@@ -90,16 +114,20 @@ class Overview:
         self.left_out |= dict.fromkeys(self.study.empty, "It has no counts.")
 
     def add(
-        self, fit: FittedStudy, times: float | Iterable[float] | None, progress: Progress
+        self,
+        fit: FittedStudy,
+        times: float | Iterable[float] | None,
+        progress: Progress,
+        curves: bool = True,
     ) -> None:
-        """Take each sample's diversity and forecasts from the fit."""
-        self.fit, outcomes = fit, fit.estimates(times or TIMES, progress)
+        """Take each sample's diversity and forecasts from the fit. A page needs its `curves`."""
+        self.fit, outcomes = fit, fit.estimates(times or TIMES, curves, progress)
         for one in outcomes:
             row, *ahead = one.rows or [{"ok": False}]
             said = " ".join(in_words(one.warnings))
             self.estimates[one.label] = row | {"warnings": said, "error": one.error}
             if not one.error:
-                self.curves[one.label], self.forecasts[one.label] = row["curves"], ahead
+                self.curves[one.label], self.forecasts[one.label] = row.get("curves", {}), ahead
         known = set(fit.warnings_by_sample())
         pairs = ((one.label, found) for one in outcomes for found in one.diagnostics)
         self.diagnostics += [*fit.warnings, *grouped(pair for pair in pairs if pair not in known)]
@@ -143,8 +171,8 @@ class Overview:
         return found
 
     def table(self) -> pd.DataFrame:
-        """The records and the forecasts, for a spreadsheet."""
-        return pd.DataFrame(
+        """The records, the forecasts and the metadata, for a spreadsheet or a mixed model."""
+        table = pd.DataFrame(
             row
             | {
                 f"k_at_{ahead['times']:g}_times_{q}": ahead[f"k_{q}"]
@@ -153,6 +181,8 @@ class Overview:
             }
             for row in self.records()
         )
+        titles = {title: f"{title}_in_metadata" for title in table}
+        return table.join(self.study.metadata.rename(columns=titles), on="sample")
 
     def sample_rows(self, brief: bool = False) -> list[dict[str, str]]:
         """The table of samples, as it is printed. A `brief` one fits a terminal."""
@@ -161,7 +191,10 @@ class Overview:
         for row in self.records():
             cells = {"sample": row["sample"]}
             cells |= {"group": as_text(row["group"]) or "-"} if self.group else {}
-            cells |= {f"{self.unit}s": f"{row.get('units', row['n']):,}", "items": f"{row['k']:,}"}
+            cells |= {
+                f"{self.unit}s": f"{row.get('units', row['n']):,}",
+                self.noun: f"{row['k']:,}",
+            }
             for measure in MEASURES[: 0 if not self.size else 1 if brief else None]:
                 title = f"{wording.TITLES[measure]} at {self.size:,}"
                 cells[title] = display.number(row[f"rarefied_{measure}"], 3)
@@ -169,21 +202,27 @@ class Overview:
                 cells["coverage"] = _as_percent(row, decimals, brief)
                 cells["entropy"] = display.interval_in(row, "entropy")
                 for ahead in self.forecasts.get(row["sample"], [])[-1 if brief else 0 :]:
-                    cells[f"items at {ahead['times']:g}× effort"] = display.interval_in(ahead, "k")
+                    cells[f"{self.noun} at {ahead['times']:g}× effort"] = display.interval_in(
+                        ahead, "k"
+                    )
             shown.append(cells | ({"ok": display.number(row["ok"])} if not self.ok else {}))
         titles = max(shown, key=len)
         return [{title: cells.get(title, "-") for title in titles} for cells in shown]
 
-    def means(self) -> pd.DataFrame:
-        """Each group's geometric means at the common size, over its replicates."""
-        logs, over = (
-            np.log(self.at_size.astype(float)),
-            self.contrast and self.contrast.design.average,
-        )
+    def means(self, side: int = 0) -> pd.DataFrame:
+        """Each group's geometric means over its replicates; or the lower (-1) or upper (1) ends of
+        their 95% intervals."""
+        logs = np.log(self.at_size.astype(float))
         levels = self.group.values if self.group else pd.Series()
-        if over:
-            logs, levels = logs.groupby(over.values).mean(), levels.groupby(over.values).first()
-        return np.exp(logs.groupby(levels).mean()).rename_axis("group")
+        if self.contrast:
+            design = self.contrast.design
+            logs, levels = (
+                logs.groupby(design.replicate).mean(),
+                design.by_replicate(design.group).values,
+            )
+        groups = logs.groupby(levels)
+        reach = scipy.special.stdtrit(groups.count() - 1.0, 0.975) * groups.sem() if side else 0
+        return np.exp(groups.mean() + side * reach).rename_axis("group")
 
     def group_rows(self) -> list[dict[str, str]]:
         """The table of groups, as it is printed."""
@@ -202,25 +241,38 @@ class Overview:
 
     def sentences(self) -> list[str]:
         """The answer, in a few short paragraphs."""
+        return self.comparison() + self.completeness()
+
+    def comparison(self) -> list[str]:
+        """The part of the answer that needs no fit."""
         said = []
         if self.contrast:
-            said = wording.sentences(self.contrast)
+            said = wording.sentences(self.contrast, self.noun)
             said = said if self.contrast.pairs > 1 else [" ".join(said)]
+            found = self.composition
+            said.append(
+                wording.composition_sentences(found, self.noun)
+                if found
+                else self.why_no_composition
+            )
         elif len(richness := self.at_size["richness"]) > 1:
             said.append(
                 f"At {count(self.size or 0, self.unit)} a sample, {len(richness):,} samples have "
-                f"from {display.number(richness.min(), 3)} items ({richness.idxmin()}) to "
+                f"from {display.number(richness.min(), 3)} {self.noun} ({richness.idxmin()}) to "
                 f"{display.number(richness.max(), 3)} ({richness.idxmax()})."
             )
             if self.left_out:
                 said[-1] += f" Left out as smaller: {some(self.left_out)}."
-        return said + ([self._completeness()] if self.fitted() and not self.filtered else [])
+        return said
 
-    def _completeness(self) -> str:
+    def completeness(self) -> list[str]:
+        """The part that comes from the fit."""
+        if self.filtered or not self.fitted():
+            return []
         coverage = np.array([row["coverage_q50"] for row in self.fitted().values()])
         text = (
             f"The median sample has a coverage of {_percent(np.median(coverage))}%: that share of "
-            "further observations would be of items already seen."
+            f"further observations would be of {self.noun} already seen."
         )
         if 0 < (poor := (coverage < _WELL_COVERED).sum()) < coverage.size / 2:
             text += f" It is under {_WELL_COVERED:.0%} in {count(poor, 'sample')}."
@@ -228,22 +280,34 @@ class Overview:
         if last and (times := last[0][0]["times"]) > 1:
             gain = np.median([ahead["k_q50"] / data.k for ahead, data in last])
             more = f"{gain:,.1f} times as many" if gain >= 2 else f"about {gain - 1:.0%} more"
-            text += f" With {times:g} times the effort, a sample would show {more} items."
-        return text
+            text += f" With {times:g} times the effort, a sample would show {more} {self.noun}."
+        return [text]
 
     def notes(self) -> list[str]:
         """What was assumed, and what to try next."""
-        if self.contrast:
-            return wording.notes(self.contrast, self.study.metadata)
         metadata = self.study.metadata
+        if self.contrast:
+            said = wording.notes(self.contrast, metadata)
+            return said + (
+                wording.composition_notes(self.composition, self.noun) if self.composition else []
+            )
+        if self.group:
+            return [wording.reading(self.group, metadata)]
         useful = [title for title in metadata if 1 < metadata[title].nunique() < len(metadata)]
-        if self.group or (len(metadata.columns) and not useful):
+        if len(metadata.columns) and not useful:
             return []
         if useful:
             return [
                 f"To compare groups, name their column with {Option('group')}: {some(useful, 12)}."
             ]
         return [f"To compare groups, give {Option('metadata')} and {Option('group')}."]
+
+    def method(self) -> str | None:
+        """How the groups were compared, for a paper."""
+        if not self.contrast:
+            return None
+        more = [wording.composition_method(self.composition)] if self.composition else []
+        return " ".join([wording.method(self.contrast), *more])
 
 
 def understood(study: Study) -> list[str]:

@@ -25,12 +25,15 @@ from ..sampling.posterior import Posterior
 from ..sampling.programs import STUDY, program_source
 from ..sampling.running import draw_posterior, own_versions
 from .joint import TIMES, JointFit, sample_jointly
-from .laplace import LEAST_SAMPLES, data_block, mode_of, screen_outliers
+from .laplace import LEAST_SAMPLES, Mode, data_block, mode_of, near_the_mean, screen_outliers
 from .result import FittedStudy, fitted_counts
 from .samples import SampleSet
 
 BATCH_SIZE = 30  # a curve gains little from more samples, and grows harder to sample
 _WORTH_WORKERS = 12  # fits alone; fewer are done before the workers have started
+_NEARLY_NORMAL = 1.25  # standard deviations from the mode to the mean
+_SHORT: dict[str, Any] = {"warmup": 40, "draws": 500, "adapt_delta": 0.7, "max_depth": 3}
+_CAREFUL: dict[str, Any] = {"adapt_delta": 0.99, "max_depth": 5}
 _UNLIKE = "the shared curve does not describe it"
 _FAR_DEEPER = 200  # times the median size. Such a sample pins the curve where no other sees it.
 _TOO_DEEP = f"it is over {_FAR_DEEPER} times as deep as the median sample"
@@ -52,7 +55,7 @@ def _cannot_share(samples: Mapping[str, Spectrum]) -> dict[str, str]:
 
 
 def divide(samples: Mapping[str, Spectrum]) -> list[dict[str, Spectrum]]:
-    """Equal batches of like depths. Over a wide range of depths, the sampler tends to diverge.
+    """Equal batches of similar depth. Over a wide range of depths, the sampler tends to diverge.
 
     Two batches are not worth starting the workers for, so up to twice `BATCH_SIZE` stay together.
     """
@@ -62,8 +65,22 @@ def divide(samples: Mapping[str, Spectrum]) -> list[dict[str, Spectrum]]:
     return [{name: samples[name] for name in ranked[a:b]} for a, b in pairwise(ends)]
 
 
+def _sample_quickly(
+    samples: dict[str, Spectrum], mode: Mode, first: Run, **options: Any
+) -> JointFit:
+    """For the batches of a large study: the cheapest run that is likely to pass its diagnostics."""
+    centre, shift = near_the_mean(list(samples.values()), mode)
+    once: dict[str, Any] = options | {"retries": 0}
+    if not np.isfinite(shift):
+        return sample_jointly(samples, mode, first, **options)
+    if shift > _NEARLY_NORMAL:  # the usual run would diverge, and a repeat costs more than it saves
+        return sample_jointly(samples, centre, replace(first, **_CAREFUL), **once)
+    batch = sample_jointly(samples, centre, replace(first, **_SHORT), **once)
+    return sample_jointly(samples, centre, first, **options) if batch.sampling_problems else batch
+
+
 def _share(
-    samples: dict[str, Spectrum], first: Run, **options: Any
+    samples: dict[str, Spectrum], first: Run, quickly: bool, **options: Any
 ) -> tuple[JointFit | None, dict[str, str]]:
     """A batch's run, and the samples that it leaves to be fitted alone."""
     deep = _FAR_DEEPER * np.median([float(data.n) for data in samples.values()])
@@ -74,7 +91,8 @@ def _share(
         )
         if mode is None:
             return None, dict.fromkeys(samples, "the samples are too unlike to share a curve")
-        batch = sample_jointly({name: samples[name] for name in names}, mode, first, **options)
+        sample = _sample_quickly if quickly else sample_jointly
+        batch = sample({name: samples[name] for name in names}, mode, first, **options)
     except (np.linalg.LinAlgError, SamplingError) as error:
         return None, dict.fromkeys(samples, f"the shared curve could not be fitted ({error})")
     if batch.sampling_problems and options["retries"] and batch.size > MIN_ESS:  # it had its chance
@@ -115,14 +133,20 @@ def fit_samples(
         alone = dict.fromkeys(samples, _TOO_FEW) | alone
     groups = divide({name: data for name, data in samples.items() if name not in alone})
     if len(groups) == 1:
-        outcomes = [_share(groups[0], first, **options | {"progress": progress})]
+        outcomes = [_share(groups[0], first, False, **options | {"progress": progress})]
     else:
         runs = [
             (group, replace(first, seed=seeds.derive(first.seed, place), cores=in_worker))
             for place, group in enumerate(groups)
         ]
         title = f"Fitting {len(samples):,} samples in {len(runs)} batches"
-        outcomes = gather(partial(_share, **options), runs, title, jobs=jobs, progress=progress)
+        outcomes = gather(
+            partial(_share, quickly=not given, **options),
+            runs,
+            title,
+            jobs=jobs,
+            progress=progress,
+        )
     batches = [batch for batch, _ in outcomes if batch]
     alone |= {name: why for _, left in outcomes for name, why in left.items()}
     alone = {name: alone[name] for name in samples if name in alone}

@@ -90,9 +90,9 @@ class JointFit:
     def posterior(self, name: str, seed: int, engine: str) -> Posterior:
         """One sample's draws, in the form of a flexible fit.
 
-        An answer's cost grows with the draws, so it gets every fourth, if that leaves enough.
+        An answer's cost grows with the draws, so it gets as few as every fifth, if enough are left.
         """
-        place, stride = list(self.samples).index(name), min(max(self.size // MIN_ESS, 1), 4)
+        place, stride = list(self.samples).index(name), min(max(self.size // MIN_ESS, 1), 5)
         d, log_f = self.d[:, ::stride, place].astype(float), self.log_density(place, stride)
         lightest = np.full(d.shape[:2], self.grid.lightest)
         return _PooledPosterior(

@@ -5,7 +5,7 @@ gives Stan coordinates in which the posterior is near a standard normal.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,7 @@ _PHI = 1e4
 _LOOSE = (3.0, 100.0)  # the first search starts far away, so it trusts the data little by little
 _LOG_ODDS = 3  # that a sample shares the curve, before its counts are seen: 20 to 1
 _STEPS, _HALVINGS, _CLOSE = 60, 40, 0.05
+_NUDGE = 0.02  # of a standard deviation, for a finite difference
 
 
 def _bend(power: int) -> float:
@@ -82,6 +83,20 @@ class Mode:
     curve_evidence: float  # the rest of the study's
 
 
+def _linearized(bins: Bins, theta: Array, d: Array, phi: float) -> tuple[Array, Array, Array]:
+    """The standardized residuals, and the slopes of what is expected in theta and in d."""
+    shared, own = bins.grid.shared_basis, bins.grid.deviation_basis
+    residuals, slopes = bins.linearized(shared @ theta + d @ own.T, phi)
+    return residuals, slopes @ shared, slopes @ own
+
+
+def _information(by_theta: Array, by_d: Array, scale: Array) -> tuple[Array, Array, Array]:
+    """The data's information on theta, that on each d, and how d follows theta."""
+    d_information, cross = by_d.mT @ by_d + np.diag(scale**-2), by_d.mT @ by_theta
+    d_slopes: np.ndarray = -np.linalg.solve(d_information, cross)
+    return (by_theta.mT @ by_theta + cross.mT @ d_slopes).sum(0), d_information, d_slopes
+
+
 def _find_mode(
     bins: Bins, start: Mode | None, bend: float, spread: float, phi: float = _PHI
 ) -> Mode:
@@ -94,13 +109,10 @@ def _find_mode(
         return each, each.sum() + prior.log_density(theta)
 
     for _ in range(_STEPS):
-        residuals, slopes = bins.linearized(shared @ theta + d @ own.T, phi)
-        by_theta, by_d, (each, here) = slopes @ shared, slopes @ own, log_densities(theta, d)
-        d_information, cross = by_d.mT @ by_d + np.diag(scale**-2), by_d.mT @ by_theta
-        d_slopes: np.ndarray = -np.linalg.solve(d_information, cross)
-        information = (by_theta.mT @ by_theta + cross.mT @ d_slopes).sum(0) + prior.information(
-            theta
-        )
+        residuals, by_theta, by_d = _linearized(bins, theta, d, phi)
+        information, d_information, d_slopes = _information(by_theta, by_d, scale)
+        information += prior.information(theta)
+        each, here = log_densities(theta, d)
         score = np.tensordot(residuals, by_theta) + prior.score(theta)
         d_score = (residuals[:, None] @ by_d)[:, 0] - d / scale**2
         move = np.linalg.solve(information, score + np.tensordot(d_score, d_slopes))
@@ -172,6 +184,37 @@ def screen_outliers(samples: Mapping[str, Spectrum]) -> tuple[list[str], Mode | 
             alone[~outliers],
         )
     return [], None
+
+
+@np.errstate(all="ignore")
+def near_the_mean(samples: Sequence[Spectrum], mode: Mode) -> tuple[Mode, float]:
+    """The approximation moved towards the posterior mean, and how far, in standard deviations.
+
+    The posterior is skewed, and wider at its mean than at its mode. To second order the mean lies
+    -H⁻¹ ∇ log det H / 2 from the mode, where H is the information. That is solved by iteration.
+    """
+    bins, scale = Bins(samples), deviation_scale(mode.spread)
+    prior = Prior(bins.grid.wide, bins.items.sum(1).mean(), mode.bend)
+
+    def moved(start: Mode, move: Array, d_slopes: Array) -> Mode:
+        theta, d = start.theta + move, start.d + d_slopes @ move
+        own, of_d, slopes = _information(*_linearized(bins, theta, d, _PHI)[1:], scale)
+        # The bound's information is a step, so it is held as at the mode.
+        whole = own + prior.information(mode.theta)
+        return replace(
+            start, theta=theta, d=d, theta_information=whole, d_information=of_d, d_slopes=slopes
+        )
+
+    def log_det(at: Mode) -> Array:
+        return _log_det(at.theta_information) + _log_det(at.d_information).sum()
+
+    here = mode
+    for _ in range(3):
+        axes = np.linalg.inv(np.linalg.cholesky(here.theta_information))
+        ahead = np.array([log_det(moved(here, _NUDGE * axis, here.d_slopes)) for axis in axes])
+        shift = (log_det(here) - ahead) / (2 * _NUDGE)
+        here = moved(mode, shift @ axes, (mode.d_slopes + here.d_slopes) / 2)
+    return here, float(np.linalg.norm(shift))
 
 
 def data_block(samples: Sequence[Spectrum], mode: Mode, times: Sequence[float]) -> dict[str, Any]:

@@ -153,11 +153,13 @@ class FittedStudy:
     def predict(self, query: ForecastQuery, progress: Progress) -> pd.DataFrame:
         return self._table(partial(_forecast_rows, query=query), "Forecasts", progress)
 
-    def estimates(self, times: float | Iterable[float], progress: Progress) -> list[Outcome]:
+    def estimates(
+        self, times: float | Iterable[float], curves: bool, progress: Progress
+    ) -> list[Outcome]:
         """What a report needs of each sample: a row of diversity, and then its forecasts."""
-        task = partial(_estimate_rows, query=ForecastQuery(times=times))
+        task = partial(_estimate_rows, query=ForecastQuery(times=times), curves=curves)
         return self.each(task, "Diversity and forecasts", progress)
 
 
-def _estimate_rows(posterior: Posterior, seed: int, query: ForecastQuery) -> Rows:
-    return [diversity_row(posterior), *_forecast_rows(posterior, seed, query)]
+def _estimate_rows(posterior: Posterior, seed: int, query: ForecastQuery, curves: bool) -> Rows:
+    return [diversity_row(posterior, curves=curves), *_forecast_rows(posterior, seed, query)]

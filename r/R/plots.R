@@ -73,7 +73,8 @@ interval_panels <- function(table, title, ...) {
 #'
 #' @param x A result of this package.
 #' @param what For a study: `"groups"`, which is the default if it has any; `"growth"`, the samples'
-#'   forecasts; or `"coverage"`, against their sizes. For diversities, the columns to draw.
+#'   forecasts; `"coverage"`, against their sizes; or `"ordination"`, their first two principal
+#'   coordinates. For diversities, the columns to draw.
 #' @param ... Passed to [graphics::plot()], such as `main`, `xlab` or `log`.
 #' @return `x`, invisibly.
 #' @examplesIf nzchar(Sys.which("dplstan")) && requireNamespace("vegan", quietly = TRUE)
@@ -81,15 +82,21 @@ interval_panels <- function(table, title, ...) {
 #' plot(dpl_study(mite, mite.env, group = "Shrub", fit = FALSE))
 #' @export
 plot.dpl_study <- function(x, what = NULL, ...) {
-  what <- match.arg(what %||% if (is.null(x$group)) "growth", c("groups", "growth", "coverage"))
+  what <- match.arg(what %||% if (is.null(x$group)) "growth",
+                    c("groups", "growth", "coverage", "ordination"))
   if (what == "groups" && is.null(x$group)) refuse("This study has no groups.")
-  if (what != "groups" && is.null(x$forecasts)) refuse("This plot needs a study with fit = TRUE.")
+  if (what == "ordination" && is.null(x$ordination)) refuse("Composition was not compared.")
+  if (what %in% c("growth", "coverage") && is.null(x$forecasts)) {
+    refuse("This plot needs a study with fit = TRUE.")
+  }
   samples <- as.data.frame(x$samples)
   groups <- if (is.factor(samples$group)) samples$group
   switch(what,
     groups = plot_groups(x, ...),
     growth = plot_growth(x$forecasts, groups[match(x$forecasts$sample, samples$sample)], ...),
-    coverage = plot_coverage(samples, groups, ...)
+    coverage = plot_coverage(samples, groups, ...),
+    ordination = plot_ordination(x$ordination, groups[match(x$ordination$sample, samples$sample)],
+                                 ...)
   )
   invisible(x)
 }
@@ -137,6 +144,14 @@ plot_groups <- function(study, ...) {
                              interval(found$ratio, found$low, found$high)), line = 0.3, cex = 0.75)
     }
   }
+}
+
+plot_ordination <- function(places, groups, ...) {
+  titles <- sprintf("Principal coordinate %d (%.0f%%)", 1:2, 100 * attr(places, "shares"))
+  local_par(mar = c(4.1, 4.1, 2, 1.5))
+  canvas(places$axis_1, places$axis_2, list(xlab = titles[1], ylab = titles[2], asp = 1), ...)
+  graphics::points(places$axis_1, places$axis_2, pch = 16, col = colours_of(groups))
+  key("topright", groups, pch = 16)
 }
 
 plot_coverage <- function(samples, groups, ...) {

@@ -2,7 +2,7 @@
 % Please edit documentation in R/study.R
 \name{dpl_study}
 \alias{dpl_study}
-\title{Do groups of samples differ in diversity?}
+\title{Do groups of samples differ in diversity or in composition?}
 \usage{
 dpl_study(
   counts,
@@ -30,15 +30,16 @@ brings its own.}
 \item{group}{The name of a column of \code{metadata}. As in \code{lm()}, a numeric column is a quantity,
 and the ratio is for a rise of 1; any other holds levels. Several give their combinations.}
 
-\item{adjust}{Names of columns to allow for, such as a block, a subject or an age.}
+\item{adjust}{Names of columns to allow for, such as a block, a subject or an age. If \code{group}
+names a treatment and a time, give the subject here to test their interaction.}
 
 \item{against}{The level to compare the others with. For a factor it is the first by default.
 \code{NA}, the default for text, compares every pair of up to six levels.}
 
 \item{average}{The name of a column, such as a cage, whose samples count as one replicate.}
 
-\item{n}{The common size; smaller samples are left out. By default it is the least size, but for
-samples far smaller than the rest.}
+\item{n}{The common size; smaller samples are left out. By default it is the smallest sample's
+size, after dropping samples under a quarter of the lowest group median.}
 
 \item{times}{Forecast each sample at these multiples of its effort; by default 2 and 10.}
 
@@ -46,7 +47,8 @@ samples far smaller than the rest.}
 
 \item{file}{Where to write the study's report, as one HTML page.}
 
-\item{...}{Further options of \verb{dplstan study}, with \verb{_} for \code{-}, such as \code{jobs = 1}.}
+\item{...}{Further options of \verb{dplstan study}, with \verb{_} for \code{-}, such as
+\code{item_name = "species"}.}
 
 \item{seed}{A whole number. By default one is drawn, so \code{set.seed()} works too.}
 }
@@ -54,6 +56,9 @@ samples far smaller than the rest.}
 A list, which prints as a summary and has a \link[=plot.dpl_study]{plot()} method.\tabular{ll}{
    element \tab  \cr
    \code{contrasts} \tab for each \code{measure}, the \code{ratio} of \code{level} to \code{against} \cr
+   \code{composition} \tab PERMANOVA's \code{r2}, \code{f} and \code{p}, and the \code{dispersion_p} of \code{betadisper} \cr
+   \code{differing_items} \tab each common \code{item}, with its \code{p} and its false discovery rate \code{q} \cr
+   \code{ordination} \tab each \code{sample} on the first two principal coordinates \cr
    \code{samples} \tab each one's \code{group}, its \code{rarefied_} measures at the common size, and estimates \cr
    \code{forecasts} \tab as from \code{\link[=dpl_forecast]{dpl_forecast()}} \cr
    \code{left_out} \tab the samples that take no part in the contrasts, each with its \code{reason} \cr
@@ -63,15 +68,17 @@ A list, which prints as a summary and has a \link[=plot.dpl_study]{plot()} metho
 
 
 A ratio's 95\% interval runs from \code{low} to \code{high}, and its \code{p} is adjusted over the levels.
+The three elements on composition are \code{NULL} without a \code{group}, or if the items have no names.
 
 The estimates are for each sample's population, as from \code{\link[=dpl_diversity]{dpl_diversity()}}. Do not test them:
 the shared curve pulls them together, so they are not independent. For a model of your own, use
 the \code{rarefied_} columns.
 }
 \description{
-Compares richness, Hill 1 and Hill 2 between groups, at a sample size common to all, so that
-deeper samples gain nothing. Also estimates each sample's diversity and coverage, and forecasts
-its new items, from a model in which the samples share a curve.
+Rarefies the samples to a common size, so that deeper ones gain nothing. It then compares the
+groups in richness, Hill 1 and Hill 2, and tests whether they hold different items. It also
+estimates each sample's diversity and coverage, and forecasts its new items, from a model in
+which the samples share a curve.
 }
 \examples{
 \dontshow{if (nzchar(Sys.which("dplstan")) && requireNamespace("vegan", quietly = TRUE)) withAutoprint(\{ # examplesIf}

@@ -22,7 +22,8 @@
 \item{x}{A result of this package.}
 
 \item{what}{For a study: \code{"groups"}, which is the default if it has any; \code{"growth"}, the samples'
-forecasts; or \code{"coverage"}, against their sizes. For diversities, the columns to draw.}
+forecasts; \code{"coverage"}, against their sizes; or \code{"ordination"}, their first two principal
+coordinates. For diversities, the columns to draw.}
 
 \item{...}{Passed to \code{\link[graphics:plot]{graphics::plot()}}, such as \code{main}, \code{xlab} or \code{log}.}
 }

@@ -69,7 +69,8 @@ def test_the_page_has_its_parts_in_order_and_needs_no_network(folder):
     page = (folder / "report.html").read_text()
     assert re.search(r'id="verdict">\s*<p>At 200 observations a sample', page)
     assert re.findall(r"<h2>(.*?)</h2>", page) == [
-        "Do the groups differ?", "Were the samples deep enough?", "Samples left out",
+        "Do the groups differ in diversity?", "Do the groups hold different items?", "Notes",
+        "Were the samples deep enough?", "Samples left out",
         "Each sample", "What was read", "Methods",
     ]  # fmt: skip
     for words in ("It has only 9 observations.", "It has no counts.", "Welch", "with the seed 1"):
@@ -87,12 +88,13 @@ def test_names_stay_text(folder):
     table = pd.read_csv(folder / "each.csv")
     assert table["sample"][:3].tolist() == ["'=1+1", "'007", "'1-Mar"]
     assert table["rarefied_richness"].isna().tolist() == [False] * 6 + [True]
+    assert table["pH"].tolist() == list(np.arange(7) / 2)  # as a mixed model needs it
 
 
 def test_the_page_renders_in_chromium_on_a_phone(folder, tmp_path):
     found = measure(folder / "report.html", 360, tmp_path)
     heading = len("Diversity in counts.csv, by soil")
-    assert found == {"overflow": 0, "images": 2, "broken": 0, "heading": heading}
+    assert found == {"overflow": 0, "images": 3, "broken": 0, "heading": heading}
 
 
 def test_python_writes_the_page_for_a_column_of_numbers(folder, tmp_path):
@@ -139,3 +141,35 @@ def test_a_mistake_is_refused_before_the_fit(study, line, message):
     study(line, status=2)
     assert message in study.err
     assert "Fitting" not in study.err
+
+
+def test_the_comparison_is_printed_before_the_fit_starts(study, capsys, monkeypatch):
+    def stop(*arguments, **options):
+        raise dpl.EngineError(capsys.readouterr().out)
+
+    monkeypatch.setattr(dpl, "fit_study", stop)
+    study("counts.csv --metadata sheet.csv --group soil", status=1)
+    assert all(words in study.err for words in ("ratio (95% interval)", "PERMANOVA"))
+
+
+def test_a_low_coverage_is_warned_of(study, folder):
+    counts = np.random.default_rng(1).poisson(0.04, (9000, 2))
+    pd.DataFrame(counts, columns=["a", "b"]).rename("w{}".format).to_csv(folder / "rare.csv")
+    found = study("rare.csv --format items-by-samples --json --seed 1 --chains 1 --draws 50")
+    assert "rest on the prior" in study.err
+    assert all("rest on the prior" in sample["warnings"] for sample in found["samples"])
+
+
+@pytest.mark.parametrize("more", ["", "--json", "--csv -", "-o -", "--against nobody"])
+def test_no_control_character_reaches_the_terminal(folder, capfd, monkeypatch, more):
+    monkeypatch.chdir(folder)
+    names, column = [f"\x1b[31m{i}\x9b" for i in range(8)], "g\x1b[2J"
+    counts = pd.DataFrame([[60, 5, 9], [4, 70, 8]] * 4, names, ["\x1b[2Jx", "y\x07", "z"])
+    counts.add(np.arange(8), axis=0).rename_axis("sample").to_csv("escapes.csv")
+    sheet = pd.DataFrame({"sample": names, column: ["a\x1b[1m", "b\u202e"] * 4})
+    sheet.to_csv("escaped.csv", index=False)
+    line = f"study escapes.csv --metadata escaped.csv --no-fit {more}".split()
+    assert run([*line, "--group", column]) == 2 * ("nobody" in more)
+    said = "".join(capfd.readouterr())
+    assert "x1b" in said
+    assert not re.search("[\x07\x1b\x9b\u202e]", said)

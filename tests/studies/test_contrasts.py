@@ -9,6 +9,7 @@ from scipy import stats
 from support import SHARED, needs_shared, reference
 
 import dplstan as dpl
+from dplstan.studies.groups import effects
 from dplstan.studies.groups.regression import Regression, holm
 
 
@@ -67,7 +68,7 @@ def test_adjusting_for_numbered_pairs_is_the_paired_test():
     assert np.log(table.loc[0, ["low", "high"]].tolist()) == pytest.approx(
         test.confidence_interval()
     )
-    assert "couple was taken as levels" in table.attrs["notes"][0]
+    assert "couple was taken as levels" in table.attrs["notes"][1]
 
 
 def test_a_number_gets_a_slope_with_sandwich_errors():
@@ -88,7 +89,7 @@ def test_false_alarms_stay_near_their_level_when_the_small_group_varies_most():
     group = np.repeat([0, 1], [15, 5])
     regression = Regression(np.column_stack([np.eye(2)[group], rng.normal(size=20)]), group)
     noise = rng.normal(size=(2000, 20)) * (1 + 3 * group)
-    p = np.array([regression.effect(y, np.array([-1.0, 1, 0])).p for y in noise])
+    p = regression.effects(noise.T, [np.array([-1.0, 1, 0])])[0].p
     assert 0.035 < np.mean(p < 0.05) < 0.07
 
 
@@ -211,3 +212,84 @@ def test_incidence_data_compare_in_units_and_cut_lists_are_refused():
     assert table.attrs["summary"].startswith("At 6 units a sample")
     with pytest.raises(dpl.InputError, match="cut list"):
         dpl.Study({i: even(9).cut(2) for i in range(8)}, dict(enumerate(TWO))).contrast("group")
+
+
+def test_halves_of_pairs_are_left_out_and_named():
+    study = study_of(RICHNESS, g=list("abababab"), subject=list("uuvvwwxy"))
+    with pytest.warns(dpl.DplstanWarning, match="same subject.*'s6', 's7'"):
+        table = study.contrast("g", adjust="subject")
+    assert table.attrs["left_out"] == ["s6", "s7"]
+    assert "a (3) and b (3)" in table.attrs["notes"][0]
+    assert table["p"][0] == pytest.approx(stats.ttest_rel(LOGS[1:6:2], LOGS[:6:2]).pvalue)
+
+
+def test_sweeping_blocks_out_is_the_same_as_giving_each_a_column():
+    rng = np.random.default_rng(1)
+    group, blocks = rng.integers(3, size=60), rng.integers(-1, 12, size=60)
+    own = np.column_stack([np.eye(3)[group], rng.normal(size=60)])
+    y, contrast = rng.normal(size=(60, 4)) * (1 + group[:, None]), np.array([1.0, 0, -1, 0])
+    swept = Regression(own, group, blocks).effects(y, [contrast])[0]
+    x = np.hstack([own, blocks[:, None] == np.arange(12)])
+    weights, rest = contrast @ np.linalg.pinv(x)[:4], np.eye(60) - x @ np.linalg.pinv(x)
+    free = np.diag(rest) > 1e-9
+    inflation = free / np.maximum(np.diag(rest), 1e-9)
+    for column, p in zip(y.T, swept.p, strict=True):
+        squares = (rest @ column) ** 2 * inflation
+        variances = (np.bincount(group, squares) / np.bincount(group, free))[group]
+        c = np.diag(weights**2 * inflation) @ rest @ np.diag(variances) @ rest
+        t = weights @ column / np.sqrt(weights**2 @ squares)
+        assert p == pytest.approx(2 * stats.t.sf(abs(t), np.trace(c) ** 2 / np.trace(c @ c)))
+
+
+def test_large_and_small_blocks_mix(monkeypatch):
+    study = study_of(RICHNESS, g=list("abababab"), site=list("xxxxxyyy"))
+    swept = study.contrast("g", adjust="site")
+    monkeypatch.setattr(effects, "_SMALL_BLOCK", 3)
+    pd.testing.assert_frame_equal(study.contrast("g", adjust="site"), swept)
+
+
+LATER = [22, 23, 35, 25, 44, 52, 61, 37]
+TRIAL = {"arm": TWO * 2, "time": ["t0"] * 8 + ["t1"] * 8, "subject": list("klmnopqr") * 2}
+
+
+@pytest.mark.parametrize("role", ["adjust", "average"])
+def test_groups_by_time_get_the_interaction_that_r_gives(role):
+    table = study_of(RICHNESS + LATER, **TRIAL).contrast(["arm", "time"], **{role: "subject"})
+    first = table.iloc[0]
+    assert (first["level"], first["against"]) == ("b: t1 ÷ t0", "a: t1 ÷ t0")
+    # nlme's lme(y ~ arm * time, random = ~ 1 | subject), and t.test on the subjects' changes.
+    assert np.log(first["ratio"]) == pytest.approx(0.2611862, rel=1e-6)
+    assert list(first[["p", "low", "high"]]) == pytest.approx([0.006191791, 1.1132802, 1.514464])
+    assert "the change with time depends on arm (the interaction)" in table.attrs["summary"]
+
+
+def test_a_subject_who_drops_out_still_counts_between_the_groups():
+    columns = {name: values[:-1] for name, values in TRIAL.items()}
+    table = study_of(RICHNESS + LATER[:-1], **columns).contrast(["time", "arm"], "subject")
+    rows, later = (
+        table.query("measure == 'richness'").set_index(["level", "against"]),
+        np.log(LATER),
+    )
+    for pair, test in {
+        ("t0 / b", "t0 / a"): stats.ttest_ind(LOGS[4:], LOGS[:4], equal_var=False),
+        ("t1 / b", "t0 / b"): stats.ttest_rel(later[4:7], LOGS[4:7]),
+    }.items():
+        found = np.log(rows.loc[pair, ["low", "high"]].tolist())
+        assert found == pytest.approx(test.confidence_interval())
+
+
+def test_advice_about_repeated_subjects_leads_to_an_answer():
+    study = study_of(RICHNESS + LATER, **TRIAL, age=list(range(30, 46)))
+    for options, advice in [
+        ({"group": "arm", "adjust": ["time", "subject"]}, "use average='subject'"),
+        ({"group": "arm", "adjust": "time", "average": "subject"}, "use group=['arm', 'time']"),
+        (
+            {"group": ["arm", "time"], "adjust": ["subject", "age"]},
+            "arm * time + age + (1 | subject)",
+        ),
+    ]:
+        with pytest.raises(dpl.InputError, match=re.escape(advice)):
+            study.contrast(**options)
+    study.metadata["cell"] = study.metadata["arm"] + study.metadata["time"]
+    with pytest.raises(dpl.InputError, match="as two columns"):
+        study.contrast("cell", adjust="subject")

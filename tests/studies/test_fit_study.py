@@ -11,8 +11,10 @@ import pytest
 import dplstan as dpl
 from dplstan.base.errors import capture_warnings
 from dplstan.sampling.engines import SamplingError, embedded
+from dplstan.sampling.running import first_run
 from dplstan.studies import filtering, fitting, result
-from dplstan.studies.laplace import screen_outliers
+from dplstan.studies.joint import sample_jointly
+from dplstan.studies.laplace import near_the_mean, screen_outliers
 
 POOL = np.random.default_rng(0).lognormal(0, 1.5, 300)
 QUICK = {"seed": 1, "chains": 1, "draws": 20, "warmup": 20, "cores": 1}
@@ -228,3 +230,21 @@ def test_a_big_study_is_fitted_in_parts_alike_on_a_dask_cluster(monkeypatch, afr
 def test_a_bad_option_is_refused_by_name(plots, bad):
     with pytest.raises(dpl.InputError, match=next(iter(bad))):
         dpl.fit_study(plots, **bad)
+
+
+@pytest.mark.slow
+def test_the_quick_run_of_a_large_study_gives_the_usual_runs_posterior():
+    samples = {f"s{i}": draw(300 + 20 * i, i) for i in range(10)}
+    mode = screen_outliers(samples)[1]
+    first = first_run(1, 4, 1, warmup=75, draws=400, adapt_delta=0.9, max_depth=6)
+    options = {"engine": "embedded", "retries": 1, "progress": False}
+    usual = sample_jointly(samples, mode, first, **options)
+    quick = fitting._sample_quickly(samples, mode, first, **options)
+    assert (quick.settings["max_depth"], quick.sampling_problems) == (3, [])
+    for name, expected in usual.summary.items():
+        assert quick.summary[name]["mean"] == pytest.approx(
+            expected["mean"], abs=0.2 * expected["sd"]
+        )
+        assert quick.summary[name]["sd"] == pytest.approx(expected["sd"], rel=0.15)
+    mean, centre = usual.theta.mean(axis=(0, 1)), near_the_mean(list(samples.values()), mode)[0]
+    assert np.linalg.norm(centre.theta - mean) < 0.5 * np.linalg.norm(mode.theta - mean)

@@ -1,6 +1,9 @@
-"""Do the groups differ? Nothing here uses Stan or random numbers.
+"""Do the groups differ? Nothing here uses Stan.
 
 `variables` takes a column of the metadata as levels or as numbers, and `design` chooses the samples
-and their common size. `contrasts` measures each sample at that size and compares the groups by
-`regression`. `wording` says the result in sentences.
+and their common size. `effects` compares the groups by `regression`, and `repeated` does so for
+groups that are followed over time.
+
+`contrasts` applies those to each sample's diversity. `composition` applies them to each item, and
+tests the samples' `distances` by `permanova`. `wording` says the results in sentences.
 """

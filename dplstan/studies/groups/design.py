@@ -2,6 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import pandas as pd
 
 from ...base.display import count, some
 from ...base.errors import InputError, whole_number
@@ -15,6 +18,14 @@ class Unreplicated(InputError):
     """Every group is a single sample."""
 
 
+class Repeated(NamedTuple):
+    """Subjects that each stay in one `arm`, such as a treatment, and are sampled at each `time`."""
+
+    subject: Variable
+    arm: Variable
+    time: Variable
+
+
 @dataclass
 class Design:
     """The variables, cut down to the samples that take part."""
@@ -23,6 +34,8 @@ class Design:
     adjust: list[Variable]
     average: Variable | None
     unit: str  # what the size counts: "observation" or "unit"
+    repeated: Repeated | None = None
+    size_is_stated: bool = False
     size: int = 0
     left_out: dict[str, str] = field(default_factory=dict)
     warnings: list[Diagnostic] = field(default_factory=list)
@@ -43,12 +56,35 @@ class Design:
             self.warnings.append(Diagnostic(why.code, "{why}: {samples}.", **figures))
         self.group = self.group.of([name for name in self.samples if name not in reasons])
 
+    @property
+    def block(self) -> Variable | None:
+        """Of the columns to adjust for, the one with the most levels."""
+        factors = (one for one in self.adjust if one.levels)
+        return max(factors, key=lambda one: len(one.levels), default=None)
+
+    @property
+    def replicate(self) -> pd.Series:
+        """The replicate that each sample counts towards, as a number."""
+        keys = [self.average.values] if self.average else [pd.Series(self.samples, self.samples)]
+        if self.repeated:
+            keys = [self.repeated.subject.values, self.repeated.time.values]
+        return self.group.values.groupby(keys, sort=False).ngroup()
+
+    def by_replicate(self, one: Variable) -> Variable:
+        """The variable, with a value for each replicate."""
+        parts = one.values.groupby(self.replicate)
+        return Variable(one.name, parts.first() if one.levels else parts.mean(), one.levels)
+
     def replicates(self) -> dict[str, int]:
         """How many independent values each group has."""
-        return {
-            level: self.average.values[names].nunique() if self.average else len(names)
-            for level, names in self.group.members().items()
-        }
+        sizes = self.replicate.groupby(self.group.values).nunique()
+        return {level: int(sizes[level]) for level in self.group.levels}
+
+
+def varies_within(one: Variable, over: Variable) -> list[str]:
+    """The levels of `over` whose samples differ in `one`."""
+    distinct = one.values.groupby(over.values, sort=False).nunique()
+    return list(distinct.index[distinct > 1])
 
 
 def choose(
@@ -57,14 +93,11 @@ def choose(
     adjust: Sequence[Variable],
     average: Variable | None,
     size: int | None,
+    repeated: Repeated | None = None,
 ) -> Design:
     """Keep the samples that have every variable, are not alone in their group, and are large."""
-    if any(data.min_count > 1 for data in spectra.values()):
-        raise InputError(
-            "Groups are compared on subsamples, and a cut list has none: its rare items are "
-            f"unknown. Give the whole counts, without {Option('min_count')}."
-        )
-    design = Design(group, list(adjust), average, unit_of(spectra))
+    _check_whole(spectra)
+    design = Design(group, list(adjust), average, unit_of(spectra), repeated, size is not None)
     _check_distinct(design)
     for one in design.variables:
         design.warnings += one.diagnostics()
@@ -82,7 +115,28 @@ def choose(
     _leave_out_small(design, {name: size_of(spectra[name]) for name in design.samples}, size)
     design.adjust = [one.of(design.samples) for one in design.adjust]
     design.average = average and average.of(design.samples)
+    design.repeated = repeated and Repeated(*(one.of(design.samples) for one in repeated))
     return design
+
+
+def ungrouped(spectra: Mapping[str, Spectrum], size: int | None) -> Design:
+    """The samples that reach a common size, where there are no groups."""
+    _check_whole(spectra)
+    design = Design(Variable("", pd.Series(0, list(spectra))), [], None, unit_of(spectra))
+    design.size = _leave_out_below(design, {s: size_of(x) for s, x in spectra.items()}, size)
+    if not design.samples:
+        raise InputError(
+            f"No sample has {count(design.size, design.unit)}. Give a smaller {Option('n')}."
+        )
+    return design
+
+
+def _check_whole(spectra: Mapping[str, Spectrum]) -> None:
+    if any(data.min_count > 1 for data in spectra.values()):
+        raise InputError(
+            "Samples are compared by subsamples, and a cut list has none: its rare items are "
+            f"unknown. Give the whole counts, without {Option('min_count')}."
+        )
 
 
 def unit_of(spectra: Mapping[str, Spectrum]) -> str:
@@ -153,7 +207,28 @@ def _leave_out_lone(design: Design) -> None:
     )
 
 
-def _leave_out_small(design: Design, sizes: dict[str, int], asked: int | None) -> None:
+def _leave_out_unmatched(design: Design) -> None:
+    """A block that holds only one group, such as half of a pair, says nothing of the difference."""
+    if (block := design.block) is None or design.repeated:
+        return
+    blocks, group = block.values[design.samples], design.group.values
+    # It may still show the effect of another column, unless it is a single replicate.
+    telling = design.replicate if design.adjust[1:] else group
+    lone = telling.groupby(blocks).transform("nunique") == 1
+    kept = design.replicate[~lone].groupby(group[~lone]).nunique()
+    if len(kept) < max(len(design.group.levels), 2) or (design.group.levels and kept.min() < 2):
+        return  # the regression will say why the design fails
+    text = "Left out of the comparison, with nothing in the same {block} to be compared with"
+    design.leave_out(
+        {
+            s: f"Its {block.name}, {blocks[s]}, has only one value of {design.group.name}."
+            for s in blocks.index[lone]
+        },
+        Diagnostic("unmatched", text, block=block.name),
+    )
+
+
+def _leave_out_below(design: Design, sizes: dict[str, int], asked: int | None) -> int:
     group = design.group
     if asked is None:
         size, small = common_size(sizes, group.values.to_dict() if group.levels else None)
@@ -168,6 +243,11 @@ def _leave_out_small(design: Design, sizes: dict[str, int], asked: int | None) -
             size=count(size, design.unit),
         ),
     )
+    return size
+
+
+def _leave_out_small(design: Design, sizes: dict[str, int], asked: int | None) -> None:
+    group, size = design.group, _leave_out_below(design, sizes, asked)
     _leave_out_lone(design)
     if design.group.values.nunique() < 2:
         ranges = [
@@ -182,6 +262,7 @@ def _leave_out_small(design: Design, sizes: dict[str, int], asked: int | None) -
     if lost := [level for level in group.levels if level not in design.group.levels]:
         text = "Too few samples of {levels} are large enough to compare."
         design.warnings.append(Diagnostic("group_too_small", text, levels=some(lost)))
+    _leave_out_unmatched(design)
     design.size = size if asked else min(sizes[name] for name in design.samples)
     if design.size < 2:
         raise InputError(

@@ -1,4 +1,4 @@
-"""A contrast in sentences. No evidence of a difference is never called no difference."""
+"""The comparisons in sentences. No evidence of a difference is never called no difference."""
 
 import math
 import re
@@ -10,15 +10,17 @@ from ...base import display
 from ...base.display import count, some
 from ...base.messages import Option
 from ..metadata import as_text
+from .composition import FALSE_DISCOVERIES, LEAST_SCORE, Composition
 from .contrasts import MEASURES, Contrast
-from .variables import SHARED_UNIT
+from .design import Repeated
+from .variables import SHARED_UNIT, Variable
 
 TITLES = dict(zip(MEASURES, ("richness", "Hill 1", "Hill 2"), strict=True))
 _OPENINGS = TITLES | {"hill_1": "Hill 1 (Shannon)", "hill_2": "Hill 2 (Simpson)"}
 KEY = (
-    "Richness counts the items. Hill 1 and Hill 2 are numbers of equally common items that would "
-    "be as diverse: the exponential of Shannon's entropy, and the inverse of Simpson's index, "
-    "which heeds the common items most."
+    "Richness is the number of distinct {noun}. Hill 1 and Hill 2 are numbers of equally common "
+    "{noun} that would be as diverse. Hill 1 is the exponential of Shannon's entropy. Hill 2 is "
+    "the inverse of Simpson's index, and depends most on the common {noun}."
 )
 _MOST_SPELLED_OUT = 3  # pairs of groups
 _SAYS_NOTHING = re.compile(r"[\d.+-]+|yes|no|true|false|y|n", re.I)  # without its column's name
@@ -32,19 +34,21 @@ class _Row(NamedTuple):
     low: float
     high: float
     p: float
+    noun: str  # what the items are called
 
     def upward(self) -> "_Row":
         """The same, with the larger group first."""
         turned = self.against, self.level, 1 / self.ratio, 1 / self.high, 1 / self.low
-        return self if self.ratio >= 1 else _Row(self.measure, *turned, self.p)
+        return self if self.ratio >= 1 else _Row(self.measure, *turned, self.p, self.noun)
 
 
-def sentences(contrast: Contrast) -> list[str]:
+def sentences(contrast: Contrast, noun: str = "items") -> list[str]:
     """The answer: a sentence or two for each measure. The first gives the common size."""
     design, table = contrast.design, contrast.ratios(contrast.step)
     if design.group.levels and all(map(_SAYS_NOTHING.fullmatch, design.group.levels)):
         table[["level", "against"]] = f"{design.group.name} = " + table[["level", "against"]]
-    found = [_Row(*row) for row in table.itertuples(index=False)]
+    found = [_Row._make([*row, noun]) for row in table.itertuples(index=False)]
+    interactions, found = found[: len(contrast.interactions)], found[len(contrast.interactions) :]
     if contrast.pairs > 1:
         first, *rest = (_many_pairs([r for r in found if r.measure == m]) for m in MEASURES)
     else:
@@ -54,7 +58,27 @@ def sentences(contrast: Contrast) -> list[str]:
     opening = f"At {count(design.size, design.unit)} a sample, "
     if design.adjust:
         opening += f"and allowing for {display.listing(one.name for one in design.adjust)}, "
+    if design.repeated:
+        return [
+            opening + _interaction(design.repeated, interactions),
+            first[0].upper() + first[1:],
+            *rest,
+        ]
     return [opening + first, *rest]
+
+
+def _interaction(design: Repeated, found: list[_Row]) -> str:
+    question = f"the change with {design.time.name} depends on {design.arm.name} (the interaction)"
+    if not (tested := [row for row in found if not math.isnan(row.p)]):
+        return f"there is no variation from which to test whether {question}."
+    row = min(tested, key=lambda row: row.p)
+    ratio = f"For {TITLES[row.measure]}, the ratio “{row.level}”"
+    if clear := dict.fromkeys(TITLES[row.measure] for row in tested if row.p < 0.05):
+        size = f"{_times(row.ratio)} times" if row.ratio >= 2 else f"{_change(row.ratio)} than"
+        measures = display.listing(clear)
+        return f"{question}, for {measures}. {ratio} is {size} “{row.against}” ({_span(row)})."
+    possible = f"{_possible(row, 'lower', 'higher')} than “{row.against}”"
+    return f"the data do not settle whether {question}. {ratio} may be {possible}."
 
 
 def _richness(row: _Row, rise: str) -> str:
@@ -62,7 +86,7 @@ def _richness(row: _Row, rise: str) -> str:
         return _constant(row)
     if row.p < 0.05:
         return f"{rise} goes with {_amount(row)} ({_span(row)})." if rise else f"{_gap(row)}."
-    possible = f"{_possible(row, 'fewer', 'more')} items"
+    possible = f"{_possible(row, 'fewer', 'more')} {row.noun}"
     if rise:
         return f"the data do not settle whether richness changes: {rise} may bring {possible}."
     return (
@@ -78,11 +102,11 @@ def _hill(row: _Row, of_groups: bool) -> str:
     if row.p < 0.05:
         amount = f"{_times(row.ratio)} times as high" if row.ratio >= 2 else _change(row.ratio)
         return f"{title} is {amount} {where} ({_span(row)})."
-    return f"{title} is not settled: it may be {_possible(row, 'lower', 'higher')} {where}."
+    return f"{title} may be {_possible(row, 'lower', 'higher')} {where}."
 
 
 def _constant(row: _Row) -> str:
-    return f"{TITLES[row.measure]} does not vary among like samples, so there is nothing to test."
+    return f"{TITLES[row.measure]} does not vary between replicates, so there is nothing to test."
 
 
 def _many_pairs(found: list[_Row]) -> str:
@@ -114,10 +138,10 @@ def _gap(row: _Row) -> str:
 def _amount(row: _Row) -> str:
     title = TITLES[row.measure]
     if row.ratio >= 2:
-        what = "as many items" if title == "richness" else f"the {title}"
+        what = f"as many {row.noun}" if title == "richness" else f"the {title}"
         return f"{_times(row.ratio)} times {what}"
     if title == "richness":
-        return f"{_change(row.ratio, 'fewer', 'more')} items"
+        return f"{_change(row.ratio, 'fewer', 'more')} {row.noun}"
     return f"{_change(row.ratio)} {title}"
 
 
@@ -176,16 +200,27 @@ def rows_by_pair(contrast: Contrast) -> list[dict[str, str]]:
     return list(pairs.values())
 
 
+def reading(one: Variable, metadata: pd.DataFrame, most: int = 12) -> str:
+    """How a column was understood: as levels, with their sizes, or as a quantity."""
+    if one.levels:
+        sizes = [f"{level} ({len(names):,})" for level, names in one.members().items()]
+        shown = (
+            sizes if len(sizes) <= most else [*sizes[: most - 2], f"{len(sizes) - most + 2:,} more"]
+        )
+        text = f"{one.name} was taken as levels, with these samples: {display.listing(shown)}."
+    else:
+        low, high = one.values.min(), one.values.max()
+        text = f"{one.name} was taken as a quantity, from {low:,.10g} to {high:,.10g}."
+    is_numeric = one.name in metadata and metadata[one.name].dtype.kind in "iuf"
+    if is_numeric and one.values.nunique() > 2:
+        text += f" If that is wrong, write '{one.name}:{'number' if one.levels else 'levels'}'."
+    return text
+
+
 def notes(contrast: Contrast, metadata: pd.DataFrame) -> list[str]:
     """How the columns were taken, and what hints that the samples are not independent."""
-    design, said = contrast.design, []
-    for one in (design.group, *design.adjust):
-        is_numeric = one.name in metadata and metadata[one.name].dtype.kind in "iuf"
-        if is_numeric and one.values.nunique() > 2:
-            taken, other = ("levels", "number") if one.levels else ("a quantity", "levels")
-            said.append(
-                f"{one.name} was taken as {taken}; write '{one.name}:{other}' if it is not."
-            )
+    design = contrast.design
+    said = [reading(design.group, metadata), *(reading(one, metadata, 4) for one in design.adjust)]
     if pairs := [level for level, size in design.replicates().items() if size == 2]:
         said.append(f"With only two replicates of {some(pairs)}, few differences could be shown.")
     if contrast.pairs > 1:
@@ -197,7 +232,12 @@ def notes(contrast: Contrast, metadata: pd.DataFrame) -> list[str]:
     for name in filter(SHARED_UNIT.fullmatch, metadata.columns):
         units = metadata.loc[design.samples, name].map(as_text)
         units = units[units != ""]
-        if name in used or design.average or not 1 < units.nunique() < len(units):
+        if (
+            name in used
+            or design.average
+            or design.repeated
+            or not 1 < units.nunique() < len(units)
+        ):
             continue
         nested = design.group.values.groupby(units).nunique().max() == 1
         if nested and units.nunique() < 2 * len(design.group.levels):
@@ -226,13 +266,21 @@ def method(contrast: Contrast) -> str:
         total = len(design.samples) + len(design.left_out)
         text += f"Of {total:,} samples, {len(design.samples):,} were compared; the rest "
         text += "were smaller than that, or lacked a value or a replicate. "
-    if design.average:
+    if design.repeated:
+        subject, arm, time = (one.name for one in design.repeated)
+        text += (
+            f"Their logarithms were compared between levels of {time} by paired t-tests within "
+            f"each {subject}, and between levels of {arm} by Welch's t-tests. The interaction was "
+            f"tested by Welch's t-test on each {subject}'s change (Matthews et al. 1990). Each "
+            f"test used every {subject} that had the samples it needed. "
+        )
+    elif design.average:
         text += f"Their logarithms were averaged within each {design.average.name}, and "
     else:
         text += "With the samples as replicates, their logarithms were "
     if group.levels and not design.adjust:
         text += f"compared between the levels of {group.name} by Welch's t-test. "
-    else:
+    elif not design.repeated:
         terms = [
             f"{v.name} ({'a factor' if v.levels else 'linear'})" for v in (group, *design.adjust)
         ]
@@ -243,4 +291,107 @@ def method(contrast: Contrast) -> str:
     text += "Effects are ratios of geometric means, with 95% confidence intervals."
     if contrast.pairs > 1:
         text += f" Each measure's {contrast.pairs} p-values were adjusted by Holm's method."
-    return text
+    return text + " So were the interactions', separately." * (
+        len(contrast.interactions) > len(MEASURES)
+    )
+
+
+def _p_is(p: float) -> str:
+    return f"p {p_value(p)}" if p < 0.001 else f"p = {p_value(p)}"
+
+
+def composition_sentences(found: Composition, noun: str = "items") -> str:
+    """It opens by setting composition beside diversity, so that neither is read alone."""
+    test, design = found.test, found.design
+    if math.isnan(test.p):
+        return "Composition does not vary between the samples, so there is nothing to test."
+    subject = f"(which {noun} there are, and in what shares)"
+    differs = (
+        "differs between the groups" if design.group.levels else f"changes with {design.group.name}"
+    )
+    if design.repeated:
+        differs = f"changes with {design.repeated.time.name}"
+    diverse = bool((found.contrast.ratios()["p"] < 0.05).any())
+    if test.p < 0.05 and diverse:
+        text = f"Composition {subject} also {differs}."
+    elif test.p < 0.05:
+        text = f"Although diversity shows no clear difference, composition {subject} {differs}."
+    else:
+        text = f"The data do not settle whether composition {subject} {differs}."
+    replicates = f"the means of each {design.average.name}" if design.average else "samples"
+    cause = "those changes" if design.repeated else design.group.name
+    text += (
+        f" PERMANOVA attributes {_percent(1 + test.r2)}% of the variation between {replicates} to "
+        f"{cause} ({_p_is(test.p)})."
+    )
+    if test.least_p >= 0.04:
+        text += f" With so few replicates, p could not be below about {test.least_p:.2f}."
+    if (dispersion := test.corrected_dispersion_p) < 0.05:
+        text += f" The samples vary more in one group than in another ({_p_is(dispersion)})"
+        text += ", which by itself can make the first p small." if test.p < 0.05 else "."
+    if found.items.empty:
+        return f"{text} The {noun} are all too rare to be tested one by one."
+    text += f" Of the {noun} that are common enough to test ({len(found.items):,}), "
+    if (clear := found.differing["item"]).empty:
+        return text + "none differs clearly."
+    text += f"{len(clear):,} differ{'s' * (len(clear) == 1)} at a false discovery rate of "
+    return (
+        text + f"{FALSE_DISCOVERIES:.0%}{', led by' if len(clear) > 3 else ':'} {some(clear[:3])}."
+    )
+
+
+def composition_notes(found: Composition, noun: str = "items") -> list[str]:
+    said = []
+    if repeated := found.design.repeated:
+        said.append(
+            f"PERMANOVA here tests only changes within each {repeated.subject.name}. To compare "
+            f"the levels of {repeated.arm.name}, use {Option('group', repeated.arm.name)} and "
+            f"{Option('average', repeated.subject.name)}."
+        )
+    if len(found.differing):
+        said.append(
+            f"The tests of single {noun} compare shares, so one can seem to fall only because "
+            "another rose. ANCOM-BC and ALDEx2 allow for that."
+        )
+    return said
+
+
+def item_rows(found: Composition, most: int) -> list[dict[str, str]]:
+    """The items that differ most clearly, as they are printed."""
+    shown = []
+    for row in found.differing[:most].itertuples():
+        name, shares = str(row.item), (row.share_in_level, row.share_in_against)
+        cells = {"item": name if len(name) <= 40 else f"{name[:21]}…{name[-18:]}"}
+        sides = (row.level, row.against)[:: 1 if row.difference > 0 else -1]
+        if found.design.group.levels:
+            cells |= dict(zip(("commoner in", "than in"), sides, strict=True))
+            percents = [f"{display.number(100 * x, 2)}%" for x in shares][
+                :: 1 if row.difference > 0 else -1
+            ]
+            cells["mean shares"] = "-" if math.isnan(shares[0]) else " and ".join(percents)
+        else:
+            cells[f"with more {row.against}"] = "commoner" if row.difference > 0 else "rarer"
+        shown.append(cells | {"q": p_value(row.q)})
+    return shown
+
+
+def composition_method(found: Composition) -> str:
+    design = found.design
+    text = (
+        "Composition was compared by the Bray-Curtis distances expected between subsamples of "
+        f"{count(found.size, design.unit)}, with PERMANOVA (Anderson 2001) and "
+        f"{found.test.permutations:,} permutations"
+    )
+    text += f" of the centroids of each {design.average.name}" if design.average else ""
+    text += f" within each {design.block.name}" if design.block else ""
+    if others := [one.name for one in design.adjust if one is not design.block]:
+        text += f", after the effect of {display.listing(others)} was removed"
+    if design.group.levels:
+        text += ". Dispersion was tested by the distances to the groups' centroids (Anderson 2006)"
+        text += ", corrected for the groups' sizes (Stier et al. 2013)"
+    return text + (
+        ". Each item was scored by the expected square root of its count in such a subsample. "
+        f"Items whose scores summed to {LEAST_SCORE} or more were tested as diversity was, with "
+        "no standard error below that for equal variances. Their p-values were adjusted by "
+        "Bonferroni's method over any pairs of groups, and Benjamini and Hochberg's over the items."
+    )

@@ -63,3 +63,31 @@ test_that("samples that the metadata lack are warned of", {
   expect_match(capture_warnings(study <- dpl_study(mite, metadata, "Topo", fit = FALSE)), "'3'")
   expect_equal(study$left_out$sample, "3")
 })
+
+test_that("the composition is adonis2's, and the items keep their names", {
+  needs_command()
+  mite <- vegan_data("mite")[1:40, ]
+  metadata <- vegan_data("mite.env")[1:40, ]
+  # At equal depths nothing is rarefied, so the distances are plain Bray-Curtis.
+  even <- withr::with_seed(1, suppressWarnings(vegan::rrarefy(mite, min(rowSums(mite)))))
+  study <- suppressWarnings(dpl_study(even, metadata, "Topo", fit = FALSE, seed = 1))
+  distances <- vegan::vegdist(even)
+  expected <- vegan::adonis2(distances ~ Topo, metadata, permutations = 9)
+  expect_equal(c(study$composition$r2, study$composition$f), c(expected$R2[1], expected$F[1]))
+  expect_equal(abs(study$ordination$axis_1), abs(unname(stats::cmdscale(distances)[, 1])))
+  expect_true(nrow(study$differing_items) > 0 && all(study$differing_items$item %in% names(mite)))
+  expect_match(drawn(study, "ordination"), "Principal coordinate 1")
+})
+
+test_that("a list's items are matched by name, and never by position", {
+  needs_command()
+  counts <- lapply(1:8, function(i) c(Total = 30 + i, unassigned = 60 - 5 * i, oak = 9, elm = 1))
+  counts[5:8] <- lapply(counts[5:8], rev)
+  metadata <- data.frame(soil = rep(c("wet", "dry"), each = 4))
+  named <- suppressWarnings(dpl_study(counts, metadata, "soil", fit = FALSE))
+  expect_equal(named$samples$n, vapply(counts, sum, 0))
+  expect_setequal(named$differing_items$item, c("Total", "unassigned", "oak"))
+  unnamed <- suppressWarnings(dpl_study(lapply(counts, unname), metadata, "soil", fit = FALSE))
+  expect_null(unnamed$composition)
+  expect_equal(unnamed$contrasts, named$contrasts)
+})
