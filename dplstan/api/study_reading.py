@@ -16,8 +16,6 @@ from ..studies.groups.variables import Columns, column_names, variable
 from ..studies.metadata import columns_for, opened
 from .study import Study
 
-Conditions = tuple[tuple[str, str], ...]
-
 
 def read_study(
     data: Any,
@@ -96,12 +94,12 @@ def read_study(
         return study
     if study.metadata.columns.empty:
         raise found.unused["where"]
-    return _chosen(study, replace(found, source=study.source), found.options.where)
+    return _chosen(study, replace(found, source=study.source))
 
 
-def _chosen(study: Study, found: Samples, conditions: Conditions) -> Study:
+def _chosen(study: Study, found: Samples) -> Study:
     """The samples that have, in each column, one of the values that are given for it."""
-    kept = np.ones(len(study.samples), bool)
+    conditions, kept = found.options.where, np.ones(len(study.samples), bool)
     for column in dict(conditions):
         is_negated = column.endswith("!")  # the ! of "!=" has stayed with the name
         one = variable(study.metadata, column.removesuffix("!"), "levels")

@@ -72,9 +72,12 @@ def count_degrees(edges: Any, degree: str, *, weighted: bool = True) -> tuple[Co
         edges = edges.edges(data="weight", default=1)
     if (view := _VIEW.fullmatch(type(edges).__name__)) and not view["direction"]:
         degree = "total"
+    # A multigraph puts a key after the two ends of an edge, and that is no weight.
+    if view and (isinstance(edges, Mapping) or getattr(edges, "keys", False)):
+        edges = (edge[:2] + edge[3:] for edge in edges)
     degrees, nodes, pairs = Counter[Any](), dict[Any, int](), list[int]()
     ends, heavy, listed = ENDS[degree], False, 0
-    for index, edge in enumerate(_rows_of_view(edges) if view else _rows(edges)):
+    for index, edge in enumerate(_rows(edges)):
         if isinstance(edge, str) or not hasattr(edge, "__len__") or len(edge) not in (2, 3):
             raise InputError(
                 f"The edge {edge!r} at index {index} is not (source, target) or "
@@ -93,12 +96,6 @@ def count_degrees(edges: Any, degree: str, *, weighted: bool = True) -> tuple[Co
 
 def _is_graph(data: Any) -> bool:
     return hasattr(type(data), "is_directed") and hasattr(data, "edges")
-
-
-def _rows_of_view(view: Any) -> Iterator[Any]:
-    """A multigraph puts a key after the two ends of an edge, and that is no weight."""
-    has_keys = isinstance(view, Mapping) or getattr(view, "keys", False)
-    return (edge[:2] + edge[3:] for edge in view) if has_keys else iter(view)
 
 
 def _rows(edges: Any) -> Iterator[Any]:

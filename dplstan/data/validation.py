@@ -21,8 +21,7 @@ def fault(value: Any) -> str | None:
     """Say why `value` is not a count, as the end of a sentence, or return None if it is one."""
     if is_missing(value):
         return "is missing. Give 0 for an item that was not seen"
-    is_number = isinstance(value, Real | Decimal) and not isinstance(value, bool)
-    if not is_number:
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         return "is not a number"
     if value < 0:
         return "is negative. A count is 0 or more"
@@ -113,11 +112,8 @@ def _vector(values: Any, what: str) -> NDArray[Any]:
             f"Expected {what}s, not the text {values!r:.80}. To read a file or a bundled data "
             "set, use dpl.read."
         )
-    if (
-        hasattr(type(values), "is_directed")
-        or is_sparse(values)
-        or not isinstance(values, Iterable)
-    ):
+    is_graph = hasattr(type(values), "is_directed")
+    if is_graph or is_sparse(values) or not isinstance(values, Iterable):
         raise InputError(
             f"Expected a sequence of {what}s, not {type(values).__name__}. "
             "dpl.read takes tables, sparse matrices and graphs."

@@ -229,7 +229,11 @@ def _samples(source: Any, options: Options, skip: Collection[Any]) -> Samples:
         except AmbiguousInputError as question:
             counted, report = by_known_samples(question, source, options)
         found = dict(split(counted, name, options, report))
-        _refuse_unread(found)
+        if bad := [sample for sample, x in found.items() if isinstance(x, InputError)]:
+            share = f"{len(bad):,} of the {len(found):,} samples cannot be read"
+            few = len(bad) <= min(10, len(found) / 2)
+            remedy = f"; {flags(drop=bad)} leaves {'them' if bad[1:] else 'it'} out" if few else ""
+            raise InputError(f"{found[bad[0]]} {share}{remedy}.")
     spectra = {sample: x for sample, x in found.items() if isinstance(x, Spectrum)}
     rows = [row for row, sample in enumerate(found) if sample in spectra]
     # In a long table, rows without labels are items of one sample each.
@@ -241,14 +245,6 @@ def _samples(source: Any, options: Options, skip: Collection[Any]) -> Samples:
     about = source_of(name, report, Source(), counted)
     repeated = counted.repeated_samples()
     return Samples(spectra, empty, repeated, matrix, items, metadata, about, options)
-
-
-def _refuse_unread(found: Mapping[str, Spectrum | InputError | None]) -> None:
-    if bad := [sample for sample, x in found.items() if isinstance(x, InputError)]:
-        share = f"{len(bad):,} of the {len(found):,} samples cannot be read"
-        few = len(bad) <= min(10, len(found) / 2)
-        remedy = f"; {flags(drop=bad)} leaves {'them' if bad[1:] else 'it'} out" if few else ""
-        raise InputError(f"{found[bad[0]]} {share}{remedy}.")
 
 
 def _seen(counted: CountMatrix, rows: list[int], min_count: int | None) -> tuple[Any, list[str]]:

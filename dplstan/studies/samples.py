@@ -41,8 +41,10 @@ class SampleSet:
             except InputError as error:
                 raise InputError(f"Sample {name!r}: {error}") from None
         self.metadata = pd.DataFrame(index=pd.Index(list(self.samples), name="sample"))
-        self.source = found.source if found else Source()
-        self.source = replace(self.source, paths=self._paths(metadata))
+        source = found.source if found else Source()
+        own = (path for data in self.samples.values() for path in data.source.paths)
+        paths = dict.fromkeys([*source.paths, *own, *absolute_paths(metadata)])
+        self.source = replace(source, paths=tuple(paths))
         self.empty = list(found.empty) if found else []
         self.diagnostics: list[Diagnostic] = []
         self._matrix: Any = None
@@ -73,11 +75,6 @@ class SampleSet:
     @warnings.setter
     def warnings(self, texts: Sequence[str]) -> None:
         self.diagnostics = [Diagnostic.of_text("study", text) for text in texts]
-
-    def _paths(self, metadata: Any) -> tuple[str, ...]:
-        """All that was read to make the study."""
-        own = (path for data in self.samples.values() for path in data.source.paths)
-        return tuple(dict.fromkeys([*self.source.paths, *own, *absolute_paths(metadata)]))
 
     @cached_property
     def counts(self) -> pd.DataFrame | None:

@@ -9,7 +9,7 @@ import dplstan as dpl
 from dplstan.data import edges as edges_module
 from dplstan.data.edges import Edges
 from dplstan.data.spectrum import as_spectrum
-from dplstan.io.counting import networks
+from dplstan.io.counting import cells
 from dplstan.sampling.storage import source_from_plain, source_to_plain
 
 STAR = [("a", "b"), ("a", "c"), ("a", "d"), ("b", "c")]
@@ -42,7 +42,7 @@ def test_files_and_objects_describe_their_edges_alike(load, rows, expected):
 
 
 def test_too_many_edges_to_compare(load, monkeypatch):
-    for module in (edges_module, networks):
+    for module in (edges_module, cells):
         monkeypatch.setattr(module, "MOST_COMPARED", 3)
     for data in (load(text(STAR)), dpl.Spectrum.from_edges(STAR)):
         assert data.source.edges.repeated is None

@@ -94,8 +94,9 @@ def no_such(what: str, known: Sequence[str], **option: str) -> InputError:
     return InputError(f"{flags(**option)}: no such {what}. There are {cite(known, 30) or 'none'}.")
 
 
-def places_of(name: str, names: Sequence[str]) -> list[int]:
-    """Where the user's `name` is among `names`, or else where it is in another letter case."""
-    exact = [place for place, other in enumerate(names) if other == name]
-    folded = name.casefold()
-    return exact or [place for place, other in enumerate(names) if other.casefold() == folded]
+def places_of(name: str, names: Sequence[str], *, or_number: bool = False) -> list[int]:
+    """Where the user's `name` is among `names`; else in another letter case, or as a number."""
+    folded, is_place = name.casefold(), name.isdecimal() and 1 <= int(name[:18]) <= len(names)
+    found = [place for place, other in enumerate(names) if other == name]
+    found = found or [place for place, other in enumerate(names) if other.casefold() == folded]
+    return found or ([int(name) - 1] if or_number and is_place else [])

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...data.edges import ENDS
+from ...data.edges import ENDS, MOST_COMPARED, Edges, describe_edges
 from ..common import InputError, Layout, Options, Report, flags, words
 from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, WIDE, Columns, Notation
 from ..common.numbers import ABSENT, UNKNOWNS, Numbers, is_number, says_missing
@@ -15,7 +15,6 @@ from ..rows import Chunk, Table
 from ..rows.table import OUTER
 from .labels import Codes, Numbering, Serial, merged, tidy
 from .matrix import CountMatrix, Counts, Fault, MatrixBuilder
-from .networks import EdgeList, degree_note
 from .order import sort_of
 
 _OPEN_ENDED = re.compile(r"\s*(?:(>=?|≥)\s*(\d{1,15})|(\d{1,15})\s*\+)\s*")
@@ -68,7 +67,7 @@ class Counting:
         self.constant = {j: dict[int, str]() for j in others if self.has_samples}
         self.faults: dict[int, dict[int, Fault]] = {}
         self.absences, self.bad, self.rows = Counter[str](), 0, 0
-        self.edges = EdgeList(self.items.numbering if self.degree == "total" else None)
+        self.edges = _EdgeList(self.items.numbering if self.degree == "total" else None)
         self.nameless, self.open_ended, self.zeros = "", False, 0
 
     def count(self) -> CountMatrix:
@@ -273,7 +272,7 @@ class Counting:
             if groups is not None:
                 counted.group_samples(names, groups)
         if self.keys:
-            counted.merge_items()
+            counted.group_items(*merged(self.items.numbering.names))
         elif layout.samples and layout.format == "counts":
             counted.match_items()
         counted.plain_words = self._are_words(counted.items)
@@ -315,3 +314,45 @@ class Counting:
                     "The first row was counted as an edge, but seems to give the numbers of nodes "
                     "and edges. If so, put a # before it.",
                 )
+
+
+def degree_note(degree: str, *, weighted: bool) -> str:
+    """Say which degrees were counted."""
+    where = {"out": "its source", "in": "its target", "total": "both its ends"}[degree]
+    weight = ", as often as its weight says" if weighted else ""
+    return f"Counted each edge at {where} ({flags(degree=degree)}){weight}."
+
+
+class _EdgeList:
+    """Keeps the first edges of a table, to compare them with each other."""
+
+    def __init__(self, nodes: Numbering | None) -> None:
+        """`nodes` is given if the counting numbers both ends of each edge anyway."""
+        self._nodes, self._pairs = nodes or Numbering(), list[Codes]()
+        self._rows, self._heavy = 0, False
+
+    def add(self, ends: list[list[str]], counted: Codes, weights: Counts | None) -> None:
+        """Take the sources and the targets of some rows, and the numbers of the `counted` ends."""
+        self._heavy |= weights is not None and bool((weights > 1).any())
+        self._rows += len(counted)
+        if self._rows <= MOST_COMPARED or not self._pairs:
+            pairs = counted if counted.shape[1] == 2 else np.column_stack([*map(self._nodes, ends)])
+            self._pairs.append(pairs if weights is None else pairs[weights[:, 0] > 0])
+
+    def finish(self, degree: str, report: Report, *, has_direction: bool) -> Edges:
+        """Describe the edges. Without a known direction, warn of what the sources alone miss."""
+        pairs, same = np.concatenate(self._pairs), merged(self._nodes.names)[1]
+        pairs, complete = pairs if same is None else same[pairs], self._rows <= MOST_COMPARED
+        edges = describe_edges(pairs, degree, heavy=self._heavy, complete=complete)
+        if not (has_direction or edges.both_ways):
+            nodes, sources = (np.count_nonzero(np.bincount(x.flat)) for x in (pairs, pairs[:, 0]))
+            lost = f"{nodes - sources:,} of the {nodes:,} nodes" if complete else "some nodes"
+            report.warn(
+                "one_end_counted",
+                "Each edge was counted at its source only{lost}. If the network is undirected and "
+                "lists each edge once, use {total}. If it is directed, {out} confirms this.",
+                lost=f", which leaves out {lost}" if nodes > sources else "",
+                total=flags(degree="total"),
+                out=flags(degree="out"),
+            )
+        return edges

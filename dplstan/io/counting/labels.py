@@ -50,7 +50,10 @@ class Numbering:
             self._keys.resize((size, keys.shape[1]), refcheck=False)
             self._keys[numbers] = keys.take(unknown, axis=0)
             if 4 * len(self.names) > self._slots.size:
-                self._grow()
+                self._slots = np.full(2 ** (4 * len(self.names)).bit_length(), -1, np.int32)
+                for first in range(0, len(self.names), 2**16):
+                    old = np.arange(first, min(first + 2**16, len(self.names)))
+                    self._insert(old, self._search(self._keys.take(old, axis=0))[1])
             else:
                 self._insert(numbers, places[unknown])
         return codes
@@ -101,12 +104,6 @@ class Numbering:
             if not (codes := codes[self._slots[places] != codes]).size:
                 return
             places = self._search(self._keys.take(codes, axis=0))[1]
-
-    def _grow(self) -> None:
-        self._slots = np.full(2 ** (4 * len(self.names)).bit_length(), -1, np.int32)
-        for first in range(0, len(self.names), 2**16):
-            codes = np.arange(first, min(first + 2**16, len(self.names)))
-            self._insert(codes, self._search(self._keys.take(codes, axis=0))[1])
 
 
 def _encoded(labels: Sequence[str]) -> tuple[bytes, Any]:

@@ -12,7 +12,7 @@ from ...data.edges import Edges
 from ...data.validation import LARGEST_TOTAL
 from ..common import InputError, Layout
 from ..common.layout import Notation
-from .labels import Codes, Numbering, Packed, Serial, merged, told_apart
+from .labels import Codes, Numbering, Packed, Serial, told_apart
 
 Counts = NDArray[np.int64]
 BATCH = 2**20
@@ -98,19 +98,15 @@ class CountMatrix:
         first = old[np.unique(groups[old], return_index=True)[1]]
         self.metadata = {name: [x[i] for i in first] for name, x in self.metadata.items()}
 
-    def merge_items(self) -> None:
-        """Add up the items whose names differ only in how they were typed."""
-        assert isinstance(self.items, Packed)
-        self._group_items(*merged(self.items))
-
     def match_items(self) -> None:
         """Where each row was an item of one sample, know it again in the others by its label."""
         if self.has_labels:
             owners, numbering = np.zeros(len(self.items), int), Numbering()
             owners[self.matrix.indices] = self.matrix.tocoo().row
-            self._group_items(numbering.names, numbering(told_apart(self.items, owners.tolist())))
+            self.group_items(numbering.names, numbering(told_apart(self.items, owners.tolist())))
 
-    def _group_items(self, names: Packed, groups: Codes | None) -> None:
+    def group_items(self, names: Packed, groups: Codes | None) -> None:
+        """Add up the items that have one number in `groups`."""
         self.items = names
         if groups is None or len(self.items) == len(groups):
             return

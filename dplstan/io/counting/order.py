@@ -31,7 +31,10 @@ def add_order(data: Spectrum, counted: CountMatrix, report: Report) -> None:
         by_size = _is_sorted(sizes[: np.flatnonzero(sizes)[-1] + 1])
         reason = "the units are in order of size" if by_size else _apart(whole, whole.order)
     else:
-        reason = _grouped(whole, *counted.runs)
+        rows, runs = counted.runs  # items may return far less often than they would by chance
+        by_chance = rows * (1 - (whole.sizes / whole.n) ** 2 @ whole.clusters) - whole.k
+        is_grouped = by_chance >= 5 and runs - whole.k <= by_chance / 20
+        reason = "the rows of each item come together" if is_grouped else ""
     if reason := counted.sorted_by or reason:
         report.note(f"The order was not used, since it is only a sort: {reason}.")
         return
@@ -67,13 +70,6 @@ def _stage(matrix: Any, sizes: Any, by_unit: bool) -> Spectrum:
         data.by_unit = Spectrum(*np.unique(spread[spread > 0], return_counts=True), units=parts)
         data.by_unit.order = halves(parts // 2, parts // 2)
     return data
-
-
-def _grouped(whole: Spectrum, rows: int, runs: int) -> str:
-    """Whether items return far less often than they would by chance."""
-    by_chance = rows * (1 - (whole.sizes / whole.n) ** 2 @ whole.clusters) - whole.k
-    grouped = by_chance >= 5 and runs - whole.k <= by_chance / 20
-    return "the rows of each item come together" if grouped else ""
 
 
 def _apart(whole: Spectrum, order: Order) -> str:

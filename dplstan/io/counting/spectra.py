@@ -8,20 +8,10 @@ from typing import Any
 import numpy as np
 
 from ...base.display import count
-from ...base.messages import wording_for
+from ...base.messages import Option, wording_for
 from ...data.presences import PresenceCollector
 from ...data.spectrum import Source, Spectrum, truncation_warning
-from ..common import (
-    AmbiguousInputError,
-    InputError,
-    Option,
-    Options,
-    Report,
-    cite,
-    flags,
-    no_such,
-    words,
-)
+from ..common import AmbiguousInputError, InputError, Options, Report, cite, flags, no_such, words
 from ..common.layout import ITEMS_IN_ROWS, WIDE
 from ..common.numbers import is_number
 from ..common.report import places_of
@@ -164,11 +154,8 @@ def _select(counted: CountMatrix, report: Report) -> None:
 
 def _lacks_names(counted: CountMatrix, options: Options, report: Report) -> bool:
     """Whether some rows name no sample. That matters little to one who did not ask for samples."""
-    if (
-        not counted.layout.samples
-        or isinstance(counted.samples, Serial)
-        or "" not in counted.samples
-    ):
+    is_named = counted.layout.samples and not isinstance(counted.samples, Serial)
+    if not is_named or "" not in counted.samples:
         return False
     if options.split or options.samples:
         raise InputError(counted.nameless or "Some rows name no sample. Fill them in.")

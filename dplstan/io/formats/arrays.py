@@ -104,17 +104,13 @@ def _anndata(root: Any, options: Options, report: Report) -> CountMatrix:
 
 def _layer_of_counts(layers: dict[str, Any]) -> str:
     """X is often normalized, and the counts are then in a layer."""
-    whole = [name for name, layer in layers.items() if _holds_counts(layer)] or [*layers][:1]
+    tops = {key: x["data"][: 10**5] if hasattr(x, "keys") else x[:100] for key, x in layers.items()}
+    whole = [name for name, x in tops.items() if ((x >= 0) & (x % 1 == 0)).all()] or [*layers][:1]
     chosen = next((name for name in ("counts", "X") if name in whole), whole[0])
     if chosen not in ("counts", "X") and len(whole) > 1:
         choices = {flags(sheet=name): "this layer has them" for name in whole}
         raise AmbiguousInputError("X holds no counts, but several layers do.", choices)
     return chosen
-
-
-def _holds_counts(layer: Any) -> bool:
-    values = layer["data"][: 10**5] if hasattr(layer, "keys") else layer[:100]
-    return bool(((values >= 0) & (values % 1 == 0)).all())
 
 
 def _frame(group: Any, kinds: dict[str, Kind]) -> tuple[list[str], dict[str, list[str]]]:

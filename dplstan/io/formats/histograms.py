@@ -101,7 +101,8 @@ def _spader(text: Text, options: Options, report: Report) -> Table | None:
     is_long = not text.complete or (len(text.head) > 10**5 and options.format is None)
     if is_long or options.named not in (None, "size") or options.split:
         return None
-    rows = _numbers_by_line(text)
+    lines = (line for line in text.head.split("\n") if not line.startswith("#"))
+    rows = list(filter(None, map(re.compile(r"[\d.]+").findall, lines)))
     cells = [cell for row in rows for cell in row]
     straight = len(rows) == 1 or len(rows) == len(cells)
     if len(rows) == 2 and len(rows[0]) == len(rows[1]) > 2 and _rises(rows[0]):
@@ -118,19 +119,13 @@ def _spader(text: Text, options: Options, report: Report) -> Table | None:
     return replace(spectrum_of("size", "clusters", pairs), unit="pair")
 
 
-def _numbers_by_line(text: Text) -> list[list[str]]:
-    lines = (line for line in text.head.split("\n") if not line.startswith("#"))
-    return [row for line in lines if (row := re.findall(r"[\d.]+", line))]
-
-
 def _ask_if_pairs(cells: list[str], otherwise: str) -> None:
     clusters = list(map(rough, cells[1::2]))
     falling = clusters[0] == max(clusters) > 2 * clusters[-1] and cells[0] == "1"
     if len(cells) >= 6 and not len(cells) % 2 and falling and _rises(cells[0::2]):
         doubt = "Every other number rises from 1, as in SpadeR's frequency counts."
-        ways = {
-            flags(format="spectrum"): "each pair is a count and the number of items that have it"
-        }
+        pairs = "each pair is a count and the number of items that have it"
+        ways = {flags(format="spectrum"): pairs}
         ways[flags(format=otherwise)] = "each number is the count of one item"
         raise AmbiguousInputError(doubt, ways)
 

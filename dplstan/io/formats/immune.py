@@ -1,7 +1,7 @@
 """Immune repertoires: lists of clonotypes, and tables with a row for each chain of each cell."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import filterfalse
 
 from ..common import AmbiguousInputError, InputError, Option, Options, Report, cite, flags
@@ -93,32 +93,22 @@ def _name_by_sequences(
     cells: dict[Key, list[str]], column: int, sequences: dict[Key, set[str]], report: Report
 ) -> bool:
     """Give the clonotypes names that hold beyond one sample. Say if the `cells` now have them."""
-    names = _by_sequences((x[:-1], row[column], sequences[x]) for x, row in cells.items())
-    if not _are_numbered_apart(names):
+    chains = {x: " ".join(sorted(filterfalse(is_blank, sequences[x]))) for x in cells}
+    seen = Counter(((x[:-1], row[column]), chains[x]) for x, row in cells.items() if chains[x])
+    # For each sample and clonotype, the sequences of the chains that most of its cells have.
+    names = dict(sorted(seen, key=lambda pair: (seen[pair], len(pair[1]), pair[1])))
+    by_id = defaultdict(list)
+    for (_, clonotype), name in names.items():
+        by_id[clonotype].append(set(name.split()))
+    # An id that several samples use is one clonotype if it has a chain in common among them.
+    agree = [bool(set.intersection(*found)) for found in by_id.values() if found[1:]]
+    if 2 * sum(agree) >= len(agree):
         report.true_names = {clonotype: name for (_, clonotype), name in names.items()}
         return False
     report.note("Each sample numbers its own clonotypes, so they were matched by sequence.")
     for cell, row in cells.items():
         row[column] = names.get((cell[:-1], row[column]), " ".join([*cell[:-1], row[column]]))
     return True
-
-
-def _by_sequences(cells: Iterable[tuple[Key, str, set[str]]]) -> dict[tuple[Key, str], str]:
-    """For each sample and clonotype, the sequences of the chains that most of its cells have."""
-    seen = Counter(
-        ((s, x), " ".join(sorted(filterfalse(is_blank, found)))) for s, x, found in cells
-    )
-    ranked = sorted(seen, key=lambda pair: (seen[pair], len(pair[1]), pair[1]))
-    return {clonotype: chains for clonotype, chains in ranked if chains}
-
-
-def _are_numbered_apart(names: dict[tuple[Key, str], str]) -> bool:
-    """Whether most ids that several samples use have no chain in common among them."""
-    by_id = defaultdict(list)
-    for (_, clonotype), chains in names.items():
-        by_id[clonotype].append(set(chains.split()))
-    agree = [bool(set.intersection(*found)) for found in by_id.values() if found[1:]]
-    return 2 * sum(agree) < len(agree)
 
 
 def _consensus(table: Table, options: Options, report: Report) -> Table:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from ..common import InputError, Layout, Options, Report, cite, flags
 from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, WIDE
 from ..common.numbers import Numbers
-from ..counting.networks import degree_note
+from ..counting.cells import degree_note
 from ..rows import Chunk, Dialect, Row, Table, Text, table_of_rows
 from .entry import Format, Reader, mirrored, table_below
 

@@ -1,8 +1,8 @@
 """From bytes to rows, with no guess about what they mean.
 
-`streams` unpacks and decodes. In text, `chunks` divides the lines into cells as a `dialect` and the
-rules of `quoting` say. `workbooks`, `stores` and `r_files` open the files that are not text, and
-`foreign` names those that cannot be read. The result is a `table.Table`.
+`streams` unpacks and decodes. In text, `chunks` divides the lines into cells as a `dialect` says.
+`workbooks`, `stores` and `r_files` open the files that are not text, and `foreign` names those that
+cannot be read. The result is a `table.Table`.
 """
 
 from .chunks import Chunk, Row

@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 
 from ..common import InputError, Report, cite, flags, words
 from ..common.numbers import is_number
-from .dialect import Dialect
-from .quoting import Record, records
+from .dialect import Dialect, Record, records
 
 Row = tuple[int, list[str]]  # its number and its cells
 CHUNK_CELLS = 2**18

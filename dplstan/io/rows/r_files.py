@@ -28,7 +28,8 @@ def r_sheets(file: Any) -> list[Sheet]:
     rdata = library("rdata", "R's .rds and .rda files")
     content, usual = file.read(), rdata.conversion.DEFAULT_CLASS_MAP
     classes = {**usual, "Date": _times, "POSIXct": _times, "integer64": _integers}
-    classes |= {"otu_table": _otu_table, "sample_data": usual["data.frame"]}
+    classes["otu_table"] = lambda x, slots: OtuTable(x.to_pandas(), bool(slots["taxa_are_rows"][0]))
+    classes["sample_data"] = usual["data.frame"]
     try:
         with warnings.catch_warnings(action="ignore"):  # about classes that it leaves as they are
             extension = ".rda" if content.startswith(b"RD") else ".rds"
@@ -84,10 +85,6 @@ def _integers(doubles: Any, attributes: Mapping[str, Any]) -> Any:
     return doubles.copy(data=values) if hasattr(doubles, "dims") else values
 
 
-def _otu_table(counts: Any, attributes: Mapping[str, Any]) -> OtuTable:
-    return OtuTable(counts.to_pandas(), bool(attributes["taxa_are_rows"][0]))
-
-
 def _opened(name: str, value: Any) -> Iterator[Sheet]:
     import pandas as pd
 
@@ -98,8 +95,9 @@ def _opened(name: str, value: Any) -> Iterator[Sheet]:
         value = {slot: x for slot, x in vars(value).items() if slot != "class"}
     elif isinstance(value, list):
         value = dict(enumerate(value, 1))
-    if isinstance(value, Mapping) and len(value) > 1 and all(map(_is_one_number, value.values())):
-        value = pd.Series([x.item() for x in value.values()], [str(x).strip() for x in value])
+    parts = list(value.values()) if isinstance(value, Mapping) else []
+    if parts[1:] and all(getattr(x, "shape", 0) == (1,) and x.dtype.kind in "iuf" for x in parts):
+        value = pd.Series([x.item() for x in parts], [str(x).strip() for x in value])
     if isinstance(value, Mapping):
         for key, part in value.items():
             yield from _opened(f"{name}${key}" if name else str(key), part)
@@ -107,10 +105,6 @@ def _opened(name: str, value: Any) -> Iterator[Sheet]:
         yield _labelled(name, value)
     elif isinstance(value, OtuTable) or hasattr(value, "shape") or hasattr(value, "Dimnames"):
         yield Sheet(name, value=value)
-
-
-def _is_one_number(value: Any) -> bool:
-    return getattr(value, "shape", None) == (1,) and value.dtype.kind in "iuf"
 
 
 def _labelled(name: str, array: Any) -> Sheet:

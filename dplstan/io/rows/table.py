@@ -159,6 +159,20 @@ def with_lists_opened(table: Table, column: int) -> Table:
     return replace(table, header=new.header, head=new.head, rest=new.rest, complete=new.complete)
 
 
+def without_footer(cells: Any) -> Any:
+    """Leave out totals and remarks at the end, which would blur the picture."""
+    end = len(cells)
+    while end > max(2, len(cells) - 8):
+        filled = [cell for cell in cells[end - 1, : 2 * OUTER] if cell.strip()]
+        lone = len(filled) == 1 and words.is_remark(filled[0])
+        nameless = not cells[end - 1, 0] and all(cells[: max(2, end - 8), 0]) and len(filled) > 2
+        summary = any(map(words.is_summary, filled[:1])) or any(map(words.is_total, filled[-1:]))
+        if not (lone or nameless or summary):
+            break
+        end -= 1
+    return cells[:end]
+
+
 def cell_text(value: Any) -> str:
     """A value from a worksheet or a DataFrame, as a file would hold it."""
     if isinstance(value, str):

@@ -1,18 +1,20 @@
 """Several files as one input, with a sample in each: texts, or tables of counts."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from itertools import combinations, repeat
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ...base.display import count
+from ...base.messages import Diagnostic, Option
 from .. import formats
-from ..common import AmbiguousInputError, InputError, Layout, Option, Options, Report, cite, flags
+from ..common import AmbiguousInputError, InputError, Layout, Options, Report, cite, flags, words
+from ..counting.labels import Codes, Numbering, told_apart
 from ..counting.matrix import CountMatrix, MatrixBuilder
 from ..counting.plain import count_texts
 from ..guessing.margins.trimming import Margins
@@ -23,12 +25,12 @@ from ..rows.stores import is_json
 from ..rows.streams import HEAD
 from .archives import Binary, unwrapped
 from .files import count_file
-from .item_keys import ItemKeys
 
 _ENDING = re.compile(r"(?i)(\.[a-z]\w{0,7})?(\.(gz|bz2|xz))?$")
 _BESIDE_DATA = re.compile(
     r"(?i)(readme|licen[cs]e|md5s?|manifest|design|mapping|(.*[-_. ])?(meta_?data|samplesheet))\b"
 )
+_ROW_NUMBER = re.compile(r"(?i)(clonotype|clone|cluster|row|seq|uniq)?[ _-]?(\d{1,9})")
 
 
 def count_folder(folder: Path, skip: list[Path], options: Options, report: Report) -> CountMatrix:
@@ -74,18 +76,23 @@ def count_files(paths: list[Path], options: Options, report: Report) -> CountMat
     each = replace(options, column=None if only else options.column, split=False, ordered=False)
     builder, samples = MatrixBuilder(ordered=False), list[str]()
     reports, layouts, open_ended = list[Report](), set[str | None](), False
-    keys, messages = ItemKeys(), Report()
+    keys, diagnostics = _ItemKeys(), list[Diagnostic]()
     for name, path in files.items():
         if name in dropped or only not in (None, name):
             continue
-        counted, own = _read(name, path, each, messages)
-        if counted is None:
+        if path.is_file() and not path.stat().st_size:
             samples.append(name)
             continue
+        counted = _read(name, path, each, own := Report())
         reports.append(own)
+        diagnostics += [found.about(path.name) for found in own.diagnostics]
         layouts.add(counted.layout.format)
         open_ended |= counted.open_ended
-        rows, items, counts = _entries(counted)
+        if counted.matrix is None:
+            items = np.flatnonzero(counted.totals)
+            rows, counts = np.zeros_like(items), counted.totals[items]
+        else:
+            rows, items, counts = (cells := counted.matrix.tocoo()).row, cells.col, cells.data
         builder.add(keys.add(counted, own, name)[items], counts, rows + len(samples))
         samples += [f"{name}: {x}" for x in counted.samples] if len(counted.samples) > 1 else [name]
     if not reports:
@@ -96,9 +103,7 @@ def count_files(paths: list[Path], options: Options, report: Report) -> CountMat
     if not options.labels and (labels := keys.common_labels()):
         with suppress(InputError):  # some file lacks one of these columns
             return count_files(paths, replace(options, labels=labels), report)
-    report.diagnostics += messages.diagnostics
-    report.dropped |= messages.dropped
-    report.took_sheet |= messages.took_sheet
+    report.diagnostics += diagnostics
     shared = keys.are_shared(report, is_stated=bool(options.items))
     _sum_up(reports, report, shared)
     layout = Layout("spectrum" if "spectrum" in layouts else "counts", only=only, exact=True)
@@ -106,25 +111,12 @@ def count_files(paths: list[Path], options: Options, report: Report) -> CountMat
     return replace(counted, shared=shared, open_ended=open_ended)
 
 
-def _entries(counted: CountMatrix) -> tuple[Any, Any, Any]:
-    """The sample, the item and the value of each count above 0."""
-    if counted.matrix is None:
-        items = np.flatnonzero(counted.totals)
-        return np.zeros_like(items), items, counted.totals[items]
-    cells = counted.matrix.tocoo()
-    return cells.row, cells.col, cells.data
-
-
-def _read(
-    name: str, path: Path, options: Options, report: Report
-) -> tuple[CountMatrix | None, Report]:
-    own = Report()
+def _read(name: str, path: Path, options: Options, report: Report) -> CountMatrix:
     try:
-        if path.is_file() and not path.stat().st_size:
-            return None, own
         with path.open("rb") as file:
-            counted = count_file(file, options, own)
+            counted = count_file(file, options, report)
         counted.refuse_faults()
+        return counted
     except OSError as error:
         raise InputError(f"{path}: Cannot be read: {error.strerror}.") from None
     except AmbiguousInputError as question:
@@ -132,14 +124,11 @@ def _read(
         raise AmbiguousInputError(f"{cite(path.name)}: {question.doubt}", choices) from None
     except InputError as error:
         raise InputError(f"{cite(path.name)}: {error} {flags(drop=name)} leaves it out.") from None
-    report.diagnostics += [found.about(path.name) for found in own.diagnostics]
-    report.dropped |= own.dropped
-    report.took_sheet |= own.took_sheet
-    return counted, own
 
 
 def _sum_up(reports: list[Report], report: Report, shared: bool) -> None:
-    first = reports[0]
+    first, report.took_sheet = reports[0], any(own.took_sheet for own in reports)
+    report.dropped.update(*(own.dropped for own in reports))
     report.format, report.tool, report.column = first.format, first.tool, first.column
     report.layout = first.layout if len({own.layout for own in reports}) == 1 else None
     notes = Counter(note for own in reports for note in dict.fromkeys(own.notes))
@@ -218,3 +207,64 @@ def _ending(path: Path) -> str:
 def _natural(name: str) -> list[str | int]:
     """A key that puts chapter2 before chapter10."""
     return [int(s) if i % 2 else s for i, s in enumerate(re.split(r"(\d+)", name.casefold()))]
+
+
+class _ItemKeys:
+    """Matches the items of one file after another, by names that mean the same in each."""
+
+    def __init__(self) -> None:
+        self.numbering, self._are_named = Numbering(), True
+        # The items that were seen under each choice of columns for their names.
+        self._seen: dict[tuple[str, ...], list[Codes]] = defaultdict(list)
+        # Of each file that only numbers its rows: their number, and whether they are ranked.
+        self._numbered: list[tuple[int, bool] | None] = []
+
+    def add(self, counted: CountMatrix, own: Report, file: str) -> Codes:
+        """The number of each item of a file."""
+        self._are_named &= counted.has_labels
+        if not counted.has_labels and counted.layout.format != "spectrum":
+            return self.numbering([f"{file}: {number}" for number in counted.items])
+        names = [own.true_names.get(name, name) for name in counted.items]
+        is_ranked = bool((np.diff(counted.totals) <= 0).all())
+        self._numbered.append((len(names), is_ranked) if _number_rows(names) else None)
+        if len(set(names)) < len(names):
+            names = told_apart(names, repeat(0))
+        self._seen[tuple(own.labels)].append(codes := self.numbering(names))
+        return codes
+
+    def common_labels(self) -> tuple[str, ...]:
+        """If some files needed more columns than others to name their rows, the most columns."""
+        most = max(self._seen, key=len, default=())
+        are_parts = all(set(labels) <= set(most) for labels in self._seen)
+        return most if len(self._seen) > 1 and are_parts else ()
+
+    def are_shared(self, report: Report, *, is_stated: bool) -> bool:
+        """Whether one name is one item in all the files. If that is in doubt, it warns."""
+        if not self._are_named:
+            return False
+        numbered, items = list(filter(None, self._numbered)), Option("items")
+        are_own = len(set(numbered)) > 1 or all(is_ranked for _, is_ranked in numbered)
+        if len(numbered) == len(self._numbered) > 1 and are_own and not is_stated:
+            text = "Each file numbers its own items, so they were not matched. If a column names "
+            report.warn("items_not_matched", text + "them, give it to {items}.", items=items)
+            return False
+        ways = {words.key(" ".join(labels)): labels for labels in self._seen}
+        seen = [np.concatenate(codes) for codes in self._seen.values()]
+        if len(ways) < 2 or all(np.isin(a, b).mean() >= 0.02 for a, b in combinations(seen, 2)):
+            return True
+        report.warn(
+            "items_not_matched",
+            "The files name their items by different columns ({ways}), and share hardly any, so "
+            "they were not matched. Give the files one header, or name a column with {items}.",
+            ways="; ".join(map(cite, ways.values())),
+            items=items,
+        )
+        return False
+
+
+def _number_rows(names: list[str]) -> bool:
+    """Whether the names are 1, 2, 3, or clonotype1, clonotype2, in any order."""
+    if len(names) < 3 or not all(map(_ROW_NUMBER.fullmatch, names)):
+        return False
+    numbers = sorted(int(_ROW_NUMBER.sub(r"\2", name)) for name in names)
+    return numbers[0] <= 1 and numbers[-1] - numbers[0] == len(names) - 1

@@ -71,7 +71,8 @@ def count_source(
         raise InputError("This is not a table of items by samples.")
     # Strings in a list are tokens, unless samples are wanted.
     kinds: Any = str | os.PathLike if options.split else os.PathLike
-    if isinstance(data, list | tuple) and data and all(isinstance(x, kinds) for x in data):
+    are_files = isinstance(data, list | tuple) and data and all(isinstance(x, kinds) for x in data)
+    if are_files:
         counted = count_files(list(map(_path, data)), options, report)
     elif isinstance(data, str | os.PathLike) and data != "-" and _path(data).is_dir():
         counted = count_folder(_path(data), list(map(_path, skip)), options, report)
@@ -80,20 +81,7 @@ def count_source(
             counted = count_file(file, options, report)
     else:
         counted = count_content(content_of(data, options, report), options, report)
-    _refuse_unused(counted, options, report)
-    are_files = isinstance(data, list | tuple) and data and isinstance(data[0], kinds)
-    given = data if are_files else [data]
-    report.paths = absolute_paths(*given, *skip)
-    return counted
-
-
-def _path(data: Any) -> Path:
-    if not os.fspath(data):
-        raise InputError("The path is empty.")
-    return Path(os.path.expanduser(data))
-
-
-def _refuse_unused(counted: CountMatrix, options: Options, report: Report) -> None:
+    report.paths = absolute_paths(*(data if are_files else [data]), *skip)
     if options.sheet is not None and not report.took_sheet:
         raise UnusedSheetError(
             f"{flags(sheet=options.sheet)}: no such sheet. This is not an .xlsx workbook or "
@@ -111,6 +99,13 @@ def _refuse_unused(counted: CountMatrix, options: Options, report: Report) -> No
             f"{flags(degree=options.degree)} is for networks, but this was read as "
             f"{report.format}. For an edge list, add {flags(format='edges')}."
         )
+    return counted
+
+
+def _path(data: Any) -> Path:
+    if not os.fspath(data):
+        raise InputError("The path is empty.")
+    return Path(os.path.expanduser(data))
 
 
 def by_known_samples(

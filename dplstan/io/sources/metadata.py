@@ -3,7 +3,7 @@
 import math
 import os
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -19,9 +19,9 @@ from ..rows.stores import is_json, json_content
 from ..rows.table import cell_text
 from ..rows.workbooks import Sheet
 from .archives import Binary, unwrapped
+from .files import sheets_of
 from .inputs import naming, stream_of
 from .objects import content_of
-from .sheets import sheets_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -100,7 +100,6 @@ class MetadataFile(os.PathLike[str]):
     def __init__(self, path: Any, sheet: Any = None, decimal: str | None = None) -> None:
         self._path, self._decimal = path, Options(decimal=decimal).decimal
         self._text, self._hidden = "", list[str]()
-        self._sheets: dict[str, tuple[list[Row], Notation]] = {}
         with naming(path), stream_of(path) as file, unwrapped(file, None, Report()) as source:
             if isinstance(source, Binary):
                 sheets = sheets_of(source)
@@ -108,21 +107,18 @@ class MetadataFile(os.PathLike[str]):
                 sheets = [Sheet("", value=json_content(source, Report()))]
             else:
                 sheets, self._text = [], source.whole()
-            self._has_several = len(sheets) > 1
-            self._sheets = {x.title: _rows_of(x) for x in self._wanted(sheets, sheet)}
+            titles, self._has_several = [x.title for x in sheets], len(sheets) > 1
+            if sheet is None:
+                self._hidden = [x.title for x in sheets if x.is_hidden]
+                sheets = [x for x in sheets if not x.is_hidden]
+            elif found := places_of(str(sheet), titles, or_number=True):
+                sheets = [sheets[found[0]]]
+            else:
+                raise no_such("sheet", list(filter(None, titles)), metadata_sheet=str(sheet))
+            self._sheets = {x.title: _rows_of(x) for x in sheets}
 
     def __fspath__(self) -> str:
         return os.fspath(self._path)
-
-    def _wanted(self, sheets: list[Sheet], name: Any) -> list[Sheet]:
-        titles = [sheet.title for sheet in sheets]
-        if name is None:
-            self._hidden = [sheet.title for sheet in sheets if sheet.is_hidden]
-            return [sheet for sheet in sheets if not sheet.is_hidden]
-        numbers = [str(number + 1) for number in range(len(titles))]
-        if not (found := places_of(str(name), titles) or places_of(str(name), numbers)):
-            raise no_such("sheet", list(filter(None, titles)), metadata_sheet=str(name))
-        return [sheets[found[0]]]
 
     def table(self, samples: Collection[str]) -> Metadata:
         """The table that names the most of these samples, in any sheet and either way round."""
@@ -135,11 +131,10 @@ class MetadataFile(os.PathLike[str]):
         found = {title: place_samples(rows, samples) for title, (rows, _) in sheets.items()}
         with naming(self._path):
             title = self._choose(found, samples, report)
-            table = sample_table(found[title], samples, separator, report)
+            columns, kinds = sample_table(found[title], samples, separator, report)
         own = sheets[title][1]
-        kinds = own.kinds | (table.kinds if table else {})
-        notation = Notation(kinds, own.decimal or self._decimal, separator)
-        return Metadata(pd.DataFrame(_columns(table), dtype=object), notation, report)
+        notation = Notation(own.kinds | kinds, own.decimal or self._decimal, separator)
+        return Metadata(pd.DataFrame(columns, dtype=object), notation, report)
 
     def _choose(self, found: dict[str, Placement], samples: Collection[str], report: Report) -> str:
         most = max(place.matches for place in found.values())
@@ -193,14 +188,3 @@ def _rows_of_worksheet(rows: list[list[Any]]) -> tuple[list[Row], Notation]:
 
     texts = [(number, list(map(text, row))) for number, row in enumerate(rows, 1)]
     return texts, Notation(decimal=None if is_typed else ".")
-
-
-def _columns(table: Table | None) -> dict[str, Iterable[str]]:
-    """The columns that hold anything, each under a title of its own."""
-    columns: dict[str, Iterable[str]] = {}
-    cells = zip(*(row for _, row in table.rows()), strict=True) if table else ()
-    for j, (title, column) in enumerate(zip((table and table.header) or (), cells, strict=True), 1):
-        if title or any(column):
-            is_free = title and title not in columns
-            columns[title if is_free else f"{title or 'column'} {j}"] = column
-    return columns

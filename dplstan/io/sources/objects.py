@@ -12,10 +12,10 @@ from ...data.validation import checked_counts, is_missing, is_sparse
 from ..common import AmbiguousInputError, InputError, Layout, Options, Report, flags
 from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, TEXT, Kind
 from ..common.numbers import is_number, rough
-from ..counting.networks import degree_note
+from ..counting.cells import degree_note
 from ..counting.plain import compressed, count_list, count_matrix, count_tokens
 from ..formats import Content
-from ..formats.graphs import json_edges
+from ..formats.networks import json_edges
 from ..guessing.layouts.orientation import vote_of_labels, vote_of_totals
 from ..guessing.layouts.pairs import is_spectrum
 from ..guessing.layouts.wide import ORIENTATIONS
@@ -116,8 +116,9 @@ def _sequence(data: Any, options: Options, report: Report) -> Content:
     if nested and _are_documents(top, options):
         data, options = chain.from_iterable(data), replace(options, format="tokens")
     elif nested and (options.format != "tokens" or options.named is not None):
-        rows = ([cell_text(_weight_of(value)) for value in row] for row in data)
-        return table_of_cells(rows, options.named, report)
+        # A dict in a row has the attributes of a networkx edge.
+        rows = ([x.get("weight", 1) if isinstance(x, dict) else x for x in row] for row in data)
+        return table_of_cells((list(map(cell_text, row)) for row in rows), options.named, report)
     return _flat_sequence(data, top, options, report)
 
 
@@ -154,11 +155,6 @@ def _note_spectrum(keys: list[Any], counts: Any, report: Report) -> None:
     if is_spectrum(sizes, clusters):
         doubt = "The keys were taken as labels, but look like a spectrum's. "
         report.warn("keys_may_be_sizes", doubt + hint, way=way)
-
-
-def _weight_of(value: Any) -> Any:
-    """The weight in the attributes of a networkx edge; any other value as it is."""
-    return value.get("weight", 1) if isinstance(value, dict) else value
 
 
 def _are_documents(rows: list[Any], options: Options) -> bool:
@@ -232,7 +228,10 @@ def _r_matrix(data: Any, options: Options) -> Content:
 def _table_of_frame(frame: Any) -> Table:
     levels = [frame.index.get_level_values(i) for i in range(frame.index.nlevels)]
     # Row numbers say nothing, in whatever order sorting or filtering has left them.
-    if not (frame.shape[1] == 1 and len(levels) == 1 and _has_sizes(frame.iloc[:, 0])):
+    # But the index of a lone column may be the sizes of a spectrum.
+    is_pair = frame.shape[1] == 1 and frame.index.dtype.kind == frame.dtypes.iloc[0].kind == "i"
+    values = frame.iloc[:, 0].to_numpy(float, na_value=0) if is_pair else None
+    if values is None or not is_spectrum(frame.index.to_numpy(float), values):
         levels = [level for level in levels if level.name is not None or level.dtype.kind != "i"]
     names, columns = [cell_text(level.name) for level in levels], list(map(np.asarray, levels))
     unnamed = not names and list(frame.columns) == list(range(frame.shape[1]))
@@ -251,9 +250,3 @@ def _kinds(frame: Any) -> dict[str, Kind]:
         elif dtype.name in ("str", "string"):
             kinds[str(title).strip()] = TEXT
     return kinds
-
-
-def _has_sizes(series: Any) -> bool:
-    """Whether the index of a Series looks like the sizes of a spectrum."""
-    whole = series.index.dtype.kind == series.dtype.kind == "i"
-    return whole and is_spectrum(series.index.to_numpy(float), series.to_numpy(float, na_value=0))

@@ -1,20 +1,24 @@
 """The one path: a table gets its layout, is counted, and loses its margins."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from ...base.display import listing
+from ...base.errors import InputError
+from ...base.messages import Option
 from .. import formats
-from ..common import AmbiguousInputError, InputError, Option, Options, Report, flags
-from ..common.layout import WIDE
+from ..common import AmbiguousInputError, Flags, Layout, Options, Report, cite, flags, no_such
+from ..common.layout import WIDE, Columns
+from ..common.numbers import is_same, says_missing
+from ..common.options import says_none
 from ..counting.cells import Counting
 from ..counting.matrix import CountMatrix
-from ..counting.stated import filtered, statement
 from ..formats import Content
 from ..guessing.layouts.detection import find_layout
-from ..guessing.layouts.filling import filled_down
+from ..guessing.layouts.samples import filled_down
 from ..guessing.margins.trimming import Margins
-from ..rows import Table
-from ..rows.table import LISTED, with_lists_opened
+from ..rows import Chunk, Table
+from ..rows.table import LISTED, keep_rows, with_lists_opened
 
 _MOST_CHOICES = 8
 
@@ -22,7 +26,7 @@ _MOST_CHOICES = 8
 def count_content(content: Content, options: Options, report: Report) -> CountMatrix:
     """The counts by item and sample, with every row and column accounted for."""
     if isinstance(content, Table):
-        table = filtered(filled_down(content, options, report), options, report)
+        table = _filtered(filled_down(content, options, report), options, report)
         if table.layout.format is None:
             known = formats.read_table(table, options, report)
             table = known if isinstance(known, Table) else table
@@ -38,14 +42,9 @@ def count_content(content: Content, options: Options, report: Report) -> CountMa
     return content
 
 
-def head_of(table: Table) -> Table:
-    """The first rows alone, for a trial."""
-    return replace(table, rest=iter(()))
-
-
 def _counted(table: Table, options: Options, report: Report) -> CountMatrix:
     layout = find_layout(table, options, report)
-    report.layout = statement(table, layout, options)
+    report.layout = _statement(table, layout, options)
     report.labels = list(map(table.name, layout.items or layout.labels))
     shown = layout.items if layout.format == "tokens" else layout.counts
     if shown and len(shown) == 1 and table.width > 1:
@@ -55,6 +54,55 @@ def _counted(table: Table, options: Options, report: Report) -> CountMatrix:
         layout = replace(layout, samples=layout.samples or (table.width,))
         table = with_lists_opened(table, shown[0])
     return Counting(table, layout, options, report).count()
+
+
+def _filtered(table: Table, options: Options, report: Report) -> Table:
+    """The rows that `where` keeps: those with one of the values for each of its columns."""
+    for name in dict(options.where):
+        values = [value for other, value in options.where if other == name]
+        # The ! of "!=" has stayed with the name.
+        is_negated = name.endswith("!") and not table.named(name)
+        column = table.find(name[:-1] if is_negated else name, "where")
+        table = table.with_chunks(_where(table, column, values, is_negated))
+        verb = "Left out" if is_negated else "Kept only"
+        report.note(f"{verb} the rows whose {table.name(column)!r} is {cite(values)}.")
+    return table
+
+
+def _where(table: Table, column: int, values: list[str], is_negated: bool) -> Iterator[Chunk]:
+    seen: list[str] = []
+
+    def has(cell: str, value: str) -> bool:
+        return says_missing(cell) if is_negated and not value else is_same(cell, value)
+
+    def wanted(cell: str) -> bool:
+        seen.append(cell)
+        return any(has(cell, value) for value in values) != is_negated
+
+    yield from keep_rows(table, column, wanted)
+    for value in filter(None, values) if is_negated else values:
+        if not any(has(cell, value) for cell in seen):
+            raise no_such("row", seen, where=f"{table.name(column)}{'!' * is_negated}={value}")
+
+
+def _statement(table: Table, layout: Layout, options: Options) -> Flags:
+    """The options that would state `layout`."""
+
+    def named(columns: Columns | None) -> list[str]:
+        names = [(table.name(j), j) for j in columns or ()]
+        return [x if table.named(x) == [j] and not says_none(x) else str(j + 1) for x, j in names]
+
+    has_choice = table.width > 1 and layout.format not in WIDE
+    is_long = layout.format == "tokens" or (layout.format == "counts" and layout.items)
+    counts = named(layout.counts) if has_choice or options.counts else []
+    if not counts and (has_choice or (options.counts and layout.format != "tokens")):
+        counts = ["none"]
+    # A tool's entry knows the format, and another would turn it off.
+    format = options.format if table.layout.format else layout.format
+    items = named(layout.items) if table.width > 1 else None
+    samples = named(layout.samples) or ("none" if has_choice and is_long else None)
+    roles = flags(format=format, items=items, samples=samples, counts=counts, column=layout.only)
+    return options.with_choices(roles)
 
 
 def _tried(
@@ -88,7 +136,8 @@ def _tried(
 def _works(table: Table, chosen: Options, before: Options) -> bool:
     if chosen.format == "text":
         return table.unit == "line" and not (before.named or before.split)
-    counted = _counted(filtered(head_of(table), chosen, Report()), chosen, Report())
+    head = replace(table, rest=iter(()))
+    counted = _counted(_filtered(head, chosen, Report()), chosen, Report())
     try:
         Margins(counted, chosen, Report()).trim()
     except AmbiguousInputError:

@@ -3,10 +3,10 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,10 +16,11 @@ from ...common.layout import Columns
 from ...common.numbers import rough, says_missing
 from ...rows import Table
 from ...rows.chunks import CHUNK_CELLS
-from ...rows.table import OUTER
+from ...rows.table import OUTER, without_footer
 
 # Unix times from 1980 on, in seconds or in finer units.
 _EARLIEST_TIME = 3e8
+Answer = TypeVar("Answer")
 
 
 @dataclass(eq=False)
@@ -246,15 +247,6 @@ def _value(cell: str, decimal: str | None) -> float:
     return float(cell) if is_plain else value
 
 
-def without_footer(cells: NDArray[Any]) -> NDArray[Any]:
-    """Leave out totals and remarks at the end, which would blur the picture."""
-    end = len(cells)
-    while end > max(2, len(cells) - 8):
-        filled = [cell for cell in cells[end - 1, : 2 * OUTER] if cell.strip()]
-        lone = len(filled) == 1 and words.is_remark(filled[0])
-        nameless = not cells[end - 1, 0] and all(cells[: max(2, end - 8), 0]) and len(filled) > 2
-        summary = any(map(words.is_summary, filled[:1])) or any(map(words.is_total, filled[-1:]))
-        if not (lone or nameless or summary):
-            break
-        end -= 1
-    return cells[:end]
+def first_answer(rules: Iterable[Callable[..., Answer | None]], *evidence: Any) -> Answer:
+    """The first answer of some rules. Each answers, asks the user, or passes with None."""
+    return next(answer for rule in rules if (answer := rule(*evidence)) is not None)

@@ -4,39 +4,23 @@ The three lists of rules at the end give the order in which the evidence is weig
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from ...common import (
-    AmbiguousInputError,
-    InputError,
-    Layout,
-    Option,
-    Options,
-    Report,
-    cite,
-    flags,
-    words,
-)
-from ...common.layout import WIDE
+from ....base.messages import Option
+from ...common import AmbiguousInputError, InputError, Layout, Options, Report, cite, flags, words
+from ...common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, WIDE
 from ...common.numbers import is_number
-from ...counting.stated import stated
+from ...common.options import says_none
 from ...rows import Table
-from .columns import Column, InferenceState, indices, profile, tell_rows_apart, titles
-from .counts import (
-    as_counts,
-    candidates,
-    likeliest_first,
-    named_spectrum,
-    offer_whole_numbers,
-    one_each,
-)
+from . import counts
+from .columns import Column, InferenceState, first_answer, indices, profile, tell_rows_apart, titles
+from .counts import as_counts, candidates, likeliest_first, named_spectrum, one_each
 from .edges import edges_layout, likely_ends, look_like_edges, named_ends, remarks_say_network
 from .long import long_layout
-from .one_column import take_column
 from .pairs import decays_steeply, is_spectrum, judge_pair
-from .rules import first_answer
-from .wide import ORIENTATIONS, divide, looks_wide, vote_of_names, wide_layout
+from .wide import ORIENTATIONS, divide, likely_orientation, looks_wide, vote_of_names, wide_layout
 
 _EDGES = {flags(format="edges"): "each row is an edge: source, target and perhaps a weight"}
 _SPECTRUM = {flags(format="spectrum"): "each row is a count and the number of items that have it"}
@@ -45,7 +29,7 @@ _TEXT = {flags(format="text"): "this is running text"}
 
 def find_layout(table: Table, options: Options, report: Report) -> Layout:
     """The whole layout of `table`: what the options and its tool state, and a guess at the rest."""
-    layout = stated(table, options)
+    layout = _stated(table, options)
     layout = replace(layout, start=layout.start or int(table.head.lines[0]))
     column, format = None if options.unweighted else options.column, layout.format
     if column is not None and (table.documents or format in WIDE):
@@ -57,12 +41,30 @@ def find_layout(table: Table, options: Options, report: Report) -> Layout:
         return replace(layout, format="tokens") if is_tokens else layout
     state = _study(table, layout, options, report)
     if column is not None:
-        take_column(state, column)
+        _take_column(state, column)
     is_stated = state.layout.counts is not None
     layout = first_answer(_KINDS_OF_TABLE, state)
     if not is_stated:
-        offer_whole_numbers(state)
+        counts.offer_whole_numbers(state)
     return layout
+
+
+def _stated(table: Table, options: Options) -> Layout:
+    """The layout as far as the options, and then the table's tool, give it."""
+    layout = table.layout
+    for role in ("items", "samples", "counts"):
+        if names := getattr(options, role):
+            columns: Any = () if says_none(names[0]) else table.find_all(names, role)
+            layout = replace(layout, **{role: columns})
+    if options.labels:
+        layout = replace(layout, labels=table.find_all(options.labels, "items"))
+    if options.unweighted:
+        layout = replace(layout, counts=())
+    if twice := set(layout.samples or ()) & set(layout.counts or ()):
+        name = table.name(min(twice))
+        raise InputError(f"The column {name!r} names the samples, so holds no counts.")
+    # A tool may give the rows of a table in another shape than the user knows it by.
+    return layout if layout.format else replace(layout, format=options.format)
 
 
 def _study(table: Table, layout: Layout, options: Options, report: Report) -> InferenceState:
@@ -72,23 +74,62 @@ def _study(table: Table, layout: Layout, options: Options, report: Report) -> In
     if not columns:
         raise InputError("There are no data.")
     open_ = [c for c in columns if c.index not in (layout.samples or ())]
-    state = InferenceState(table, layout, options, report, studied, columns, open_)
-    _set_row_numbers_aside(state)
-    return state
+    # pandas and R number the rows, in a first column without a name.
+    first = columns[0]
+    is_unnamed = table.header is not None and not words.key(first.name.removeprefix("Unnamed: 0"))
+    if is_unnamed and first in open_ and open_[1:] and first.is_whole:
+        if first.is_shuffled_serial or open_[2:]:
+            open_.remove(first)
+        # Elsewhere they may yet prove to be the sizes of a spectrum.
+        is_resorted = first.is_shuffled_serial and 0 in first.values and not first.is_serial
+        if is_resorted or (first.is_serial and not any(c.is_numeric for c in open_)):
+            columns.remove(first)
+    return InferenceState(table, layout, options, report, studied, columns, open_)
 
 
-def _set_row_numbers_aside(state: InferenceState) -> None:
-    """pandas and R number the rows, in a first column without a name."""
-    first, *others = state.columns
-    is_unnamed = state.has_header and not words.key(first.name.removeprefix("Unnamed: 0"))
-    if not (is_unnamed and first in state.open and state.open[1:] and first.is_whole):
-        return
-    if first.is_shuffled_serial or state.open[2:]:
-        state.open.remove(first)
-    # Elsewhere they may yet prove to be the sizes of a spectrum.
-    is_resorted = first.is_shuffled_serial and 0 in first.values and not first.is_serial
-    if is_resorted or (first.is_serial and not any(c.is_numeric for c in state.open)):
-        state.columns = others
+def _take_column(state: InferenceState, name: str) -> None:
+    """The option `column` names one sample, or the column of counts, tokens or weights."""
+    layout = state.layout
+    is_open = layout.format is None and not (layout.items or layout.samples)
+    is_wide = is_open and not named_spectrum(state) and looks_wide(state)
+    if state.table.named(name) or not _takes_label(state, name, is_wide):
+        _take_heading(state, name, is_wide)
+
+
+def _takes_label(state: InferenceState, name: str, is_wide: bool) -> InferenceState | None:
+    """Settle on the sample that has `name` as its label, if there is one."""
+    holders = [c for c in state.columns if name.casefold() in map(str.casefold, c.distinct)]
+    holders = [c for c in holders if c.is_label or c is state.columns[0]]
+    in_rows = is_wide and likely_orientation(*divide(state)) == SAMPLES_IN_ROWS
+    if in_rows or (is_wide and holders and not name.isdecimal()):
+        return state.settle(format=SAMPLES_IN_ROWS, only=name)
+    is_place = name.isdecimal() and int(name) <= state.table.width
+    is_sample = not is_place and (state.layout.samples or any(c.repeats for c in holders))
+    return state.settle(only=name) if is_sample else None
+
+
+def _take_heading(state: InferenceState, name: str, is_wide: bool) -> InferenceState:
+    """Settle on the column `name`: as the tokens, as the counts, or as one sample."""
+    index, layout = state.table.find(name), state.layout
+    if index in (layout.samples or ()):
+        raise InputError(f"{flags(column=name)}: this column names the samples.")
+    chosen = next(iter(state.at((index,))), None)
+    in_records = chosen and layout.samples and (chosen.is_label or len(state.open) == 1)
+    is_text = chosen and not (chosen.is_numeric or chosen.is_empty or state.options.items)
+    if layout.format == "tokens" or ((is_text or in_records) and not state.options.format):
+        return state.settle(format="tokens", items=(index,), counts=())
+    if not is_wide or named_ends(state.open) or look_like_edges(state, state.open):
+        return state.settle(counts=(index,))
+    if vote_of_names(*divide(state)) >= 0:
+        return state.settle(format=ITEMS_IN_ROWS, only=name)
+    state.report.warn(
+        "column_is_item",
+        "The columns seem to be items, so these are the counts of {name} in each sample. To take "
+        "one sample, give the label of its row to {column}.",
+        name=cite(name),
+        column=Option("column"),
+    )
+    return state.settle(format="counts", counts=(index,))
 
 
 def _list(state: InferenceState, count: Column) -> Layout:
@@ -232,20 +273,8 @@ def _only_numbers(state: InferenceState) -> Layout | None:
         return _one_number(state, columns[0])
     if len(columns) == 2:
         return first_answer(_TWO_COLUMNS_OF_NUMBERS, state, *columns)
-    return None if state.has_header else _bare_numbers(state, columns)
-
-
-def _one_number(state: InferenceState, column: Column) -> Layout:
-    is_end = column.name in words.SOURCES or column.name in words.TARGETS
-    if is_end or (column.is_named_as_label and column.repeats):
-        return _tokens(state, column)
-    if not column.is_named_as_count and state.table.width == 1:
-        hint = f"If they are ids, one for each observation, use {flags(format='tokens')}."
-        state.report.note(f"Each number was taken as the count of one item. {hint}")
-    return _list(state, column)
-
-
-def _bare_numbers(state: InferenceState, columns: list[Column]) -> Layout:
+    if state.has_header:
+        return None
     if look_like_edges(state, state.open) and not any(c.is_sparse for c in columns[2:]):
         return edges_layout(state)
     if all(c.is_whole for c in columns[:2]) and judge_pair(*columns[:2]) == "spectrum":
@@ -256,6 +285,16 @@ def _bare_numbers(state: InferenceState, columns: list[Column]) -> Layout:
     choices = _EDGES | _SPECTRUM | ORIENTATIONS | as_counts(columns[:3], "counts")
     doubt = f"There are {len(columns)} columns of numbers and no header."
     raise AmbiguousInputError(doubt, choices)
+
+
+def _one_number(state: InferenceState, column: Column) -> Layout:
+    is_end = column.name in words.SOURCES or column.name in words.TARGETS
+    if is_end or (column.is_named_as_label and column.repeats):
+        return _tokens(state, column)
+    if not column.is_named_as_count and state.table.width == 1:
+        hint = f"If they are ids, one for each observation, use {flags(format='tokens')}."
+        state.report.note(f"Each number was taken as the count of one item. {hint}")
+    return _list(state, column)
 
 
 def _labels_and_numbers(state: InferenceState) -> Layout:

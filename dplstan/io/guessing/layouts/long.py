@@ -6,21 +6,11 @@ import numpy as np
 
 from ...common import AmbiguousInputError, Flags, InputError, Layout, Option, cite, flags, words
 from ...common.numbers import DASHES, UNKNOWNS
-from .columns import Column, InferenceState, indices, tell_rows_apart, titles
-from .counts import (
-    as_counts,
-    candidates,
-    is_fixed,
-    is_key,
-    likeliest_first,
-    note_doubts,
-    one_each,
-    refuse_spectrum,
-)
+from . import counts
+from .columns import Column, InferenceState, first_answer, indices, tell_rows_apart, titles
+from .counts import as_counts, candidates, likeliest_first, one_each
 from .orientation import vote_of_columns
-from .repeats import check_repeats
-from .rules import first_answer
-from .samples import beyond_doubt, find_samples, named_samples
+from .samples import beyond_doubt, find_samples, is_sample_key, named_samples
 
 # The columns of the items, and those of the samples.
 Keys = tuple[list[Column], list[Column]]
@@ -111,7 +101,7 @@ def _is_plausible(state: InferenceState, count: Column, items: list[Column]) -> 
     if count.is_named_as_count:
         return True
     others = [c for c in state.columns if c is not count and c not in items and c.repeats > 0.3]
-    if is_fixed(count, others):
+    if counts.is_fixed(count, others):
         return False
     is_alone = not count.name or len(state.columns) == 2
     return is_alone or np.mean(count.values == 1) >= 0.1 or tell_rows_apart(items + others)
@@ -127,10 +117,10 @@ def _count_or_not(found: list[Column], otherwise: dict[Flags, str]) -> Ambiguous
 def _find_keys(state: InferenceState, count: Column) -> Keys:
     """The items and the samples of a long table, or neither for a list with an item in each row."""
     is_guess = not (state.options.counts or state.options.column)
-    labels = [c for c in state.free if c.is_label or is_key(c, state.columns)]
+    labels = [c for c in state.free if c.is_label or counts.is_key(c, state.columns)]
     named = [c for c in labels if c.is_named_as_item]
     if is_guess:
-        refuse_spectrum(count, state.free)
+        counts.refuse_spectrum(count, state.free)
         if count.name in words.MASSES and (taxa := [c for c in named if c.name in words.TAXA]):
             raise _count_or_not([count], one_each([max(taxa, key=lambda c: c.repeats)]))
     item = max(named, key=lambda c: len(c.distinct), default=None)
@@ -139,7 +129,7 @@ def _find_keys(state: InferenceState, count: Column) -> Keys:
     if items and is_guess and not _is_plausible(state, count, items):
         raise _count_or_not([count], one_each(items))
     if not items and labels:
-        check_repeats(state, count, labels)
+        _check_repeats(state, count, labels)
     return items, samples
 
 
@@ -207,7 +197,7 @@ def _refuse_mixed_quantities(state: InferenceState, count: Column) -> None:
 def _explain(state: InferenceState, count: Column | None) -> None:
     layout, note, name = state.layout, state.report.note, state.table.name
     if count and not (state.options.counts or state.options.column):
-        note_doubts(state, count)
+        counts.note_doubts(state, count)
     if layout.items and count:
         note(f"Added up the rows by {cite(list(map(name, layout.items)))}.")
     if layout.samples:
@@ -218,3 +208,85 @@ def _explain(state: InferenceState, count: Column | None) -> None:
         way = flags(items=name((layout.items or (0,))[0]), counts=named[0].title)
         text = "Each row was counted once. To add up {column}, use {way}."
         state.report.warn("counts_not_used", text, column=cite(named[0].title), way=way)
+
+
+class _Repeats:
+    """The `labels` of a list, without its ids. Of them, `item` is likeliest to name the items."""
+
+    def __init__(
+        self, state: InferenceState, count: Column, labels: list[Column], item: Column, ids: bool
+    ) -> None:
+        self.counts, self.labels, self.item, self.has_ids = count, labels, item, ids
+        rows = [row for row in zip(*(c.cells for c in labels), strict=True) if "".join(row).strip()]
+        self.rows, self.repeated = len(rows), len(rows) - len(set(rows))
+        others = [c for c in labels if c is not item and c.repeats and c.varies]
+        others = [c for c in others if c.name not in words.KINDS]
+        self.keys = [c for c in others if is_sample_key(state, c, [item])]  # could be the samples
+
+
+def _check_repeats(state: InferenceState, count: Column, labels: list[Column]) -> None:
+    """Ask or warn if the rows of a list may not be different items."""
+    named = [c for c in labels if c.is_named_as_item]
+    if any(not c.repeats for c in named):
+        return
+    # An id makes every row differ, whether or not the rows are different items.
+    ids = [c for c in state.free if c.repeats < 0.01 and (c.is_rising or c.name in words.RECORDS)]
+    ids += [c for c in labels if c.repeats < 0.01 and named]
+    labels = [c for c in labels if c not in ids or c in named]
+    if labels and not (ids and all(len(c.distinct) == 1 for c in labels)):
+        item = max(named or labels, key=lambda column: len(column.distinct))
+        rules = (_long_table, _repeated_sequences, _numbered_records, _some_repeats)
+        first_answer(rules, state, _Repeats(state, count, labels, item, bool(ids)))
+
+
+def _long_table(state: InferenceState, found: _Repeats) -> None:
+    count, item, keys = found.counts, found.item, found.keys
+    is_paired = len(found.labels) == 2 or item.is_named_as_item or found.has_ids or keys
+    crossed = item.repeats > 0.4 and found.rows >= 10 and is_paired
+    needs_samples = state.options.split and keys and item.repeats
+    if not (crossed or needs_samples or found.repeated > max(2, found.rows / 5)):
+        return
+    merge = flags(items=item.title, samples=titles(keys[:1]))
+    choices = {merge: f"{cite(item.title)} names the items, whose counts are to be added up"}
+    if keys and not item.is_named_as_item:
+        swapped = flags(items=keys[0].title, samples=item.title)
+        turned = {swapped: f"{cite(keys[0].title)} names the items"}
+        is_likelier = vote_of_columns(keys[0], item, count) > 0
+        choices = turned | choices if is_likelier else choices | turned
+    if not count.is_surely_count:
+        choices = one_each([item]) | choices if count.is_years else choices | one_each([item])
+    doubt = f"Many rows have the same label in column {cite(item.title)}."
+    raise AmbiguousInputError(doubt, choices | {flags(format="counts"): "each row is an item"})
+
+
+def _repeated_sequences(state: InferenceState, found: _Repeats) -> None:
+    """A word may be two items, but a clonotype that is listed twice is likely one."""
+    if found.repeated and any(words.SEQUENCE.fullmatch(c.cells[0]) for c in found.labels):
+        choices = {flags(items=titles(found.labels)): "rows that agree are one item"}
+        choices[flags(format="counts")] = "each row is an item"
+        raise AmbiguousInputError("Some rows have the same sequence and labels.", choices)
+
+
+def _numbered_records(state: InferenceState, found: _Repeats) -> bool | None:
+    keyed = [c for c in found.labels if not c.repeats and c.is_numbered]
+    kinds = [c for c in found.labels if c.repeats > 0.4 and len(c.distinct) >= 10]
+    if not (keyed and kinds):
+        return None
+    state.report.warn(
+        "items_may_be_records",
+        "Each {column} was taken as an item. If it only numbers the records, use {way}.",
+        column=cite(keyed[0].title),
+        way=flags(items=kinds[0].title),
+    )
+    return True
+
+
+def _some_repeats(state: InferenceState, found: _Repeats) -> bool:
+    item = found.item
+    if item.repeats and any(c.is_grouped or c.name for c in found.keys):
+        state.warn_of_repeats(flags(items=item.title, samples=found.keys[0].title))
+    elif found.repeated and item.name in words.TAXA:
+        state.warn_of_repeats(flags(items=item.title))
+    elif found.repeated and (item.is_named_as_item or not found.has_ids):
+        state.warn_of_repeats(flags(items=[c.title for c in found.labels if c.varies or c is item]))
+    return True

@@ -36,7 +36,8 @@ def vote_of_labels(labels: Iterable[str]) -> int:
 
 def vote_of_totals(first: Vector, second: Vector) -> int:
     """The totals of items span orders of magnitude; those of samples are of one order."""
-    first, second = map(_without_total, (first, second))
+    # A number that is half of the sum is the total of the others.
+    first, second = (x[(x > 0) & ((2 * x != x.sum()) | (x.size < 3))] for x in (first, second))
     for vote, items, samples in ((1, first, second), (-1, second, first)):
         if items.size < 5 or samples.size == 0:
             continue
@@ -59,7 +60,3 @@ def vote_of_columns(first: Column, second: Column, count: Column) -> int:
             sums[label] += value
         totals.append(np.array(list(sums.values()), float))
     return votes[0] - votes[1] + vote_of_totals(*totals)
-
-
-def _without_total(totals: Vector) -> Vector:
-    return totals[(totals > 0) & ((2 * totals != totals.sum()) | (totals.size < 3))]

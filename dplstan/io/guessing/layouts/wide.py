@@ -35,7 +35,10 @@ def wide_layout(state: InferenceState) -> Layout:
     _note_others(state, [c for c in others if c.index not in label], counts)
     absent = _absent(counts)
     columns = layout.counts or _every_count(state, counts, others, "" in absent)
-    columns, only = _one_sample(state, format, columns)
+    if (only := layout.only) is not None and format == ITEMS_IN_ROWS:
+        only = state.table.name(chosen := state.table.find(only))
+        if chosen not in columns or len(state.table.named(only)) > 1:
+            columns, only = (chosen,), None  # its name alone would not pick it from the counts
     block = [] if layout.counts else _largest_block(columns, others)
     apart = tuple(j for j in columns if len(block) > 2 and not block[0] <= j <= block[-1])
     state.settle(format=format, items=layout.items or (), samples=layout.samples or ())
@@ -55,16 +58,6 @@ def _row_label(
     if format == ITEMS_IN_ROWS and not keys and label and layout.format is None:
         _check_repeats(state, state.at(label)[0], labels, counts)
     return label
-
-
-def _one_sample(state: InferenceState, format: str, columns: Columns) -> tuple[Columns, str | None]:
-    """The columns to count, and the name of the one sample to take from them, if any."""
-    only, table = state.layout.only, state.table
-    if only is None or format != ITEMS_IN_ROWS:
-        return columns, only
-    only = table.name(chosen := table.find(only))
-    is_plain = chosen in columns and len(table.named(only)) < 2
-    return (columns, only) if is_plain else ((chosen,), None)
 
 
 def divide(state: InferenceState) -> tuple[list[Column], list[Column]]:
@@ -150,18 +143,11 @@ def _orientation(state: InferenceState, counts: list[Column], labels: list[Colum
     if taxa and format != ITEMS_IN_ROWS and not (state.layout.counts or _have_zeros(counts)):
         doubt = f"The rows name their {cite(taxa[0].title)}, so the numbers may be measures."
         raise AmbiguousInputError(doubt, one_each(taxa) | ORIENTATIONS)
-    if format:
-        _doubt_orientation(state, format, counts, labels)
-        return format
-    if not any(c.is_whole for c in counts):
-        return ITEMS_IN_ROWS  # either way round, counting will refuse the fractions
-    doubt = "This table of counts does not show whether its rows or its columns are the items."
-    raise AmbiguousInputError(doubt, ORIENTATIONS)
-
-
-def _doubt_orientation(
-    state: InferenceState, format: str, counts: list[Column], labels: list[Column]
-) -> None:
+    if not format:
+        if not any(c.is_whole for c in counts):
+            return ITEMS_IN_ROWS  # either way round, counting will refuse the fractions
+        doubt = "This table of counts does not show whether its rows or its columns are the items."
+        raise AmbiguousInputError(doubt, ORIENTATIONS)
     measures = sum(c.is_numeric and c.is_named_as_measure for c in state.free if c not in counts)
     if format == SAMPLES_IN_ROWS and measures >= max(3, len(counts)) and not state.layout.counts:
         state.report.warn(
@@ -173,15 +159,15 @@ def _doubt_orientation(
         )
     # A corner may name what the header holds, and not what lies below it.
     if abs(names := vote_of_names(counts, labels)) == 2 and names * _vote_of_numbers(counts) < 0:
-        other = SAMPLES_IN_ROWS if format == ITEMS_IN_ROWS else ITEMS_IN_ROWS
         state.report.warn(
             "doubtful_orientation",
             "Read as {format}, by its names, but its totals look like those of {other}. {option} "
             "says which it is.",
             format=format,
-            other=other,
+            other=SAMPLES_IN_ROWS if format == ITEMS_IN_ROWS else ITEMS_IN_ROWS,
             option=Option("format"),
         )
+    return format
 
 
 def _best_label(labels: list[Column], format: str) -> list[Column]:

@@ -16,13 +16,8 @@ from ...counting.matrix import CountMatrix
 _PLACES, MOST_NAMES = 300, 250_000
 
 
-class Action(Enum):
-    """What is done with a row that is unlike its fellows."""
-
-    LEAVE_OUT = "leave it out, with a note"
-    LEAVE_OUT_AND_WARN = "leave it out, with a warning"
-    ASK = "ask"
-    COUNT_AND_WARN = "count it, with a warning"
+# What is done with a row that is unlike its fellows. To leave it out always gives a note.
+Action = Enum("Action", "LEAVE_OUT LEAVE_OUT_AND_WARN ASK COUNT_AND_WARN")
 
 
 class Finding(NamedTuple):

@@ -59,13 +59,12 @@ def other_categories(axis: Axis) -> Iterator[Finding]:
     """An item such as "unknown", which is many."""
     if axis.of_items and not axis.plain_words:
         for index, name in axis.listed.items():
-            is_named_so = len(name) < 16 and not name[-1:].isdigit()
-            is_named_so = is_named_so and name in words.OTHER_CATEGORIES
-            if name == "-1" or (is_named_so and axis.totals[index]):
+            is_mix = len(name) < 16 and not name[-1:].isdigit() and name in words.OTHER_CATEGORIES
+            if name == "-1" or (is_mix and axis.totals[index]):
                 yield Finding(index, Action.COUNT_AND_WARN, "may be a mix of items, or none")
 
 
-def non_count_rows(axis: Axis) -> Iterator[Finding]:
+def outer_rows(axis: Axis) -> Iterator[Finding]:
     """Outer rows with signs of being something else. One sign warns, and two ask or settle it."""
     if axis.is_merged or axis.size < 4:
         return
@@ -98,7 +97,7 @@ def measures(axis: Axis) -> Iterator[Finding]:
                 yield Finding(index, Action.COUNT_AND_WARN, f"{_MEASURE} and {_FULL}")
 
 
-def normalized_columns(axis: Axis) -> Iterator[Finding]:
+def per_million(axis: Axis) -> Iterator[Finding]:
     """Samples that are named as rates, or add up to a million, as rounded CPM do."""
     if axis.of_items or axis.is_merged:
         return

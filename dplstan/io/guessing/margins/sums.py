@@ -13,8 +13,8 @@ _REACH, _MOST_LINES = 8, 20_000
 # An equality is as good as a label once its chance is below 2 to the minus this. A number v is
 # taken to be hit by chance once in v times.
 _SURE_BITS, _SOME_BITS = 9.96, 5
-_GROUP = "is the sum of a group of the others"
-_SUM, _NUMBER = "is the sum of the others", "is the number of the others"
+GROUP_SUM = "is the sum of a group of the others"
+SUM, _NUMBER = "is the sum of the others", "is the number of the others"
 
 
 def subtotals(axis: Axis) -> Iterator[Finding]:
@@ -28,7 +28,7 @@ def subtotals(axis: Axis) -> Iterator[Finding]:
     for before, index, after in zip(bounds, named, bounds[2:], strict=False):
         groups = below[index] - below[before + 1], below[after] - below[index + 1]
         if axis.totals[index] in groups and axis.totals[index]:
-            yield Finding(index, Action.LEAVE_OUT, _GROUP)
+            yield Finding(index, Action.LEAVE_OUT, GROUP_SUM)
 
 
 def group_sums(axis: Axis) -> Iterator[Finding]:
@@ -45,7 +45,7 @@ def group_sums(axis: Axis) -> Iterator[Finding]:
         if bits >= _SURE_BITS:
             agreements = 0 if axis.fill is None else axis.fill[heads].sum() * axis.sums.size
             action = Action.LEAVE_OUT if agreements >= 10 else Action.ASK
-            yield from (Finding(index, action, _GROUP) for index in sorted(heads.tolist()))
+            yield from (Finding(index, action, GROUP_SUM) for index in sorted(heads.tolist()))
             return
 
 
@@ -63,7 +63,7 @@ def _heads_of_groups(totals: list[int]) -> list[int]:
     return heads
 
 
-def equalities(axis: Axis, *, final: bool) -> Iterator[Finding]:
+def equalities(axis: Axis, *, final: bool = True) -> Iterator[Finding]:
     """Outer rows that equal the sum of the inner ones, or their number, in most places.
 
     Every way to cut a few rows off the two edges is tried, since one margin spoils the sum that
@@ -103,7 +103,7 @@ def equalities(axis: Axis, *, final: bool) -> Iterator[Finding]:
     if score[way]:
         for j in np.flatnonzero(outer[way]):
             if is_sum[way, j] or is_number[way, j]:
-                yield Finding(indices[j], Action.LEAVE_OUT, _SUM if is_sum[way, j] else _NUMBER)
+                yield Finding(indices[j], Action.LEAVE_OUT, SUM if is_sum[way, j] else _NUMBER)
             elif strays[way, j]:
                 yield Finding(indices[j], Action.ASK, "is no part of the table's own totals")
             elif called[j] or blank[j]:
@@ -121,13 +121,13 @@ def _maybe_by_chance(
     if axis.fill is not None:
         is_sum = is_sum & (bits >= (1 if axis.sums.size > 2 else _SOME_BITS))
         for j in np.flatnonzero((is_sum | is_number).any(axis=0)):
-            yield Finding(indices[j], Action.ASK, _SUM if is_sum[:, j].any() else _NUMBER)
+            yield Finding(indices[j], Action.ASK, SUM if is_sum[:, j].any() else _NUMBER)
     # The top of a rising list is no total.
     elif axis.size > 5 and not axis.is_merged and (np.diff(axis.totals) < 0).any():
         for j in np.flatnonzero(is_sum.any(axis=0)):
             # The commonest item may well equal the rest, and it comes first in a sorted list.
             is_last = [indices[j]] == axis.edges(1)[1]
-            yield Finding(indices[j], Action.ASK if is_last else Action.COUNT_AND_WARN, _SUM)
+            yield Finding(indices[j], Action.ASK if is_last else Action.COUNT_AND_WARN, SUM)
 
 
 def _candidates(axis: Axis) -> tuple[list[int], list[int]]:

@@ -15,19 +15,10 @@ from ...common.layout import ITEMS_IN_ROWS, WIDE
 from ...common.report import places_of
 from ...counting.labels import Serial, tidy
 from ...counting.matrix import CountMatrix
+from . import non_counts, sums
 from .axis import MOST_NAMES, Action, Axis, Finding
-from .non_counts import (
-    FEW_WORDS,
-    measures,
-    non_count_rows,
-    normalized_columns,
-    other_categories,
-    unassigned_reads,
-)
-from .sums import equalities, group_sums, leading_summary, statistics, subtotals
 
 _MARKUP = re.compile(r"\x1b\[[\d;]*m|</?[a-z]+>|&nbsp;|\*\*")
-Search = Callable[[Axis], Iterable[Finding]]
 
 
 class Margins:
@@ -49,19 +40,16 @@ class Margins:
             self._unlabelled()
         # A total may include what is left out next, or not. So it is sought before and after.
         if has_margins and layout.counts:
-            self._apply(subtotals, group_sums, partial(equalities, final=False))
+            self._apply(sums.subtotals, sums.group_sums, partial(sums.equalities, final=False))
         self._stated()
         if has_margins and layout.format in WIDE:
             self._covariates()
         if has_margins:
-            by_numbers: tuple[Search, ...] = (
-                partial(equalities, final=True),
-                statistics,
-                non_count_rows,
-                measures,
-            )
-            by_numbers += (normalized_columns, leading_summary)
-            self._apply(unassigned_reads, *(by_numbers if layout.counts else ()), other_categories)
+            self._apply(non_counts.unassigned_reads)
+            if layout.counts:
+                self._apply(sums.equalities, sums.statistics, non_counts.outer_rows)
+                self._apply(non_counts.measures, non_counts.per_million, sums.leading_summary)
+            self._apply(non_counts.other_categories)
         self._empty_samples()
         self._settle_doubts()
         if layout.format != "spectrum" and not (layout.exact or counted.plain_words):
@@ -71,20 +59,17 @@ class Margins:
         if self.left_out and self.report.layout:
             self.report.layout += flags(drop=list(dict.fromkeys(self.left_out)))
 
-    def _apply(self, *searches: Search) -> None:
+    def _apply(self, *searches: Callable[[Axis], Iterable[Finding]]) -> None:
         for search in searches:
             for axis in map(self._axis, [True] if self.counted.matrix is None else [True, False]):
-                found = [f for f in search(axis) if not self._is_kept(axis.names[f.position])]
-                self._act(axis, found)
-
-    def _is_kept(self, name: str) -> bool:
-        return name.casefold() in self.kept
+                self._act(axis, list(search(axis)))
 
     def _act(self, axis: Axis, findings: list[Finding]) -> None:
         out: dict[tuple[Action, str], list[str]] = {}
         indices = set()
         for index, action, reason in findings:
-            name = axis.names[index]
+            if (name := axis.names[index]).casefold() in self.kept:
+                continue
             if action in (Action.ASK, Action.COUNT_AND_WARN):
                 if axis.of_items or self.counted.layout.only is None:
                     self.doubts.setdefault(name, (reason, action is Action.ASK))
@@ -101,22 +86,26 @@ class Margins:
             self.report.dropped.update(name.casefold() for name in names)
             # To state a name that comes twice would leave out both.
             self.left_out += [x for x in names if x and [*axis.listed.values()].count(x) == 1]
-        self._drop(indices, of_items=axis.of_items, is_measure=any("sum" not in r for _, r in out))
+        is_measure = any(reason not in (sums.SUM, sums.GROUP_SUM) for _, reason in out)
+        if axis.of_items and is_measure and not self.counted.layout.items:
+            self._keep_as_metadata(indices)
+        self._drop(indices, of_items=axis.of_items)
 
-    def _drop(self, indices: set[int], *, of_items: bool, is_measure: bool = False) -> None:
+    def _keep_as_metadata(self, items: Iterable[int]) -> None:
+        counted = self.counted
+        if self.options.split and counted.matrix is not None and counted.has_labels:
+            for index in sorted(items):
+                values = list(map(str, counted.matrix[:, [index]].toarray().ravel()))
+                for sample, found in counted.faults.items():
+                    values[sample] = found[index].cell if index in found else values[sample]
+                counted.metadata = counted.metadata | {counted.items[index]: values}
+
+    def _drop(self, indices: set[int], *, of_items: bool) -> None:
         counted = self.counted
         if not indices:
             return
         for index in indices:
             self.doubts.pop((counted.items if of_items else counted.samples)[index], None)
-        if of_items and is_measure and self.options.split and not counted.layout.items:
-            for index in (
-                sorted(indices) if counted.matrix is not None and counted.has_labels else ()
-            ):
-                values = list(map(str, counted.matrix[:, [index]].toarray().ravel()))
-                for sample, found in counted.faults.items():
-                    values[sample] = found[index].cell if index in found else values[sample]
-                counted.metadata = counted.metadata | {counted.items[index]: values}
         if of_items:
             counted.drop_items(indices)
         else:
@@ -138,7 +127,8 @@ class Margins:
             if items or samples:
                 self.report.dropped.add(tidy(name).casefold())
                 self.report.note(f"Left out the {'item' if items else 'sample'} {name!r}.")
-                self._drop(items or samples, of_items=bool(items), is_measure=True)
+                self._keep_as_metadata(() if counted.layout.items else items)
+                self._drop(items or samples, of_items=bool(items))
 
     def _covariates(self) -> None:
         """Columns that the user named as covariates, or that the metadata have too."""
@@ -148,7 +138,7 @@ class Margins:
             return
         # Inside a long list of words, "year" and "author" are words.
         outer = chain(*axis.edges(len(names)))
-        places = outer if axis.plain_words and axis.size > FEW_WORDS else axis.listed
+        places = outer if axis.plain_words and axis.size > non_counts.FEW_WORDS else axis.listed
         found = sorted({index for index in places if axis.name(index).casefold() in names})
         self._act(axis, [Finding(i, Action.LEAVE_OUT, "describes the samples") for i in found])
 
@@ -158,9 +148,8 @@ class Margins:
         lost = int(counted.totals[index])
         self._drop({index}, of_items=True)
         text = f"Skipped {lost:,} observations that have no label."
-        if lost and (
-            counted.layout.exact or lost == counted.totals.sum() or not counted.layout.counts
-        ):
+        is_harmless = counted.layout.exact or not counted.layout.counts
+        if lost and (is_harmless or lost == counted.totals.sum()):
             self.report.note(text)
         elif lost:
             doubt = "{skipped} If they belong to the item above, fill it in."

@@ -1,5 +1,4 @@
 """From lines to a table.
 
-`tables` finds a table of counts, and `sample_tables` one of metadata. Both rest on `separators` and
-`heading`. `prose` knows running text, which has no table.
+`tables` finds a table of counts, and `sample_tables` one of metadata. Both rest on `separators`.
 """

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Collection
-from dataclasses import replace
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -11,9 +10,8 @@ from ...common import InputError, Report, cite, words
 from ...common.layout import NUMBER, TEXT, Kind
 from ...common.numbers import marks_of
 from ...counting.labels import tidy
-from ...rows import Dialect, Row, Table, table_of_rows
-from ...rows.quoting import records
-from .heading import header_above_names
+from ...rows import Dialect, Row
+from ...rows.dialect import records
 from .separators import find_dialect
 
 _QIIME_TYPES = {"categorical": TEXT, "numeric": NUMBER}
@@ -67,13 +65,13 @@ def place_samples(rows: list[Row], samples: Collection[str]) -> Placement:
 
 def sample_table(
     found: Placement, samples: Collection[str], separator: str, report: Report
-) -> Table | None:
-    """The table below its header, with the types that QIIME 2 declares. None if it has no rows."""
+) -> tuple[dict[str, list[str]], dict[str, Kind]]:
+    """The columns below the header, and the types that QIIME 2 declares."""
     column = found.column
     declared = {row[0].casefold(): row for _, row in found.rows if row[0][:4].casefold() == "#q2:"}
     rows = [(number, row) for number, row in found.rows if row[0].casefold() not in declared]
     first = next((i for i, (_, x) in enumerate(rows) if _cell(x, column) in samples), len(rows) - 1)
-    at = header_above_names(rows[:first], [row for _, row in rows[first:]], column)
+    at = _header_above_names(rows[:first], [row for _, row in rows[first:]], column)
     header = [] if at is None else rows[at][1]
     body = [
         (number, row)
@@ -81,7 +79,7 @@ def sample_table(
         if _cell(row, column) in samples or not (row == header or _is_remark(row))
     ]
     if not body or (len(rows) < 2 and not found.matches):
-        return None
+        return {}, {}
     given, header = header, _titles(header, [row for _, row in body], column)
     if separator == "," and len(header) > len(given) > 0:
         report.warn(
@@ -93,22 +91,50 @@ def sample_table(
         _check_widths(body, len(header), separator, report)
     else:  # a worksheet keeps its cells in place, so a column may lack a title
         header += [""] * (max(len(row) for _, row in body) - len(header))
-    _blank_missing(body, declared.get("#q2:missing", []))
-    table = table_of_rows(header, ((number, row[: len(header)]) for number, row in body))
-    return replace(table, kinds=_kinds(header, declared.get("#q2:types", [])))
+    return _columns(header, body, declared)
 
 
-def _blank_missing(body: list[Row], schemes: list[str]) -> None:
-    columns = {j for j, scheme in enumerate(schemes) if scheme.casefold() == "insdc:missing"}
-    for _, row in body if columns else ():
-        row[:] = [
-            "" if j in columns and _INSDC_MISSING.fullmatch(x) else x for j, x in enumerate(row)
-        ]
+def _header_above_names(above: list[Row], below: list[list[str]], column: int) -> int | None:
+    """Which row holds the titles, above the first that names a known sample in `column`.
+
+    The other rows there are titles and remarks, or samples that have no counts.
+    """
+    filled = [{j: x for j, x in enumerate(row) if x and j != column} for row in below]
+    used, seen = set().union(*filled), set().union(*map(dict.items, filled))
+    own = [{j: x for j, x in enumerate(row) if x and j in used} for _, row in above]
+    titles = ["".join(row[column : column + 1]) for _, row in above]
+    joined = _full_rows(above, own, len(used))
+    titled = [i for i, x in enumerate(titles) if x in words.SAMPLE_NAMES and (own[i] or not used)]
+    if titled := titled or [i for i in joined if titles[i] in words.SAMPLES]:
+        return titled[0]
+    plain = [i for i in joined if not above[i][1][0].startswith("#")]
+    at = next(iter(plain or joined), None)
+    is_data = at is not None and used and len(seen.intersection(own[at].items())) == len(used)
+    return None if is_data else at
 
 
-def _kinds(header: list[str], types: list[str]) -> dict[str, Kind]:
-    pairs = zip(header, map(str.casefold, types), strict=False)
-    return {title: _QIIME_TYPES[kind] for title, kind in pairs if kind in _QIIME_TYPES}
+def _full_rows(above: list[Row], filled: list[dict[int, str]], width: int) -> list[int]:
+    """A title may have as many commas as the table has, but then a blank line follows it."""
+    last = len(above) - 1
+    full = [i for i, row in enumerate(filled) if 2 * len(row) > width or i == last]
+    return [i for i in full if above[last][0] - above[i][0] == last - i]
+
+
+def _columns(
+    header: list[str], body: list[Row], declared: dict[str, list[str]]
+) -> tuple[dict[str, list[str]], dict[str, Kind]]:
+    """The columns that hold anything, each under a title of its own, and their declared types."""
+    columns, kinds = dict[str, list[str]](), dict[str, Kind]()
+    for j, title in enumerate(header):
+        cells = [_cell(row, j) for _, row in body]
+        if _cell(declared.get("#q2:missing", []), j).casefold() == "insdc:missing":
+            cells = ["" if _INSDC_MISSING.fullmatch(cell) else cell for cell in cells]
+        if title or any(cells):
+            title = title if title and title not in columns else f"{title or 'column'} {j + 1}"
+            columns[title] = cells
+        if kind := _QIIME_TYPES.get(_cell(declared.get("#q2:types", []), j).casefold()):
+            kinds[title] = kind
+    return columns, kinds
 
 
 def _cell(row: list[str], column: int) -> str:

@@ -1,19 +1,20 @@
-"""Which separator divides the lines of a text into cells, if any does."""
+"""Which separator divides the lines of a text into cells. With none, it may be running text."""
 
 import re
 from collections import Counter
 from itertools import chain, takewhile
 
-from ...common import words
+from ...common import AmbiguousInputError, InputError, flags, words
 from ...common.numbers import is_number, says_missing
 from ...rows import Dialect, Text
-from ...rows.quoting import record_patterns
+from ...rows.dialect import record_patterns
 
 _COMMENT = re.compile(r"\s*[#%]+ +\D|\s*##|\s*```")
 _UNIQ = re.compile(r" *(\d+)(?: (?=\S)|\t| *$)")
 _THOUSANDS = r"[1-9]\d{0,2}(?:,\d{3})+"
 _MOST = 0.8
 _MOST_TITLES = 4
+_STAMP = re.compile(r"\W?([\w/.,-]+[ T:]+){1,4}\d\d:\d\d:\d\d")
 
 
 def strict_dialect(text: Text, named: str | None) -> Dialect | None:
@@ -151,25 +152,24 @@ def _is_one_grouped_column(sample: list[str]) -> bool:
 
 def _candidate(separator: str, sample: list[str]) -> tuple[Dialect, bool] | None:
     """The dialect with this separator, and whether it finds numbers; None if it makes no table."""
-    rows = _without_remarks(separator, sample)
-    split = [row for row in rows if len(row) > 1]
-    if not split or len(rows) - len(split) > max(len(rows) > 1, (1 - _MOST) * len(rows)):
-        return None
-    ends = _numeric_ends(split)
-    if separator not in "\t;,| ":
-        is_list = split == rows and _are_pairs(rows, ends)
-        return (Dialect(separator, 2, spill=0 if ends[1] else 1), True) if is_list else None
-    return _table_dialect(separator, split, len(rows), ends)
-
-
-def _without_remarks(separator: str, sample: list[str]) -> list[list[str]]:
-    """The rows that hold anything. A remark below a short table must not outvote it."""
     rows = list(map(Dialect(separator).split, sample))
+    # A remark below a short table must not outvote it.
     while len(rows) > 1 and len(rows[-1]) != len(rows[0]) and len(sample) - len(rows) < 2:
         if not words.is_remark(sample[len(rows) - 1]):
             break
         rows.pop()
-    return [row for row in rows if any(row)]
+    rows = [row for row in rows if any(row)]
+    split = [row for row in rows if len(row) > 1]
+    if not split or len(rows) - len(split) > max(len(rows) > 1, (1 - _MOST) * len(rows)):
+        return None
+    # How many cells are numbers at the start, and at the end, of nearly every row.
+    leading = sorted(len(list(takewhile(is_number, row))) for row in split)
+    trailing = sorted(len(list(takewhile(is_number, reversed(row)))) for row in split)
+    ends = leading[len(split) // 10], trailing[len(split) // 10]
+    if separator not in "\t;,| ":
+        is_list = split == rows and _are_pairs(rows, ends)
+        return (Dialect(separator, 2, spill=0 if ends[1] else 1), True) if is_list else None
+    return _table_dialect(separator, split, len(rows), ends)
 
 
 def _table_dialect(
@@ -188,8 +188,10 @@ def _table_dialect(
         return None
     if not any(numeric):
         return Dialect(separator, width), False
-    if separator in " ," and _is_sentences(split, numeric):
-        return None
+    if separator in " ," and len(split) < 4:  # a line or two of prose may happen to hold a number
+        plain = sum(word.isalpha() and word.islower() for word in " ".join(split[0]).split())
+        if plain > max(4, sum(numeric)):
+            return None
     spill = numeric.index(False) if numeric.count(False) == 1 else None
     return Dialect(separator, width, spill), True
 
@@ -200,22 +202,6 @@ def _are_pairs(rows: list[list[str]], ends: tuple[int, ...]) -> bool:
         return False
     # Numbered sentences, as in "1:1 In the beginning", are not a list.
     return bool(ends[1] or (ends[0] and " " not in rows[0][-1].strip()))
-
-
-def _numeric_ends(rows: list[list[str]]) -> tuple[int, int]:
-    """How many cells are numbers at the start, and at the end, of nearly every row."""
-    spare = len(rows) // 10
-    leading = sorted(len(list(takewhile(is_number, row))) for row in rows)
-    trailing = sorted(len(list(takewhile(is_number, reversed(row)))) for row in rows)
-    return leading[spare], trailing[spare]
-
-
-def _is_sentences(rows: list[list[str]], numeric: list[bool]) -> bool:
-    """Whether a line or two of prose merely happen to hold a number."""
-    if len(rows) >= 4:
-        return False
-    plain = sum(word.isalpha() and word.islower() for word in " ".join(rows[0]).split())
-    return plain > max(4, sum(numeric))
 
 
 def _holds_names(dialect: Dialect, sample: list[str], lines: list[str]) -> bool:
@@ -232,18 +218,51 @@ def _holds_names(dialect: Dialect, sample: list[str], lines: list[str]) -> bool:
         return pairs or arrows or (len(top) == dialect.width and all(map(words.is_known, top)))
     if len(top) == dialect.width and any(map(words.is_known, top)):
         return True
-    return _is_regular(dialect, sample) or _has_short_cells(dialect, sample)
+    return _is_unlike_prose(dialect, sample)
 
 
-def _is_regular(dialect: Dialect, sample: list[str]) -> bool:
+def _is_unlike_prose(dialect: Dialect, sample: list[str]) -> bool:
     """Prose has a space after its commas, and not the same number of them in every line."""
     mark, bare = dialect.separator, [re.sub(r'"[^"]*"', "x", line) for line in sample]
     tight = (x.count(mark) == dialect.width - 1 and f"{mark} " not in f"{x} " for x in bare)
-    return len(sample) >= 5 and sum(tight) >= 0.95 * len(sample)
-
-
-def _has_short_cells(dialect: Dialect, sample: list[str]) -> bool:
+    if len(sample) >= 5 and sum(tight) >= 0.95 * len(sample):
+        return True
     spaces = sum(line.count(" ") - line.count(dialect.separator + " ") for line in sample)
     sentences = sum(line.rstrip().endswith((".", "!", "?")) for line in sample)
     short = spaces < dialect.width * len(sample) and sentences <= len(sample) / 2
     return len(sample) > 1 and short and dialect.separator != "|"
+
+
+def is_prose(lines: list[str]) -> bool:
+    """Whether lines that make no table are running text, and not one token or count each."""
+    sample = [line.strip()[:10_000] for line in sample_of(lines)]
+    pieces = sum(len(line.split()) for line in sample)
+    if not pieces or sum(map(is_number, sample)) >= len(sample) / 2:
+        return False
+    if sum("。" in line[:-1] or "，" in line[1:] for line in sample) > len(sample) / 5:
+        return True
+    if (length := pieces / len(sample)) < 1.3:
+        return False
+    if sum(map(is_number, re.split(r"[\s,;]+", " ".join(sample)))) >= pieces / 2:
+        raise InputError(
+            "The lines hold different numbers of numbers, so they make no table. "
+            "Give one count a line, or the same columns in every line."
+        )
+    filled = [line for line in lines if line.strip()]
+    repeats = 1 - len(set(filled)) / len(filled)
+    punctuated = sum(bool(re.search(r"\w[,;:.!?]($|\s)", line)) for line in sample) / len(sample)
+    if repeats < 0.3 and (length >= 4 or punctuated > 0.3 or len(filled) < 3):
+        return True
+    if length >= 5 and (punctuated > 0.5 or length >= 8):
+        return True
+    if repeats >= 0.3 and length < 4:
+        return False
+    ways = {flags(format="tokens"): "each line is one observation"}
+    ways[flags(format="text")] = "each word is one"
+    raise AmbiguousInputError("The lines hold a few words each.", ways)
+
+
+def is_log(lines: list[str]) -> bool:
+    """Whether nearly every line begins with the time."""
+    sample = sample_of(lines)
+    return sum(bool(_STAMP.match(line)) for line in sample) > max(2, 0.8 * len(sample))
