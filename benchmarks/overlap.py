@@ -1,6 +1,6 @@
-"""Accuracy and coverage of `fit_overlap`, on real pairs of samples that are thinned.
+"""Accuracy and coverage of `fit_overlap`, on real pairs of samples thinned to a tenth.
 
-    python benchmarks/overlap.py PAIRS.csv STUDIES CACHE [--keep 0.1 0.1] [--spader FOLDER]
+    python benchmarks/overlap.py PAIRS.csv STUDIES CACHE [--seed 1] [--spader FOLDER]
 
 PAIRS.csv has the columns data, kind (groups, samples or halves), first and second. STUDIES has
 index.csv, and NAME.counts.csv.gz and NAME.samples.csv for each study. Each fit is kept in the
@@ -124,17 +124,17 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     for name in ("pairs", "studies", "cache"):
         parser.add_argument(name, type=Path)
-    parser.add_argument("--keep", nargs=2, type=float, default=[0.1, 0.1])
+    parser.add_argument("--seed", type=int, default=1, help="of the thinning; 1 or more")
     parser.add_argument("--spader")
     given = parser.parse_args()
     warnings.simplefilter("ignore", dpl.DplstanWarning)
-    cache = given.cache / "-".join(map(str, given.keep))
+    cache = given.cache / str(given.seed)
     cache.mkdir(parents=True, exist_ok=True)
 
     pairs, rows, parts = pd.read_csv(given.pairs), [], {}
     for place, whole in enumerate(wholes(pairs, given.studies)):
-        rng, path = np.random.default_rng([place, 1]), cache / f"{place}.json"
-        sizes = np.round(whole.sum(axis=1) * given.keep).astype(int)
+        rng, path = np.random.default_rng([place, given.seed]), cache / f"{place}.json"
+        sizes = np.round(whole.sum(axis=1) * 0.1).astype(int)
         part = np.array(list(map(rng.multivariate_hypergeometric, whole, sizes)))
         if not path.exists():
             start = time.process_time()

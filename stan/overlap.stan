@@ -69,7 +69,7 @@ model {
   vector[I * J - 1] means = (to_vector(A * F * B') + within * diagonal(F)[2 : G + 1])[2 : I * J];
   target += curve_log_prior(log_f, whiten * (theta - theta_mean));
   target += log1p(4 * inv_logit(-v)); // the Jacobian of the stretch
-  split ~ normal([-2.5, -1, -0.7, -0.3, 0, 0, 0, 0], [2.5, 0.7, 1.3, 0.5, 0.2, 0.7, 0.7, 0.3]);
+  split ~ normal([-2.5, -1, -1, -0.3, 0, 0, 0, 0], [2.5, 0.7, 2.5, 0.5, 0.2, 0.7, 0.7, 0.3]);
   target += binned_log_lik(seen, exp(theta[1]) / sum(means) * means, 300);
 }
 generated quantities {

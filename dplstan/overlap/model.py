@@ -20,8 +20,8 @@ SPLIT = (
     *("gap", "gap_slope", "gap_curvature"),
     *("side", "side_slope", "side_curvature"),
 )
-_SPLIT_MEAN = np.array([-2.5, -1, -0.7, -0.3, 0, 0, 0, 0])
-_SPLIT_SD = np.array([2.5, 0.7, 1.3, 0.5, 0.2, 0.7, 0.7, 0.3])
+_SPLIT_MEAN = np.array([-2.5, -1, -1, -0.3, 0, 0, 0, 0])
+_SPLIT_SD = np.array([2.5, 0.7, 2.5, 0.5, 0.2, 0.7, 0.7, 0.3])
 _PHI = 300
 
 

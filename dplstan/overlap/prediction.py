@@ -12,7 +12,7 @@ from .items import ItemSimulator
 from .model import OverlapModel
 
 # The scales of the model's own error at ten times the effort, from benchmarks/overlap.py.
-SHARED_DISCREPANCY, SIMILARITY_DISCREPANCY = 0.15, 0.15
+SHARED_DISCREPANCY, SIMILARITY_DISCREPANCY = 0.2, 0.15
 MOST_TIMES = 1000  # beyond this, items lighter than the grid would be found
 
 
