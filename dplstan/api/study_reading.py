@@ -35,8 +35,8 @@ def read_study(
         A row for each sample, which the index or a column names. Its columns join those that the
         counts' own file has, such as the table of an .h5ad.
     covariates : str or list of str, optional
-        Columns of a wide table that describe the samples and are not counts, such as a dose. They
-        become metadata. So does any column that has the name of one in `metadata`.
+        Columns of a wide table, or items of a long one, that describe the samples and are not
+        counts, such as a dose. They become metadata, as do those named as a column of `metadata`.
     metadata_sheet : str or int, optional
         The sheet of a workbook, or the object in an R file, that holds the metadata. By default it
         is the visible sheet that names the most samples.
@@ -71,7 +71,8 @@ def read_study(
     skip, decimal = [files.expand(metadata)] if is_file else [], options.get("decimal")
     table = opened(metadata, sheet=metadata_sheet, decimal=decimal)
     described = None if table is None else partial(columns_for, table)
-    names = column_names(covariates)
+    # Beside metadata, a number counts along their columns, and names no item.
+    names = [x for x in column_names(covariates) if table is None or not x.isdecimal()]
     found = read_samples(data, skip=skip, covariates=names, described=described, **options)
     if "sheet" in found.unused:
         if not is_file or metadata_sheet is not None:

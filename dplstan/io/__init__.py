@@ -9,7 +9,7 @@ Here, `read` pools the result, and `read_columns` and `read_samples` split it. T
 package uses only the names in `__all__`.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -210,7 +210,9 @@ def read_samples(source: Any, *, skip: Collection[Any] = (), **options: Any) -> 
         return _samples(source, given, skip)
     except InputError as error:
         name = "sheet" if isinstance(error, UnusedSheetError) else "where"
-        if not getattr(given, name):
+        # A stream would be read again from where it stopped.
+        is_stream = isinstance(source, Iterator) or (isinstance(source, str) and source == "-")
+        if is_stream or not getattr(given, name):
             raise
         try:
             found = read_samples(source, skip=skip, **options | {name: None})

@@ -136,3 +136,11 @@ def test_a_table_is_never_read_wrongly(seeds, load, keywords):
             read += 1
             assert load(table.text, **keywords(data.source.layout)) == data, seed
     assert read >= len(seeds) / 2
+
+
+@pytest.mark.parametrize("name", ["oak\tred", "oak\nred", "oak\t"])
+def test_a_long_table_warns_of_a_break_inside_a_name(load, name):
+    data = load(f'site,species,count\nA,"{name}",5\nA,elm,1\nB,oak,2\nB,elm,3\n')
+    is_broken = name.endswith("red")
+    assert (data.n, data.k) == (11, 2 + is_broken)
+    assert [x.code for x in data.source.diagnostics] == ["broken_names"] * is_broken

@@ -88,3 +88,7 @@ def test_samples_of_objects():
 def test_refusals(data, message, load):
     with pytest.raises(InputError, match=message):
         load(data)
+
+
+def test_a_column_called_links_is_no_graph(counts):
+    assert counts({"species": np.array(["a", "b", "c"]), "links": np.array([3, 1, 1])}) == [3, 1, 1]

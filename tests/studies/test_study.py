@@ -1,3 +1,4 @@
+import io
 import json
 import warnings
 
@@ -199,6 +200,58 @@ def test_a_covariate_among_the_counts_is_metadata(turned):
     assert "lime" in dpl.read_study(data, table[["lime"]], keep="lime").counts
     with pytest.raises(dpl.InputError, match="drop='lime'"):
         dpl.read_study(data).contrast("lime")
+
+
+WIDE = pd.DataFrame(
+    {"oak": [5, 0, 2, 1], "elm": [1, 1, 0, 7], "ash": [0, 3, 1, 1]}, pd.Index(NAMES, name="plot")
+)
+
+
+def melted(table):
+    return table.reset_index().melt("plot", var_name="species", value_name="count")
+
+
+@pytest.mark.parametrize("lime", [[0, 90, 0, 40], [5.5, -1, 6.25, 7]])
+def test_a_covariate_among_the_items_of_a_long_table_is_metadata(lime):
+    table = WIDE.assign(lime=lime)
+    with pytest.warns(dpl.DplstanWarning, match="'lime'.*is 0 where it has no row"):
+        named = dpl.read_study(melted(table), covariates="lime")
+    turned = dpl.read_study(table.T.rename_axis("species"), items="species", covariates="lime")
+    for study in (named, turned, dpl.read_study(melted(table), table[["lime"]])):
+        assert list(study.counts) == list(WIDE)
+        assert study.metadata["lime"].tolist() == lime
+
+
+def test_a_word_in_a_long_table_is_no_covariate():
+    words = ["year", *(a + b for a in "bcdfghjklmnp" for b in "bcdfghjklmnp")]
+    rows = [(doc, word, 1 + i % 3) for doc in "AB" for i, word in enumerate(words)]
+    table = pd.DataFrame(rows, columns=["document", "word", "count"])
+    assert "year" in dpl.read_study(table, pd.Series({"A": 1851, "B": 1900}, name="year")).counts
+
+
+def test_the_metadata_may_hold_the_whole_table():
+    study = dpl.read_study(WIDE, WIDE.assign(soil=list("abab")))
+    assert list(study.counts) == list(WIDE)
+
+
+def test_the_number_of_a_column_of_the_metadata_names_no_item():
+    table = WIDE.set_axis(list("123"), axis=1)
+    study = dpl.read_study(table, GROUPS, covariates="2", format="samples-by-items")
+    assert list(study.counts) == list("123")
+
+
+@pytest.mark.parametrize("values", [[True, False], pd.to_datetime(["2020-01-01", "2021-01-01"])])
+def test_a_factor_of_truths_or_dates_keeps_its_values(values):
+    table = melted(WIDE).assign(visit=pd.Categorical([*values] * 6))
+    visit = variable(dpl.read_study(table).metadata, "visit")
+    assert sorted(visit.members().values()) == [["007", "c.3"], ["B2", "D4"]]
+
+
+def test_a_stream_is_not_read_again_from_where_it_stopped():
+    rows = "".join(f"P{i // 1000},{'Acer ' * 10}{i % 1000},2\n" for i in range(30_000))
+    stream, groups = io.StringIO("site,species,n\n" + rows), {f"P{i}": "a" for i in range(30)}
+    with pytest.raises(dpl.InputError, match="no such column"):
+        dpl.read_study(stream, groups, where="group=a", samples=1, items=2, counts=3)
 
 
 def test_each_of_the_columns_that_name_a_sample_describes_it():

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...data.edges import ENDS, MOST_COMPARED, Edges, describe_edges
-from ..common import InputError, Layout, Options, Report, flags, words
+from ..common import InputError, Layout, Options, Report, cite, flags, words
 from ..common.layout import ITEMS_IN_ROWS, SAMPLES_IN_ROWS, WIDE, Columns, Notation
 from ..common.numbers import ABSENT, UNKNOWNS, Numbers, is_number, says_missing
 from ..rows import Chunk, Table
@@ -18,6 +18,7 @@ from .matrix import CountMatrix, Counts, Fault, MatrixBuilder
 from .order import sort_of
 
 _OPEN_ENDED = re.compile(r"\s*(?:(>=?|≥)\s*(\d{1,15})|(\d{1,15})\s*\+)\s*")
+_BROKEN = re.compile(r"\S *[\t\n]\s*\S")
 _PUNCTUATION = ".,;:!?()[]\"'“”‘’«»—-_*"
 _FOOTER, _MOST_FAULTS = 8, 64
 
@@ -304,6 +305,12 @@ class Counting:
             else:
                 doubt = "{read} If those counts are unknown, n is too low."
                 report.warn("gaps_read_as_zero", doubt, read=text)
+        is_long = self.samples.columns and not self.layout.exact
+        for names in (self.items.numbering.names, self.samples.numbering.names) if is_long else ():
+            batches = (x for x in names.batches if "\n" in x or "\t" in x)
+            if broken := [name for x in batches for name in x.split("\0") if _BROKEN.search(name)]:
+                text = "Each of these was taken as one name, though it holds a tab or a line break"
+                report.warn("broken_names", text + ": {names}.", names=cite(broken, 3))
         if self.numbers.decimal == "," and self.options.decimal is None:
             report.note("Read numbers with a decimal comma, so that 1.234 is 1234.")
         if self.layout.format == "edges" and not self.layout.exact:

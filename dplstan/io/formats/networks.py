@@ -188,7 +188,7 @@ def json_edges(data: Mapping[Any, Any]) -> list[dict[str, Any]]:
             if data.get("directed") or order.get(str(edge.get("id")), place) >= place
         ]
     else:
-        edges = _records(data.get("links") or data.get("edges"))
+        edges = _records(data.get("links")) or _records(data.get("edges"))
     return [{k: v for k, v in edge.items() if k not in ("id", "key")} for edge in edges]
 
 

@@ -77,7 +77,7 @@ class Metadata:
                 is_whole = all(v.is_integer() and abs(v) < 2**53 for v in numbers)
                 columns[title] = pd.Series(numbers, dtype="int64" if is_whole else float)
             elif isinstance(kind, tuple):
-                levels = list(filter(None, dict.fromkeys(map(tidy, kind))))
+                levels = list(filter(None, dict.fromkeys([*map(tidy, kind), *cells])))
                 columns[title] = pd.Series(pd.Categorical([x or None for x in cells], levels))
             else:
                 columns[title] = pd.Series([x or None for x in cells], dtype=object)

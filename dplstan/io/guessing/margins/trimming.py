@@ -42,7 +42,7 @@ class Margins:
         if has_margins and layout.counts:
             self._apply(sums.subtotals, sums.group_sums, partial(sums.equalities, final=False))
         self._stated()
-        if has_margins and layout.format in WIDE:
+        if has_margins and layout.counts and counted.samples:
             self._covariates()
         if has_margins:
             self._apply(non_counts.unassigned_reads)
@@ -131,16 +131,28 @@ class Margins:
                 self._drop(items or samples, of_items=bool(items))
 
     def _covariates(self) -> None:
-        """Columns that the user named as covariates, or that the metadata have too."""
-        options, axis = self.options, self._axis(True)
-        known = options.described(self.counted.samples) if options.described else ()
-        if not (names := {tidy(x).casefold() for x in (*options.covariates, *known)} - self.kept):
+        """Items that the user named as covariates, or that are columns of the metadata too."""
+        options, counted = self.options, self.counted
+        is_long = counted.layout.format not in WIDE
+        if not (options.covariates or options.described):
             return
-        # Inside a long list of words, "year" and "author" are words.
-        outer = chain(*axis.edges(len(names)))
-        places = outer if axis.plain_words and axis.size > non_counts.FEW_WORDS else axis.listed
-        found = sorted({index for index in places if axis.name(index).casefold() in names})
-        self._act(axis, [Finding(i, Action.LEAVE_OUT, "describes the samples") for i in found])
+        columns = options.described(counted.samples) if options.described else ()
+        known, axis = {tidy(x).casefold() for x in columns}, self._axis(True)
+        if all(name.casefold() in known for name in axis.listed.values()):
+            known = set()  # the metadata are the table itself, with more columns
+        names = known.union(tidy(x).casefold() for x in options.covariates)
+        names -= {*self.kept, *map(str.casefold, counted.metadata)}
+        places: Iterable[int] = axis.listed
+        # Inside a list of words, "year" and "author" are words.
+        if axis.plain_words and (is_long or axis.size > non_counts.FEW_WORDS):
+            places = () if is_long else chain(*axis.edges(len(names)))
+        found = {i: name for i in sorted(places) if (name := axis.name(i).casefold()) in names}
+        action, reason = Action.LEAVE_OUT, "describes the samples"
+        if is_long and not known.issuperset(found.values()):
+            action, reason = Action.LEAVE_OUT_AND_WARN, f"{reason}, and is 0 where it has no row"
+        if counted.layout.items:
+            self._keep_as_metadata(found)
+        self._act(axis, [Finding(index, action, reason) for index in found])
 
     def _unlabelled(self) -> None:
         counted = self.counted
