@@ -44,7 +44,8 @@ test-cmdstan-all: export DPLSTAN_TEST_CMDSTAN = all
 test-cmdstan test-cmdstan-all: export DPLSTAN_TEST_OLD_STANC = $(abspath $(VENV))/old/httpstan/stanc
 test-cmdstan test-cmdstan-all: $(VENV)/installed-test $(VENV)/old
 	$(CHEAPLY) $(VENV)/bin/python tests/compiled.py
-	$(CHEAPLY) $(VENV)/bin/pytest -n 2 tests/sampling/test_cmdstan.py tests/stan/test_stanc.py
+	$(CHEAPLY) $(VENV)/bin/pytest -n 2 tests/sampling/test_cmdstan.py tests/levy/test_on_cmdstan.py \
+	  tests/stan/test_stanc.py
 
 # The vignette runs when the package is built, so the check need not run it again. With no
 # repositories, the check does not ask CRAN for its index.

@@ -14,20 +14,28 @@ from matplotlib.figure import Figure
 from scipy import special, stats
 
 import dplstan as dpl
-from dplstan.models.catalogue import ALTERNATIVES, MAIN_MODELS, MODELS
+from dplstan.models.catalogue import ALL_MODELS, ALTERNATIVES, MAIN_MODELS, SIGNED
 
-NAMES = (*MAIN_MODELS, *ALTERNATIVES)
-PRIORS = dpl.Priors(logit_sigma=(-0.5, 0.8), log_delta=(0.3, 0.5), log_eta=(4, 1), log_theta=(4, 1))
+NAMES = (*MAIN_MODELS, *ALTERNATIVES, *SIGNED)
+PRIORS = dpl.Priors(
+    logit_sigma=(-0.5, 0.8),
+    log1m_sigma=(0, 0.5),
+    log_delta=(0.3, 0.5),
+    log_eta=(4, 1),
+    log_theta=(4, 1),
+)
 N = 2000
 KEPT = 99  # draws that a true value is ranked among
 
 
 def draw_process(model: str, rng: np.random.Generator) -> Any:
     values = {"sigma": special.expit(rng.normal(*PRIORS.logit_sigma))}
-    values["tau"] = values["sigma"] + rng.lognormal(*PRIORS.log_delta)
+    if model in SIGNED:
+        values["sigma"] = 1 - rng.lognormal(*PRIORS.log1m_sigma)
+    values["tau"] = max(values["sigma"], 0) + rng.lognormal(*PRIORS.log_delta)
     for name in ("eta", "theta", *(["spread", "shape"] if model in ALTERNATIVES else [])):
         values[name] = rng.lognormal(*getattr(PRIORS, f"log_{name}"))
-    return MODELS[model].build(values)
+    return ALL_MODELS[model].build(values)
 
 
 def once(model: str, seed: int) -> dict[str, Any]:
@@ -41,6 +49,7 @@ def once(model: str, seed: int) -> dict[str, Any]:
     fit = dpl.fit(data, model, priors=PRIORS, draws=5 * KEPT, seed=rng, **options)
     low, high = fit.predict(whole.n).iloc[0][["k_q2.5", "k_q97.5"]]
     row = {"model": model, "forecast": low <= whole.k <= high, "alarm": not fit.check().passed}
+    row["sigma below 0"] = getattr(process, "sigma", 0) < 0
     for name, summary in fit.summary().drop("u", errors="ignore").iterrows():
         truth = getattr(process, str(name))
         row[f"rank {name}"] = int((fit.draws[str(name)][0, ::5] < truth).sum())

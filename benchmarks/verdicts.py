@@ -13,7 +13,7 @@ from joblib import Parallel, delayed
 
 import dplstan as dpl
 from dplstan.api.comparison import ranking_of
-from dplstan.comparing.ranking import tied
+from dplstan.comparing.ranking import is_power_law, tied
 from dplstan.models.catalogue import ALTERNATIVES, MAIN_MODELS, MODELS
 
 NAMES = (*MAIN_MODELS, *ALTERNATIVES)
@@ -45,8 +45,7 @@ def once(model: str, n: int, case: int, chains: int) -> dict[str, Any]:
     comparison = dpl.compare(data, seed=case, replicates=0, progress=False, **options)
     ranking = ranking_of(comparison)
     # The verdict speaks of every model that ties with the winner.
-    laws = {len(one.fit.spec.exponents) for one in tied(ranking.ranked)}
-    families, truth = {bool(count) for count in laws}, bool(MODELS[model].exponents)
+    families, truth = set(map(is_power_law, tied(ranking.ranked))), bool(MODELS[model].exponents)
     fewest_laws = min(len(one.fit.spec.exponents) for one in tied(ranking.power_laws))
     return {
         "model": model,

@@ -16,10 +16,10 @@ from dplstan.sampling.programs import program_source
 
 PATHS = {
     path.stem: path
-    for folder in (dpl.stan_path(), ROOT / "examples")
+    for folder in (dpl.stan_path(), ROOT / "examples", ROOT / "examples" / "densities")
     for path in sorted(folder.glob("*.stan"))
 }
-MAIN = ["gbfry", "beta_prime", "lognormal", "flexible", "study"]
+MAIN = ["gbfry", "beta_prime", "lognormal", "flexible", "study", "my_beta_prime"]
 CHOSEN = {"": [], "main": MAIN, "all": list(PATHS)}[os.environ.get("DPLSTAN_TEST_CMDSTAN", "")]
 
 needs_cmdstan = pytest.mark.skipif(not CHOSEN, reason="`make test-cmdstan` runs this")
