@@ -36,6 +36,8 @@ nav:
       - tutorials/survey.md
       - tutorials/library.md
       - tutorials/study.md
+      - tutorials/density.md
+      - tutorials/graph.md
   - Using it:
       - reading.md
       - formats.md
@@ -45,6 +47,8 @@ nav:
       - diversity.md
       - forecasts.md
       - comparisons.md
+      - levy.md
+      - graphs.md
       - fitting.md
       - r.md
   - Methods:
@@ -64,6 +68,8 @@ nav:
       - benchmarks/overlap.md
       - benchmarks/composition.md
       - benchmarks/verdicts.md
+      - benchmarks/levy.md
+      - benchmarks/graphs.md
       - benchmarks/calibration.md
       - benchmarks/reading.md
   - Reference:

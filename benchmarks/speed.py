@@ -2,7 +2,8 @@
 
 python benchmarks/speed.py FOLDER
 
-FOLDER holds spectra/anc_written.csv, spectra/kmers.csv and the table of samples ghats_plots.csv.
+FOLDER holds the table of samples ghats_plots.csv, and in spectra/ the files anc_written.csv,
+kmers.csv, bci_trees.csv and tcr.csv.
 """
 
 import argparse
@@ -16,6 +17,7 @@ import time
 from pathlib import Path
 
 import dplstan as dpl
+from dplstan.models.catalogue import ALTERNATIVES, MAIN_MODELS
 
 POWERLAW = """
 import sys, numpy, powerlaw
@@ -89,6 +91,21 @@ def answers(spectra: Path, repeats: int) -> None:
             timed([["predict", data, "--no-backtest"], ["predict", data], report], repeats)
 
 
+def densities(spectra: Path, repeats: int) -> None:
+    """A user's program and the signed models, in a fit and in a comparison."""
+    own = Path(__file__).parent.parent / "examples" / "densities" / "my_beta_prime.stan"
+    for model in ("gbfry", own, "gbfry_signed", "beta_prime_signed", "ggp_signed"):
+        for data in dpl.datasets.names():
+            options = ["--model", model, "--engine", "embedded", "--seed", 1]
+            rows = json.loads(command("fit", data, *options, "--json", repeats=1)[2])["parameters"]
+            ess = min(min(row["ess_bulk"], row["ess_tail"]) for row in rows.values())
+            seconds = command("fit", data, *options, repeats=repeats)[0]
+            print(f"fit {data} --model {Path(model).name}: {seconds:.1f} s, least ESS {ess:.0f}")
+    unsigned = [word for name in MAIN_MODELS + ALTERNATIVES for word in ("--model", name)]
+    for data in (spectra / "bci_trees.csv", spectra / "tcr.csv"):
+        timed([["compare", data], ["compare", data, *unsigned]], repeats)
+
+
 def batches(table: Path) -> None:
     fit = ["fit", table, "--each-column", "--model", "beta_prime"]
     each = ["diversity", table, "--each-column"]
@@ -99,13 +116,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--only", choices=["fits", "answers", "batches"])
+    parser.add_argument("--only", choices=["fits", "answers", "densities", "batches"])
     options = parser.parse_args()
     engines = [name for name, state in dpl.doctor()["engines"].items() if state["available"]]
     if options.only in (None, "fits"):
         fits(options.folder / "spectra" / "anc_written.csv", engines, options.repeats)
     if options.only in (None, "answers"):
         answers(options.folder / "spectra", options.repeats)
+    if options.only in (None, "densities"):
+        densities(options.folder / "spectra", options.repeats)
     if options.only in (None, "batches"):
         batches(options.folder / "ghats_plots.csv")
 
