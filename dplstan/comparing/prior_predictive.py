@@ -46,7 +46,7 @@ def prior_replicates(fit: Posterior, count: int, rng: np.random.Generator) -> Po
     if failed := count - len(spectra):
         template = (
             "{failed} of {count} draws of the prior are too extreme to simulate, and are left out. "
-            "They have next to no items, or a density that is not valid."
+            "They have next to no items, far too many, or a density that is not valid."
         )
         warn(Diagnostic("extreme_prior", template, failed=failed, count=count))
     ks = np.array([reweighted_ks(data, spectrum) for spectrum in spectra])

@@ -22,7 +22,7 @@ from .posterior import Posterior, ProgramResults
 from .retrying import Attempt, until_ok
 
 _LONGEST_WARMUP = 149  # from 150 iterations on, the embedded engine would adapt the metric
-_BUDGET = 1.5e7  # for all the repeats, in microseconds of one core
+_BUDGET = 4e7  # for all the repeats, in microseconds of one core
 _IMPROPER = (
     "The priors do not seem to integrate to a finite number, so there is no evidence. Give every "
     "parameter but log_u a proper prior."

@@ -102,3 +102,10 @@ def test_a_path_that_cannot_be_written_is_refused(small_fit, tmp_path):
         small_fit.save(tmp_path / "absent" / "fit.json")
     with pytest.raises(dpl.InputError, match="it is a folder"):
         small_fit.save(tmp_path)
+
+
+def test_format_version_4_opens():
+    fit = dpl.load(Path(__file__).parent.parent / "saved" / "version_4.json")
+    assert (fit.model, fit.data.k, fit.draws["log_u"].shape) == ("my_beta_prime", 56, (1, 10))
+    assert np.isfinite(fit.evidence().log_evidence)
+    assert dpl.simulate(fit.process(), 50, seed=1).n == 50

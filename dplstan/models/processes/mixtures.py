@@ -22,6 +22,7 @@ from ...base.numerics import (
     panel_rule,
 )
 from .base import CRM, PowerLaw, positive, require, require_positive_law
+from .sampling import check_room
 from .tilted import GGP, require_tilted
 
 
@@ -110,6 +111,7 @@ class Mixture(CRM, PowerLaw):
     def _atoms(self, low: float, high: float, rng: np.random.Generator) -> Array:
         base, heavy = self._parts
         above, below = (0 if high == np.inf else heavy.sf(_exp(high))), heavy.sf(_exp(low))
+        check_room(self.beta * (below - above))
         count = rng.poisson(self.beta * max(below - above, 0))
         with np.errstate(divide="ignore", over="ignore"):
             drawn = np.log(heavy.isf(above + (below - above) * rng.random(count)))

@@ -70,6 +70,14 @@ def highest_atom(process: AtomSource) -> float:
     return float(probes[last + 1])
 
 
+def check_room(atoms: float) -> None:
+    if atoms > MAX_ATOMS:
+        raise InputError(
+            f"This draw needs over {MAX_ATOMS:,} large items, each held in memory. "
+            "Ask for a smaller sample, or lower eta."
+        )
+
+
 def _log_total(terms: Array) -> float:
     peak = max(terms.max(), -1e300)
     return float(peak + np.log(np.exp(terms - peak).sum() + 1e-300))
@@ -85,11 +93,7 @@ class Atoms:
 
     def lower(self, limit: float = -np.inf) -> None:
         """Lower the floor, no further than `limit`, until the atoms are a few times as many."""
-        if self.log_weights.size > MAX_ATOMS:
-            raise InputError(
-                f"This draw needs over {MAX_ATOMS:,} large items, each held in memory. "
-                "Ask for a smaller sample, or lower eta."
-            )
+        check_room(self.log_weights.size)
         steps = self.process._peak[1] * _STEPS
         log_expected = self.process._log_intensity(self.floor - steps) + np.log(steps)
         allowed = np.maximum.accumulate(log_expected) < np.log(4 * self.log_weights.size + 300)
