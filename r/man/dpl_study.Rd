@@ -69,6 +69,7 @@ A list, which prints as a summary and has a \link[=plot.dpl_study]{plot()} metho
 
 A ratio's 95\% interval runs from \code{low} to \code{high}, and its \code{p} is adjusted over the levels.
 The three elements on composition are \code{NULL} without a \code{group}, or if the items have no names.
+If the groups differ in size, rely on \code{corrected_dispersion_p}, which has \code{bias.adjust = TRUE}.
 
 The estimates are for each sample's population, as from \code{\link[=dpl_diversity]{dpl_diversity()}}. Do not test them:
 the shared curve pulls them together, so they are not independent. For a model of your own, use

@@ -24,7 +24,7 @@ from .regression import benjamini_hochberg
 MOST_SAMPLES = 2000
 FALSE_DISCOVERIES = 0.05
 LEAST_SCORE = 10  # summed over the samples. Rarer items gave too many false alarms.
-_MOST_DRAWN = 12_000_000  # observations in all the subsamples, which the cost follows
+_MOST_DRAWN = 9_000_000  # observations in all the subsamples, which the cost follows
 _FAR_APART = 0.99
 
 

@@ -329,6 +329,8 @@ def composition_sentences(found: Composition, noun: str = "items") -> str:
     if (dispersion := test.corrected_dispersion_p) < 0.05:
         text += f" The samples vary more in one group than in another ({_p_is(dispersion)})"
         text += ", which by itself can make the first p small." if test.p < 0.05 else "."
+        if 2 * min(sizes := design.replicates().values()) < max(sizes):
+            text += " That test of dispersion often errs when the groups differ so much in size."
     if found.items.empty:
         return f"{text} The {noun} are all too rare to be tested one by one."
     text += f" Of the {noun} that are common enough to test ({len(found.items):,}), "
