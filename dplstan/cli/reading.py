@@ -160,7 +160,10 @@ def saved_fit(data: tuple[str, ...], models: tuple[str, ...], given: dict[str, A
     if fit is None:
         return None
     if not isinstance(fit, dpl.Fit):
-        raise InputError(f"{data[0]} is the fit of a study. Give it to dplstan study.")
+        raise InputError(
+            f"{data[0]} is the fit of several samples. Give it to dplstan study, or to dplstan "
+            "overlap, whichever made it."
+        )
     unused = [name for name in given if name not in ("seed", "engine", "cores", "ordered", "more")]
     unused += ["model"] if {Path(name).stem for name in models} - {fit.model} else []
     unused += ["more"] if given.get("more") not in (None, fit.settings.get("more", "pool")) else []

@@ -17,8 +17,8 @@ def compile_programs(models: str | Iterable[str] | None = None) -> dict[str, Pat
     ----------
     models
         By default, those that a report fits. "gbfry_augmented" and "beta_prime_augmented" name
-        the programs of the augmented likelihood, and "study" that of `fit_study`. A path that
-        ends in .stan is a program of your own.
+        the programs of the augmented likelihood, "study" that of `fit_study`, and
+        "overlap" that of `fit_overlap`. A path that ends in .stan is a program of your own.
     """
     if models is None:
         models = [*MAIN_MODELS, *ALTERNATIVES, FLEXIBLE.name]

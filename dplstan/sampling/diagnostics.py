@@ -78,10 +78,10 @@ def range_problems(
 
 def unreliable(what: str, problems: Sequence[Diagnostic], *, longer: bool = True) -> Diagnostic:
     """The warning about a run with these problems. `longer` says that more sampling may help."""
-    remedy = "more {draws} and {warmup}, a higher {adapt_delta}, or " if longer else ""
+    remedy = "more {draws} and {warmup}, or a higher {adapt_delta}" if longer else "another model"
     return Diagnostic(
         "unreliable",
-        "Do not rely on the {what}: {problems}. Try " + remedy + "a simpler model.",
+        "Do not rely on the {what}: {problems}. Try " + remedy + ".",
         what=what,
         problems="; ".join(in_words(problems)),
         **{name: Option(name) for name in ("draws", "warmup", "adapt_delta")},

@@ -68,7 +68,8 @@ def from_stan_data(block: Any) -> tuple[Spectrum, Priors]:
     try:
         if not isinstance(block, dict):
             block = json.loads(files.expand(block).read_bytes())
-        priors = {key[6:]: value for key, value in block.items() if key.startswith("prior_")}
+        fields = [key for key in block if key.startswith("prior_") and key != "prior_only"]
+        priors = {key.removeprefix("prior_"): block[key] for key in fields}
         spectrum = Spectrum(
             block["sizes"],
             block["clusters"],

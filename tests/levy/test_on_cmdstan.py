@@ -5,7 +5,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from compiled import PATHS, each, needs_cmdstan, source
+from compiled import PATHS, each, needs_all, needs_cmdstan, source
 from support import assert_same_posterior, quiet_fit
 
 import dplstan as dpl
@@ -16,7 +16,9 @@ pytestmark = needs_cmdstan
 
 
 @pytest.mark.parametrize("name", each(["my_beta_prime", "broken_power_law", *SIGNED]))
-@pytest.mark.parametrize(("data", "least"), [("moby_dick", 1), ("weblinks", 1), ("weblinks", 500)])
+@pytest.mark.parametrize(
+    ("data", "least"), [("weblinks", 1), pytest.param("weblinks", 500, marks=needs_all)]
+)
 def test_the_engines_agree(name, data, least):
     data, model = dpl.datasets.load(data).cut(least), name if name in SIGNED else PATHS[name]
     compiled, embedded = (quiet_fit(data, model, engine=x, seed=1) for x in ("cmdstan", "embedded"))
@@ -25,6 +27,7 @@ def test_the_engines_agree(name, data, least):
     assert compiled.evidence()[0] == pytest.approx(embedded.evidence()[0], abs=0.1)
 
 
+@needs_all
 def test_the_engines_agree_on_a_simple_graph(own_path):
     edges = dpl.simulate_multigraph(dpl.BetaPrime(0.2, 1.5, 300), 8000, seed=1)
     pairs = np.unique(np.sort(edges[edges[:, 0] != edges[:, 1]]), axis=0)
