@@ -24,7 +24,7 @@ transformed parameters {
   real log1m_sigma = signed_log1m_sigma(t);
   real sigma = -expm1(log1m_sigma);
   real tau = fmax(sigma, 0) + exp(log_delta);
-  real log_u = log_bend - log1m_sigma + log1p(tau); // a shift, so the Jacobian is 1
+  real log_u = log_bend - signed_log_bend(log1m_sigma) + log1p(tau); // the Jacobian is 1
   vector[N] log_w = log_uw - log_u;
   vector[N] log_rho = lgamma(tau - sigma) - lgamma(1 - sigma) - (1 + sigma) * log_w
                       - (tau - sigma) * log1p_exp(log_w);

@@ -27,7 +27,7 @@ transformed parameters {
   real log1m_sigma = signed_log1m_sigma(t);
   real sigma = -expm1(log1m_sigma);
   real tau = fmax(sigma, 0) + exp(log_delta);
-  real log_u = log_bend - log1m_sigma; // a shift, so the Jacobian is 1
+  real log_u = log_bend - signed_log_bend(log1m_sigma); // the Jacobian is 1
   vector[N] log_w = log_uw - log_u;
   vector[N] log_rho;
   log_rho[increasing] = log_lower_gamma_sorted(tau - sigma, log_w[increasing])

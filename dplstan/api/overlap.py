@@ -21,7 +21,7 @@ from ..overlap.selection import joint_counts
 from ..sampling import storage
 from ..sampling.diagnostics import MIN_ESS, quantile_summary, unreliable
 from ..sampling.running import first_run
-from ..studies.groups.variables import Columns
+from ..studies.variables import Columns
 from .study import Study
 from .study_reading import read_study
 

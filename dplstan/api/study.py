@@ -17,9 +17,9 @@ from ..studies.groups import distances, wording
 from ..studies.groups.composition import Composition, subsamples
 from ..studies.groups.contrasts import compare_groups
 from ..studies.groups.design import ungrouped
-from ..studies.groups.variables import Column, Columns
 from ..studies.metadata import as_text
 from ..studies.samples import SampleSet, item_counts
+from ..studies.variables import Column, Columns
 
 
 class Study(SampleSet):

@@ -12,8 +12,8 @@ from ..base.display import count, some
 from ..base.errors import InputError, warn
 from ..base.messages import Diagnostic, Option
 from ..io import Samples, read_samples
-from ..studies.groups.variables import Columns, column_names, variable
 from ..studies.metadata import columns_for, opened
+from ..studies.variables import Columns, column_names, variable
 from .study import Study
 
 

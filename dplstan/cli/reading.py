@@ -161,8 +161,8 @@ def saved_fit(data: tuple[str, ...], models: tuple[str, ...], given: dict[str, A
         return None
     if not isinstance(fit, dpl.Fit):
         raise InputError(
-            f"{data[0]} is the fit of several samples. Give it to dplstan study, or to dplstan "
-            "overlap, whichever made it."
+            f"{data[0]} is the fit of several samples. Give that of a study to dplstan study, and "
+            "open that of an overlap with dplstan.load."
         )
     unused = [name for name in given if name not in ("seed", "engine", "cores", "ordered", "more")]
     unused += ["model"] if {Path(name).stem for name in models} - {fit.model} else []

@@ -10,9 +10,9 @@ from ..base.display import some
 from ..base.errors import InputError
 from ..base.messages import Option
 from ..data.validation import checked_counts
-from ..studies.groups.variables import Columns, grouping
 from ..studies.metadata import as_text
 from ..studies.samples import SampleSet, item_counts
+from ..studies.variables import Columns, grouping
 from .counts import JointCounts
 
 _NO_NAMES = (

@@ -21,9 +21,9 @@ from ..studies.groups import wording
 from ..studies.groups.composition import Composition, NoComposition
 from ..studies.groups.contrasts import MEASURES, Contrast, compare_groups
 from ..studies.groups.design import Unreplicated, unit_of
-from ..studies.groups.variables import Columns, Variable, each, grouping
 from ..studies.metadata import as_text
 from ..studies.result import FittedStudy
+from ..studies.variables import Columns, Variable, each, grouping
 
 Row = dict[str, Any]
 TIMES = (2, 10)

@@ -15,8 +15,8 @@ from ..base.files import absolute_paths
 from ..base.messages import Diagnostic, in_words
 from ..data.spectrum import Source, Spectrum, as_spectrum
 from ..io import Metadata, Samples
-from .groups.variables import Columns, grouping
 from .metadata import as_text, keep_facts, match
+from .variables import Columns, grouping
 
 
 class SampleSet:

@@ -42,6 +42,7 @@ def test_the_likelihood_is_that_of_the_process_on_both_sides_of_zero(moby, name,
         bend = 9.5 if name == "ggp_signed" else 2.0
         point = np.array([t, bend] if name == "ggp_signed" else [t, -0.2, bend])
         log_u = bend - np.log1p(-sigma) + np.log1p(values["tau"]) * (name == "beta_prime_signed")
+        log_u += 1.3 * np.tanh(0.5 / (1 - sigma)) * (name != "ggp_signed")
         top = np.log(data.largest)
         stand_in = stats.norm.logpdf(log_u, top / 2, 1 + top / 3)
         found = joint.gradient(point)[0] - prior.gradient(point)[0] + stand_in
@@ -54,6 +55,13 @@ def test_the_incomplete_gamma_function(shape):
     log_w = np.arange(-30, 9, 0.2)
     found = library("incomplete_gamma", "log_lower_gamma_sorted")(a=shape, log_w=log_w)
     exact = [float(mpmath.log(mpmath.gammainc(shape, 0, mpmath.exp(x)))) for x in log_w]
+    assert found == pytest.approx(exact, abs=1e-6)
+
+
+def test_the_incomplete_gamma_function_of_a_large_shape_where_the_items_are():
+    log_w = np.arange(-30, 3, 0.2)
+    found = library("incomplete_gamma", "log_lower_gamma_sorted")(a=200.0, log_w=log_w)
+    exact = [float(mpmath.log(mpmath.gammainc(200, 0, mpmath.exp(x)))) for x in log_w]
     assert found == pytest.approx(exact, abs=1e-6)
 
 

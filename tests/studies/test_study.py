@@ -11,7 +11,7 @@ from support import SHARED, needs_shared
 
 import dplstan as dpl
 from dplstan.api.study import study_from_plain, study_to_plain
-from dplstan.studies.groups.variables import variable
+from dplstan.studies.variables import variable
 
 COUNTS = "species,007,B2,c.3,D4\noak,5,0,2,1\nelm,1,1,0,7\nash,0,3,1,1\nyew,2,1,1,0\n"
 NAMES = ["007", "B2", "c.3", "D4"]

@@ -120,8 +120,10 @@ def _graph_forecast(
     source: Any, query: Any, seed: int | None
 ) -> tuple["pd.DataFrame", dict[str, Any], list[str]]:
     """The same for a whole graph."""
+    from ...forecasting.graphs import ASSUMPTION
+
     table = source.predict(node_share=query.node_share, at_least=query.at_least, seed=seed)
-    row, assumption = output.nested(table)[0], table.attrs["assumption"]
+    row, assumption = output.nested(table)[0], ASSUMPTION
     graph = {name: row.pop(name) for name in ("nodes", "edges")}
     document = {"n": source.data.n, "k": source.data.k, "seed": source.seed, "ok": source.ok}
     document |= row | {"graph": graph, "assumption": assumption}
@@ -129,6 +131,19 @@ def _graph_forecast(
     cells = dict(zip((nodes, "edges"), map(display.interval, graph.values()), strict=True))
     words = f"These are medians and 95% intervals for the whole graph. {assumption}"
     return table, document, [display.columns([cells]), display.wrap(words)]
+
+
+def _query(data: Any, asked: dict[str, Any], *, has_targets: bool) -> Any:
+    """The checked query. Beside targets, it gives only the present size unless told otherwise."""
+    from ...forecasting.query import ForecastQuery
+
+    if has_targets:
+        ForecastQuery(total=asked["total"]).check(data)
+        if not ForecastQuery(**asked).names_effort:
+            asked = asked | {"times": (1,)}
+    query = ForecastQuery(**asked)
+    query.check(data)
+    return query
 
 
 @options.command(example="moby_dick --times 2 --times 10")
@@ -210,7 +225,6 @@ def predict(
     from ...api.comparison import warnings_of
     from ...api.forecasts import fit_for
     from ...forecasting.efforts import counts_seen
-    from ...forecasting.query import ForecastQuery
 
     asked = {"n": given.pop("sizes") or None, "backtest": given.pop("backtest")}
     asked |= {name: given.pop(name) or None for name in ("times", "units", "total", "at_least")}
@@ -235,12 +249,7 @@ def predict(
         table = dpl.predict_many(sources, models=models or "flexible", **asked, **rest)
         return output.many(as_json, table, output.nested(table), _many_forecasts(table), csv)
     spectrum = source.data if source else reading.read(data[0], stated, quiet)
-    if targets or seen:
-        ForecastQuery(total=asked["total"]).check(spectrum)
-        if not ForecastQuery(**asked).names_effort:
-            asked["times"] = (1,)
-    query = ForecastQuery(**asked, node_share=node_share)
-    query.check(spectrum)
+    query = _query(spectrum, asked | {"node_share": node_share}, has_targets=bool(targets or seen))
     with capture_warnings() as held:
         source = source or fit_for(spectrum, query, models, progress=not quiet, **rest)
         seed = rest.get("seed")

@@ -151,8 +151,9 @@ def _saved_fit(data: tuple[str, ...], given: dict[str, Any]) -> Any:
     if len(data) > 1 or not is_saved_fit(data[0]):
         return None
     fit = dpl.load(data[0])
-    if isinstance(fit, dpl.Fit):
-        raise InputError(f"{data[0]} is the fit of one data set. Give a table of samples.")
+    if not isinstance(fit, dpl.StudyFit):
+        what = "one data set" if isinstance(fit, dpl.Fit) else "an overlap"
+        raise InputError(f"{data[0]} is the fit of {what}. Give a table of samples.")
     if unused := [name for name in given if name not in ("seed", "engine", "cores")]:
         raise InputError(
             f"{data[0]} is a saved fit, which --{unused[0].replace('_', '-')} cannot change. Leave "

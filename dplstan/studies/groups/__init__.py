@@ -1,8 +1,7 @@
 """Do the groups differ? Nothing here uses Stan.
 
-`variables` takes a column of the metadata as levels or as numbers, and `design` chooses the samples
-and their common size. `effects` compares the groups by `regression`, and `repeated` does so for
-groups that are followed over time.
+`design` chooses the samples and their common size. `effects` compares the groups by `regression`,
+and `repeated` does so for groups that are followed over time.
 
 `contrasts` applies those to each sample's diversity. `composition` applies them to each item, and
 tests the samples' `distances` by `permanova`. `wording` says the results in sentences.

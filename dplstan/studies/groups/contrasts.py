@@ -10,11 +10,11 @@ from ...base.display import count, some
 from ...base.messages import Diagnostic, Option
 from ...data.common_size import Diversity, diversity_at
 from ..samples import SampleSet
+from ..variables import Column, Columns, each, grouping, variable
 from .design import Design, choose
 from .effects import Pair, pair_effects
 from .regression import Effect, holm
 from .repeated import find_repeated, repeated_effects
-from .variables import Column, Columns, each, grouping, variable
 
 MEASURES = Diversity._fields
 _TELLING = 10  # observations

@@ -11,7 +11,7 @@ from ...base.errors import InputError, whole_number
 from ...base.messages import Diagnostic, Option
 from ...data.common_size import common_size, size_of
 from ...data.spectrum import Spectrum
-from .variables import Variable, is_number
+from ..variables import Variable, is_number
 
 
 class Unreplicated(InputError):

@@ -10,9 +10,9 @@ from ...base.display import some
 from ...base.errors import InputError
 from ...base.messages import Option
 from ...base.numerics import Array
+from ..variables import Variable
 from .design import Design, varies_within
 from .regression import Effect, Regression
-from .variables import Variable
 
 Pair = tuple[str, str]  # a level, and the one that it is set against
 _MOST_FOR_ALL_PAIRS = 6  # groups

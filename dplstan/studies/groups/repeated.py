@@ -13,10 +13,10 @@ import pandas as pd
 from ...base.display import listing, some
 from ...base.errors import InputError
 from ...base.messages import Option
+from ..variables import Column, Variable, grouping, variable
 from .design import Design, Repeated, varies_within
 from .effects import Pair, check_base
 from .regression import Effect, Regression
-from .variables import Column, Variable, grouping, variable
 
 
 def find_repeated(

@@ -10,10 +10,10 @@ from ...base import display
 from ...base.display import count, some
 from ...base.messages import Option
 from ..metadata import as_text
+from ..variables import SHARED_UNIT, Variable
 from .composition import FALSE_DISCOVERIES, LEAST_SCORE, Composition
 from .contrasts import MEASURES, Contrast
 from .design import Repeated
-from .variables import SHARED_UNIT, Variable
 
 TITLES = dict(zip(MEASURES, ("richness", "Hill 1", "Hill 2"), strict=True))
 _OPENINGS = TITLES | {"hill_1": "Hill 1 (Shannon)", "hill_2": "Hill 2 (Simpson)"}

@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from ...base.display import some
-from ...base.errors import InputError
-from ...base.messages import Diagnostic, Option
-from ...io import as_numbers
-from ..metadata import as_text, facts_of
+from ..base.display import some
+from ..base.errors import InputError
+from ..base.messages import Diagnostic, Option
+from ..io import as_numbers
+from .metadata import as_text, facts_of
 
 Column = str | int
 Columns = Column | Iterable[Column]
