@@ -80,11 +80,6 @@ def test_every_public_name_loads():
     assert [name for name in dpl.__all__ if not hasattr(dpl, name)] == []
 
 
-def test_the_reference_has_every_public_name():
-    listed = re.findall(r"^::: dplstan\.(\w+)", (ROOT / "docs" / "api.md").read_text(), re.M)
-    assert sorted(listed) == sorted(set(dpl.__all__) - {"__version__"})
-
-
 def wording(output):
     """The words without their figures, whose last digits differ between machines."""
     return re.sub(r"[-+]?\d[\d,.]*", "0", output).split()

@@ -32,10 +32,19 @@ def stan_data(
     between: Any = None,
     group: Any = None,
 ) -> dict[str, Any]:
-    """The data block of a model's Stan programs, as a dict that is ready for JSON.
+    """The data block of a model's Stan programs.
 
-    The model "study" takes a `Study`, and keeps its samples in their order. The model "overlap"
-    takes the data, `between` and `group` of `fit_overlap`.
+    Parameters
+    ----------
+    data, model, priors, psi, min_count
+        As for `fit`. The model "study" takes a `Study`, and keeps its samples in their order.
+    between, group : optional
+        For the model "overlap", these and `data` are as for `fit_overlap`.
+
+    Returns
+    -------
+    dict
+        It is ready to be written as JSON.
 
     Examples
     --------

@@ -9,7 +9,11 @@ from .result import wrap
 
 
 def load(path: PathLike) -> Any:
-    """Open a saved fit.
+    """Open a saved fit. A Stan program in it is never compiled or run.
+
+    Parameters
+    ----------
+    path : path
 
     Returns
     -------
