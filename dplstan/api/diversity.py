@@ -72,7 +72,7 @@ def diversity_many(
     Returns
     -------
     pandas.DataFrame
-        A row a sample. Each of these has a ``_mean``, ``_q2.5``, ``_q50`` and ``_q97.5``:
+        A row per sample. Each of these has a ``_mean``, ``_q2.5``, ``_q50`` and ``_q97.5``:
         ``entropy`` (in nats), ``hill_1``, ``hill_2``, ``coverage`` and ``total``, which is NaN
         if ``why_no_total`` gives a reason; ``richness_at_size``, ``hill_1_at_size``,
         ``hill_2_at_size`` and ``evenness_at_size``; and ``richness_at_coverage``.

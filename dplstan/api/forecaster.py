@@ -72,7 +72,7 @@ class Forecaster(ABC):
         Returns
         -------
         pandas.DataFrame
-            A row a sample size: ``n``, then ``k_`` and ``coverage_`` with each of ``mean``,
+            A row per sample size: ``n``, then ``k_`` and ``coverage_`` with each of ``mean``,
             ``q2.5``, ``q50`` and ``q97.5``; then ``times``, ``units`` and ``at_least`` where they
             apply. ``attrs["assumption"]`` says where the further data were taken to come from,
             and ``attrs["counted"]`` what ``k`` counts. With `node_share`, there is one row, with
@@ -132,7 +132,7 @@ class Forecaster(ABC):
         Returns
         -------
         pandas.DataFrame
-            A row a target, with ``n_mean``, ``n_q2.5``, ``n_q50`` and ``n_q97.5``. A size is inf
+            A row per target, with ``n_mean``, ``n_q2.5``, ``n_q50`` and ``n_q97.5``. A size is inf
             if the target may never be reached.
         """
         from ..forecasting.targets import sample_size_for
@@ -159,7 +159,7 @@ class Forecaster(ABC):
         Returns
         -------
         pandas.DataFrame
-            A row a count: ``m``; ``probability_`` with each of ``mean``, ``q2.5``, ``q50`` and
+            A row per count: ``m``; ``probability_`` with each of ``mean``, ``q2.5``, ``q50`` and
             ``q97.5``; and ``smoothed_count``, the count expected in a new sample of the same size.
 
         Examples
@@ -198,7 +198,7 @@ class Forecaster(ABC):
         Returns
         -------
         pandas.DataFrame
-            A row a thinning. ``error`` is the relative error in the number of new items, and
+            A row per thinning. ``error`` is the relative error in the number of new items, and
             ``covered`` says whether the 95% prediction interval held the truth.
         """
         from ..forecasting.backtests import backtest

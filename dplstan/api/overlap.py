@@ -88,7 +88,7 @@ class OverlapFit:
         Returns
         -------
         DataFrame
-            A row a sample, with the ``mean``, ``q2.5``, ``q50`` and ``q97.5``.
+            A row per sample, with the ``mean``, ``q2.5``, ``q50`` and ``q97.5``.
         """
         rows = map(quantile_summary, self._predictor.population[3:])
         return display.frame(dict(zip(self.samples, rows, strict=True)), "sample")

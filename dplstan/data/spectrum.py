@@ -73,10 +73,16 @@ class Source:
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """Reasons to doubt a fit to these data, in words."""
         return in_words(self.diagnostics)
 
     def to_dict(self) -> dict[str, Any]:
-        """The attributes as plain values, as ``dplstan describe --json`` prints them."""
+        """The attributes as plain values, as ``dplstan describe --json`` prints them.
+
+        Returns
+        -------
+        dict
+        """
         plain = {k: v for k, v in vars(self).items() if k not in ("diagnostics", "edges", "paths")}
         return plain | {"warnings": self.warnings}
 

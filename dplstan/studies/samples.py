@@ -78,6 +78,7 @@ class SampleSet:
 
     @cached_property
     def counts(self) -> pd.DataFrame | None:
+        """The sparse table of samples by items; None if the study was built from spectra."""
         if self._matrix is None:
             return None
         return pd.DataFrame.sparse.from_spmatrix(self._matrix, self.metadata.index, self._items)
