@@ -6,6 +6,7 @@ python benchmarks/simple_graphs.py --graphs 40
 import argparse
 import time
 import warnings
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -51,6 +52,16 @@ def once(model: str, case: tuple[float, float, float, int], seed: int) -> dict[s
     return row
 
 
+def real(path: Path) -> dict[str, Any]:
+    warnings.simplefilter("ignore", dpl.DplstanWarning)
+    data, start = dpl.read(path, degree="total"), time.process_time()
+    fit = dpl.fit(data, "beta_prime_signed", simple_graph=True, engine="embedded", seed=1)
+    row = {"graph": path.name, "nodes": data.k, "lost": lost_share(data), "ok": fit.ok}
+    row |= {"CPU seconds": time.process_time() - start, "P(sigma > 0)": fit.p_sigma_positive}
+    row |= {name: np.median(fit.draws[name]) for name in ("sigma", "tau")}
+    return row | {"passes checks": fit.check().passed}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--graphs", type=int, default=40, help="for each case")
@@ -58,7 +69,11 @@ def main() -> None:
         "--model", default="beta_prime_signed", choices=["beta_prime_signed", "gbfry_signed"]
     )
     parser.add_argument("--jobs", type=int, default=-1)
+    parser.add_argument("--real", nargs="+", type=Path, help="fit these edge lists instead")
     options = parser.parse_args()
+    if options.real:
+        print(pd.DataFrame(map(real, options.real)).round(2).to_string(index=False))
+        return
     calls = (delayed(once)(options.model, x, seed) for x in CASES for seed in range(options.graphs))
     table = pd.DataFrame(Parallel(n_jobs=options.jobs)(calls))
     ways = {name: "mean" if name.startswith("holds") else "median" for name in table.columns[2:]}

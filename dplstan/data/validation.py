@@ -21,7 +21,8 @@ def fault(value: Any) -> str | None:
     """Say why `value` is not a count, as the end of a sentence, or return None if it is one."""
     if is_missing(value):
         return "is missing. Give 0 for an item that was not seen"
-    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+    is_number = isinstance(value, Real | Decimal) and not isinstance(value, bool)
+    if not is_number:
         return "is not a number"
     if value < 0:
         return "is negative. A count is 0 or more"
