@@ -83,8 +83,8 @@ def answers(spectra: Path, repeats: int) -> None:
     anc, kmers = spectra / "anc_written.csv", spectra / "kmers.csv"
     print(f"--help: {command('--help', repeats=5)[0]:.2f} s")
     print(f"describe anc_written: {command('describe', anc, repeats=5)[0]:.2f} s")
-    rivals = [["fit", anc, "--model", name] for name in ("lognormal", "negative_binomial")]
-    timed([*rivals, ["compare", anc]], repeats)
+    alternatives = [["fit", anc, "--model", name] for name in ("lognormal", "negative_binomial")]
+    timed([*alternatives, ["compare", anc]], repeats)
     for data in ("moby_dick", anc, "weblinks", kmers):
         with tempfile.TemporaryDirectory() as scratch:
             report = ["report", data, "-o", Path(scratch, "report.html")]

@@ -46,7 +46,6 @@ def once(model: str, n: int, case: int, chains: int) -> dict[str, Any]:
     ranking = ranking_of(comparison)
     # The verdict speaks of every model that ties with the winner.
     families, truth = set(map(is_power_law, tied(ranking.ranked))), bool(MODELS[model].exponents)
-    fewest_laws = min(len(one.fit.spec.exponents) for one in tied(ranking.power_laws))
     return {
         "model": model,
         "n": n,
@@ -55,7 +54,7 @@ def once(model: str, n: int, case: int, chains: int) -> dict[str, Any]:
         "right": families == {truth},
         "tie": len(families) == 2,
         "wrong": families == {not truth},
-        "two_laws": True in families and fewest_laws == 2,
+        "two_laws": "beat one" in comparison.verdict,
         "nothing_fits": comparison.verdict.startswith("None of these"),
         "verdict": comparison.verdict,
     }

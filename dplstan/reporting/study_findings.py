@@ -148,7 +148,7 @@ class Overview:
         return self.group.members() if self.group else {}
 
     def records(self) -> list[Row]:
-        """A flat row for each sample, with a band as four columns."""
+        """A flat row for each sample, with an interval as four columns."""
         at_size, found = self.at_size.to_dict("index"), []
         groups = self.group.values.to_dict() if self.group else {}
         for name, data in self.study.samples.items():
@@ -338,5 +338,5 @@ def _percent(share: float) -> str:
 
 def _as_percent(row: Row, decimals: int, brief: bool) -> str:
     median, low, high = (100 * row[f"coverage_{q}"] for q in ("q50", "q2.5", "q97.5"))
-    band = "" if brief else f" ({low:.{decimals}f} to {high:.{decimals}f})"
-    return f"{median:.{decimals}f}%{band}"
+    interval = "" if brief else f" ({low:.{decimals}f} to {high:.{decimals}f})"
+    return f"{median:.{decimals}f}%{interval}"

@@ -48,7 +48,7 @@ def test_the_rivals_stand_beside_the_four_models(moby_comparison):
     ],
 )
 def test_naming_models_leaves_the_rivals_out(models, rivals, beside):
-    assert module.resolve_models(models, rivals)[1] == beside
+    assert [model.name for model in module.resolve_models(models, rivals)[1]] == beside
 
 
 @pytest.mark.slow
@@ -65,7 +65,7 @@ def test_a_rival_wins_in_either_place_but_is_best_only_as_a_member(moby_comparis
 
 def test_a_rival_that_cannot_be_fitted_is_told_and_loses_nothing_else(small_fit, monkeypatch):
     def fit(data, model, **options):
-        if model != "ggp":
+        if model.name != "ggp":
             raise dpl.EngineError("out of luck")
         return small_fit
 

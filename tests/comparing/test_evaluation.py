@@ -43,7 +43,7 @@ def test_an_interrupt_stops_the_replicates_and_leaves_no_thread(small, small_fit
         return 0.0
 
     def fit(data, model, **options):
-        if model == "ggp":
+        if model.name == "ggp":
             return small_fit
         assert started.wait(60)
         raise KeyboardInterrupt

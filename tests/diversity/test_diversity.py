@@ -134,7 +134,7 @@ def test_incidences_are_compared_as_inext_compares_them():
 
 def test_a_failed_sample_is_named_and_has_no_say_in_the_common_effort():
     good = {name: sample(lognormal(100, 1), n) for name, n in [("a", 900), ("b", 700)]}
-    with pytest.warns(dpl.DplstanWarning, match=r"Left out .* failed \(4\)"):
+    with pytest.warns(dpl.DplstanWarning, match=r"were ignored .* failed \(4\)"):
         common, left_out = common_effort(good | {"failed": dpl.Spectrum([1], [4])}, *[None] * 3)
     assert (common, []) == common_effort(good, None, None, None)
     assert (common["size"], left_out) == (700, ["failed"])

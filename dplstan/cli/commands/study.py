@@ -8,7 +8,7 @@ import click
 
 import dplstan as dpl
 
-from ...base import display, files, seeds
+from ...base import display, files
 from ...base.errors import InputError, capture_warnings, warn
 from ...base.messages import printable
 from .. import options, output, reading
@@ -97,6 +97,7 @@ def study(
     study.
     """
     from ...api.study_fit import fitted_study_of
+    from ...base import seeds
     from ...reporting.study_findings import DESIGN, Overview, understood
 
     design = {name: given.pop(name) for name in DESIGN}

@@ -1,6 +1,6 @@
 """Fit the lognormal and the negative binomial to real spectra: how many are ok, and how quickly.
 
-python benchmarks/rivals.py FILE...
+python benchmarks/alternatives.py FILE...
 """
 
 import argparse
