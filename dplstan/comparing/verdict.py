@@ -44,7 +44,8 @@ def judge(ranking: Ranking) -> Verdict:
         return Verdict(["The data are too few to test these models, or to tell them apart."])
     if any(map(is_own, ranked)):
         opening = _how_well(closest) if fits else _none_fits(closest, len(ranked))
-        return Verdict([opening, *_with_own_models(ranked)])
+        law = next((one.fit for one in level if fits and is_power_law(one)), None)
+        return Verdict([opening, *_with_own_models(ranked)], quoted=law)
     quotable = fits and any(map(is_power_law, level))
     contested = not all(map(is_power_law, level))
 

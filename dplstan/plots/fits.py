@@ -137,6 +137,6 @@ def trace(
         panel.set(
             xlabel="draw",
             ylabel=name,
-            yscale="log" if draws.max() > 100 * draws.min() else "linear",
+            yscale="log" if 0 < 100 * draws.min() < draws.max() else "linear",
         )
     return ax

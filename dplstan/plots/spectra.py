@@ -138,7 +138,9 @@ def ranks(source: Any, *, ax: Axes | None = None, title: str | None = None) -> A
     if fits:
         at, ends = _medians(fits[0]), np.array([1.0, 2.0 * data.k])
         if "tau" in at:
-            head = rank <= max(items_from(data, np.array([3 * at.get("crossover", 1)]))[0], 3)
+            # With σ < 0 there is no crossover, and the line goes through the commonest items.
+            common = 3 * at["crossover"] if "crossover" in at else data.largest / 4
+            head = rank <= max(items_from(data, np.array([common]))[0], 3)
             level = np.median(np.log(y[head]) + np.log(rank[head]) / at["tau"])
             ax.plot(
                 ends,

@@ -9,7 +9,9 @@ import pytest
 from support import ROOT, assert_same_posterior, quiet_fit
 
 import dplstan as dpl
+from dplstan.api.comparison import ranking_of
 from dplstan.cli import run
+from dplstan.comparing.verdict import judge
 from dplstan.sampling.engines import embedded
 
 pytestmark = pytest.mark.slow
@@ -57,6 +59,11 @@ def test_the_lognormal_example_is_the_built_in_one(small):
     own = quiet_fit(small, ROOT / "examples" / "densities" / "my_lognormal.stan", seed=1)
     known = quiet_fit(small, "lognormal", seed=1)
     assert own.evidence()[0] == pytest.approx(known.evidence()[0], abs=0.1)
+
+
+def test_a_built_in_law_that_ties_with_it_keeps_its_exponents(own_fit, built_in):
+    ranking = ranking_of(dpl.Comparison([own_fit, built_in], replicates=0))
+    assert judge(ranking).quoted.model == "beta_prime"
 
 
 def test_it_can_be_simulated_from(own_fit, built_in, small):

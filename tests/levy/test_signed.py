@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from support import SHARED, needs_shared, quiet_fit, reference
 
 import dplstan as dpl
@@ -31,6 +32,7 @@ def test_compare_adds_them_where_they_are_needed(finite, moby_comparison):
     for name, truth in {"sigma": -1, "tau": 1.2}.items():
         assert abs(fit.draws[name].mean() - truth) < 3 * fit.draws[name].std()
     assert "zipf_rare" not in fit.exponents().index
+    assert dpl.plots.trace(fit, "sigma", ax=Figure().subplots()).get_yscale() == "linear"
     assert finite.k <= result.predict(times=100)["k_q50"][0] < 1.1 * finite.k
 
 
