@@ -3,7 +3,7 @@
 python benchmarks/speed.py FOLDER
 
 FOLDER holds the table of samples ghats_plots.csv, and in spectra/ the files anc_written.csv,
-kmers.csv, bci_trees.csv and tcr.csv.
+kmers.csv, bci_trees.csv and twitter_mentions_out.csv.
 """
 
 import argparse
@@ -102,7 +102,7 @@ def densities(spectra: Path, repeats: int) -> None:
             seconds = command("fit", data, *options, repeats=repeats)[0]
             print(f"fit {data} --model {Path(model).name}: {seconds:.1f} s, least ESS {ess:.0f}")
     unsigned = [word for name in MAIN_MODELS + ALTERNATIVES for word in ("--model", name)]
-    for data in (spectra / "bci_trees.csv", spectra / "tcr.csv"):
+    for data in (spectra / "bci_trees.csv", spectra / "twitter_mentions_out.csv"):
         timed([["compare", data], ["compare", data, *unsigned]], repeats)
 
 
