@@ -186,8 +186,9 @@ class Study(SampleSet):
         --------
         >>> from dplstan import read_study
         >>> trees = {"oak": [9, 8, 9, 7, 2, 1, 3, 2], "elm": [1, 2, 1, 3, 8, 9, 7, 8]}
-        >>> counts = pd.DataFrame(trees | {"ash": [2] * 8}, index=list("abcdefgh"))
-        >>> study = read_study(counts, dict(zip("abcdefgh", ["dry"] * 4 + ["wet"] * 4)))
+        >>> counts = pd.DataFrame(trees, index=list("abcdefgh"))
+        >>> soils = dict(zip("abcdefgh", ["dry"] * 4 + ["wet"] * 4))
+        >>> study = read_study(counts, soils, format="samples-by-items")
         >>> study.composition("group")[["r2", "p"]].round(2).tolist()
         [0.94, 0.03]
         """

@@ -99,6 +99,11 @@ def _sample_prior(spec: LevyModel, source: str, block: dict[str, Any], seed: int
     run = Run(seeds.derive(seed, "prior"), 2, 1, 150, draws, 0.8, max_depth=6, metric="diag_e")
     try:
         columns = embedded.sample(source, block, run, None)
+        if spec.source and columns["divergent__"].any():
+            # Coordinates that straighten the posterior can make a funnel of the prior.
+            careful = replace(run, warmup=300, draws=4 * draws, adapt_delta=0.98, max_depth=7)
+            longer = embedded.sample(source, block, careful, None)
+            columns = {name: values[:, ::4] for name, values in longer.items()}
     except SamplingError as error:
         raise InputError(f"The priors of {spec.name} cannot be sampled. {error}") from None
     if columns.get("log_u", np.empty(0)).ndim != 2 or columns.get("log_rho", np.empty(0)).ndim != 3:

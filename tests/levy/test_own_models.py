@@ -61,6 +61,15 @@ def test_the_lognormal_example_is_the_built_in_one(small):
     assert own.evidence()[0] == pytest.approx(known.evidence()[0], abs=0.1)
 
 
+@pytest.mark.parametrize("seed", [1, 8, 10])
+def test_a_prior_that_is_hard_to_sample_still_integrates_to_one(seed):
+    data = dpl.Spectrum([1, 2, 3, 5, 8, 20, 166], [60, 35, 20, 20, 10, 4, 1])
+    own = quiet_fit(data, ROOT / "examples" / "densities" / "my_lognormal.stan", seed=seed)
+    known = quiet_fit(data, "lognormal", seed=1)
+    assert own.evidence()[0] == pytest.approx(known.evidence()[0], abs=0.1)
+    assert "integrate to" not in " ".join(own.notes)
+
+
 def test_a_built_in_law_that_ties_with_it_keeps_its_exponents(own_fit, built_in):
     ranking = ranking_of(dpl.Comparison([own_fit, built_in], replicates=0))
     assert judge(ranking).quoted.model == "beta_prime"
