@@ -45,7 +45,9 @@ def trial(folder: Path, row: dict[str, Any]) -> list[dict[str, Any]]:
     for candidate in CANDIDATES:
         with (
             warnings.catch_warnings(action="ignore"),
-            mock.patch("dplstan.sampling.running.program_source", return_value=program(*candidate)),
+            mock.patch(
+                "dplstan.sampling.programs.program_source", return_value=program(*candidate)
+            ),
         ):
             options = {"seed": row["seed"], "cores": 1, "chains": 2, "retries": 0}
             fit = posterior_of(dpl.fit(part, "flexible", engine="embedded", **options))

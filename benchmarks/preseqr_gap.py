@@ -33,7 +33,7 @@ def trial(folder: Path, row: dict[str, Any]) -> dict[str, Any]:
         changed = source.replace(old, new)
         with (
             warnings.catch_warnings(action="ignore"),
-            mock.patch("dplstan.sampling.running.program_source", return_value=changed),
+            mock.patch("dplstan.sampling.programs.program_source", return_value=changed),
         ):
             options = {"seed": row["seed"], "cores": 1, "chains": 2, "retries": 0}
             fit = dpl.fit(part, "flexible", engine="embedded", progress=False, **options)

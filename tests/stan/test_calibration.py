@@ -15,7 +15,7 @@ from support import quiet_fit
 
 import dplstan as dpl
 from dplstan.models.catalogue import MODELS
-from dplstan.sampling import running
+from dplstan.sampling import programs
 
 # One worker runs them all, so that it simulates only once.
 pytestmark = [pytest.mark.posterior, pytest.mark.xdist_group("calibration")]
@@ -63,8 +63,8 @@ def test_the_posterior_is_the_law_of_the_true_values(model):
 
 @pytest.mark.parametrize("model", ["gbfry", "beta_prime", "pitman_yor"])
 def test_the_calibration_fails_without_a_jacobian(model, monkeypatch):
-    source = running.program_source(model)
+    source = programs.program_source(model)
     broken = source.replace("log_weight_of(weighted) + log_jacobian", "log_weight_of(weighted)")
     assert broken != source
-    monkeypatch.setattr(running, "program_source", lambda name: broken)
+    monkeypatch.setattr(programs, "program_source", lambda name: broken)
     assert least_p_value(model) < THRESHOLD

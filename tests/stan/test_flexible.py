@@ -8,7 +8,7 @@ from support import quiet_fit
 
 import dplstan as dpl
 from dplstan.base.errors import capture_warnings
-from dplstan.sampling import running
+from dplstan.sampling import programs
 from dplstan.sampling.engines.embedded import _translate
 from dplstan.sampling.programs import program_source
 
@@ -132,7 +132,7 @@ def with_bend(power):
 @pytest.mark.posterior
 @pytest.mark.parametrize("power", [0, 2])
 def test_given_the_bend_a_small_calibration_gives_uniform_ranks(power, monkeypatch):
-    monkeypatch.setattr(running, "program_source", lambda name: with_bend(power))
+    monkeypatch.setattr(programs, "program_source", lambda name: with_bend(power))
     found = ranks(simulations(120, [power], seed=1))
     assert min(stats.kstest(column, "uniform").pvalue for column in found) > 0.01
 
