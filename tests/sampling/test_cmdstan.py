@@ -190,7 +190,7 @@ def test_a_stopped_compile_then_two_at_once_in_a_cache_with_spaces(tmp_path):
     both = [start_compiling(cache), start_compiling(cache)]
     results = [process.communicate() for process in both]
     assert ["Usage" in out for out, _ in results] == [True, True]
-    assert sum("--engine embedded" in err for _, err in results) == 1
+    assert sum("engine='embedded'" in err for _, err in results) == 1
     assert sorted(dpl.stan_path().rglob("*")) == before
 
 
